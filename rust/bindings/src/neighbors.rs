@@ -1,0 +1,64 @@
+//! A binary species tree's SPR neighbours.
+
+use std::sync::Arc;
+
+use mulrf_core::binary::{BinaryTree, Edge};
+use mulrf_core::resolve::Resolved;
+use mulrf_core::spr::sparse::Neighborhood;
+use mulrf_core::spr::{Move, moves_from, paper};
+use pyo3::prelude::*;
+
+use crate::inference::Problem;
+use crate::shape::{Shape, to_shape, to_tree};
+use crate::workers::Workers;
+
+#[pyclass(frozen, module = "mulrf_plugin._core")]
+pub struct Neighbors {
+    tree: Arc<BinaryTree>,
+    scorer: Option<Arc<paper::Scorer>>,
+}
+
+#[pymethods]
+impl Neighbors {
+    #[new]
+    fn new(py: Python, shape: Shape, scored_by: Option<&Problem>) -> Self {
+        py.detach(|| Self {
+            tree: Arc::new(Resolved::arbitrarily(&to_tree(shape)).tree),
+            scorer: scored_by
+                .map(|problem| Arc::new(paper::Scorer::new(&problem.0.plain_profile()))),
+        })
+    }
+
+    fn prune_edges(&self) -> Vec<Edge> {
+        self.tree.edges().collect()
+    }
+
+    fn regrafts(&self, py: Python, workers: &Workers, prune: Edge) -> PyResult<Vec<(Edge, i64)>> {
+        let (tree, scorer) = (self.tree.clone(), self.scorer.clone());
+        workers.run(py, move |_| {
+            let moves = match scorer {
+                Some(scorer) => scorer.score_moves(&tree, prune),
+                None => moves_from(&tree, prune).into_iter().map(|found| (found, 0)).collect(),
+            };
+            let distinct = moves.into_iter().filter(|(found, _)| found.is_distinct(&tree));
+            distinct.map(|(found, change)| (found.regraft, change)).collect()
+        })
+    }
+
+    fn best(
+        &self,
+        py: Python,
+        workers: &Workers,
+        problem: &Problem,
+    ) -> PyResult<Option<(Edge, Edge, i64)>> {
+        let (tree, problem) = (self.tree.clone(), problem.0.clone());
+        workers.run(py, move |_| {
+            let best = Neighborhood::of(&tree, &problem.plain_profile()).best_move(&tree);
+            best.map(|(found, change)| (found.prune, found.regraft, change))
+        })
+    }
+
+    fn apply(&self, prune: Edge, regraft: Edge) -> Shape {
+        to_shape(&Move { prune, regraft }.applied_to(&self.tree).to_tree())
+    }
+}

@@ -1,0 +1,48 @@
+//! Range minima in constant time, from which least common ancestors follow.
+
+#[derive(Clone, Debug)]
+pub struct RangeMin<T> {
+    /// Row `r` holds the minima of the runs of 2^r values.
+    rows: Vec<T>,
+    width: usize,
+}
+
+impl<T: Ord + Copy> RangeMin<T> {
+    pub fn new(mut rows: Vec<T>) -> Self {
+        let width = rows.len();
+        let mut run = 1;
+        while 2 * run <= width {
+            let previous = rows.len() - width;
+            rows.extend_from_within(previous..);
+            let (lower, upper) = rows[previous..].split_at_mut(width);
+            for (value, &ahead) in upper.iter_mut().zip(&lower[run..]) {
+                *value = ahead.min(*value);
+            }
+            run *= 2;
+        }
+        Self { rows, width }
+    }
+
+    /// The least value in `start..end`, which must not be empty.
+    #[inline]
+    pub fn min(&self, start: usize, end: usize) -> T {
+        let row = (end - start).ilog2() as usize;
+        let base = row * self.width;
+        self.rows[base + start].min(self.rows[base + end - (1 << row)])
+    }
+}
+
+/// Least common ancestors among nodes numbered in preorder.
+#[derive(Clone, Debug)]
+pub struct Ancestors(RangeMin<u32>);
+
+impl Ancestors {
+    pub fn new(parent: &[u32]) -> Self {
+        Self(RangeMin::new(parent.to_vec()))
+    }
+
+    #[inline]
+    pub fn lca(&self, a: u32, b: u32) -> u32 {
+        if a == b { a } else { self.0.min(a.min(b) as usize + 1, a.max(b) as usize + 1) }
+    }
+}

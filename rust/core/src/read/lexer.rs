@@ -1,0 +1,160 @@
+//! The lexical rules that Newick and NEXUS share: comments, quotes and statements.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::error::{Fault, ParseError};
+
+/// One past the `]` that closes the comment at `start`. Comments nest.
+fn comment_end(bytes: &[u8], start: usize) -> Option<usize> {
+    let mut depth = 0usize;
+    let closes = |&at: &usize| {
+        depth = if bytes[start + at] == b'[' { depth + 1 } else { depth - 1 };
+        depth == 0
+    };
+    memchr::memchr2_iter(b'[', b']', &bytes[start..]).find(closes).map(|at| start + at + 1)
+}
+
+/// One past the quote that closes the label at `start`. A doubled quote stands for one.
+fn quote_end(bytes: &[u8], start: usize) -> Option<usize> {
+    let mut at = start + 1;
+    loop {
+        at += memchr::memchr(b'\'', &bytes[at..])? + 1;
+        if bytes.get(at) != Some(&b'\'') {
+            return Some(at);
+        }
+        at += 1;
+    }
+}
+
+/// The stretches between semicolons; the last needs none. Newick labels may hold spaces and
+/// apostrophes, so there a quote opens a label only after punctuation; in NEXUS, after a space too.
+pub fn statements(text: &str, nexus: bool) -> impl Iterator<Item = Range<usize>> + '_ {
+    let bytes = text.as_bytes();
+    let opens_quote = move |start: usize, at: usize| {
+        let mut before =
+            bytes[start..at].iter().rev().filter(|b| nexus || !b.is_ascii_whitespace());
+        before.next().is_none_or(|byte| b"(),] \t\r\n".contains(byte) || (nexus && *byte == b'='))
+    };
+    let mut next = 0;
+    std::iter::from_fn(move || {
+        let (start, mut at) = (next, next);
+        while let Some(step) = memchr::memchr3(b';', b'[', b'\'', bytes.get(at..)?) {
+            at += step;
+            at = match bytes[at] {
+                b'[' => comment_end(bytes, at).unwrap_or(bytes.len()),
+                b'\'' if opens_quote(start, at) => quote_end(bytes, at).unwrap_or(bytes.len()),
+                b'\'' => at + 1,
+                _ => {
+                    next = at + 1;
+                    return Some(start..at);
+                }
+            };
+        }
+        next = bytes.len() + 1;
+        Some(start..bytes.len())
+    })
+}
+
+/// The bytes that end an unquoted token.
+pub struct Stops([bool; 256]);
+
+impl Stops {
+    /// Control characters, and `more`.
+    pub const fn new(more: &[u8]) -> Self {
+        let mut stops = [false; 256];
+        let mut index = 0;
+        while index < 32 + more.len() {
+            stops[if index < 32 { index } else { more[index - 32] as usize }] = true;
+            index += 1;
+        }
+        Self(stops)
+    }
+}
+
+/// A position within one statement.
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    /// Ends where the statement does, but starts where the file does, so offsets are absolute.
+    text: &'a str,
+    pub at: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(text: &'a str, statement: Range<usize>) -> Self {
+        Self { text: &text[..statement.end], at: statement.start }
+    }
+
+    #[inline]
+    pub fn peek(&self) -> Option<u8> {
+        self.text.as_bytes().get(self.at).copied()
+    }
+
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    pub fn error(&self, fault: Fault) -> ParseError {
+        ParseError::at(self.at, fault)
+    }
+
+    #[inline]
+    pub fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == Some(byte);
+        self.at += usize::from(found);
+        found
+    }
+
+    /// Skips white space, and returns the contents of the comment that follows, if one does.
+    #[inline]
+    pub fn comment(&mut self) -> Result<Option<&'a str>, ParseError> {
+        while self.peek().is_some_and(|byte| byte.is_ascii_whitespace()) {
+            self.at += 1;
+        }
+        if self.peek() != Some(b'[') {
+            return Ok(None);
+        }
+        let end =
+            comment_end(self.text.as_bytes(), self.at).ok_or(self.error(Fault::UnclosedComment))?;
+        Ok(Some(&self.text[std::mem::replace(&mut self.at, end) + 1..end - 1]))
+    }
+
+    pub fn skip_comments(&mut self) -> Result<(), ParseError> {
+        while self.comment()?.is_some() {}
+        Ok(())
+    }
+
+    /// Skips what may stand between trees: `//`, and the byte-order marks of concatenated files.
+    pub fn skip_separators(&mut self) {
+        let separates = |c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{1a}';
+        loop {
+            let rest = self.rest().trim_start_matches(separates);
+            self.at = self.text.len() - rest.len();
+            if !rest.starts_with("//") {
+                return;
+            }
+            self.at += 2;
+        }
+    }
+
+    /// The text up to the next stop, without trailing spaces.
+    #[inline]
+    pub fn bare(&mut self, stops: &Stops) -> &'a str {
+        let (bytes, start) = (self.text.as_bytes(), self.at);
+        let length = bytes[start..].iter().position(|&byte| stops.0[byte as usize]);
+        self.at = length.map_or(bytes.len(), |length| start + length);
+        self.text[start..self.at].trim_ascii_end()
+    }
+
+    /// A quoted or bare token; empty if there is none here.
+    #[inline]
+    pub fn token(&mut self, stops: &Stops) -> Result<Cow<'a, str>, ParseError> {
+        if self.peek() != Some(b'\'') {
+            return Ok(self.bare(stops).into());
+        }
+        let end =
+            quote_end(self.text.as_bytes(), self.at).ok_or(self.error(Fault::UnclosedQuote))?;
+        let inner = &self.text[std::mem::replace(&mut self.at, end) + 1..end - 1];
+        Ok(if inner.contains('\'') { inner.replace("''", "'").into() } else { inner.into() })
+    }
+}

@@ -1,0 +1,14 @@
+//! From bytes to trees: decompression, decoding, and the Newick and NEXUS formats.
+
+pub mod annotation;
+mod error;
+mod forest;
+mod format;
+mod lexer;
+mod newick;
+mod nexus;
+pub mod text;
+
+pub use error::{Fault, ParseError};
+pub use forest::{Detail, Forest, Label, Labels, Notes};
+pub use format::Format;

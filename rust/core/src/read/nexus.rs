@@ -1,0 +1,124 @@
+//! Finds the trees of a NEXUS file, and the tables that translate their leaves.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::error::{Fault, ParseError};
+use super::forest::Statement;
+use super::lexer::{Cursor, Stops, statements};
+
+const WORD: Stops = Stops::new(b"[],;= ");
+
+#[derive(Default)]
+pub struct Translation<'a> {
+    names: HashMap<Cow<'a, str>, Cow<'a, str>>,
+    /// Whether the file has a TRANSLATE table, which must then cover every numbered leaf.
+    explicit: bool,
+}
+
+impl<'a> Translation<'a> {
+    /// A leaf may be a taxon's name or its number in the TAXA block; a name wins.
+    fn of_taxa(taxa: &[Cow<'a, str>]) -> Self {
+        let numbers = (1..)
+            .zip(taxa)
+            .map(|(number, name): (u32, _)| (number.to_string().into(), name.clone()));
+        let names = taxa.iter().map(|name| (name.clone(), name.clone()));
+        Self { names: numbers.chain(names).collect(), explicit: false }
+    }
+
+    fn parse(cursor: &mut Cursor<'a>) -> Result<Self, ParseError> {
+        let mut table = Self { explicit: true, ..Self::default() };
+        loop {
+            let (key, name) = (word(cursor)?, word(cursor)?);
+            if key.is_empty() && cursor.peek().is_none() {
+                return Ok(table);
+            }
+            cursor.skip_comments()?;
+            if name.is_empty() || !(cursor.eat(b',') || cursor.peek().is_none()) {
+                return Err(cursor.error(Fault::TranslateTable));
+            }
+            if table.names.insert(key.clone(), name.clone()).is_some_and(|other| other != name) {
+                return Err(cursor.error(Fault::TranslatedTwice(key.into())));
+            }
+        }
+    }
+
+    pub fn apply(&self, label: Cow<'a, str>) -> Result<Cow<'a, str>, Fault> {
+        let numbered = || label.bytes().all(|byte| byte.is_ascii_digit());
+        match self.names.get(&label) {
+            Some(name) => Ok(name.clone()),
+            None if self.explicit
+                && numbered()
+                && !self.names.values().any(|name| *name == label) =>
+            {
+                Err(Fault::Untranslated(label.into()))
+            }
+            None => Ok(label),
+        }
+    }
+}
+
+fn word<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, ParseError> {
+    cursor.skip_comments()?;
+    cursor.token(&WORD)
+}
+
+/// The words up to the next punctuation.
+fn words<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<Cow<'a, str>>, ParseError> {
+    let next = || word(cursor).map(|word| (!word.is_empty()).then_some(word)).transpose();
+    std::iter::from_fn(next).collect()
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    block: String,
+    taxa: Vec<Cow<'a, str>>,
+    translation: Arc<Translation<'a>>,
+    trees: Vec<Statement<'a>>,
+}
+
+impl<'a> Reader<'a> {
+    fn command(&mut self, mut cursor: Cursor<'a>) -> Result<(), ParseError> {
+        cursor.skip_separators();
+        let mut command = word(&mut cursor)?.to_ascii_lowercase();
+        if command == "#nexus" {
+            command = word(&mut cursor)?.to_ascii_lowercase();
+        }
+        match (self.block.as_str(), command.as_str()) {
+            (_, "begin") => {
+                self.block = word(&mut cursor)?.to_ascii_lowercase();
+                self.translation = Translation::of_taxa(&self.taxa).into();
+            }
+            ("taxa", "taxlabels") => self.taxa = words(&mut cursor)?,
+            ("trees", "translate") => self.translation = Translation::parse(&mut cursor)?.into(),
+            (_, "tree" | "utree") => {
+                let name = words(&mut cursor)?.join(" ").trim_start_matches(['*', ' ']).to_string();
+                if !cursor.eat(b'=') {
+                    return Err(cursor.error(Fault::NoTreeAssignment));
+                }
+                let translation = Some(self.translation.clone());
+                self.trees.push(Statement { cursor, name: Some(name), translation });
+            }
+            // An unclosed quote or comment would otherwise hide every later tree.
+            _ => {
+                while let Some(next) = cursor.rest().chars().next() {
+                    let before = cursor.at;
+                    word(&mut cursor)?;
+                    cursor.at = cursor.at.max(before + next.len_utf8());
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn tree_statements(text: &str) -> Result<Vec<Statement<'_>>, ParseError> {
+    let mut reader = Reader::default();
+    for statement in statements(text, true) {
+        let found = reader.command(Cursor::new(text, statement));
+        found.map_err(|error| ParseError { tree: reader.trees.len(), ..error })?;
+    }
+    Ok(reader.trees)
+}

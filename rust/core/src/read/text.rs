@@ -1,0 +1,125 @@
+//! Bytes to text: gzip, byte-order marks, UTF-16 and Windows-1252, within a size limit.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::io::{self, Read};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::bufread::MultiGzDecoder;
+
+pub const MAX_BYTES: u64 = 4 << 30;
+/// Larger gzip contents are measured before any more memory is spent on them.
+const TRUSTED_BYTES: u64 = 256 << 20;
+
+#[derive(Debug, PartialEq)]
+pub enum TextError {
+    TooLarge,
+    OutOfMemory,
+    BrokenGzip(String),
+    OtherCompression(&'static str),
+    Binary,
+    Malformed(&'static str),
+}
+
+impl fmt::Display for TextError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::TooLarge => write!(
+                f,
+                "the input is over the limit of 4 GiB of decompressed text; remove branch lengths and comments, or use fewer trees"
+            ),
+            Self::OutOfMemory => {
+                write!(f, "the decompressed text does not fit in memory; use fewer trees")
+            }
+            Self::BrokenGzip(cause) => {
+                write!(
+                    f,
+                    "the gzip data is damaged or cut short ({cause}); copy or compress the file again"
+                )
+            }
+            Self::OtherCompression(kind) => {
+                write!(f, "this is a {kind} file; unpack it first, or use gzip")
+            }
+            Self::Binary => write!(f, "this is binary data, not text; save it as plain UTF-8 text"),
+            Self::Malformed(encoding) => {
+                write!(f, "this is not valid {encoding}; save it again as UTF-8")
+            }
+        }
+    }
+}
+
+pub struct Decoded<'a> {
+    pub text: Cow<'a, str>,
+    /// The bytes were not Unicode, and were read as Windows-1252.
+    pub guessed: bool,
+}
+
+fn inflate(bytes: &[u8], limit: u64) -> Result<Vec<u8>, TextError> {
+    let broken = |error: io::Error| TextError::BrokenGzip(error.to_string());
+    // The trailer gives the size of the last member, modulo 2^32: a hint only.
+    let hint = bytes.last_chunk().map_or(0, |&size| u64::from(u32::from_le_bytes(size)));
+    let mut data = Vec::with_capacity(hint.min(TRUSTED_BYTES) as usize + 1);
+    let mut decoder = MultiGzDecoder::new(bytes);
+    let trusted = TRUSTED_BYTES.min(limit);
+    decoder.by_ref().take(trusted + 1).read_to_end(&mut data).map_err(broken)?;
+    if data.len() as u64 > trusted {
+        let size = io::copy(&mut MultiGzDecoder::new(bytes).take(limit + 1), &mut io::sink());
+        let size =
+            Some(size.map_err(broken)?).filter(|&size| size <= limit).ok_or(TextError::TooLarge)?;
+        data.try_reserve_exact(size as usize - data.len() + 1)
+            .map_err(|_| TextError::OutOfMemory)?;
+        decoder.read_to_end(&mut data).map_err(broken)?;
+    }
+    Ok(data)
+}
+
+/// Without a mark, UTF-16 shows in the zero bytes that accompany ASCII characters.
+fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = &bytes[..bytes.len().min(512)];
+    let zeros =
+        |start: usize| head.iter().skip(start).step_by(2).filter(|&&byte| byte == 0).count();
+    let mostly = |many: usize, few: usize| 6 * many > head.len() && 8 * few < many;
+    let (even, odd) = (zeros(0), zeros(1));
+    mostly(odd, even).then_some(UTF_16LE).or(mostly(even, odd).then_some(UTF_16BE))
+}
+
+/// Decodes a file's contents, refusing more than `limit` bytes of text.
+pub fn decode(bytes: &[u8], limit: u64) -> Result<Decoded<'_>, TextError> {
+    let gzip = bytes.starts_with(b"\x1f\x8b");
+    let bytes = if gzip { Cow::Owned(inflate(bytes, limit)?) } else { Cow::Borrowed(bytes) };
+    if bytes.len() as u64 > limit {
+        return Err(TextError::TooLarge);
+    }
+    let archives: [(usize, &[u8], _); 5] = [
+        (0, b"PK\x03\x04", "zip or spreadsheet"),
+        (4, b"1AY&SY", "bzip2"),
+        (0, b"\xfd7zXZ", "xz"),
+        (0, b"\x28\xb5\x2f\xfd", "zstd"),
+        (257, b"ustar", "tar"),
+    ];
+    for (at, mark, kind) in archives {
+        if bytes.get(at..).is_some_and(|rest| rest.starts_with(mark)) {
+            return Err(TextError::OtherCompression(kind));
+        }
+    }
+    let declared = Encoding::for_bom(&bytes).or_else(|| Some((wide_encoding(&bytes)?, 0)));
+    let legacy = |bytes: &[u8]| WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
+    let (text, guessed) = match (declared, bytes) {
+        (Some((encoding, mark)), bytes) => {
+            let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+            (text.ok_or(TextError::Malformed(encoding.name()))?.into_owned().into(), false)
+        }
+        (None, Cow::Borrowed(bytes)) => match std::str::from_utf8(bytes) {
+            Ok(text) => (Cow::Borrowed(text), false),
+            Err(_) => (legacy(bytes).into(), true),
+        },
+        (None, Cow::Owned(bytes)) => match String::from_utf8(bytes) {
+            Ok(text) => (text.into(), false),
+            Err(error) => (legacy(error.as_bytes()).into(), true),
+        },
+    };
+    match memchr::memchr(0, text.as_bytes()) {
+        Some(_) => Err(TextError::Binary),
+        None => Ok(Decoded { text, guessed }),
+    }
+}

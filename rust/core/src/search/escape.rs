@@ -1,0 +1,68 @@
+//! Leaving local optima: perturb, climb, and keep whatever regions came out no worse.
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use super::Effort;
+use super::climb::{Climber, Scored};
+use super::fuse::fuse;
+use super::perturb::Perturbation::{self, Adoption, Emphasis, Kicks, Subsample};
+use crate::binary::BinaryTree;
+use crate::control::Control;
+use crate::profile::Profile;
+
+/// Rounds take these in turn. The trials of a round run side by side; their number is fixed, so
+/// that the number of threads cannot change the result.
+const ROUNDS: [[Perturbation; 2]; 4] =
+    [[Emphasis, Subsample], [Adoption, Kicks], [Emphasis, Adoption], [Emphasis, Kicks]];
+
+/// How many rounds in a row may gain nothing. The landscape is rugged where single genes decide
+/// branches, so patience grows with the share of those, as far as the size of the data allows.
+fn patience(effort: Effort, profile: &Profile, margins: &[Option<i64>]) -> u32 {
+    let one_gene = profile.typical_split_weight();
+    let fragile = margins.iter().flatten().filter(|&&margin| margin <= one_gene).count();
+    let share = fragile as f64 / margins.iter().flatten().count().max(1) as f64;
+    let round_cost = (profile.n_leaves() + 8 * profile.n_species) as f64;
+    let for_ruggedness = (400.0 * share * share).min(4e6 / round_cost);
+    let nearly_free = (5e4 / round_cost).min(100.0);
+    let rounds = 2 + (for_ruggedness + nearly_free) as u32;
+    match effort {
+        Effort::Quick => rounds / 10,
+        Effort::Default | Effort::Exact => rounds,
+        Effort::Thorough => 10 * rounds + 20,
+    }
+}
+
+/// A tree that no SPR move improves, unless time runs out, and that is no worse than `start`.
+pub fn optimize(
+    start: BinaryTree,
+    profile: &Profile,
+    effort: Effort,
+    rng: &mut Rng,
+    control: &Control,
+) -> Scored {
+    let mut climbers = [(); 2].map(|()| Climber::new(rng.fork(), control));
+    let first = climbers[0].climb(start, profile);
+    let patience = patience(effort, profile, &climbers[0].neighborhood.margins(&first.tree));
+    // `current` drifts across ties; `best` changes only for gain, so that the start tree's
+    // distances still settle the branches on which the score is silent.
+    let (mut best, mut current) = (first.clone(), first.clone());
+    let (mut idle, ceiling) = (0, profile.ceiling());
+    for perturbations in ROUNDS.iter().cycle() {
+        if idle >= patience || best.displayed() == ceiling || control.should_stop() {
+            break;
+        }
+        let trial = |(climber, perturbation): (&mut Climber, &Perturbation)| {
+            let perturbed = perturbation.apply(&current.tree, profile, climber);
+            climber.climb(perturbed, profile)
+        };
+        let results: Vec<Scored> = climbers.par_iter_mut().zip(perturbations).map(trial).collect();
+        current = results.iter().fold(current, |current, result| fuse(&current, result, 0));
+        idle += 1;
+        if current.displayed() > best.displayed() {
+            (best, idle) = (fuse(&best, &current, 1), 0);
+        }
+        control.count_round();
+    }
+    if best.tree == first.tree { best } else { climbers[0].climb(best.tree, profile) }
+}
