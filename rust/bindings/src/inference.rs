@@ -19,6 +19,12 @@ pub struct Families(pub Arc<mulrf_core::Families>);
 
 #[pymethods]
 impl Families {
+    #[staticmethod]
+    fn of_shape(shape: Shape, n_species: usize) -> Self {
+        let (trees, weights) = (vec![to_tree(shape)], vec![1.0]);
+        Self(Arc::new(mulrf_core::Families { n_species, trees, weights }))
+    }
+
     fn sizes(&self, py: Python, workers: &Workers) -> PyResult<Vec<(usize, usize)>> {
         let families = self.0.clone();
         workers.run(py, move |_| families.sizes())

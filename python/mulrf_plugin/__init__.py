@@ -1,0 +1,34 @@
+"""Species trees from multi-copy gene trees, by least Robinson-Foulds distance (MulRF)."""
+
+from ._api import mulrf_assess, mulrf_score, mulrf_supertree, read_trees
+from ._compare import rf_distance
+from ._core import VERSION as _VERSION
+from ._errors import InputError, InputWarning
+from ._neighbors import Neighbor, best_spr_neighbor, spr_neighbors
+from ._output.gene_table import GeneRow
+from ._result import Branch, Result
+from ._simulate import FamilyEvents, Simulation, simulate
+
+__version__ = _VERSION
+__all__ = [
+    "Branch",
+    "FamilyEvents",
+    "GeneRow",
+    "InputError",
+    "InputWarning",
+    "Neighbor",
+    "Result",
+    "Simulation",
+    "best_spr_neighbor",
+    "mulrf_assess",
+    "mulrf_score",
+    "mulrf_supertree",
+    "read_trees",
+    "rf_distance",
+    "simulate",
+    "spr_neighbors",
+]
+
+# Pickles name a class by its module, and must survive any change to the private layout.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,7 @@
+"""`python -m mulrf_plugin` is the `mulrf` command."""
+
+import sys
+
+from ._cli import main
+
+sys.exit(main())

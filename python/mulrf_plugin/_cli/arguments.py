@@ -1,0 +1,175 @@
+"""The command's options. Those not given are left out, so the functions' defaults apply."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+
+from .. import _core
+from .._options import EFFORTS
+from .._simulate import CONDITIONS
+
+_GENES = (
+    "files or folders of gene trees (Newick, NEXUS, phyloXML, NeXML; gzip too); - is standard input"
+)
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("genes", metavar="GENES", nargs="+", help=_GENES)
+    add = parser.add_argument_group(
+        "leaf to species (by default, the label or its S= tag)"
+    ).add_argument
+    add(
+        "--map",
+        dest="species",
+        metavar="FILE",
+        help="a map such as 'gene species' or 'species:g1,g2'",
+    )
+    add("--species-field", metavar="FIELD", help="a field of the label: 1, 1-2 or last")
+    add("--separator", metavar="TEXT", help="what separates the fields (default: _)")
+    add("--species-regex", metavar="RE", help="a pattern whose first group is the species")
+    add("--species-tag", metavar="TAG", help="an NHX tag, such as S or T")
+    add = parser.add_argument_group("what counts").add_argument
+    add("--weights", metavar="FILE", help="one weight a line, in the order of the trees")
+    add(
+        "--decompose",
+        action="store_true",
+        help="split families at duplications into single-copy trees",
+    )
+    add(
+        "--min-support",
+        type=float,
+        metavar="X",
+        help="collapse gene-tree branches with less support",
+    )
+    add("--support-weighting", action="store_true", help="weight each split by its support")
+
+
+def _searching(parser: argparse.ArgumentParser, infer: bool) -> None:
+    add = parser.add_argument_group("search" if infer else "bootstrap searches").add_argument
+    add("--seed", type=int, metavar="N", help="one seed gives one result (default: 0)")
+    add("--effort", choices=EFFORTS, help="exact proves the optimum, for up to 16 species")
+    add("--time-limit", type=float, metavar="SECONDS", help="for searches and bootstrap together")
+    if infer:
+        add("--searches", type=int, metavar="N", help="keep the best of N independent searches")
+        add("--start", metavar="FILE", help="a tree to start from; it may be partial")
+        add("--constraints", metavar="FILE", help="clades like 'goose, duck;', or a partial tree")
+    add("--scheduler", metavar="ADDRESS", help="run replicates and further searches on Dask")
+    add = parser.add_argument_group("support and rooting").add_argument
+    add(
+        "--bootstrap", type=int, metavar="N", help="label the tree by N resamplings of the families"
+    )
+    add("--outgroup", metavar="A,B", help="root on these species")
+    add("--root", choices=["dup-loss"], help="root by fewest duplications and losses")
+    add("--collapse", action="store_true", help="turn branches with no margin into polytomies")
+
+
+def _output(parser: argparse.ArgumentParser, tree_help: str | None) -> None:
+    add = parser.add_argument_group("output (- is standard output)").add_argument
+    if tree_help:
+        add("-o", "--output", metavar="FILE", help=tree_help)
+        add("--branch-table", metavar="FILE", help="each branch's support, as TSV")
+        add("--gene-table", metavar="FILE", help="each gene tree's fit, as TSV")
+        add("--plot", metavar="FILE", help="a figure: .png, .svg or .pdf")
+    add("--json", metavar="FILE", help="the result and all settings")
+    parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+    parser.add_argument("-q", "--quiet", action="store_true", help="no summary or progress")
+
+
+def _infer(parser: argparse.ArgumentParser) -> None:
+    _reading(parser)
+    _searching(parser, infer=True)
+    _output(parser, "write the tree here instead of to standard output")
+
+
+def _score(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("species_tree", metavar="SPECIES", help="a file with one species tree")
+    _reading(parser)
+    _searching(parser, infer=False)
+    _output(parser, "write the tree here, labelled with its support")
+    parser.add_argument(
+        "--per-tree", action="store_true", help="print a table instead of the total"
+    )
+
+
+def _check(parser: argparse.ArgumentParser) -> None:
+    _reading(parser)
+    _output(parser, None)
+
+
+def _compare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("trees", metavar="TREE", nargs=2, help="a file with one tree")
+    parser.add_argument("--json", metavar="FILE", help="both distances")
+
+
+def _simulate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "-o",
+        "--output",
+        metavar="FOLDER",
+        required=True,
+        help="for species.nwk, genes.nwk and events.tsv",
+    )
+    add("--n-species", type=int, metavar="N", help="default: 50")
+    add("--n-trees", type=int, metavar="N", help="default: 150")
+    add("--condition", choices=CONDITIONS, help="duplication and loss, transfer, or both (default)")
+    add("--seed", type=int, metavar="N", help="default: 0")
+    add("--height", type=float, metavar="TIME", help="root to tips (default: 4.4 per species)")
+    add("--duplication-rate", type=float, metavar="RATE", help="per gene and unit of time (0.002)")
+    add("--loss-rate", type=float, metavar="RATE", help="per gene and unit of time (0.002)")
+    add("--max-transfers", type=int, metavar="N", help="each family has 0 to N transfers (2)")
+    add(
+        "--max-missing", type=float, metavar="SHARE", help="of species deleted from a family (0.25)"
+    )
+    add(
+        "--lineage-sorting",
+        type=float,
+        metavar="TIME",
+        help="mean time for two lineages to coalesce",
+    )
+    add("-q", "--quiet", action="store_true", help="no summary")
+
+
+_COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], None], str, str]] = {
+    "infer": (
+        _infer,
+        "find the species tree",
+        "OrthoFinder/Gene_Trees --species-field 1-2 -o tree.nwk",
+    ),
+    "score": (
+        _score,
+        "score and assess your own species tree",
+        "species.nwk genes.nwk --plot tree.svg",
+    ),
+    "check": (
+        _check,
+        "report what is read and any problems, without searching",
+        "genes.nwk --map map.tsv",
+    ),
+    "compare": (_compare, "the Robinson-Foulds distance between two trees", "found.nwk true.nwk"),
+    "simulate": (_simulate, "simulate a species tree and gene families", "--n-species 20 -o study"),
+}
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # Abbreviations are off: each one that worked would have to keep working.
+    parser = argparse.ArgumentParser(
+        prog="mulrf",
+        description="Species trees from multi-copy gene trees, by least Robinson-Foulds distance.",
+        epilog="Exit status: 0 on success, 2 for bad input or usage, 130 when interrupted.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"mulrf {_core.VERSION}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, (add_options, purpose, example) in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=purpose,
+            description=purpose[0].upper() + purpose[1:] + ".",
+            epilog=f"Example: mulrf {name} {example}",
+            argument_default=argparse.SUPPRESS,
+            allow_abbrev=False,
+        )
+        add_options(command)
+    return parser

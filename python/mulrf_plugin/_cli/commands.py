@@ -1,0 +1,90 @@
+"""One function for each subcommand. The options that remain in `options` are the API's."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+from .. import _api, _compare, _core, _simulate
+from .._errors import InputError, counted
+from .._input.files import PathText
+from .._output.files import check_writable, write_all
+from .._output.gene_table import GeneRow
+from .._output.tables import format_number, to_tsv
+from .._result import Branch, Result
+from .outputs import Outputs, to_json
+from .terminal import Terminal
+
+
+def _report(result: Result, standard: str, outputs: Outputs, terminal: Terminal) -> None:
+    def plot() -> bytes:
+        from .._output import figure
+
+        return figure.render(result.plot(), figure.format_of(outputs.paths["plot"]))
+
+    makers: dict[str, Callable[[], str | bytes]] = {
+        "output": lambda: result.newick() + "\n",
+        "json": lambda: to_json(result.to_dict() | {"warnings": terminal.warnings}),
+        "branch_table": lambda: to_tsv(Branch._fields, result.branches),
+        "gene_table": lambda: to_tsv(GeneRow._fields, result.genes),
+        "plot": plot,
+    }
+    terminal.show_summary(result.summary())
+    outputs.write(standard, **makers)
+
+
+def infer(options: dict[str, Any], terminal: Terminal) -> None:
+    outputs = Outputs(options)
+    result = _api.mulrf_supertree(map(PathText, options.pop("genes")), **options)
+    _report(result, "" if "output" in outputs.paths else result.newick() + "\n", outputs, terminal)
+
+
+def score(options: dict[str, Any], terminal: Terminal) -> None:
+    outputs, per_tree = Outputs(options), options.pop("per_tree", False)
+    tree, genes = PathText(options.pop("species_tree")), map(PathText, options.pop("genes"))
+    result = _api.mulrf_assess(tree, genes, **options)
+    standard = format_number(result.score) + "\n"
+    if per_tree:
+        standard = to_tsv(("tree", "score"), enumerate(result.gene_scores, 1))
+    _report(result, standard, outputs, terminal)
+
+
+def check(options: dict[str, Any], terminal: Terminal) -> None:
+    from .._check import describe, examine
+
+    outputs = Outputs(options)
+    report = examine(map(PathText, options.pop("genes")), options)
+    outputs.write(describe(report), json=lambda: to_json(report | {"warnings": terminal.warnings}))
+    if report["errors"]:
+        raise InputError("\n".join(report["errors"]))
+
+
+def compare(options: dict[str, Any], terminal: Terminal) -> None:
+    outputs = Outputs(options)
+    distance, normalized = _compare.compare(*map(PathText, options["trees"]))
+    values = {"rf": distance, "normalized_rf": normalized}
+    outputs.write(
+        "".join(f"{name}\t{format_number(value)}\n" for name, value in values.items()),
+        json=lambda: to_json({**values, "version": _core.VERSION, "warnings": terminal.warnings}),
+    )
+
+
+def simulate(options: dict[str, Any], terminal: Terminal) -> None:
+    folder = options.pop("output")
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot make the folder {folder}: {error.strerror}; choose another"
+        ) from None
+    paths = [os.path.join(folder, name) for name in ("species.nwk", "genes.nwk", "events.tsv")]
+    for path in paths:
+        check_writable(path, ())
+    species, genes, events = _simulate.simulate(**options)
+    rows = [(number, *family) for number, family in enumerate(events, 1)]
+    table = to_tsv(("tree", *_simulate.FamilyEvents._fields), rows)
+    write_all(dict(zip(paths, (species + "\n", "\n".join(genes) + "\n", table), strict=True)))
+    terminal.show_summary(
+        f"wrote a species tree and {counted(len(genes), 'gene tree')} to {folder}"
+    )

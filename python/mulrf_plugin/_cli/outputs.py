@@ -1,0 +1,59 @@
+"""The files that one command writes."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from .._errors import InputError, warn
+from .._output.files import check_writable, write_all
+from .terminal import write_output
+
+_OUTPUTS = ("output", "json", "branch_table", "gene_table", "plot")
+_INPUTS = ("species_tree", "species", "weights", "start", "constraints")
+
+
+def to_json(data: Mapping[str, object]) -> str:
+    import json
+
+    return json.dumps(data, indent=2, ensure_ascii=False) + "\n"
+
+
+class Outputs:
+    """Takes the output options out of `options`, and checks them before any work is done."""
+
+    def __init__(self, options: dict[str, Any]) -> None:
+        self.paths: dict[str, str] = {
+            name: options.pop(name) for name in _OUTPUTS if name in options
+        }
+        inputs = [*options.get("genes", ()), *options.get("trees", ())]
+        inputs += [options[name] for name in _INPUTS if name in options]
+        if inputs.count("-") > 1:
+            raise InputError("standard input (-) can be read only once; give the others as files")
+        taken: set[str] = set()
+        folders = {os.path.realpath(path) for path in inputs if os.path.isdir(path)}
+        for name, path in self.paths.items():
+            real = path if path == "-" else os.path.realpath(path)
+            if real in taken and real != os.devnull:
+                raise InputError(f"{path} is given for two outputs; choose a path for each")
+            taken.add(real)
+            if path != "-":
+                check_writable(path, inputs)
+            if name == "output" and os.path.dirname(real) in folders:
+                warn(
+                    f"{path} is in the input folder, where a later run would read it as a gene tree"
+                )
+        if "plot" in self.paths:
+            from .._output import figure
+
+            figure.format_of(self.paths["plot"])
+            figure.require_matplotlib()
+
+    def write(self, standard: str, **makers: Callable[[], str | bytes]) -> None:
+        """`standard` goes to standard output, unless one of the outputs was sent there."""
+        contents = {path: makers[name]() for name, path in self.paths.items()}
+        chosen = contents.pop("-", standard)
+        write_all(contents)
+        if chosen:
+            write_output(chosen if isinstance(chosen, str) else chosen.decode())

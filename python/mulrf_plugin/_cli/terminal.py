@@ -1,0 +1,82 @@
+"""Standard output for results; standard error for messages and the progress bar."""
+
+from __future__ import annotations
+
+import sys
+import time
+from contextlib import suppress
+
+from .._errors import InputError
+from .._input.files import encoded
+
+_SECONDS_BEFORE_PROGRESS = 0.5
+_BAR_WIDTH = 24
+
+
+def write_output(text: str) -> None:
+    """In UTF-8 whatever the locale, as in the files."""
+    if sys.stdout is None:
+        raise BrokenPipeError
+    try:
+        if hasattr(sys.stdout, "buffer"):
+            remaining = memoryview(encoded(text))
+            while remaining:
+                remaining = remaining[sys.stdout.buffer.write(remaining) :]
+        else:
+            sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write to standard output: {error.strerror}") from None
+
+
+class Terminal:
+    def __init__(self, quiet: bool) -> None:
+        self.warnings: list[str] = []
+        self._quiet = quiet
+        self._started = time.monotonic()
+        self._progress_width = 0
+
+    def _write(self, text: str) -> None:
+        # A closed standard error must not cost the user the result.
+        with suppress(OSError, AttributeError):
+            sys.stderr.write(text)
+            sys.stderr.flush()
+
+    def _say(self, text: str) -> None:
+        self.clear_progress()
+        self._write(text + "\n")
+
+    def show_summary(self, text: str) -> None:
+        if not self._quiet:
+            self._say(text)
+
+    def show_error(self, message: str) -> None:
+        self._say("\n".join(f"mulrf: error: {line}" for line in message.split("\n")))
+
+    def show_warning(self, message: Warning | str, *_: object, **__: object) -> None:
+        self.warnings.append(str(message))
+        self._say(f"mulrf: warning: {message}")
+
+    def show_progress(self, stage: str, done: int, total: int, rounds: int) -> None:
+        elapsed = time.monotonic() - self._started
+        if (
+            self._quiet
+            or elapsed < _SECONDS_BEFORE_PROGRESS
+            or not (sys.stderr and sys.stderr.isatty())
+        ):
+            return
+        if total > 1:
+            bar, count = "#" * (_BAR_WIDTH * done // total), f"{done:,}/{total:,}"
+        else:
+            # A search ends when it stops gaining, so its length is not known in advance.
+            bar, count = " " * (int(elapsed * 8) % (_BAR_WIDTH - 2)) + "###", f"round {rounds:,}"
+        line = f"{stage} [{bar:<{_BAR_WIDTH}}] {count}, {elapsed:.0f} s"
+        self._write("\r" + line.ljust(self._progress_width))
+        self._progress_width = len(line)
+
+    def clear_progress(self) -> None:
+        if self._progress_width:
+            self._write("\r" + " " * self._progress_width + "\r")
+            self._progress_width = 0

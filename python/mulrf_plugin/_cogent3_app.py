@@ -1,0 +1,33 @@
+"""The cogent3 app. cogent3 reads its type hints at run time, so they must be real ones."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from cogent3.core.tree import PhyloNode
+from scinexus.composable import NotCompleted, define_app
+
+from . import _api
+from ._errors import InputError
+
+
+@define_app
+class mulrf_supertree:
+    """Infer a species tree from multi-copy gene trees, by least Robinson-Foulds distance."""
+
+    def __init__(self, **options: Any) -> None:
+        """Takes the options of `mulrf_plugin.mulrf_supertree`, such as `seed` or `species`."""
+        self._options = options
+
+    def main(self, gene_trees: Sequence[PhyloNode | NotCompleted]) -> PhyloNode:
+        """The species tree, with supports on its nodes and the score in `params`."""
+        trees = [getattr(tree, "obj", tree) for tree in gene_trees]
+        failed = [(n, tree) for n, tree in enumerate(trees, 1) if isinstance(tree, NotCompleted)]
+        if failed:
+            raise InputError(
+                f"{len(failed)} of {len(trees)} gene trees failed in an earlier step, the first being "
+                f"tree {failed[0][0]} ({failed[0][1].message}); leave them out to go on without them"
+            )
+        result = _api.mulrf_supertree(trees, **self._options)
+        tree: PhyloNode = result._build("cogent3")
+        tree.params["mulrf_score"] = result.score
+        return tree

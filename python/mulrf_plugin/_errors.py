@@ -1,0 +1,34 @@
+"""The one exception and the one warning that the package raises."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+
+class InputError(ValueError):
+    """The trees, a map or an option cannot be used; the message says why and what to do."""
+
+
+class InputWarning(UserWarning):
+    """The input is usable, but something about it is worth knowing."""
+
+
+def warn(message: str) -> None:
+    """Issue a warning that points at the caller's line rather than into this package."""
+    package, frame, level = os.path.dirname(__file__), sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    """The first few names, quoted, for a message."""
+    shown = ", ".join(repr(name if len(name) <= 80 else name[:77] + "...") for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"

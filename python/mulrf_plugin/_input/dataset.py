@@ -1,0 +1,150 @@
+"""Gene trees with species and weights, checked and loaded into the core."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from math import fsum
+from typing import TYPE_CHECKING
+
+from .. import _core
+from .._errors import InputError, counted, some_of, warn
+from .._names import name_key, near_matches
+from .._options import Reading
+from .._validate import whole_number
+from .single_trees import SingleTree
+from .sources import Gathered
+from .species import Assignment
+from .weights import resolve_weights
+
+if TYPE_CHECKING:
+    from .._core import Shape
+
+_MOST_THREADS = 1024
+
+
+def start_workers(threads: int | None) -> _core.Workers:
+    return _core.Workers(
+        None if threads is None else whole_number("threads", threads, 1, _MOST_THREADS)
+    )
+
+
+def gather(source: object, reading: Reading, workers: _core.Workers) -> Gathered:
+    tag = reading.species_tag
+    if tag is not None and not (isinstance(tag, str) and tag):
+        raise InputError(f"species_tag must be the name of a tag, such as 'S', not {tag!r}")
+    return Gathered(source, workers, (tag or "S").removesuffix("="))
+
+
+def paths_among(values: Iterable[object]) -> list[str]:
+    paths = [os.fsdecode(value) for value in values if isinstance(value, str | os.PathLike)]
+    return [path for path in paths if os.path.exists(path)]
+
+
+class Dataset:
+    """Species are numbered by sorted name, so the way the trees arrived cannot change a result."""
+
+    def __init__(
+        self,
+        gathered: Gathered,
+        assignment: Assignment,
+        weights: list[float],
+        workers: _core.Workers,
+        species_tree: SingleTree | None = None,
+    ) -> None:
+        keys = [name_key(name) for name in assignment.species]
+        spelling = dict(zip(keys[::-1], assignment.species[::-1], strict=True))
+        self.n_species = len(spelling)
+        if species_tree:
+            _refuse_missing_species(species_tree, keys, assignment)
+            spelling = dict(zip(species_tree.keys, species_tree.names, strict=True))
+        if len(spelling) > _core.MAX_SPECIES:
+            raise InputError(
+                f"there are {len(spelling):,} species, and the limit is {_core.MAX_SPECIES:,}; "
+                "if the leaves are genes, give their species with --map or --species-field"
+            )
+        self.index = {key: number for number, key in enumerate(sorted(spelling))}
+        self.names = [spelling[key] for key in self.index]
+        _warn_of_case_twins(self.names)
+
+        self.workers, self.weights = workers, weights
+        self.n_leaves, self.species_method = assignment.n_leaves, assignment.method
+        self.origins, self.tree_names = gathered.origins, gathered.forest.names()
+        self.paths, self.target = gathered.paths, gathered.target
+        numbers = [self.index[key] for key in keys]
+        self.families = gathered.forest.take_families(workers, numbers, len(self.names), weights)
+
+    @classmethod
+    def load(
+        cls,
+        source: object,
+        reading: Reading,
+        workers: _core.Workers,
+        tree: SingleTree | None = None,
+    ) -> Dataset:
+        gathered = gather(source, reading, workers)
+        gathered.raise_errors()
+        assignment = Assignment(gathered, reading, set(tree.keys) if tree else ())
+        weights = resolve_weights(reading.weights, gathered.forest.weights())
+        dataset = cls(gathered, assignment, weights, workers, tree)
+        dataset.paths += paths_among([reading.species, reading.weights])
+        spaces = (
+            getattr(reading.species, "range_taxon_namespace", None),
+            *gathered.target.namespaces,
+        )
+        dataset.target = dataset.target._replace(
+            namespaces=tuple(s for s in spaces if s is not None)
+        )
+        if tree:
+            dataset.paths += tree.paths
+            library = (tree.target if tree.is_object else dataset.target).library
+            spaces = tree.target.namespaces + dataset.target.namespaces
+            dataset.target = dataset.target._replace(library=library, namespaces=spaces)
+        return dataset
+
+    @cached_property
+    def plain(self) -> _core.Problem:
+        """The problem under the paper's criterion."""
+        return self.families.reduce(self.workers)
+
+    @cached_property
+    def _whole_weights(self) -> bool:
+        return all(weight.is_integer() and weight < 2**31 for weight in self.weights)
+
+    def number(self, value: float) -> float:
+        """An int where whole weights make the value whole, and free of rounding noise otherwise."""
+        return int(value) if self._whole_weights and value.is_integer() else float(f"{value:.15g}")
+
+    def score(self, shape: Shape) -> float:
+        return self.weighted(self.plain.distances(self.workers, shape)[0])[0]
+
+    def weighted(self, distances: list[float]) -> tuple[float, list[float]]:
+        """The total score, and each family's share of it."""
+        shares = [d * weight for d, weight in zip(distances, self.weights, strict=True)]
+        return self.number(fsum(shares)), list(map(self.number, shares))
+
+
+def _refuse_missing_species(tree: SingleTree, keys: list[str], assignment: Assignment) -> None:
+    known = set(tree.keys)
+    if lacking := [label for label, key in enumerate(keys) if key not in known]:
+        names = list(dict.fromkeys(assignment.species[label] for label in lacking))
+        raise InputError(
+            f"{tree.where} lacks {counted(len(names), 'species', 'species')} of the gene trees: "
+            f"{some_of(names)}{near_matches(names, tree.names)}. The first is in "
+            f"{assignment.first_use(lacking[0])}; add them to the species tree, or if these are "
+            "genes, give their species with --map or --species-field"
+        )
+
+
+def _warn_of_case_twins(names: list[str]) -> None:
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        spellings.setdefault(name_key(name).casefold(), []).append(name)
+    twins = [" and ".join(map(repr, group)) for group in spellings.values() if len(group) > 1]
+    if twins:
+        more = f" (and {len(twins) - 5:,} more)" if len(twins) > 5 else ""
+        warn(
+            f"{'; '.join(twins[:5])}{more} differ only in letter case and count as different "
+            "species; if they are one, spell them alike"
+        )

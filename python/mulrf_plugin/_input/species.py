@@ -1,0 +1,136 @@
+"""Gives every leaf its species, or says which leaves have none."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from .._errors import InputError, counted, some_of, warn
+from .._names import name_key, near_matches
+from .._options import Reading
+from . import files, rules
+from .gene_names import Census, hardly_recur, refuse_gene_names
+from .sources import Gathered
+
+_COGENT3_COPY = re.compile(r"(.+?)(?:\.(?:[2-9]|[1-9]\d+))+")
+
+
+class Assignment:
+    """`species[k]` is the species of the forest's label k; `method` says how it was found."""
+
+    def __init__(self, gathered: Gathered, reading: Reading, known: Collection[str]) -> None:
+        """`known` are the keys of a species tree's names, which need no further vouching."""
+        self._gathered = gathered
+        self._labels, self._tags = gathered.forest.labels()
+        self._census = Census(*gathered.forest.census())
+        self._from_cogent3 = "cogent3" in gathered.libraries
+        self.n_leaves = sum(self._census.leaves)
+        self.species, self.method = self._assign(reading, known)
+
+    def first_use(self, label: int) -> str:
+        return str(self._gathered.origins[self._census.first_tree[label]])
+
+    def _assign(self, reading: Reading, known: Collection[str]) -> tuple[list[str], str]:
+        species: Any = reading.species
+        given = {
+            "--map (species=)": species,
+            "--species-field": reading.species_field,
+            "--species-regex": reading.species_regex,
+            "--species-tag": reading.species_tag,
+        }
+        chosen = [name for name, value in given.items() if value is not None]
+        if len(chosen) > 1:
+            raise InputError(f"{' and '.join(chosen)} each say what the species are; give only one")
+        if reading.separator != "_" and reading.species_field is None:
+            raise InputError("--separator needs --species-field to say which field is the species")
+        if reading.species_tag is not None or (not chosen and all(self._tags)):
+            tag = reading.species_tag
+            method = f"the {tag}= tag" if tag else "the NHX S= tag or phyloXML taxonomy"
+            return self._complete(self._tags, method, "add the tag, or use --map"), method
+        if not chosen:
+            return self._from_labels(known), "the leaf labels"
+        if reading.species_field is not None:
+            rule = rules.field_rule(reading.species_field, reading.separator)
+            method = f"field {reading.species_field} of the labels, split at {reading.separator!r}"
+        elif reading.species_regex is not None or isinstance(species, re.Pattern):
+            regex = species if reading.species_regex is None else reading.species_regex
+            rule = rules.regex_rule(regex)
+            method = f"the pattern {getattr(regex, 'pattern', regex)!r}"
+        elif isinstance(species, str | os.PathLike | Mapping) or hasattr(species, "forward"):
+            return self._from_map(getattr(species, "forward", species))
+        elif callable(species):
+            rule, method = rules.callable_rule(species), "the species function"
+        else:
+            raise InputError(
+                f"species cannot be a {type(species).__name__}; give a mapping, a function, "
+                "a map file's path or a compiled regular expression"
+            )
+        found = self._complete(list(map(rule, self._labels)), method, "change it, or use --map")
+        if hardly_recur(len(set(found)), self.n_leaves, len(self._gathered.origins)):
+            warn(f"by {method}, nearly every leaf is a species of its own ({some_of(found, 3)})")
+        return self._without_cogent3_suffixes(found), method
+
+    def _from_labels(self, known: Collection[str]) -> list[str]:
+        labels = self._without_cogent3_suffixes(self._labels)
+        if any(self._tags):
+            bare = [label for label, tag in zip(labels, self._tags, strict=True) if not tag]
+            warn(f"species tags were not used, because some leaves have none: {some_of(bare)}")
+        if not known or not all(name_key(label) in known for label in labels):
+            origins = self._gathered.origins
+            refuse_gene_names(self._labels, self._census, len(origins), origins[0].source)
+        return labels
+
+    def _from_map(self, source: Any) -> tuple[list[str], str]:
+        from .maps import SpeciesMap, parse_map
+
+        keys = [name_key(label) for label in self._labels]
+        if isinstance(source, Mapping):
+            method = "the mapping"
+            pairs = ((rules.as_name(k) or "", rules.as_name(v) or "") for k, v in source.items())
+            table = SpeciesMap(pairs)
+        else:
+            path = os.fsdecode(source)
+            method = f"the map {files.display_name(path)}"
+            table = parse_map(files.read_text(path), keys, files.display_name(path))
+        entries = [table.entry(key) for key in keys]
+        for index, key in enumerate(keys if self._from_cogent3 else ()):
+            if entries[index] is None and (copy := _COGENT3_COPY.fullmatch(key)):
+                entries[index] = table.entry(copy[1])
+        table.refuse_conflicts(entries, method)
+        found = [entry and table.species_of[entry] for entry in entries]
+        return self._complete(found, method, "add them to it", table.species_of), method
+
+    def _complete(
+        self, found: list[str | None], method: str, remedy: str, known: Collection[str] = ()
+    ) -> list[str]:
+        missing = [index for index, species in enumerate(found) if not species]
+        if missing:
+            names = [self._labels[index] for index in missing]
+            leaves = sum(self._census.leaves[index] for index in missing)
+            raise InputError(
+                f"{counted(leaves, 'leaf has', 'leaves have')} no species by {method}: "
+                f"{some_of(names)}{near_matches(names, known)}. "
+                f"The first is in {self.first_use(missing[0])}; {remedy}"
+            )
+        return [species for species in found if species]
+
+    def _without_cogent3_suffixes(self, names: list[str]) -> list[str]:
+        """cogent3 renames the second tip `A` of a tree to `A.2`, and keeps no trace of it."""
+        if not self._from_cogent3:
+            return names
+        present, original = set(names), {}
+        for name in names:
+            stem = name
+            while _COGENT3_COPY.fullmatch(stem):
+                stem = stem.rpartition(".")[0]
+                if stem in present:
+                    original[name] = stem
+        if original:
+            warn(
+                f"cogent3 renames repeated tips, so {some_of(list(original))} were taken as copies "
+                f"of {some_of(list(dict.fromkeys(original.values())))}; if they are species of "
+                "their own, say so with a mapping in species="
+            )
+        return [original.get(name, name) for name in names]

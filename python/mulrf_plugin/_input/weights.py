@@ -1,0 +1,66 @@
+"""One weight for each gene tree."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Set
+
+from .. import _core
+from .._errors import InputError, counted, warn
+from .._validate import real_number
+from . import files
+
+# Far above any use, and low enough that no total overflows.
+_HEAVIEST = 1e100
+
+
+def _from_file(path: str, n_trees: int) -> list[float]:
+    lines = [(n, line.strip(",;\t ")) for n, line in files.numbered_lines(files.read_text(path))]
+    lines = [(n, line) for n, line in lines if line and not line.startswith("#")]
+    if len(lines) == 1 and n_trees > 1:
+        lines = [(lines[0][0], cell) for cell in re.split(r"[\s,;]+", lines[0][1])]
+    while len(lines) > n_trees and not re.match(
+        r"""["']?[-+.\d]|(nan|inf|na)\b""", lines[0][1], re.I
+    ):
+        del lines[0]  # a title or header
+    weights = []
+    for number, text in lines:
+        weight = _core.weight_value(text.strip('"'))
+        if weight is None:
+            raise InputError(
+                f"{files.display_name(path)}, line {number}: the weight {text[:40]!r} is not a "
+                "finite number of at least 0; write one a line, like 2, 0.5 or 1/4"
+            )
+        weights.append(weight)
+    return weights
+
+
+def resolve_weights(given: object, written: list[float | None]) -> list[float]:
+    """`given` replaces the weights `written` in the trees themselves."""
+    source = "weights"
+    values: Iterable[object]
+    if given is None:
+        values = [1.0 if weight is None else weight for weight in written]
+        if all(weight is None for weight in written):
+            return [1.0] * len(written)
+    elif isinstance(given, str | os.PathLike):
+        source = files.display_name(os.fsdecode(given))
+        values = _from_file(os.fsdecode(given), len(written))
+    elif isinstance(given, Iterable) and not isinstance(given, Mapping | Set | bytes):
+        values = given
+    else:
+        raise InputError(f"weights must be a list of numbers or a path, not {type(given).__name__}")
+    weights = [real_number(f"the weight of tree {n}", v, 0) for n, v in enumerate(values, 1)]
+    if len(weights) != len(written):
+        raise InputError(
+            f"{source}: {counted(len(weights), 'weight')} for {counted(len(written), 'gene tree')}; "
+            "give one for each tree, in the order of the trees"
+        )
+    if max(weights) > _HEAVIEST:
+        raise InputError(
+            f"{source}: {max(weights):g} is over {_HEAVIEST:g}; scale the weights down"
+        )
+    if given is not None and any(weight is not None for weight in written):
+        warn("the weights given replace those written in the gene trees")
+    return weights

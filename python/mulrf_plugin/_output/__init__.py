@@ -1,0 +1,1 @@
+"""From a result to what the user keeps: tables, a figure, files."""
