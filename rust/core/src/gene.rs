@@ -40,6 +40,11 @@ pub struct Constant {
 }
 
 impl Gene {
+    /// For an unrooted tree that repeats no species, such as a constraint.
+    pub fn of_single_copy(tree: &Tree, n_species: usize) -> Self {
+        Reducer::new(n_species).reduce(tree, |_| 1).0
+    }
+
     pub fn n_splits(&self) -> usize {
         self.nodes.len() - 1
     }

@@ -27,5 +27,6 @@ mod tree;
 
 pub use control::Control;
 pub use families::{Families, MAX_SPECIES};
+pub use gene::Gene;
 pub use problem::{Criterion, Problem};
 pub use tree::{NONE, Tree};

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::control::Control;
 use crate::exact;
-use crate::gene::Reducer;
+use crate::gene::Gene;
 use crate::problem::Problem;
 use crate::resolve::complete;
 use crate::spr::sparse::Neighborhood;
@@ -63,8 +63,7 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
     };
     let mut rng = Rng::with_seed(Rng::with_seed(plan.seed).u64(..) ^ stream).fork();
     let constraint = plan.constraint.as_ref();
-    let constraint_gene =
-        constraint.map(|tree| Reducer::new(problem.n_species).reduce(tree, |_| 1).0);
+    let constraint_gene = constraint.map(|tree| Gene::of_single_copy(tree, problem.n_species));
     let constraint_gene = constraint_gene.as_ref().filter(|gene| gene.n_splits() > 0);
     let mut resampled = || {
         let mut times = vec![0; problem.n_families];

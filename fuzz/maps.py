@@ -1,0 +1,29 @@
+"""Fuzzes the species-map parser with atheris: any bytes give a map or an InputError."""
+
+import sys
+
+import atheris
+
+with atheris.instrument_imports(include=["mulrf_plugin"]):
+    from mulrf_plugin import InputError, _core
+    from mulrf_plugin._input.maps import parse_map
+
+LEAVES = ["g1", "g2", "0_7", "a_b"]
+
+
+def read(data: bytes) -> None:
+    try:
+        text, _ = _core.decode(data)
+    except ValueError:
+        return
+    try:
+        table = parse_map(text, LEAVES, "map")
+        entries = [table.entry(leaf) for leaf in LEAVES]
+        table.refuse_conflicts(entries, "map")
+    except InputError:
+        return
+    assert all(table.species_of[entry] for entry in entries if entry)
+
+
+atheris.Setup(sys.argv, read)
+atheris.Fuzz()

@@ -1,0 +1,12 @@
+//! Each fast routine against a slow one written from the definition, on seeded random trees.
+
+mod compare;
+mod decompose;
+mod oracle;
+mod random;
+mod read;
+mod reconcile;
+mod score;
+mod search;
+mod spr;
+mod support;
