@@ -36,6 +36,7 @@ def mulrf_supertree(
     seed: int = 0,
     effort: Effort = "default",
     searches: int = 1,
+    refine: bool = False,
     time_limit: float | None = None,
     start: object = None,
     constraints: object = None,
@@ -65,6 +66,7 @@ def mulrf_supertree(
         seed: One seed gives one result, whatever the threads or executor.
         effort: How long to search; "exact" proves the optimum for up to 16 species.
         searches: Independent searches, of which the best is kept.
+        refine: After the search, let quartets settle its weak branches. The score may rise.
         time_limit: Seconds for searches and bootstrap together.
         start: A tree to start from; it may be unresolved or lack species.
         constraints: Clades to keep (a path, text or lists of names), or a partly resolved tree.

@@ -109,7 +109,13 @@ class Problem:
 @final
 class Task:
     def __new__(
-        cls, problem: Problem, seed: int, effort: str, start: Shape | None, constraint: Shape | None
+        cls,
+        problem: Problem,
+        seed: int,
+        effort: str,
+        refine: bool,
+        start: Shape | None,
+        constraint: Shape | None,
     ) -> Task: ...
     def pack(self) -> bytes: ...
     @staticmethod

@@ -29,6 +29,7 @@ class Searching(NamedTuple):
     seed: int = 0
     effort: str = "default"
     searches: int = 1
+    refine: bool = False
     time_limit: float | None = None
     start: object = None
     constraints: object = None

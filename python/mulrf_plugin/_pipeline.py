@@ -72,7 +72,14 @@ def _search(
     """Finds the best tree, unless one is `given`, and the bootstrap replicates' trees."""
     start, constraint = _start_and_constraint(searching, dataset)
     warn_if_undecidable(criterion.problem, dataset.names)
-    task = _core.Task(criterion.problem, searching.seed, searching.effort, start, constraint)
+    task = _core.Task(
+        criterion.problem,
+        searching.seed,
+        searching.effort,
+        bool(searching.refine),
+        start,
+        constraint,
+    )
     deadline = None if searching.time_limit is None else time.time() + searching.time_limit
     first: list[Job] = [] if given else [("search", 0)]
     outcomes = run_jobs(task, first, dataset.workers, deadline)

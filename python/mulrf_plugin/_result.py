@@ -166,8 +166,12 @@ class Result:
         score = f"MulRF score {format_number(record.score)}"
         if record.notes or record.n_collapsed:
             score += f"; objective {format_number(record.objective)}"
-        if "searches" in record.settings:
-            score += " (proven optimal)" if record.proven else " (best found; not proven optimal)"
+        if record.proven:
+            score += " (proven optimal)"
+        elif record.settings.get("refine"):
+            score += " (weak branches settled by quartets, so a lower score may exist)"
+        elif "searches" in record.settings:
+            score += " (best found; not proven optimal)"
         margins = f"{record.n_without_margin:,} of {counted(n_branches, 'branch', 'branches')}"
         labels = f"bootstrap percentages of {counted(record.n_replicates, 'replicate')}"
         lines = [

@@ -166,7 +166,8 @@ def simulate(
         condition: The paper's model condition, which sets the rates not given:
             "dl" has duplication and loss, "lgt" has transfer, "both" has all three.
         seed: The same seed gives the same trees.
-        height: Time from root to tips; by default 4.4 per species, as in the paper.
+        height: Time from root to tips; by default the paper's: 220 for up to 50 species,
+            rising to 440 for 100 or more.
         duplication_rate: Per gene and unit of time; the paper's is 0.002.
         loss_rate: Likewise.
         max_transfers: Each family has from 0 to this many transfers; the paper's is 2.
@@ -179,7 +180,7 @@ def simulate(
     choice("condition", condition, CONDITIONS)
     paper_rate = _PAPER_RATE if condition in ("dl", "both") else 0.0
     if height is None:
-        height = _PAPER_HEIGHT_PER_SPECIES * n_species
+        height = _PAPER_HEIGHT_PER_SPECIES * min(max(n_species, 50), 100)
     if max_transfers is None:
         max_transfers = _PAPER_TRANSFERS if condition in ("lgt", "both") else 0
     rates = [

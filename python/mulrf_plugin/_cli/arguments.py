@@ -52,6 +52,7 @@ def _searching(parser: argparse.ArgumentParser, infer: bool) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="for searches and bootstrap together")
     if infer:
         add("--searches", type=int, metavar="N", help="keep the best of N independent searches")
+        add("--refine", action="store_true", help="then let quartets settle the weak branches")
         add("--start", metavar="FILE", help="a tree to start from; it may be partial")
         add("--constraints", metavar="FILE", help="clades like 'goose, duck;', or a partial tree")
     add("--scheduler", metavar="ADDRESS", help="run replicates and further searches on Dask")
@@ -115,7 +116,7 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
     add("--n-trees", type=int, metavar="N", help="default: 150")
     add("--condition", choices=CONDITIONS, help="duplication and loss, transfer, or both (default)")
     add("--seed", type=int, metavar="N", help="default: 0")
-    add("--height", type=float, metavar="TIME", help="root to tips (default: 4.4 per species)")
+    add("--height", type=float, metavar="TIME", help="root to tips (default: 220 to 440)")
     add("--duplication-rate", type=float, metavar="RATE", help="per gene and unit of time (0.002)")
     add("--loss-rate", type=float, metavar="RATE", help="per gene and unit of time (0.002)")
     add("--max-transfers", type=int, metavar="N", help="each family has 0 to N transfers (2)")

@@ -137,6 +137,7 @@ impl Task {
         problem: &Problem,
         seed: u64,
         effort: &str,
+        refine: bool,
         start: Option<Shape>,
         constraint: Option<Shape>,
     ) -> PyResult<Self> {
@@ -147,8 +148,13 @@ impl Task {
             "exact" if problem.0.n_species <= mulrf_core::exact::MAX_SPECIES => Effort::Exact,
             _ => return Err(PyValueError::new_err(format!("effort {effort:?} is not possible"))),
         };
-        let plan =
-            Plan { seed, effort, start: start.map(to_tree), constraint: constraint.map(to_tree) };
+        let plan = Plan {
+            seed,
+            effort,
+            refine,
+            start: start.map(to_tree),
+            constraint: constraint.map(to_tree),
+        };
         Ok(Self { problem: problem.0.clone(), plan })
     }
 

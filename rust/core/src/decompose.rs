@@ -111,6 +111,40 @@ fn cuts(tree: &Tree) -> Vec<bool> {
     cut
 }
 
+/// For each node of a rooted tree, a species to add to the piece if that node is cut off; `NONE`
+/// if there is none.
+///
+/// A piece on its own loses what it says about the root of its clade. One leaf from across the
+/// nearest speciation above restores that. A subtree that shares few species with its siblings is
+/// more likely transferred or misplaced than duplicated, and its neighbours then say nothing.
+fn outgroups(tree: &Tree) -> Vec<u32> {
+    let (species, _) = species_counts(tree);
+    let mut repeated: Vec<i32> = species.iter().map(|count| -count).collect();
+    // The depth and species of the nearest leaf, through each node's two best children.
+    let mut nearest = vec![[(NONE, NONE); 2]; tree.n_nodes()];
+    let through = |nearest: &[[(u32, u32); 2]], node: usize| match tree.is_leaf(node) {
+        true => (1, tree.label[node]),
+        false => (nearest[node][0].0 + 1, nearest[node][0].1),
+    };
+    for node in (1..tree.n_nodes()).rev() {
+        let (parent, leaf) = (tree.parent[node] as usize, through(&nearest, node));
+        let [a, b] = nearest[parent];
+        nearest[parent] = [a.min(leaf), a.max(leaf).min(b)];
+        repeated[parent] += species[node];
+    }
+    let mut across = vec![NONE; tree.n_nodes()];
+    let mut outgroup = across.clone();
+    for node in 1..tree.n_nodes() {
+        let parent = tree.parent[node] as usize;
+        let sibling = nearest[parent][usize::from(nearest[parent][0] == through(&nearest, node))].1;
+        across[node] = if repeated[parent] > 0 { across[parent] } else { sibling };
+        if 2 * repeated[parent] >= species[node] {
+            outgroup[node] = across[node];
+        }
+    }
+    outgroup
+}
+
 /// The unrooted single-copy pieces of an unrooted tree, except those of under four leaves, which
 /// have no split. A single-copy tree is its own only piece.
 pub fn decompose(tree: &Tree) -> Vec<Tree> {
@@ -119,14 +153,19 @@ pub fn decompose(tree: &Tree) -> Vec<Tree> {
         return vec![tree.clone()];
     }
     let rooted = tree.rerooted(best_root(tree, &below, &beyond));
-    let cut = cuts(&rooted);
+    let (cut, outgroup) = (cuts(&rooted), outgroups(&rooted));
     let mut pieces: Vec<Tree> = Vec::new();
     // Each node's piece, and its number there.
     let mut place: Vec<(usize, u32)> = vec![(0, NONE); rooted.n_nodes()];
     for node in (0..rooted.n_nodes()).filter(|&node| !(cut[node] && rooted.is_leaf(node))) {
         let (piece, above) = if node == 0 || cut[node] {
-            pieces.push(Tree::default());
-            (pieces.len() - 1, NONE)
+            let (mut piece, mut top) = (Tree::default(), NONE);
+            if outgroup[node] != NONE {
+                top = piece.push(NONE, NONE);
+                piece.push(top, outgroup[node]);
+            }
+            pieces.push(piece);
+            (pieces.len() - 1, top)
         } else {
             place[rooted.parent[node] as usize]
         };

@@ -4,6 +4,7 @@ mod climb;
 mod escape;
 mod fuse;
 mod perturb;
+pub mod refine;
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -35,6 +36,8 @@ pub enum Effort {
 pub struct Plan {
     pub seed: u64,
     pub effort: Effort,
+    /// Ends each job with [`refine::refine`].
+    pub refine: bool,
     pub start: Option<Tree>,
     pub constraint: Option<Tree>,
 }
@@ -49,7 +52,7 @@ pub enum Job {
 pub struct Outcome {
     /// Binary and unrooted.
     pub tree: Tree,
-    /// Comparable among searches of one problem and plan; higher is better.
+    /// Before any refinement. Comparable among searches of one problem and plan; higher is better.
     pub displayed: i64,
     pub proven: bool,
     /// False if the job was stopped early.
@@ -99,6 +102,11 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
             (displayed, tree) = (best, optimum);
         }
         proven = true;
+    }
+    if plan.refine {
+        let refined = refine::refine(tree.clone(), &profile, control);
+        proven &= refined == tree;
+        tree = refined;
     }
     control.count_job();
     Outcome { tree: tree.to_tree(), displayed, proven, finished: proven || !control.should_stop() }

@@ -5,20 +5,28 @@ use crate::oracle;
 use crate::random::{self, for_seeds};
 
 #[test]
-fn pieces_are_single_copy_and_use_no_leaf_twice() {
+fn pieces_are_single_copy_and_borrow_at_most_one_leaf_each() {
     for_seeds(3000, |rng| {
-        let kinds = rng.u32(1..15);
+        let kinds = rng.u32(1..25);
         let labels: Vec<u32> = (0..rng.usize(1..60)).map(|_| rng.u32(..kinds)).collect();
-        let family = random::rooted_tree(&labels, rng.bool(), rng).unrooted();
-        let mut unused = labels.clone();
-        for piece in decompose(&family) {
+        let pieces = decompose(&random::rooted_tree(&labels, rng.bool(), rng).unrooted());
+        for piece in &pieces {
             assert_eq!(piece.distinct_labels().len(), piece.leaf_labels().count());
             assert_eq!(piece.unrooted().parent, piece.parent);
-            for label in piece.leaf_labels() {
-                unused.swap_remove(unused.iter().position(|&other| other == label).unwrap());
-            }
+            assert!(piece.leaf_labels().all(|label| labels.contains(&label)));
         }
+        let leaves: usize = pieces.iter().map(|piece| piece.leaf_labels().count()).sum();
+        assert!(leaves <= labels.len() + pieces.len());
     });
+}
+
+#[test]
+fn a_copy_that_is_cut_off_keeps_its_outgroup() {
+    let text = "((((a,b),c),((a,b),c)),(d,(e,(f,g))));";
+    let pieces = decompose(&Forest::from_newick(text).unwrap().trees[0]);
+    let mut sizes: Vec<_> = pieces.iter().map(|piece| piece.leaf_labels().count()).collect();
+    sizes.sort();
+    assert_eq!(sizes, [4, 7]);
 }
 
 #[test]

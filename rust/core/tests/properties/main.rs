@@ -6,6 +6,7 @@ mod oracle;
 mod random;
 mod read;
 mod reconcile;
+mod refine;
 mod score;
 mod search;
 mod spr;
