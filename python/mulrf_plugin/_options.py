@@ -1,12 +1,12 @@
 """The options of the public functions, grouped by the stage that uses them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple, TypeVar
 
 Effort = Literal["quick", "default", "thorough", "exact"]
 EFFORTS = ("quick", "default", "thorough", "exact")
+Condition = Literal["none", "dl", "lgt", "both"]
+CONDITIONS = ("none", "dl", "lgt", "both")
 
 
 class Reading(NamedTuple):

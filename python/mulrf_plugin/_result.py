@@ -62,11 +62,18 @@ class Record(NamedTuple):
     settings: dict[str, Any]
 
 
-def _branch(support: Support, species: tuple[str, ...] = ()) -> Branch:
+def _concordance(support: Support) -> float | None:
     decisive = sum(support[:3])
-    concordance = round(100 * support[0] / decisive, 2) if decisive else None
-    bootstrap = None if support[4] is None else round(support[4], 2)
-    return Branch(species, decisive, *support[:3], concordance, support[3], bootstrap)
+    return round(100 * support[0] / decisive, 2) if decisive else None
+
+
+def _bootstrap(support: Support) -> float | None:
+    return None if support[4] is None else round(support[4], 2)
+
+
+def _branch(support: Support, species: tuple[str, ...] = ()) -> Branch:
+    counts, margin = support[:3], support[3]
+    return Branch(species, sum(counts), *counts, _concordance(support), margin, _bootstrap(support))
 
 
 class Result:
@@ -138,7 +145,7 @@ class Result:
     def newick(self, *, supports: bool = True) -> str:
         """The tree, labelled with bootstrap percentages if there are any, else with concordance."""
         flat = self._flat()
-        labels = [f"{s:g}" if supports and s is not None else None for s in self._labels()]
+        labels = [f"{s:g}" if supports and s is not None else None for s in self._labels]
         return to_newick(flat.parents, [a or b for a, b in zip(flat.names, labels, strict=True)])
 
     def to_dendropy(self) -> Any:
@@ -198,7 +205,7 @@ class Result:
         """Draw the tree with matplotlib, and save it as PNG, SVG or PDF if given a path."""
         from ._output import figure
 
-        drawn = figure.draw(self._record, self._labels())
+        drawn = figure.draw(self._record, self._labels)
         if path is not None:
             self._write(path, figure.render(drawn, figure.format_of(os.fsdecode(path))))
         return drawn
@@ -216,20 +223,20 @@ class Result:
             if support and not (record.rooted and record.parents[node] == 0 and node > 1):
                 yield node, support
 
+    @cached_property
     def _labels(self) -> list[float | None]:
-        branches = (support and _branch(support) for support in self._record.supports)
-        bootstrapped = self._record.n_replicates > 0
-        return [(b.bootstrap if bootstrapped else b.concordance) if b else None for b in branches]
+        percentage = _bootstrap if self._record.n_replicates else _concordance
+        return [support and percentage(support) for support in self._record.supports]
 
     def _flat(self) -> FlatTree:
         record = self._record
         names = [record.species[label] if label >= 0 else None for label in record.labels]
-        return FlatTree(record.parents, names, self._labels(), rooted=record.rooted)
+        return FlatTree(record.parents, names, self._labels, rooted=record.rooted)
 
     def _build(self, library: str) -> Any:
         flat = self._flat()
         annotations = []
-        for support, label in zip(self._record.supports, self._labels(), strict=True):
+        for support, label in zip(self._record.supports, self._labels, strict=True):
             values = _branch(support)._asdict() | {"support": label} if support else {}
             annotations.append({k: v for k, v in values.items() if isinstance(v, int | float)})
         return self._target._replace(library=library).build(flat, annotations)

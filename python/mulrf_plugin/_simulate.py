@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-import random
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ._errors import InputError
+from ._options import CONDITIONS, Condition
 from ._validate import choice, real_number, whole_number
 
-Condition = Literal["none", "dl", "lgt", "both"]
-CONDITIONS = ("none", "dl", "lgt", "both")
+if TYPE_CHECKING:
+    from random import Random
 
 _PAPER_RATE = 0.002
 _PAPER_TRANSFERS = 2
@@ -61,7 +61,7 @@ class _History:
                 alive[self.parent[node]] = True
         return [node for node in range(1, len(alive)) if alive[node]]
 
-    def newick(self, rng: random.Random, lineage_sorting: float) -> str:
+    def newick(self, rng: Random, lineage_sorting: float) -> str:
         """The genealogy of the living tips; without sorting, lineages join where they meet."""
         arriving: list[list[tuple[str, float]]] = [[] for _ in self.parent]
         for node in self.youngest_first():
@@ -83,7 +83,7 @@ class _History:
         return arriving[0][0][0] + ";"
 
 
-def _yule_tree(rng: random.Random, n_species: int, height: float) -> _History:
+def _yule_tree(rng: Random, n_species: int, height: float) -> _History:
     tree = _History()
     tips = [tree.add(0, 0.0), tree.add(0, 0.0)]
     now = rng.expovariate(2)
@@ -102,7 +102,7 @@ def _yule_tree(rng: random.Random, n_species: int, height: float) -> _History:
 
 
 def _duplicate_and_lose(
-    rng: random.Random, species: _History, duplication_rate: float, loss_rate: float
+    rng: Random, species: _History, duplication_rate: float, loss_rate: float
 ) -> tuple[_History, int, int]:
     family, duplications, losses = _History(), 0, 0
     rate = duplication_rate + loss_rate
@@ -128,7 +128,7 @@ def _duplicate_and_lose(
     return family, duplications, losses
 
 
-def _transfer(rng: random.Random, family: _History) -> bool:
+def _transfer(rng: Random, family: _History) -> bool:
     """Move a random subtree onto another lineage of the same moment, if there is one."""
     time, parent = family.time, family.parent
     branches = family.living_branches()
@@ -174,9 +174,11 @@ def simulate(
         max_missing: Each family loses from 0 to this share of the species.
         lineage_sorting: Mean time for two lineages to coalesce; 0 means no sorting.
     """
+    from random import Random
+
     whole_number("n_species", n_species, _FEWEST_SPECIES, _MOST_NODES // 4)
     whole_number("n_trees", n_trees, 1)
-    rng = random.Random(whole_number("seed", seed, 0))
+    rng = Random(whole_number("seed", seed, 0))
     choice("condition", condition, CONDITIONS)
     paper_rate = _PAPER_RATE if condition in ("dl", "both") else 0.0
     if height is None:

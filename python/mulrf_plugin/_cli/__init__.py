@@ -10,14 +10,14 @@ from collections.abc import Sequence
 from .._errors import InputError, InputWarning
 from .._jobs import progress_listener
 from . import commands
-from .arguments import build_parser
+from .arguments import parse_arguments
 from .terminal import Terminal
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    options = vars(build_parser().parse_args(argv))
+    options = parse_arguments(sys.argv[1:] if argv is None else argv)
     command = getattr(commands, options.pop("command"))
     terminal = Terminal(quiet=options.pop("quiet", False))
     listening = progress_listener.set(terminal.show_progress)

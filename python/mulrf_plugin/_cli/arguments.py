@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from .. import _core
-from .._options import EFFORTS
-from .._simulate import CONDITIONS
+from .._options import CONDITIONS, EFFORTS
 
 _GENES = (
     "files or folders of gene trees (Newick, NEXUS, phyloXML, NeXML; gzip too); - is standard input"
@@ -153,7 +153,7 @@ _COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], None], str, str]]
 }
 
 
-def build_parser() -> argparse.ArgumentParser:
+def parse_arguments(arguments: Sequence[str]) -> dict[str, Any]:
     # Abbreviations are off: each one that worked would have to keep working.
     parser = argparse.ArgumentParser(
         prog="mulrf",
@@ -172,5 +172,7 @@ def build_parser() -> argparse.ArgumentParser:
             argument_default=argparse.SUPPRESS,
             allow_abbrev=False,
         )
-        add_options(command)
-    return parser
+        # Building every command's options would take a tenth of a small run.
+        if name in arguments[:1]:
+            add_options(command)
+    return vars(parser.parse_args(arguments))

@@ -112,9 +112,9 @@ impl Forest {
         if text.len() < PARALLEL_BYTES {
             return parse_batch((0, &found));
         }
-        let size = found.len().div_ceil(4 * rayon::current_num_threads()).max(1);
+        let size = found.len().div_ceil(8 * rayon::current_num_threads()).max(1);
         let batches =
-            found.par_chunks(size).enumerate().map(|(index, batch)| (index * size, batch));
+            found.par_chunks(size).enumerate().with_max_len(1).map(|(index, batch)| (index * size, batch));
         let mut forest = Self::default();
         for part in batches.map(parse_batch).collect::<Vec<_>>() {
             forest.append(part?);

@@ -1,5 +1,7 @@
 //! The exact change of score for every move, without visiting the moves that cannot win.
 
+use std::cell::RefCell;
+
 use rayon::prelude::*;
 
 use super::Move;
@@ -11,13 +13,16 @@ use crate::profile::Profile;
 const PARALLEL_LEAVES: usize = 20_000;
 const PRUNE_EDGES_PER_TASK: u32 = 256;
 
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
+
 /// The gains and losses of a profile on one tree. Its buffers serve many evaluations.
 #[derive(Default)]
 pub struct Neighborhood {
     blocks: Vec<Block>,
     n_blocks: usize,
     parallel: bool,
-    scratch: Scratch,
 }
 
 impl Neighborhood {
@@ -32,15 +37,14 @@ impl Neighborhood {
         self.n_blocks = genes.len().div_ceil(GENES_PER_BLOCK);
         self.blocks.resize_with(self.n_blocks.max(self.blocks.len()), Block::default);
         self.parallel = profile.n_leaves() >= PARALLEL_LEAVES && rayon::current_num_threads() > 1;
+        let evaluate = |(block, genes): (&mut Block, _)| {
+            SCRATCH.with_borrow_mut(|scratch| block.evaluate(tree, genes, scratch));
+        };
         if self.parallel {
             let work = self.blocks.par_iter_mut().zip(genes.par_chunks(GENES_PER_BLOCK));
-            work.for_each_init(Scratch::default, |scratch, (block, genes)| {
-                block.evaluate(tree, genes, scratch);
-            });
+            work.with_max_len(1).for_each(evaluate);
         } else {
-            for (block, genes) in self.blocks.iter_mut().zip(genes.chunks(GENES_PER_BLOCK)) {
-                block.evaluate(tree, genes, &mut self.scratch);
-            }
+            self.blocks.iter_mut().zip(genes.chunks(GENES_PER_BLOCK)).for_each(evaluate);
         }
     }
 

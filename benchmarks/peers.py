@@ -1,0 +1,70 @@
+"""Other species-tree programs: the input each needs, and where it leaves its tree."""
+
+from __future__ import annotations
+
+import io
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from Bio import Phylo
+from Bio.Phylo.Newick import Clade
+
+from processes import Run, run
+
+Peer = Callable[[Path, str, int, float], tuple[Run, str | None]]
+
+
+def _topology(newick: str) -> str:
+    """Without comments, branch lengths or internal labels, which some peers misread."""
+    return re.sub(r"(?<=\))[^(),;]+", "", re.sub(r"\[[^\]]*\]|:[^(),;\[]*", "", newick))
+
+
+def _rooted_binary(genes: str) -> list[str]:
+    """Each tree rooted at its midpoint, as in the paper, with polytomies resolved arbitrarily."""
+    trees = []
+    for tree in Phylo.parse(io.StringIO(genes), "newick"):
+        tree.root_at_midpoint()
+        for clade in tree.get_nonterminals():
+            while len(clade.clades) == 1:
+                clade.name, clade.clades = clade.clades[0].name, clade.clades[0].clades
+            while len(clade.clades) > 2:
+                clade.clades = [Clade(clades=clade.clades[:2]), *clade.clades[2:]]
+        trees.append(_topology(tree.format("newick")).strip())
+    return trees
+
+
+def _run(
+    program: Path, arguments: list[object], genes: str, cap: float, marker: str = ""
+) -> tuple[Run, str | None]:
+    """With a marker, the program is a filter whose tree follows the marker on its output."""
+    with tempfile.TemporaryDirectory() as scratch:
+        source, output = Path(scratch, "genes.nwk"), Path(scratch, "species.nwk")
+        source.write_text(genes)
+        files = [] if marker else ["-i", source, "-o", output]
+        done = run([program.resolve(), *files, *arguments], cap, source)
+        written = output.read_text() if output.exists() else ""
+    text = done.stdout.partition(marker)[2] if marker else written
+    found = re.search(r"\(.*\)", _topology(text))
+    if done.status != "ok":
+        return done, None
+    return (done, found[0] + ";") if found else (done._replace(status="empty"), None)
+
+
+def astral_pro(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
+    return _run(program, ["-t", threads], genes, cap)
+
+
+def duploss(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
+    unrooted = "".join(f"[&U]{tree}\n" for tree in _rooted_binary(genes))
+    return _run(program, ["--quiet", "--seed", 1], unrooted, cap)
+
+
+def spr_supertree(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
+    rooted = "\n".join(_rooted_binary(genes)) + "\n"
+    return _run(program, ["-approx", "-i", 2], rooted, cap, marker="Final Supertree:")
+
+
+def mulrf_1_2(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
+    return _run(program, ["--seed", 1], _topology(genes), cap)
