@@ -1,6 +1,5 @@
 """The cogent3 app. cogent3 reads its type hints at run time, so they must be real ones."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from cogent3.core.tree import PhyloNode
@@ -18,8 +17,9 @@ class mulrf_supertree:
         """Takes the options of `mulrf_plugin.mulrf_supertree`, such as `seed` or `species`."""
         self._options = options
 
-    def main(self, gene_trees: Sequence[PhyloNode | NotCompleted]) -> PhyloNode:
+    def main(self, gene_trees: list[Any] | tuple[Any, ...]) -> PhyloNode:
         """The species tree, with supports on its nodes and the score in `params`."""
+        # The results of `as_completed` come wrapped in proxies.
         trees = [getattr(tree, "obj", tree) for tree in gene_trees]
         failed = [(n, tree) for n, tree in enumerate(trees, 1) if isinstance(tree, NotCompleted)]
         if failed:

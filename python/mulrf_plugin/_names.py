@@ -6,6 +6,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from ._errors import some_of, warn
+
+COGENT3_COPY = re.compile(r"(.+?)(?:\.(?:[2-9]|[1-9]\d+))+")
 _SPACE = re.compile(r"\s")
 # Newick's punctuation, and what DendroPy's reader also splits on.
 _NEEDS_QUOTES = re.compile(r"""[\s()\[\]{}':;,="\\\x00-\x1f\ufeff]|^(//|[#<>])""")
@@ -26,6 +29,35 @@ def unquoted(name: str) -> str:
     if len(name) > 2 and name[0] == name[-1] == "'":
         return name[1:-1].replace("''", "'")
     return name
+
+
+def warn_if_misread_elsewhere(names: Iterable[str]) -> None:
+    """DendroPy takes a lone mark for punctuation even in quotes; Biopython fails on the rest."""
+    misread = re.compile(r"^[(),:;]$|^'|\\'|\\$|[\r\n]").search
+    if found := list(filter(misread, names)):
+        warn(
+            f"{some_of(found)} will be written as standard Newick, which DendroPy or Biopython "
+            "misreads for such names; rename them, or use the result's tree object"
+        )
+
+
+def cogent3_copies(names: Iterable[str]) -> dict[str, str]:
+    """cogent3 renames the second tip `A` of a tree to `A.2`. Gives the original of each such name."""
+    present = dict.fromkeys(names)
+    original = {}
+    for name in present:
+        stem = name
+        while COGENT3_COPY.fullmatch(stem):
+            stem = stem.rpartition(".")[0]
+            if stem in present:
+                original[name] = stem
+    if original:
+        warn(
+            f"cogent3 renames repeated tips, so {some_of(list(original))} were taken as copies of "
+            f"{some_of(list(dict.fromkeys(original.values())))}; if they are species of their own, "
+            "say so with a mapping in species=, or pass the trees as Newick text"
+        )
+    return original
 
 
 def _common_length(a: str, b: str) -> int:

@@ -8,6 +8,7 @@ from typing import Any
 
 from cogent3.core.tree import PhyloNode
 
+from .._names import cogent3_copies
 from . import Annotations
 from .flat import FlatTree, preorder
 
@@ -16,8 +17,13 @@ def flatten(tree: Any, tag: str, details: bool) -> FlatTree:
     nodes, parents = preorder(tree, attrgetter("children"))
     # Internal names are made unique too, so a second "95" would read as 95.2.
     names = [None if node.children else node.name for node in nodes]
-    lengths = [node.length for node in nodes] if details else None
-    return FlatTree(parents, names, [node.support for node in nodes], lengths=lengths)
+    flat = FlatTree(parents, names, [node.support for node in nodes])
+    if not details:
+        return flat
+    # These trees go to no species rule, so the renaming is undone here.
+    original = cogent3_copies(filter(None, names))
+    names = [name and original.get(name, name) for name in names]
+    return flat._replace(names=names, lengths=[node.length for node in nodes])
 
 
 def build(flat: FlatTree, annotations: Annotations | None, namespaces: Sequence[Any]) -> Any:

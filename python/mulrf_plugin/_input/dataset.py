@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from .. import _core
 from .._errors import InputError, counted, some_of, warn
-from .._names import name_key, near_matches
+from .._names import name_key, near_matches, warn_if_misread_elsewhere
 from .._options import Reading
 from .._validate import whole_number
 from .single_trees import SingleTree
@@ -67,6 +67,7 @@ class Dataset:
         self.index = {key: number for number, key in enumerate(sorted(spelling))}
         self.names = [spelling[key] for key in self.index]
         _warn_of_case_twins(self.names)
+        warn_if_misread_elsewhere(self.names)
 
         self.workers, self.weights = workers, weights
         self.n_leaves, self.species_method = assignment.n_leaves, assignment.method

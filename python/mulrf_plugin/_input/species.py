@@ -8,13 +8,11 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from .._errors import InputError, counted, some_of, warn
-from .._names import name_key, near_matches
+from .._names import COGENT3_COPY, cogent3_copies, name_key, near_matches
 from .._options import Reading
 from . import files, rules
 from .gene_names import Census, hardly_recur, refuse_gene_names
 from .sources import Gathered
-
-_COGENT3_COPY = re.compile(r"(.+?)(?:\.(?:[2-9]|[1-9]\d+))+")
 
 
 class Assignment:
@@ -96,7 +94,7 @@ class Assignment:
             table = parse_map(files.read_text(path), keys, files.display_name(path))
         entries = [table.entry(key) for key in keys]
         for index, key in enumerate(keys if self._from_cogent3 else ()):
-            if entries[index] is None and (copy := _COGENT3_COPY.fullmatch(key)):
+            if entries[index] is None and (copy := COGENT3_COPY.fullmatch(key)):
                 entries[index] = table.entry(copy[1])
         table.refuse_conflicts(entries, method)
         found = [entry and table.species_of[entry] for entry in entries]
@@ -117,20 +115,5 @@ class Assignment:
         return [species for species in found if species]
 
     def _without_cogent3_suffixes(self, names: list[str]) -> list[str]:
-        """cogent3 renames the second tip `A` of a tree to `A.2`, and keeps no trace of it."""
-        if not self._from_cogent3:
-            return names
-        present, original = set(names), {}
-        for name in names:
-            stem = name
-            while _COGENT3_COPY.fullmatch(stem):
-                stem = stem.rpartition(".")[0]
-                if stem in present:
-                    original[name] = stem
-        if original:
-            warn(
-                f"cogent3 renames repeated tips, so {some_of(list(original))} were taken as copies "
-                f"of {some_of(list(dict.fromkeys(original.values())))}; if they are species of "
-                "their own, say so with a mapping in species="
-            )
-        return [original.get(name, name) for name in names]
+        original = cogent3_copies(names) if self._from_cogent3 else {}
+        return [original.get(name, name) for name in names] if original else names

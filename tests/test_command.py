@@ -1,0 +1,163 @@
+import inspect
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import mulrf_plugin
+from cases import GENES, MULRF, SPECIES_TREE
+from mulrf_plugin import _options, mulrf_assess, mulrf_supertree, simulate
+from mulrf_plugin._cli import arguments
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
+
+
+@pytest.fixture(autouse=True)
+def files(write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("genes.nwk", GENES)
+    write("species.nwk", SPECIES_TREE)
+
+
+def test_infer_prints_one_line_and_summarises_apart(mulrf):
+    status, output, messages = mulrf("infer", "genes.nwk")
+    assert (status, output) == (0, mulrf_supertree(GENES).newick() + "\n")
+    assert "4 gene trees, 5 species, 20 leaves" in messages
+    assert mulrf("infer", "genes.nwk", "--quiet", "-o", "out.nwk") == (0, "", "")
+
+
+def test_json_holds_the_result_and_every_setting(mulrf):
+    report = json.loads(mulrf("infer", "genes.nwk", "--seed", 4, "--json", "-")[1])
+    assert report == mulrf_supertree("genes.nwk", seed=4).to_dict() | {"warnings": []}
+    assert [report[key] for key in ("n_trees", "n_species", "n_leaves", "score")] == [4, 5, 20, 2]
+    assert report["version"] == mulrf_plugin.__version__
+    assert {"gene_trees", *report["settings"]} == set(inspect.signature(mulrf_supertree).parameters)
+
+
+def test_score(mulrf, tmp_path):
+    assert mulrf("score", "species.nwk", "genes.nwk")[:2] == (0, "2\n")
+    assert mulrf("score", "species.nwk", "genes.nwk", "--per-tree")[1].split()[-4:] == [
+        "3",
+        "2",
+        "4",
+        "0",
+    ]
+    outputs = ["-o", "t.nwk", "--branch-table", "b", "--gene-table", "g", "--plot", "p.svg"]
+    assert mulrf("score", "species.nwk", "genes.nwk", "--bootstrap", 3, *outputs)[:2] == (0, "2\n")
+    assert all((tmp_path / name).stat().st_size for name in outputs[1::2])
+
+
+def test_compare(mulrf, write):
+    write("other.nwk", "((a,c),b,(d,e));")
+    assert mulrf("compare", "species.nwk", "other.nwk") == (0, "rf\t2\nnormalized_rf\t0.5\n", "")
+
+
+def test_simulate(mulrf, tmp_path):
+    assert mulrf("simulate", "-o", "out", "--n-species", 6, "--n-trees", 3, "--seed", 2)[0] == 0
+    expected = simulate(n_species=6, n_trees=3, seed=2)
+    assert (tmp_path / "out/genes.nwk").read_text().split() == expected.gene_trees
+    assert len((tmp_path / "out/events.tsv").read_text().splitlines()) == 4
+
+
+def test_check_reports_every_problem(mulrf, write):
+    status, output, _ = mulrf("check", "genes.nwk")
+    assert (status, output.split()[:5]) == (0, ["gene", "trees", "4", "leaves", "20"])
+    write("broken.nwk", "((a,b),c;")
+    write("map", "a x\n")
+    status, _, messages = mulrf("check", "genes.nwk", "broken.nwk", "absent.nwk", "--map", "map")
+    assert status == 2
+    assert all(part in messages for part in ("unbalanced", "cannot read absent", "have no species"))
+
+
+@pytest.mark.parametrize(
+    ("command", "function"),
+    [("infer", mulrf_supertree), ("score", mulrf_assess), ("simulate", simulate)],
+)
+def test_the_command_and_the_function_share_their_options(command, function, capsys):
+    with pytest.raises(SystemExit):
+        arguments.parse_arguments([command, "--help"])
+    help_text = capsys.readouterr().out
+    for name, parameter in inspect.signature(function).parameters.items():
+        if parameter.kind is parameter.KEYWORD_ONLY and name != "executor":
+            assert "--" + {"species": "map"}.get(name, name).replace("_", "-") in help_text
+
+
+def test_all_functions_share_their_defaults():
+    groups = (_options.Reading, _options.Counting, _options.Searching, _options.Presenting)
+    defaults = {name: value for group in groups for name, value in group._field_defaults.items()}
+    for name in (
+        "mulrf_supertree",
+        "mulrf_assess",
+        "mulrf_score",
+        "spr_neighbors",
+        "best_spr_neighbor",
+    ):
+        assert getattr(mulrf_plugin, name).__kwdefaults__.items() <= defaults.items()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["-o", "genes.nwk"], "is an input"),
+        (["--start", "species.nwk", "--json", "./species.nwk"], "is an input"),
+        (["-o", "absent/tree.nwk"], "cannot write"),
+        (["-o", "."], "names a folder"),
+        (["-o", "x", "--json", "x"], "two outputs"),
+        (["--plot", "tree.jpg"], ".png, .svg or .pdf"),
+        (["-o", "species.nwk", "--outgroup", "a,e"], "not a clade"),
+    ],
+)
+def test_a_failed_run_leaves_every_file_as_it_was(mulrf, tmp_path, options, message):
+    status, output, messages = mulrf("infer", "genes.nwk", *options)
+    assert (status, output) == (2, "")
+    assert message in messages
+    found = {path.name: path.read_text() for path in tmp_path.iterdir()}
+    assert found == {"genes.nwk": GENES, "species.nwk": SPECIES_TREE}
+
+
+def test_outputs_are_checked_before_the_input_is_read(mulrf):
+    assert "cannot write" in mulrf("infer", "absent.nwk", "-o", "absent/tree.nwk")[2]
+
+
+def test_a_file_in_an_input_folder_is_an_input(mulrf):
+    assert "is an input" in mulrf("infer", ".", "-o", "genes.nwk")[2]
+
+
+def test_a_run_from_files_imports_no_heavy_library():
+    code = (
+        "import sys; from mulrf_plugin._cli import main; main(['infer', 'genes.nwk', '--json', 'j']);"
+        "print({'dendropy', 'Bio', 'numpy', 'matplotlib', 'cogent3', 'dask'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")
+
+
+@posix_only
+def test_a_closed_pipe_is_no_traceback():
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run(
+        [*MULRF, "infer", "-q", "genes.nwk"], stdout=writer, stderr=subprocess.PIPE
+    )
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+@posix_only
+def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run(write, tmp_path):
+    write("long.nwk", "".join(simulate(n_trees=50).gene_trees))
+    screen, terminal = os.openpty()
+    command = [*MULRF, "infer", "long.nwk", "--bootstrap", "200000", "-o", "tree.nwk"]
+    with subprocess.Popen(command, stderr=terminal) as process:
+        os.close(terminal)
+        try:
+            shown = b""
+            while b"/200,000" not in shown:
+                shown += os.read(screen, 100)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 130
+        finally:
+            process.kill()
+    assert not (tmp_path / "tree.nwk").exists()
