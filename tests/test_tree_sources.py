@@ -138,6 +138,11 @@ def test_labels_are_text():
     assert mulrf_supertree(text).species == ["007", "7", "Größe", "Homo sapiens", "a|b#1", "it's"]
 
 
+def test_nexml_labels():
+    text = read_trees("((é,b),(B,x),(c,d));").as_string("nexml").replace('label="x"', 'label="c"')
+    assert mulrf_supertree(text).species == ["B", "b", "c", "d", "é"]
+
+
 def test_windows_1252_is_read_with_a_warning(write):
     path = write("genes", GENES.replace("a", "é€").encode("cp1252"))
     with pytest.warns(InputWarning, match="Windows-1252"):
@@ -172,6 +177,7 @@ def test_letters_after_a_length_are_reported():
         (b"PK\3\4...", "zip"),
         (b"\x89PNG\0\0\0\1abc", "binary"),
         (gzip.compress(GENES.encode())[:30], "gzip data is damaged"),
+        ("(é,b);\n".encode() + "(é,c);".encode("cp1252"), "line 2 is not UTF-8 though other parts"),
         ("<html></html>", "no phyloXML or NeXML"),
         ("<phyloxml><phylogeny>", "malformed phyloxml"),
         (GENES + "((a,b),c;", r"tree 5, line 5, column 1: unbalanced"),

@@ -23,14 +23,16 @@ _TOKEN = re.compile(r"\[[^\]]*\]|'(?:[^']|'')*'|[;\r\n]|[^\s,;\[][^,;\[\t\r\n]*"
 
 
 def _clade_statements(text: str) -> list[list[str]]:
-    """A clade ends at a semicolon, or at a line end that no comma touches."""
-    joined = re.sub(r"\s*,\s*", ",", text)
+    """A clade ends at a semicolon or a line end. With semicolons, a comma continues the line."""
+    joined = "\n".join(line for _, line in files.numbered_lines(text) if not line.startswith("# "))
+    if ";" in joined:
+        joined = re.sub(r"\s*,\s*", ",", joined)
     clades: list[list[str]] = [[]]
     for token in _TOKEN.findall(joined):
         if token in ";\r\n":
             clades.append([])
-        elif token[0] != "[":
-            clades[-1].append(unquoted(token.strip().strip('"')))
+        elif token[0] != "[" and (name := unquoted(token.strip().strip('"').strip())):
+            clades[-1].append(name)
     return [clade for clade in clades if clade]
 
 

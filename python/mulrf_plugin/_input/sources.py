@@ -15,7 +15,7 @@ from . import files
 
 _TREE_TEXT = r"^\s*[(\[<#]|[;\n]"
 _BATCH_FILES, _BATCH_BYTES = 512, 64 << 20
-_FORMATS = "give gene trees in Newick, NEXUS, phyloXML or NeXML"
+_FORMATS = "give trees in Newick, NEXUS, phyloXML or NeXML"
 _NO_TREES = {
     "alignment": "this is a sequence alignment, not trees; estimate a gene tree from it first, "
     "with IQ-TREE or RAxML for example",

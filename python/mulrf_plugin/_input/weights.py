@@ -15,15 +15,18 @@ from . import files
 _HEAVIEST = 1e100
 
 
+def _is_heading(line: str, surplus: bool) -> bool:
+    looks_like_value = re.match(r"""["']?[-+.\d]|(nan|inf|na)\b""", line, re.IGNORECASE)
+    return not looks_like_value and (surplus or "weight" in line.lower())
+
+
 def _from_file(path: str, n_trees: int) -> list[float]:
     lines = [(n, line.strip(",;\t ")) for n, line in files.numbered_lines(files.read_text(path))]
     lines = [(n, line) for n, line in lines if line and not line.startswith("#")]
     if len(lines) == 1 and n_trees > 1:
         lines = [(lines[0][0], cell) for cell in re.split(r"[\s,;]+", lines[0][1])]
-    while len(lines) > n_trees and not re.match(
-        r"""["']?[-+.\d]|(nan|inf|na)\b""", lines[0][1], re.I
-    ):
-        del lines[0]  # a title or header
+    while lines and _is_heading(lines[0][1], surplus=len(lines) > n_trees):
+        del lines[0]
     weights = []
     for number, text in lines:
         weight = _core.weight_value(text.strip('"'))

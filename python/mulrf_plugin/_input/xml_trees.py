@@ -22,7 +22,8 @@ def _phyloxml(text: str) -> list[Any]:
 def _nexml(text: str) -> list[Any]:
     import dendropy
 
-    # Each tree keeps its own OTUs, even where two share a label or differ only in case.
+    # DendroPy writes letters beyond ASCII as JSON escapes, and does not read them back.
+    text = re.sub(r"\\u(?!00[0-7]|d[89a-f])([0-9a-f]{4})", r"&#x\1;", text)
     data = dendropy.DataSet.get(data=text, schema="nexml", case_sensitive_taxon_labels=True)
     return [tree for trees in data.tree_lists for tree in trees]
 

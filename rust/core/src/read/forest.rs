@@ -113,8 +113,11 @@ impl Forest {
             return parse_batch((0, &found));
         }
         let size = found.len().div_ceil(8 * rayon::current_num_threads()).max(1);
-        let batches =
-            found.par_chunks(size).enumerate().with_max_len(1).map(|(index, batch)| (index * size, batch));
+        let batches = found
+            .par_chunks(size)
+            .enumerate()
+            .with_max_len(1)
+            .map(|(index, batch)| (index * size, batch));
         let mut forest = Self::default();
         for part in batches.map(parse_batch).collect::<Vec<_>>() {
             forest.append(part?);

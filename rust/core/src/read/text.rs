@@ -19,6 +19,8 @@ pub enum TextError {
     OtherCompression(&'static str),
     Binary,
     Malformed(&'static str),
+    /// Partly UTF-8, and partly not, first in this line.
+    Mixed(usize),
 }
 
 impl fmt::Display for TextError {
@@ -40,6 +42,10 @@ impl fmt::Display for TextError {
             Self::OtherCompression(kind) => {
                 write!(f, "this is a {kind} file; unpack it first, or use gzip")
             }
+            Self::Mixed(line) => write!(
+                f,
+                "line {line} is not UTF-8 though other parts are, so one name could be read as two; save it all as UTF-8"
+            ),
             Self::Binary => write!(f, "this is binary data, not text; save it as plain UTF-8 text"),
             Self::Malformed(encoding) => {
                 write!(f, "this is not valid {encoding}; save it again as UTF-8")
@@ -83,6 +89,18 @@ fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     mostly(odd, even).then_some(UTF_16LE).or(mostly(even, odd).then_some(UTF_16BE))
 }
 
+/// Text that is not UTF-8 is taken for Windows-1252, unless part of it plainly is UTF-8.
+fn legacy(bytes: &[u8]) -> Result<String, TextError> {
+    if bytes.contains(&0) {
+        return Err(TextError::Binary);
+    }
+    if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+        let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        return Err(TextError::Mixed(before.matches('\n').count() + 1));
+    }
+    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+}
+
 /// Decodes a file's contents, refusing more than `limit` bytes of text.
 pub fn decode(bytes: &[u8], limit: u64) -> Result<Decoded<'_>, TextError> {
     let gzip = bytes.starts_with(b"\x1f\x8b");
@@ -103,7 +121,6 @@ pub fn decode(bytes: &[u8], limit: u64) -> Result<Decoded<'_>, TextError> {
         }
     }
     let declared = Encoding::for_bom(&bytes).or_else(|| Some((wide_encoding(&bytes)?, 0)));
-    let legacy = |bytes: &[u8]| WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
     let (text, guessed) = match (declared, bytes) {
         (Some((encoding, mark)), bytes) => {
             let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
@@ -111,11 +128,11 @@ pub fn decode(bytes: &[u8], limit: u64) -> Result<Decoded<'_>, TextError> {
         }
         (None, Cow::Borrowed(bytes)) => match std::str::from_utf8(bytes) {
             Ok(text) => (Cow::Borrowed(text), false),
-            Err(_) => (legacy(bytes).into(), true),
+            Err(_) => (legacy(bytes)?.into(), true),
         },
         (None, Cow::Owned(bytes)) => match String::from_utf8(bytes) {
             Ok(text) => (text.into(), false),
-            Err(error) => (legacy(error.as_bytes()).into(), true),
+            Err(error) => (legacy(error.as_bytes())?.into(), true),
         },
     };
     match memchr::memchr(0, text.as_bytes()) {
