@@ -198,6 +198,10 @@ def test_limits(write, monkeypatch):
     star = "(" + ",".join(f"s{n}" for n in range(_core.MAX_SPECIES + 1)) + ");"
     with pytest.raises(InputError, match="the limit is 50,000"):
         mulrf_supertree(star)
+    with pytest.raises(InputError, match="limit of 5 million trees"):
+        mulrf_supertree("(a);" * 5_000_001)
+    with pytest.raises(InputError, match="50,000 species times 50,001 trees"):
+        mulrf_supertree(star.replace("s0,", "") + "s1;" * 50_000)
     monkeypatch.setattr(_core, "MAX_BYTES", 100)
     for sources in (
         [write("a", GENES * 2)],

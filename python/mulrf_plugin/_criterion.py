@@ -10,6 +10,9 @@ from ._input.dataset import Dataset
 from ._options import Counting
 from ._validate import real_number
 
+# A search holds about two and a half bytes for each species and tree.
+_MOST_SPECIES_TIMES_TREES = 2_000_000_000
+
 
 class Criterion(NamedTuple):
     problem: _core.Problem
@@ -41,6 +44,17 @@ def _support_scale(dataset: Dataset) -> int | None:
 
 
 def choose_criterion(dataset: Dataset, counting: Counting) -> Criterion:
+    criterion = _reduce(dataset, counting)
+    n_species, n_trees = len(dataset.names), criterion.problem.n_members
+    if n_species * n_trees > _MOST_SPECIES_TIMES_TREES:
+        raise InputError(
+            f"{n_species:,} species times {n_trees:,} trees is over the limit of "
+            f"{_MOST_SPECIES_TIMES_TREES:,}; leave out the smallest gene trees"
+        )
+    return criterion
+
+
+def _reduce(dataset: Dataset, counting: Counting) -> Criterion:
     decompose, least, weighting = counting
     if least is not None:
         least = real_number("min_support", least, 0, 100)

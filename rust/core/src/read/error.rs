@@ -16,6 +16,8 @@ pub enum Fault {
     AfterTree(char),
     Unexpected(char),
     TooManyNodes,
+    TooManyTrees,
+    TooManyLeaves,
     NoTreeAssignment,
     TranslateTable,
     TranslatedTwice(String),
@@ -66,6 +68,12 @@ impl fmt::Display for Fault {
             ),
             Self::TooManyNodes => {
                 write!(f, "the tree has over 100 million nodes, which is the limit")
+            }
+            Self::TooManyTrees => {
+                write!(f, "the file is over the limit of 5 million trees; use a sample of them")
+            }
+            Self::TooManyLeaves => {
+                write!(f, "the file is over the limit of 250 million leaves; use fewer trees")
             }
             Self::NoTreeAssignment => {
                 write!(f, "a TREE command has no '='; write TREE name = (...);")

@@ -5,13 +5,16 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::error::ParseError;
+use super::error::{Fault, ParseError};
 use super::format::Format;
 use super::lexer::{Cursor, statements};
 use super::newick::Parser;
 use super::nexus::{self, Translation};
 use crate::tree::{NONE, Tree};
 
+/// Trees take far more memory than the text of a tiny one, so the size limit alone is not enough.
+pub(super) const MAX_TREES: usize = 5_000_000;
+const MAX_LEAVES: usize = 250_000_000;
 const PARALLEL_BYTES: usize = 64 << 10;
 
 /// A leaf's name, and the annotation that may give its species.
@@ -93,6 +96,17 @@ impl Forest {
             Format::Nexus => nexus::tree_statements(text)?,
             _ => newick_statements(text),
         };
+        if let Some(statement) = found.get(MAX_TREES) {
+            return Err(ParseError {
+                tree: MAX_TREES,
+                ..statement.cursor.error(Fault::TooManyTrees)
+            });
+        }
+        if text.len() > 2 * MAX_LEAVES
+            && memchr::memchr_iter(b',', text.as_bytes()).count() > MAX_LEAVES
+        {
+            return Err(ParseError::at(0, Fault::TooManyLeaves));
+        }
         let parse_batch = |(first, batch): (usize, &[Statement])| {
             let mut parser = Parser::new(tag_key, keep_details);
             let mut forest = Self::default();
@@ -165,5 +179,5 @@ fn newick_statements(text: &str) -> Vec<Statement<'_>> {
         }
         ahead.peek().map(|_| Statement { cursor, name: None, translation: None })
     };
-    statements(text, false).filter_map(statement).collect()
+    statements(text, false).filter_map(statement).take(MAX_TREES + 1).collect()
 }

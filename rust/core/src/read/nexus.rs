@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::error::{Fault, ParseError};
-use super::forest::Statement;
+use super::forest::{MAX_TREES, Statement};
 use super::lexer::{Cursor, Stops, statements};
 
 const WORD: Stops = Stops::new(b"[],;= ");
@@ -119,6 +119,9 @@ pub fn tree_statements(text: &str) -> Result<Vec<Statement<'_>>, ParseError> {
     for statement in statements(text, true) {
         let found = reader.command(Cursor::new(text, statement));
         found.map_err(|error| ParseError { tree: reader.trees.len(), ..error })?;
+        if reader.trees.len() > MAX_TREES {
+            break;
+        }
     }
     Ok(reader.trees)
 }

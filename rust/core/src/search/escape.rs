@@ -48,6 +48,10 @@ pub fn optimize(
     // distances still settle the branches on which the score is silent.
     let (mut best, mut current) = (first.clone(), first.clone());
     let (mut idle, ceiling) = (0, profile.ceiling());
+    // Somewhere in a huge tree a round nearly always gains a little, which must not keep the whole
+    // tree in play: by default it has to gain over one split for each thousand species.
+    let thousands = if effort == Effort::Thorough { 0 } else { profile.n_species / 1000 };
+    let negligible = thousands as i64 * profile.typical_split_weight();
     for perturbations in ROUNDS.iter().cycle() {
         if idle >= patience || best.displayed() == ceiling || control.should_stop() {
             break;
@@ -58,9 +62,10 @@ pub fn optimize(
         };
         let results: Vec<Scored> = climbers.par_iter_mut().zip(perturbations).map(trial).collect();
         current = results.iter().fold(current, |current, result| fuse(&current, result, 0));
-        idle += 1;
-        if current.displayed() > best.displayed() {
-            (best, idle) = (fuse(&best, &current, 1), 0);
+        let gain = current.displayed() - best.displayed();
+        idle = if gain > negligible { 0 } else { idle + 1 };
+        if gain > 0 {
+            best = fuse(&best, &current, 1);
         }
         control.count_round();
     }

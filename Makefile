@@ -1,0 +1,40 @@
+# Needs Python 3.10+ and Rust. Everything else is installed into $(VENV).
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+SOURCES := pyproject.toml Cargo.toml Cargo.lock \
+	$(shell find python rust -name '*.py' -o -name '*.pyi' -o -name '*.rs' -o -name '*.toml')
+
+.PHONY: example test lint dist
+
+example: $(VENV)/installed
+	$(BIN)/mulrf infer examples/genes.nwk
+
+test: lint
+	cargo test --locked -p mulrf-core
+	$(BIN)/pytest
+
+lint: $(VENV)/installed $(VENV)/tools
+	cargo fmt --all --check
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	PYO3_PYTHON=$(BIN)/python cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --manifest-path fuzz/Cargo.toml --all-targets -- -D warnings
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+dist: $(VENV)/tools
+	$(BIN)/maturin build --release --locked --sdist --out dist
+
+# Dependency groups need pip 25.1.
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
+
+$(VENV)/installed: $(SOURCES) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet .
+	touch $@
+
+$(VENV)/tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --group dev ".[plot,cogent3,dask]"
+	touch $@

@@ -1,0 +1,13 @@
+#!/bin/sh
+# From a folder of gene trees to a rooted, bootstrapped tree, its tables and a figure.
+#
+#     pipeline.sh GENE_TREE_FOLDER OUTPUT_FOLDER [OPTIONS SUCH AS --species-field 1-2]
+set -eu
+genes=$1 out=$2
+shift 2
+mkdir -p "$out"
+
+mulrf check "$genes" "$@"
+mulrf infer "$genes" "$@" --decompose --refine --bootstrap 100 --root dup-loss \
+  -o "$out/species.nwk" --json "$out/species.json" --plot "$out/species.svg" \
+  --branch-table "$out/branches.tsv" --gene-table "$out/genes.tsv"

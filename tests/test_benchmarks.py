@@ -1,0 +1,47 @@
+"""The study's bookkeeping: what is kept, and what is never scored."""
+
+import os
+
+import numpy as np
+import peers
+import pytest
+from cases import GENES, SPECIES_TREE
+from sequences import alignment
+from study import error_cell, scored
+from study_data import remembered
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="the benchmarks need POSIX")
+
+
+@pytest.mark.parametrize(
+    ("script", "cap", "status"),
+    [("exec sleep 60", 0.2, "timed out"), ("true", 60, "empty"), ("exit 1", 60, "failed")],
+)
+def test_a_peer_without_a_tree_is_reported_and_not_scored(write, script, cap, status):
+    program = write("peer", f"#!/bin/sh\n{script}\n")
+    program.chmod(0o755)
+    done, tree = peers.astral_pro(program, GENES, 1, cap)
+    missing = scored({"status": done.status, "tree": tree}, SPECIES_TREE)
+    wrong = scored({"status": "ok", "tree": "((a,c),b,(d,e));"}, SPECIES_TREE)
+    assert error_cell([missing, wrong, wrong]) == f"50.0 ± 0.0, 1 {status}"
+
+
+def test_a_tree_that_lacks_species_is_not_scored():
+    assert error_cell([scored({"status": "ok", "tree": "((a,b),(c,d));"}, SPECIES_TREE)]) == "1 incomplete"
+
+
+def test_finished_work_is_kept_and_interrupted_work_is_not(tmp_path):
+    def interrupted():
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        remembered(tmp_path / "record.json", interrupted)
+    assert remembered(tmp_path / "record.json", lambda: {"x": 1}) == {"x": 1}
+    assert remembered(tmp_path / "record.json", interrupted) == {"x": 1}
+
+
+def test_sequences_diverge_at_the_rate_asked_for():
+    rng = np.random.default_rng(0)
+    pairs = (alignment("(a:1,b:1);", 1000, 0.005, rng).values() for _ in range(200))
+    differences = [sum(x != y for x, y in zip(*pair, strict=True)) for pair in pairs]
+    assert np.mean(differences) == pytest.approx(10, rel=0.15)

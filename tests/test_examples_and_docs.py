@@ -1,0 +1,79 @@
+"""Runs the examples, and every `python` and `sh` block of the manual."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from cases import GENES, ROOT
+
+from mulrf_plugin import mulrf_score, rf_distance
+
+EXAMPLES = ROOT / "examples"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITH_COMMAND = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+needs_sh = pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
+
+
+def blocks(language):
+    """Each page's blocks, joined. `console` blocks install or need other programs, and are not run."""
+    found = {p.name: re.findall(f"```{language}\n(.*?)```", p.read_text("utf-8"), re.S) for p in PAGES}
+    return [pytest.param("\n".join(code), id=name) for name, code in found.items() if code]
+
+
+@pytest.fixture
+def project(write, tmp_path):
+    """The examples, and small files under the names that the manual uses."""
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    for number, tree in enumerate(GENES.splitlines()):
+        write(f"Gene_Trees/OG{number}_tree.txt", re.sub("[a-e]", r"Genus_\g<0>_g1 x", tree))
+        write(f"iqtree/gene{number}.treefile", re.sub("[a-e]", r"\g<0>_1", tree).replace("),", ")94.3/99,"))
+        write(f"raxml/gene{number}.raxml.support", re.sub("[a-e]", r"\g<0>_1", tree).replace("),", ")95,"))
+        write(f"raxml/RAxML_bipartitions.gene{number}", re.sub("[a-e]", r"\g<0>_1", tree))
+    write("SpeciesIDs.txt", "".join(f"{n}: Genus_{s}.fa\n" for n, s in enumerate("abcde")))
+    write("ensembl.nhx", re.sub("[a-e]", r"g[&&NHX:S=\g<0>]", GENES))
+    write("genes.nwk", re.sub("[a-e]", r"\g<0>_1", GENES))
+    write("map.txt", "".join(f"{s}_1 {s}\n" for s in "abcde"))
+    write("input.newick", "[&WEIGHT=0.5]" + GENES)
+    write("constraints.txt", "a, b;")
+    return tmp_path
+
+
+@pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.name)
+def test_scripts(script):
+    expected = mulrf_score(EXAMPLES / "true_species.nwk", EXAMPLES / "genes.nwk")
+    assert subprocess.check_output([sys.executable, script], text=True).endswith(f"score {expected}\n")
+
+
+@needs_sh
+def test_the_pipeline(write, tmp_path):
+    for number, tree in enumerate((EXAMPLES / "genes.nwk").read_text().splitlines()):
+        write(f"trees/{number}.nwk", tree)
+    command = ["sh", EXAMPLES / "pipeline.sh", tmp_path / "trees", tmp_path / "out"]
+    subprocess.run(command, env=WITH_COMMAND, check=True)
+    assert rf_distance(tmp_path / "out/species.nwk", EXAMPLES / "true_species.nwk") == 0
+    assert ">indigo<" in (tmp_path / "out/species.svg").read_text()
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_in_the_manual(code, project, write):
+    if "cogent3" in code and sys.version_info < (3, 11):
+        pytest.skip("cogent3 needs Python 3.11")
+    done = subprocess.run([sys.executable, write("page.py", code)], cwd=project, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@needs_sh
+@pytest.mark.parametrize("code", blocks("sh"))
+def test_commands_in_the_manual(code, project):
+    done = subprocess.run(["sh", "-ec", code], cwd=project, env=WITH_COMMAND, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
