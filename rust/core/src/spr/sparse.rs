@@ -152,6 +152,9 @@ struct Position {
 struct Walker {
     gain_at: Vec<i64>,
     regions: Vec<Edge>,
+    /// The blocks with a gene on both sides of the cut, which alone can gain or lose, and for each
+    /// those genes. In sparse data there are few.
+    affected: Vec<(usize, u64)>,
     /// One row a depth: the genes with species both in the pruned subtree and in those passed.
     separated: Vec<u64>,
     pending: Vec<Position>,
@@ -171,7 +174,10 @@ impl Walker {
         let Some(first_edges) = tree.onward(reverse(prune)) else { return };
         let blocks = neighborhood.blocks();
         self.gain_at.resize(tree.edges().end as usize, 0);
-        for gain in blocks.iter().flat_map(|block| block.gains(prune)) {
+        let cut = |b: &Block| b.present[prune as usize] & b.present[reverse(prune) as usize];
+        self.affected.clear();
+        self.affected.extend(blocks.iter().map(cut).enumerate().filter(|&(_, genes)| genes != 0));
+        for gain in self.affected.iter().flat_map(|&(block, _)| blocks[block].gains(prune)) {
             let total = &mut self.gain_at[gain.region as usize];
             if *total == 0 && gain.weight > 0 {
                 self.regions.push(gain.region);
@@ -187,7 +193,7 @@ impl Walker {
                 continue;
             }
             let Some(next_edges) = tree.onward(at.edge) else { continue };
-            let change = at.change - self.loss(blocks, prune, &at);
+            let change = at.change - self.loss(blocks, &at);
             if change + at.weight_ahead > floor {
                 self.fork(tree, next_edges, at.depth, change, at.ahead);
             }
@@ -196,13 +202,14 @@ impl Walker {
     }
 
     /// The weight lost by passing the node at the head of the current edge.
-    fn loss(&mut self, blocks: &[Block], prune: Edge, at: &Position) -> i64 {
-        let width = blocks.len();
+    fn loss(&mut self, blocks: &[Block], at: &Position) -> i64 {
+        let width = self.affected.len();
         self.separated.resize(self.separated.len().max((at.depth + 1) * width), 0);
         let (before, now) = self.separated[(at.depth - 1) * width..].split_at_mut(width);
         let mut loss = 0;
-        for ((block, before), now) in blocks.iter().zip(before).zip(now) {
-            *now = *before | (block.present[prune as usize] & block.present[at.aside as usize]);
+        for ((&(block, cut), before), now) in self.affected.iter().zip(before).zip(now) {
+            let block = &blocks[block];
+            *now = *before | (cut & block.present[at.aside as usize]);
             loss += block.filed_weight(at.edge, *now);
         }
         loss

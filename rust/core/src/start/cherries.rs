@@ -81,8 +81,16 @@ pub fn nearest_pairs(clusters: &Clusters) -> Vec<Pair> {
         [a, b].into_iter().for_each(|cluster| taken[cluster as usize] |= free);
         free
     };
-    let arbitrary = (1..count).map(|cluster| (cluster - 1, cluster));
-    voted.chain(arbitrary).filter(|pair| take(pair)).take(count as usize / 8).collect()
+    let mut pairs: Vec<Pair> = voted.filter(|pair| take(pair)).take(count as usize / 8).collect();
+    // Pairing strangers scrambles the tree, so it is the last resort.
+    let lacking = (count as usize / 64).saturating_sub(pairs.len());
+    let mut linked = vec![false; count as usize];
+    clusters.genes.iter().flat_map(|g| g.0.leaf_labels()).for_each(|c| linked[c as usize] = true);
+    let mut strangers: Vec<u32> = (0..count).filter(|&cluster| !taken[cluster as usize]).collect();
+    strangers.sort_by_key(|&cluster| linked[cluster as usize]);
+    let arbitrary = strangers.chunks_exact(2).map(|two| (two[0].min(two[1]), two[0].max(two[1])));
+    pairs.extend(arbitrary.take(lacking));
+    pairs
 }
 
 /// Joins each pair. In a gene with both, the first one's leaf stands for the new cluster.
@@ -111,5 +119,5 @@ pub fn merge(clusters: &mut Clusters, pairs: &[Pair]) {
             tree.relabel(&renumbered);
         },
     );
-    clusters.genes.retain(|(tree, _)| tree.n_nodes() > 5);
+    clusters.genes.retain(|(tree, _)| tree.n_nodes() > 1);
 }

@@ -45,7 +45,6 @@ fn distance_sums(genes: &[(Tree, i64)], count: usize) -> Vec<[i64; 2]> {
     sums
 }
 
-/// Pairs that share no gene get the mean of the known distances.
 fn mean_distances(clusters: &Clusters) -> Vec<Vec<f64>> {
     let count = clusters.vertices.len();
     let add = |mut a: Vec<[i64; 2]>, b: Vec<[i64; 2]>| {
@@ -60,10 +59,34 @@ fn mean_distances(clusters: &Clusters) -> Vec<Vec<f64>> {
     };
     let mut matrix: Vec<Vec<f64>> =
         (0..count).map(|a| (0..count).map(|b| mean(a, b)).collect()).collect();
-    let known = || matrix.iter().flatten().filter(|&&distance| distance > 0.0);
-    let typical = known().sum::<f64>() / known().count().max(1) as f64;
-    matrix.iter_mut().flatten().filter(|distance| distance.is_nan()).for_each(|d| *d = typical);
+    if matrix.iter().flatten().any(|distance| distance.is_nan()) {
+        fill_unknown(&mut matrix);
+    }
     matrix
+}
+
+/// Pairs that share no gene get their shortest way through other clusters; if there is none, they
+/// are farther apart than any others.
+fn fill_unknown(matrix: &mut [Vec<f64>]) {
+    let shorten = |&distance: &f64| if distance.is_nan() { f32::INFINITY } else { distance as f32 };
+    let mut shortest: Vec<Vec<f32>> =
+        matrix.iter().map(|row| row.iter().map(shorten).collect()).collect();
+    for via in 0..shortest.len() {
+        let onward = shortest[via].clone();
+        for row in shortest.iter_mut().filter(|row| row[via].is_finite()) {
+            let first = row[via];
+            for (direct, rest) in row.iter_mut().zip(&onward) {
+                *direct = if first + rest < *direct { first + rest } else { *direct };
+            }
+        }
+    }
+    let far =
+        2.0 + shortest.iter().flatten().filter(|d| d.is_finite()).fold(0.0, |a: f32, &b| a.max(b));
+    for (distance, way) in matrix.iter_mut().flatten().zip(shortest.iter().flatten()) {
+        if distance.is_nan() {
+            *distance = f64::from(way.min(far));
+        }
+    }
 }
 
 pub fn join(clusters: Clusters) -> BinaryTree {

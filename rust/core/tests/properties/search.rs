@@ -121,3 +121,17 @@ fn large_trees_of_any_shape_are_recovered_from_incomplete_genes() {
         assert_eq!(found.displayed, problem.plain_profile().ceiling());
     }
 }
+
+#[test]
+fn a_tree_is_pieced_together_from_small_overlapping_genes() {
+    let n = 1500;
+    let labels: Vec<u32> = (0..n).collect();
+    let truth = random::rooted_tree(&labels, false, &mut Rng::with_seed(3));
+    let window =
+        |first: u32| truth.restricted(|node| (first..first + 30).contains(&truth.label[node]));
+    let trees: Vec<_> = (0..n).step_by(10).map(window).collect();
+    let families = Families { n_species: n as usize, weights: vec![1.0; trees.len()], trees };
+    let problem = Problem::new(&families, Criterion::default());
+    let found = infer(&problem, &plan(Effort::Default, None));
+    assert_eq!(found.displayed, problem.plain_profile().ceiling());
+}
