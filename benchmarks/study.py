@@ -20,11 +20,10 @@ from pathlib import Path
 from statistics import mean, stdev
 from typing import Any
 
+import mulrf_plugin
 import peers
 from processes import MULRF, Run, hardware, markdown_table, run
 from study_data import CONDITIONS, remembered, replicate
-
-import mulrf_plugin
 
 OURS = {
     "MulRF": [],
@@ -60,7 +59,9 @@ def scored(trial: Trial, truth: str) -> Trial:
     """The trial with its error in percent, if it gave a tree on all the species."""
     if not trial["tree"]:
         return trial
-    leaves = [mulrf_plugin.read_trees(tree).taxon_namespace.labels() for tree in (trial["tree"], truth)]
+    leaves = [
+        mulrf_plugin.read_trees(tree).taxon_namespace.labels() for tree in (trial["tree"], truth)
+    ]
     if sorted(leaves[0]) != sorted(leaves[1]):
         return trial | {"status": "incomplete"}
     return trial | {"error": 100 * mulrf_plugin.rf_distance(trial["tree"], truth, normalize=True)}
@@ -69,7 +70,9 @@ def scored(trial: Trial, truth: str) -> Trial:
 def run_replicate(options: argparse.Namespace, job: tuple[str, int]) -> dict[str, Trial]:
     name, number = job
     folder = options.folder / f"seed{options.seed}" / f"{name}-{number}"
-    data = remembered(folder / "data.json", partial(replicate, *job, options.seed, options.fasttree))
+    data = remembered(
+        folder / "data.json", partial(replicate, *job, options.seed, options.fasttree)
+    )
     genes = data["gene_trees"]
     # Our own runs are quick, and are never kept: the code may have changed since.
     trials = {label: _ours(genes, flags, options.cap) for label, flags in OURS.items()}
@@ -92,7 +95,9 @@ def mean_and_error(values: Sequence[float]) -> tuple[float, float]:
 
 def error_cell(trials: Sequence[Trial]) -> str:
     unscored = Counter(trial["status"] for trial in trials if "error" not in trial)
-    parts = ["{:.1f} ± {:.1f}".format(*mean_and_error(errors_of(trials)))] if errors_of(trials) else []
+    parts = (
+        ["{:.1f} ± {:.1f}".format(*mean_and_error(errors_of(trials)))] if errors_of(trials) else []
+    )
     return ", ".join(parts + [f"{count} {status}" for status, count in unscored.items()])
 
 
@@ -126,7 +131,9 @@ def paired_table(results: Results) -> str:
                 for ours, theirs in zip(found[method], found.get(other, ()), strict=False)
                 if "error" in ours and "error" in theirs
             ]
-            cells.append("{:+.1f} ± {:.1f}".format(*mean_and_error(differences)) if differences else "")
+            cells.append(
+                "{:+.1f} ± {:.1f}".format(*mean_and_error(differences)) if differences else ""
+            )
         rows.append((method, *cells))
     return markdown_table(("", *others), rows)
 
@@ -141,7 +148,9 @@ def plot(results: Results, path: Path) -> None:
         offset = (index - (len(methods) - 1) / 2) * 0.12
         if points := [(x + offset, *mean_and_error(e)) for x, e in enumerate(errors) if e]:
             marker = "o" if method in OURS else "s"
-            axes.errorbar(*zip(*points, strict=True), fmt=marker, color=colour, label=method.strip("`"))
+            axes.errorbar(
+                *zip(*points, strict=True), fmt=marker, color=colour, label=method.strip("`")
+            )
     for x in range(1, len(results)):
         axes.axvline(x - 0.5, color="#DDDDDD", linewidth=0.8)
     axes.set_xticks(range(len(results)), list(results))
@@ -151,7 +160,9 @@ def plot(results: Results, path: Path) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     add = parser.add_argument
     add("folder", type=Path)
     for key, (label, _) in PEERS.items():
@@ -170,7 +181,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     jobs = [(name, n) for n in range(1, options.replicates + 1) for name in options.conditions]
     results: Results = {name: {} for name in options.conditions}
     with ProcessPoolExecutor(options.jobs) as pool:
-        for (name, _), trials in zip(jobs, pool.map(partial(run_replicate, options), jobs), strict=True):
+        for (name, _), trials in zip(
+            jobs, pool.map(partial(run_replicate, options), jobs), strict=True
+        ):
             for method, trial in trials.items():
                 results[name].setdefault(method, []).append(trial)
     print(hardware())

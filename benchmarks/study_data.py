@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import time
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -54,7 +53,6 @@ def remembered(path: Path, compute: Callable[[], dict[str, Any]]) -> dict[str, A
 
 def replicate(name: str, number: int, seed: int, fasttree: str) -> dict[str, Any]:
     """A true species tree, and gene trees estimated from sequences that evolved within it."""
-    started = time.perf_counter()
     condition = CONDITIONS[name]
     own_seed = zlib.crc32(f"{name} {number} {seed}".encode())
     truth = mulrf_plugin.simulate(seed=own_seed, height=_HEIGHT, **condition.model)
@@ -63,7 +61,4 @@ def replicate(name: str, number: int, seed: int, fasttree: str) -> dict[str, Any
     return {
         "species_tree": truth.species_tree,
         "gene_trees": "".join(estimate_tree(a, fasttree) + "\n" for a in alignments),
-        "duplications": sum(family.duplications for family in truth.events),
-        "losses": sum(family.losses for family in truth.events),
-        "seconds": time.perf_counter() - started,
     }

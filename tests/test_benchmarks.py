@@ -3,8 +3,9 @@
 import os
 
 import numpy as np
-import peers
 import pytest
+
+import peers
 from cases import GENES, SPECIES_TREE
 from sequences import alignment
 from study import error_cell, scored
@@ -27,7 +28,10 @@ def test_a_peer_without_a_tree_is_reported_and_not_scored(write, script, cap, st
 
 
 def test_a_tree_that_lacks_species_is_not_scored():
-    assert error_cell([scored({"status": "ok", "tree": "((a,b),(c,d));"}, SPECIES_TREE)]) == "1 incomplete"
+    assert (
+        error_cell([scored({"status": "ok", "tree": "((a,b),(c,d));"}, SPECIES_TREE)])
+        == "1 incomplete"
+    )
 
 
 def test_finished_work_is_kept_and_interrupted_work_is_not(tmp_path):

@@ -8,19 +8,23 @@ import sys
 from pathlib import Path
 
 import pytest
-from cases import GENES, ROOT
 
+from cases import GENES, ROOT
 from mulrf_plugin import mulrf_score, rf_distance
 
 EXAMPLES = ROOT / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITH_COMMAND = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+WITH_COMMAND = os.environ | {
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+}
 needs_sh = pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
 
 
 def blocks(language):
     """Each page's blocks, joined. `console` blocks install or need other programs, and are not run."""
-    found = {p.name: re.findall(f"```{language}\n(.*?)```", p.read_text("utf-8"), re.S) for p in PAGES}
+    found = {
+        p.name: re.findall(f"```{language}\n(.*?)```", p.read_text("utf-8"), re.S) for p in PAGES
+    }
     return [pytest.param("\n".join(code), id=name) for name, code in found.items() if code]
 
 
@@ -30,8 +34,14 @@ def project(write, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     for number, tree in enumerate(GENES.splitlines()):
         write(f"Gene_Trees/OG{number}_tree.txt", re.sub("[a-e]", r"Genus_\g<0>_g1 x", tree))
-        write(f"iqtree/gene{number}.treefile", re.sub("[a-e]", r"\g<0>_1", tree).replace("),", ")94.3/99,"))
-        write(f"raxml/gene{number}.raxml.support", re.sub("[a-e]", r"\g<0>_1", tree).replace("),", ")95,"))
+        write(
+            f"iqtree/gene{number}.treefile",
+            re.sub("[a-e]", r"\g<0>_1", tree).replace("),", ")94.3/99,"),
+        )
+        write(
+            f"raxml/gene{number}.raxml.support",
+            re.sub("[a-e]", r"\g<0>_1", tree).replace("),", ")95,"),
+        )
         write(f"raxml/RAxML_bipartitions.gene{number}", re.sub("[a-e]", r"\g<0>_1", tree))
     write("SpeciesIDs.txt", "".join(f"{n}: Genus_{s}.fa\n" for n, s in enumerate("abcde")))
     write("ensembl.nhx", re.sub("[a-e]", r"g[&&NHX:S=\g<0>]", GENES))
@@ -45,7 +55,9 @@ def project(write, tmp_path):
 @pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.name)
 def test_scripts(script):
     expected = mulrf_score(EXAMPLES / "true_species.nwk", EXAMPLES / "genes.nwk")
-    assert subprocess.check_output([sys.executable, script], text=True).endswith(f"score {expected}\n")
+    assert subprocess.check_output([sys.executable, script], text=True).endswith(
+        f"score {expected}\n"
+    )
 
 
 @needs_sh
@@ -62,14 +74,17 @@ def test_the_pipeline(write, tmp_path):
 def test_python_in_the_manual(code, project, write):
     if "cogent3" in code and sys.version_info < (3, 11):
         pytest.skip("cogent3 needs Python 3.11")
-    done = subprocess.run([sys.executable, write("page.py", code)], cwd=project, capture_output=True, text=True)
+    command = [sys.executable, write("page.py", code)]
+    done = subprocess.run(command, cwd=project, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
 @needs_sh
 @pytest.mark.parametrize("code", blocks("sh"))
 def test_commands_in_the_manual(code, project):
-    done = subprocess.run(["sh", "-ec", code], cwd=project, env=WITH_COMMAND, capture_output=True, text=True)
+    done = subprocess.run(
+        ["sh", "-ec", code], cwd=project, env=WITH_COMMAND, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
 
 

@@ -7,9 +7,9 @@ import sys
 import zipfile
 
 import pytest
-from cases import ROOT
 
 import mulrf_plugin
+from cases import ROOT
 
 # One build folder lets the three builds share their compiled dependencies.
 BUILDING = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target" / "packaging")}
@@ -24,7 +24,9 @@ def run(*command, cwd):
 @pytest.fixture(scope="module")
 def dist(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dist")
-    run(sys.executable, "-m", "maturin", "build", "--release", "--locked", "--out", folder, cwd=ROOT)
+    run(
+        sys.executable, "-m", "maturin", "build", "--release", "--locked", "--out", folder, cwd=ROOT
+    )
     run(sys.executable, "-m", "maturin", "sdist", "--out", folder, cwd=ROOT)
     return folder
 

@@ -53,7 +53,9 @@ def test_nested_clades_always_hold(order, genes, collapse):
         assert clade in sides(result) or frozenset(SPECIES) - clade in sides(result)
 
 
-@pytest.mark.parametrize("content", ["b, d;", "b,d", "b,d,\nb,d,e", "'b',\n d;\r\n[note]", "((b,d),a,c,e);"])
+@pytest.mark.parametrize(
+    "content", ["b, d;", "b,d", "b,d,\nb,d,e", "'b',\n d;\r\n[note]", "((b,d),a,c,e);"]
+)
 def test_constraint_forms(write, content):
     for constraints in (content, write("constraints", content)):
         assert frozenset("bd") in sides(mulrf_supertree(GENES, constraints=constraints))

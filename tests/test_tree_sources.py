@@ -93,6 +93,11 @@ def test_any_mixture_of_sources(write):
     assert mulrf_assess(SPECIES_TREE, sources).gene_scores == GENE_SCORES
 
 
+def test_a_file_given_twice_is_pointed_out(write):
+    with pytest.warns(InputWarning, match="more than once"):
+        assert mulrf_score(SPECIES_TREE, [write("genes", GENES)] * 2) == 4
+
+
 def test_standard_input():
     done = subprocess.run([*MULRF, "infer", "-"], input=TWINS["gzip"], capture_output=True)
     assert done.stdout.decode().strip() == mulrf_supertree(GENES).newick()

@@ -2,6 +2,6 @@
 
 import sys
 
-from ._cli import main
+from ._cli import run_process
 
-sys.exit(main())
+sys.exit(run_process())

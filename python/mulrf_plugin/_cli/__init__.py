@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 import warnings
@@ -43,3 +44,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         progress_listener.reset(listening)
         terminal.clear_progress()
     return 0
+
+
+def run_process() -> int:
+    """`main` as the whole of a process, where sweeping the imported modules would only cost time."""
+    gc.freeze()
+    return main()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -153,6 +154,12 @@ _COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], None], str, str]]
 }
 
 
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    """Left to find the terminal's width, argparse imports three compression libraries."""
+    width = os.get_terminal_size(1).columns if os.isatty(1) else 0
+    return argparse.HelpFormatter(prog, width=min(width or 100, 120) - 2)
+
+
 def parse_arguments(arguments: Sequence[str]) -> dict[str, Any]:
     # Abbreviations are off: each one that worked would have to keep working.
     parser = argparse.ArgumentParser(
@@ -160,6 +167,7 @@ def parse_arguments(arguments: Sequence[str]) -> dict[str, Any]:
         description="Species trees from multi-copy gene trees, by least Robinson-Foulds distance.",
         epilog="Exit status: 0 on success, 2 for bad input or usage, 130 when interrupted.",
         allow_abbrev=False,
+        formatter_class=_formatter,
     )
     parser.add_argument("--version", action="version", version=f"mulrf {_core.VERSION}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
@@ -171,6 +179,7 @@ def parse_arguments(arguments: Sequence[str]) -> dict[str, Any]:
             epilog=f"Example: mulrf {name} {example}",
             argument_default=argparse.SUPPRESS,
             allow_abbrev=False,
+            formatter_class=_formatter,
         )
         # Building every command's options would take a tenth of a small run.
         if name in arguments[:1]:

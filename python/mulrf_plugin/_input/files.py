@@ -76,7 +76,7 @@ def read_bytes(path: str) -> bytes:
 
 
 def warn_of_guessed_encoding(name: str) -> None:
-    warn(f"{name} is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8")
+    warn(f"{name}: not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8")
 
 
 def read_text(path: str) -> str:

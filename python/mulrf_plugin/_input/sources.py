@@ -61,7 +61,12 @@ class Gathered:
         self._queue: list[_Content] = []
         self._queued_bytes = self._parsed_bytes = 0
         self._unnamed: Counter[str] = Counter()
+        self._not_utf8: list[str] = []
         self._gather(source)
+        if self._not_utf8:
+            files.warn_of_guessed_encoding(some_of(self._not_utf8))
+        if repeated := [path for path, count in Counter(self.paths).items() if count > 1]:
+            warn(f"given more than once, and counted each time: {some_of(repeated)}")
         if not self.origins and not self.errors:
             self.errors.append(f"no trees were given; {_FORMATS}")
 
@@ -133,8 +138,6 @@ class Gathered:
             self.flat_trees.append(flat)
 
     def _add_path(self, path: str) -> None:
-        if path in self.paths[-1000:]:
-            warn(f"{files.display_name(path)} is given more than once, so its trees count again")
         self.paths.append(path)
         if path != "-" and os.path.isdir(path):
             self._add_folder(path)
@@ -199,7 +202,7 @@ class Gathered:
                 self.errors.append(content.name + joint + parsed.error)
             elif self._add_parsed(content.name, parsed):
                 if parsed.guessed_encoding:
-                    files.warn_of_guessed_encoding(content.name)
+                    self._not_utf8.append(content.name)
             elif content.in_folder:
                 self.passed_over.append(content.name)
             else:

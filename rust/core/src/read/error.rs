@@ -14,6 +14,7 @@ pub enum Fault {
     DecimalComma,
     Weight(String),
     AfterTree(char),
+    TrailingText,
     Unexpected(char),
     TooManyNodes,
     TooManyTrees,
@@ -61,6 +62,12 @@ impl fmt::Display for Fault {
             ),
             Self::AfterTree(found) => {
                 write!(f, "unexpected {found:?} after the end of the tree; end each tree with ';'")
+            }
+            Self::TrailingText => {
+                write!(
+                    f,
+                    "this is no tree; remove it, or if it is a family of one gene, end it with ';'"
+                )
             }
             Self::Unexpected(found) => write!(
                 f,

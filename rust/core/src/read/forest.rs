@@ -94,7 +94,7 @@ impl Forest {
     ) -> Result<Self, ParseError> {
         let found = match format {
             Format::Nexus => nexus::tree_statements(text)?,
-            _ => newick_statements(text),
+            _ => newick_statements(text)?,
         };
         if let Some(statement) = found.get(MAX_TREES) {
             return Err(ParseError {
@@ -166,7 +166,7 @@ impl Forest {
 }
 
 /// Statements that hold nothing but comments are not trees.
-fn newick_statements(text: &str) -> Vec<Statement<'_>> {
+fn newick_statements(text: &str) -> Result<Vec<Statement<'_>>, ParseError> {
     let statement = |range| {
         let mut cursor = Cursor::new(text, range);
         cursor.skip_separators();
@@ -179,5 +179,13 @@ fn newick_statements(text: &str) -> Vec<Statement<'_>> {
         }
         ahead.peek().map(|_| Statement { cursor, name: None, translation: None })
     };
-    statements(text, false).filter_map(statement).take(MAX_TREES + 1).collect()
+    let found: Vec<_> = statements(text, false).filter_map(statement).take(MAX_TREES + 1).collect();
+    // The last tree needs no semicolon, but a stray line at the end must not become a species.
+    if let Some(Statement { cursor, .. }) = found.last()
+        && cursor.at + cursor.rest().len() == text.len()
+        && !cursor.rest().contains(['(', '['])
+    {
+        return Err(ParseError { tree: found.len() - 1, ..cursor.error(Fault::TrailingText) });
+    }
+    Ok(found)
 }

@@ -56,8 +56,9 @@ fn refinement_keeps_constraints() {
         let problem =
             Problem::new(&random::families(n, rng.usize(1..6), rng), Criterion::default());
         let start = random::species_tree(n, false, rng);
-        let constraint =
-            start.restricted(|node| start.label[node] % 5 > 0).contracted(|n| n % 3 == 0);
+        let constraint = start
+            .restricted(|node| !start.label[node].is_multiple_of(5))
+            .contracted(|n| n % 3 == 0);
         let gene = Gene::of_single_copy(&constraint, n);
         let profile = problem.profile(|_| 1, Some(&gene));
         let refined = refine(Resolved::arbitrarily(&start).tree, &profile, &Control::default());
