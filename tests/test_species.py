@@ -100,6 +100,7 @@ def test_maps_round_trip(mapping, template):
         ("{s}_{n}", {"species": lambda label: label.split("_")[0]}),
         ("{n}_{s}", {"species": lambda label: label.split("_")[1]}),
         ("{s}_g", {"species": {f"{s}_g": s for s in "abcde"}}),
+        ("{s}_g", {"species": {f"{s}_g": f" {s} " for s in "abcde"}}),
         ("g{n}[&&NHX:D=N:S={s}]", {}),
         ("g{n}:0.1[&&NHX:T={s}:S=x]", {"species_tag": "T"}),
     ],

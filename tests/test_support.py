@@ -50,11 +50,12 @@ def test_the_bootstrap_resamples_families():
     assert f"){branches[frozenset('cde')].bootstrap:g}" in result.newick()
 
 
-def test_the_bootstrap_does_not_support_what_the_data_leave_open():
-    result = mulrf_supertree(["((a,b),c,d,e,f);"] * 5, bootstrap=200)
-    supports = sorted(branch.bootstrap for branch in result.branches)
-    assert supports[-1] == 100
-    assert supports[-2] < 50
+@pytest.mark.parametrize("refine", [False, True])
+def test_the_bootstrap_does_not_support_what_the_data_leave_open(refine):
+    result = mulrf_supertree(["((a,b),c,d,e,f);"] * 5, bootstrap=50, refine=refine)
+    assert sorted(branch.bootstrap for branch in result.branches) == [0, 0, 100]
+    unlinked = mulrf_supertree([SPECIES_TREE] * 5 + ["(x,y);"], bootstrap=50, refine=refine)
+    assert sides(unlinked)[frozenset("xy")].bootstrap == 0
 
 
 @pytest.mark.parametrize("outgroup", ["a", "d,e", ["a", "b", "c"], "c"])

@@ -7,7 +7,7 @@ Shape: TypeAlias = tuple[list[int], list[int]]
 """Each node's parent and species, in preorder; -1 at the root and at internal nodes."""
 Job: TypeAlias = tuple[Literal["search", "replicate"], int]
 Outcome: TypeAlias = tuple[Shape, int, bool, bool]
-"""The tree, its displayed weight, whether it is proven, and whether the job ran to its end."""
+"""The tree (a replicate's without its ties), its displayed weight, and if it is proven and finished."""
 
 VERSION: str
 MAX_SPECIES: int

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import SupportsFloat, SupportsIndex
 
 from ._errors import InputError
@@ -23,9 +24,9 @@ def whole_number(name: str, value: object, least: int, most: float = math.inf) -
 
 def real_number(name: str, value: object, least: float, most: float = math.inf) -> float:
     if not isinstance(value, bool) and isinstance(value, SupportsFloat):
-        number = float(value)
-        if math.isfinite(number) and least <= number <= most:
-            return number
+        with suppress(OverflowError, TypeError, ValueError):
+            if math.isfinite(number := float(value)) and least <= number <= most:
+                return number
     raise InputError(f"{name} must be a finite number {_span(least, most)}, not {value!r}")
 
 

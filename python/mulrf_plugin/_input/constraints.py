@@ -74,14 +74,14 @@ def _tree_of_clades(clades: list[list[str]], index: Mapping[str, int], where: st
 
 
 def read_constraints(source: object, index: Mapping[str, int], workers: _core.Workers) -> Shape:
-    where = "the constraints"
+    where = "the constraint"
     if isinstance(source, str | os.PathLike):
         text = path = os.fsdecode(source)
         if not files.is_inline(source, r"[(,;]"):
-            text, where = files.read_text(path), f"the constraints ({files.display_name(path)})"
+            text, where = files.read_text(path), f"the constraint file {files.display_name(path)}"
         if not _STARTS_AS_TREE.match(text):
             if not (clades := _clade_statements(text)):
-                raise InputError(f"{where} are empty; write one clade a line, like: goose, duck;")
+                raise InputError(f"{where} is empty; write one clade a line, like: goose, duck;")
             return _tree_of_clades(clades, index, where)
         source = files.encoded(text)
     elif not _adapters.library_of(source):

@@ -87,7 +87,7 @@ class Assignment:
         if isinstance(source, Mapping):
             method = "the mapping"
             pairs = ((rules.as_name(k) or "", rules.as_name(v) or "") for k, v in source.items())
-            table = SpeciesMap(pairs)
+            table = SpeciesMap((gene.strip(), species.strip()) for gene, species in pairs)
         else:
             path = os.fsdecode(source)
             method = f"the map {files.display_name(path)}"

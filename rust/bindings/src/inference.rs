@@ -185,9 +185,12 @@ impl Task {
         let (problem, plan) = (self.problem.clone(), self.plan.clone());
         workers.run_watched(py, Control::with_time_limit(time_limit), progress, move |control| {
             let outcomes = search::run_all(&problem, &plan, &jobs, control).into_iter();
-            outcomes
-                .map(|o| o.map(|o| (to_shape(&o.tree), o.displayed, o.proven, o.finished)))
-                .collect()
+            let convert = |found: search::Outcome| {
+                let decided =
+                    found.tree.contracted(|node| found.ties.binary_search(&(node as u32)).is_ok());
+                (to_shape(&decided), found.displayed, found.proven, found.finished)
+            };
+            outcomes.map(|outcome| outcome.map(convert)).collect()
         })
     }
 }

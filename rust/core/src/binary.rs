@@ -108,7 +108,7 @@ impl BinaryTree {
         self.leaf(node).unwrap_or(self.n_leaves() as u32 + node)
     }
 
-    /// The same tree with its root at the neighbour of leaf 0.
+    /// The same tree with its root at the neighbour of leaf 0. Nodes from 2 on keep their numbers.
     pub fn to_tree(&self) -> Tree {
         let mut tree = Tree::with_capacity(self.n_nodes() + 1);
         tree.push(NONE, NONE);

@@ -1,6 +1,7 @@
 //! Binary trees from trees with polytomies or missing species, following a guide tree.
 
 use crate::binary::BinaryTree;
+use crate::restriction::Path;
 use crate::tree::{NONE, Tree, children};
 
 /// Collects edges for [`BinaryTree::from_edges`], numbering new vertices as they are needed.
@@ -52,6 +53,11 @@ pub struct Resolved {
 }
 
 impl Resolved {
+    /// Whether the path has an edge of the other tree, and not only edges that resolving made.
+    pub(crate) fn is_original(&self, path: Path) -> bool {
+        self.origin[path.lower as usize] != self.origin[path.upper as usize]
+    }
+
     /// Refines an unrooted tree that has each of the labels `0..n` once.
     pub fn arbitrarily(tree: &Tree) -> Self {
         let n_leaves = tree.leaf_labels().count();

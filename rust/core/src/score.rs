@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::problem::Problem;
 use crate::resolve::Resolved;
-use crate::restriction::{Path, Restriction};
+use crate::restriction::Restriction;
 use crate::tree::Tree;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -28,14 +28,15 @@ pub struct Distance {
 /// assert_eq!([found[0].value, found[1].value], [0.0, 2.0]);
 /// ```
 pub fn distances(problem: &Problem, species_tree: &Tree) -> Vec<Distance> {
-    let Resolved { tree, origin } = Resolved::arbitrarily(&species_tree.unrooted());
-    let is_real = |path: &Path| origin[path.lower as usize] != origin[path.upper as usize];
+    let resolved = Resolved::arbitrarily(&species_tree.unrooted());
     let fits: Vec<(i64, u32)> = (problem.genes.par_iter())
         .map_init(Restriction::default, |restriction, gene| {
-            restriction.load(&tree, gene);
-            let displayed = (restriction.splits().iter())
-                .filter(|split| restriction.displaying(split.side).is_some_and(|p| is_real(&p)));
-            let edges = restriction.internal_edges().filter(|(_, path)| is_real(path));
+            restriction.load(&resolved.tree, gene);
+            let displayed = (restriction.splits().iter()).filter(|split| {
+                restriction.displaying(split.side).is_some_and(|p| resolved.is_original(p))
+            });
+            let edges =
+                restriction.internal_edges().filter(|&(_, path)| resolved.is_original(path));
             (displayed.map(|split| i64::from(split.level)).sum(), edges.count() as u32)
         })
         .collect();

@@ -145,7 +145,7 @@ fn judge_edges(
 }
 
 /// For each node of `species_tree`, how many of `others` have the branch above it. All must be
-/// [`Tree::unrooted`] trees on the same species, and `others` must be binary.
+/// [`Tree::unrooted`] trees on the same species.
 pub fn split_counts(species_tree: &Tree, others: &[Tree]) -> Vec<u32> {
     let n_species = species_tree.leaf_labels().count();
     let mut counts = vec![0; species_tree.n_nodes()];
@@ -156,9 +156,12 @@ pub fn split_counts(species_tree: &Tree, others: &[Tree]) -> Vec<u32> {
     let (gene, _) = Reducer::new(n_species).reduce(species_tree, |node| node as u32);
     let mut restriction = Restriction::default();
     for other in others {
-        restriction.load(&Resolved::arbitrarily(other).tree, &gene);
+        let other = Resolved::arbitrarily(other);
+        restriction.load(&other.tree, &gene);
         for split in restriction.splits() {
-            counts[split.level as usize] += u32::from(restriction.displaying(split.side).is_some());
+            let found =
+                restriction.displaying(split.side).is_some_and(|path| other.is_original(path));
+            counts[split.level as usize] += u32::from(found);
         }
     }
     counts

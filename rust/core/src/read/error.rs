@@ -19,6 +19,7 @@ pub enum Fault {
     TooManyNodes,
     TooManyTrees,
     TooManyLeaves,
+    UnendedBegin,
     NoTreeAssignment,
     TranslateTable,
     TranslatedTwice(String),
@@ -82,8 +83,11 @@ impl fmt::Display for Fault {
             Self::TooManyLeaves => {
                 write!(f, "the file is over the limit of 250 million leaves; use fewer trees")
             }
+            Self::UnendedBegin => {
+                write!(f, "a BEGIN command runs on; add ';' after the block's name")
+            }
             Self::NoTreeAssignment => {
-                write!(f, "a TREE command has no '='; write TREE name = (...);")
+                write!(f, "this is not a whole TREE command; write TREE name = (...);")
             }
             Self::TranslateTable => {
                 write!(

@@ -82,6 +82,7 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn command(&mut self, mut cursor: Cursor<'a>) -> Result<(), ParseError> {
         cursor.skip_separators();
+        let start = cursor;
         let mut command = word(&mut cursor)?.to_ascii_lowercase();
         if command == "#nexus" {
             command = word(&mut cursor)?.to_ascii_lowercase();
@@ -89,6 +90,10 @@ impl<'a> Reader<'a> {
         match (self.block.as_str(), command.as_str()) {
             (_, "begin") => {
                 self.block = word(&mut cursor)?.to_ascii_lowercase();
+                cursor.skip_comments()?;
+                if cursor.peek().is_some() {
+                    return Err(cursor.error(Fault::UnendedBegin));
+                }
                 self.translation = Translation::of_taxa(&self.taxa).into();
             }
             ("taxa", "taxlabels") => self.taxa = words(&mut cursor)?,
@@ -101,12 +106,16 @@ impl<'a> Reader<'a> {
                 let translation = Some(self.translation.clone());
                 self.trees.push(Statement { cursor, name: Some(name), translation });
             }
-            // An unclosed quote or comment would otherwise hide every later tree.
+            // Other commands are read too, since a mistake in one could hide trees.
             _ => {
+                let mut is_tree = command.starts_with('(');
                 while let Some(next) = cursor.rest().chars().next() {
                     let before = cursor.at;
-                    word(&mut cursor)?;
+                    is_tree |= word(&mut cursor)?.starts_with('(');
                     cursor.at = cursor.at.max(before + next.len_utf8());
+                }
+                if is_tree && self.block == "trees" {
+                    return Err(start.error(Fault::NoTreeAssignment));
                 }
             }
         }

@@ -13,10 +13,12 @@ use fastrand::Rng;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::binary::BinaryTree;
 use crate::control::Control;
 use crate::exact;
 use crate::gene::Gene;
 use crate::problem::Problem;
+use crate::profile::Profile;
 use crate::resolve::complete;
 use crate::spr::sparse::Neighborhood;
 use crate::start::start_tree;
@@ -54,9 +56,19 @@ pub struct Outcome {
     pub tree: Tree,
     /// Before any refinement. Comparable among searches of one problem and plan; higher is better.
     pub displayed: i64,
+    /// For a replicate, the nodes of `tree` whose branch ties with an interchange, in order. How
+    /// a tie was broken is no evidence, so these must not count as support.
+    pub ties: Vec<u32>,
     pub proven: bool,
     /// False if the job was stopped early.
     pub finished: bool,
+}
+
+fn tied_branches(tree: &BinaryTree, profile: &Profile, refined: bool) -> Vec<u32> {
+    let margins = Neighborhood::of(tree, profile).margins(tree);
+    let settled =
+        |node| refined && refine::vote(tree, node, profile).is_some_and(|(_, lead)| lead > 0);
+    tree.lower_nodes().filter(|&node| margins[node as usize] == Some(0) && !settled(node)).collect()
 }
 
 pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outcome {
@@ -108,8 +120,18 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
         proven &= refined == tree;
         tree = refined;
     }
+    let ties = match job {
+        Job::Replicate(_) => tied_branches(&tree, &profile, plan.refine),
+        Job::Search(_) => Vec::new(),
+    };
     control.count_job();
-    Outcome { tree: tree.to_tree(), displayed, proven, finished: proven || !control.should_stop() }
+    Outcome {
+        tree: tree.to_tree(),
+        displayed,
+        ties,
+        proven,
+        finished: proven || !control.should_stop(),
+    }
 }
 
 /// Runs jobs side by side. Once time is up none is begun, except the first search.

@@ -83,8 +83,8 @@ pub fn quartet_shares(gene: &Gene, weights: &[(usize, f64)]) -> Option<[f64; 3]>
     Some(counts.map(|count| count / quartets))
 }
 
-/// The interchange across the edge above `node` that the genes' quartets prefer, if any.
-fn preferred(tree: &BinaryTree, node: u32, profile: &Profile) -> Option<Move> {
+/// The better interchange across the edge above `node`, and by how many votes the edge leads it.
+pub(super) fn vote(tree: &BinaryTree, node: u32, profile: &Profile) -> Option<(Move, i128)> {
     let [prune, stays] = tree.onward(reverse(up(node)))?;
     let [first, second] = tree.onward(up(node))?;
     let weights = species_weights(tree, [prune, stays, first, second]);
@@ -97,7 +97,7 @@ fn preferred(tree: &BinaryTree, node: u32, profile: &Profile) -> Option<Move> {
     let add = |a: [i128; 3], b: [i128; 3]| std::array::from_fn(|i| a[i] + b[i]);
     let [own, with_first, with_second] = votes.reduce(|| [0; 3], add);
     let regraft = if with_first >= with_second { first } else { second };
-    (with_first.max(with_second) > own).then_some(Move { prune, regraft })
+    Some((Move { prune, regraft }, own - with_first.max(with_second)))
 }
 
 /// Interchanges the weak branches that the quartets vote against. Constraints keep holding.
@@ -113,8 +113,8 @@ pub fn refine(mut tree: BinaryTree, profile: &Profile, control: &Control) -> Bin
         });
         let weak = weak.take_while(|_| !control.should_stop());
         let mut batch = Batch::new(&tree);
-        let moves = weak.filter_map(|(node, _)| preferred(&tree, node, profile));
-        if moves.filter(|&found| batch.try_add(found)).count() == 0 {
+        let moves = weak.filter_map(|(node, _)| vote(&tree, node, profile));
+        if moves.filter(|&(found, lead)| lead < 0 && batch.try_add(found)).count() == 0 {
             break;
         }
         tree = batch.apply();

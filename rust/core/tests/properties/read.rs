@@ -98,6 +98,11 @@ fn errors_name_the_tree_the_place_and_the_cause() {
         ("(a,b[x);", "tree 1, line 1, column 5: a comment is never closed"),
         ("(a:x,b);", "tree 1, line 1, column 4: the branch length \"x\" is not a number"),
         ("(a,b);\nDone.", "tree 2, line 2, column 1: this is no tree"),
+        ("#NEXUS begin trees\ntree t=(a,b);", "tree 1, line 2, column 1: a BEGIN command runs on"),
+        (
+            "#NEXUS begin trees; tree t=(a,b);\ntre u=(a,b);",
+            "tree 2, line 2, column 1: this is not a whole TREE",
+        ),
         ("(a\nb,c);", "tree 1, line 2, column 1: unexpected 'b'"),
         ("(a:0,1,b:0,25);", "tree 1, line 1, column 1: branch lengths seem to have decimal commas"),
         ("[&W -1](a,b);", "tree 1, line 1, column 8: the tree weight \"-1\""),

@@ -90,7 +90,7 @@ fn split_counts_count_splits() {
     for_seeds(200, |rng| {
         let n = rng.usize(4..8);
         let tree = random::species_tree(n, true, rng);
-        let others: Vec<_> = (0..20).map(|_| random::species_tree(n, false, rng)).collect();
+        let others: Vec<_> = (0..20).map(|_| random::species_tree(n, rng.bool(), rng)).collect();
         let below = species_below(&tree);
         for (count, side) in split_counts(&tree, &others).into_iter().zip(&below) {
             let has = |other: &&Tree| {
