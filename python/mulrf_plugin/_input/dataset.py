@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable
 from functools import cached_property
 from math import fsum
+from operator import mul
 from typing import TYPE_CHECKING
 
 from .. import _core
@@ -111,7 +112,7 @@ class Dataset:
 
     @cached_property
     def _whole_weights(self) -> bool:
-        return all(weight.is_integer() and weight < 2**31 for weight in self.weights)
+        return all(weight.is_integer() and weight < 2**31 for weight in set(self.weights))
 
     def number(self, value: float) -> float:
         """An int where whole weights make the value whole, and free of rounding noise otherwise."""
@@ -122,8 +123,10 @@ class Dataset:
 
     def weighted(self, distances: list[float]) -> tuple[float, list[float]]:
         """The total score, and each family's share of it."""
-        shares = [d * weight for d, weight in zip(distances, self.weights, strict=True)]
-        return self.number(fsum(shares)), list(map(self.number, shares))
+        shares = list(map(mul, distances, self.weights))
+        # Few of the shares differ, and `number` is slow next to a small run.
+        tidy = {share: self.number(share) for share in set(shares)}
+        return self.number(fsum(shares)), list(map(tidy.__getitem__, shares))
 
 
 def _refuse_missing_species(tree: SingleTree, keys: list[str], assignment: Assignment) -> None:

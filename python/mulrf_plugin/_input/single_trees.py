@@ -32,7 +32,7 @@ class SingleTree:
             gathered.raise_errors()
         except InputError as error:
             raise InputError(f"{role}: {error}") from None
-        self.where = f"{role} ({gathered.origins[0].source})"
+        self.where = f"{role} ({gathered.origins[0][0]})"
         if len(gathered.flat_trees) > 1:
             raise InputError(f"{self.where} holds {len(gathered.flat_trees):,} trees; give one")
         self._flat = flat = gathered.flat_trees[0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from .. import _adapters, _core
@@ -26,12 +27,12 @@ _NO_TREES = {
 }
 
 
-class Origin(NamedTuple):
-    source: str
-    number: int
+Origin = tuple[str, int]
+"""A tree's source, and its number there."""
 
-    def __str__(self) -> str:
-        return f"{self.source}, tree {self.number}"
+
+def describe(origin: Origin) -> str:
+    return f"{origin[0]}, tree {origin[1]}"
 
 
 class _Content(NamedTuple):
@@ -121,7 +122,7 @@ class Gathered:
         if (namespace := getattr(tree, "taxon_namespace", None)) is not None:
             self._namespaces.setdefault(id(namespace), namespace)
         self._unnamed["objects"] += 1
-        self._add_tree(library, tree, Origin("<objects>", self._unnamed["objects"]))
+        self._add_tree(library, tree, ("<objects>", self._unnamed["objects"]))
 
     def _add_tree(self, library: str, tree: object, origin: Origin) -> None:
         try:
@@ -131,7 +132,7 @@ class Gathered:
             forest = _core.Forest() if self._details else self.forest
             forest.add_tree(flat.parents, flat.names, flat.supports, flat.tags, notes)
         except (ValueError, TypeError) as error:
-            self.errors.append(f"{origin}: {error}; correct the tree or leave it out")
+            self.errors.append(f"{describe(origin)}: {error}; correct the tree or leave it out")
             return
         self.origins.append(origin)
         if self._details:
@@ -177,7 +178,7 @@ class Gathered:
         elif passed:
             count = counted(len(passed), "entry", "entries")
             warn(f"{name}: passed over {count} (hidden, a folder, or no trees): {some_of(passed)}")
-        _warn_of_mixed_kinds(name, {origin.source for origin in self.origins[before[0] :]})
+        _warn_of_mixed_kinds(name, {source for source, _ in self.origins[before[0] :]})
 
     def _enqueue(self, name: str, data: bytes, in_folder: bool = False) -> None:
         self._queue.append(_Content(name, data, in_folder))
@@ -220,11 +221,11 @@ class Gathered:
                 self.errors.append(f"{name}: {error}")
                 return True
             for number, tree in enumerate(trees, 1):
-                self._add_tree(library, tree, Origin(name, number))
+                self._add_tree(library, tree, (name, number))
             return bool(trees)
         if parsed.tolerated:
             warn(f"{name}, {parsed.tolerated}")
-        self.origins += [Origin(name, number) for number in range(1, parsed.n_trees + 1)]
+        self.origins += zip(repeat(name), range(1, parsed.n_trees + 1))
         if self._details:
             self.flat_trees += _detailed_trees(parsed)
         else:

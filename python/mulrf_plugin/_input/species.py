@@ -12,7 +12,7 @@ from .._names import COGENT3_COPY, cogent3_copies, name_key, near_matches
 from .._options import Reading
 from . import files, rules
 from .gene_names import Census, hardly_recur, refuse_gene_names
-from .sources import Gathered
+from .sources import Gathered, describe
 
 
 class Assignment:
@@ -28,7 +28,7 @@ class Assignment:
         self.species, self.method = self._assign(reading, known)
 
     def first_use(self, label: int) -> str:
-        return str(self._gathered.origins[self._census.first_tree[label]])
+        return describe(self._gathered.origins[self._census.first_tree[label]])
 
     def _assign(self, reading: Reading, known: Collection[str]) -> tuple[list[str], str]:
         species: Any = reading.species
@@ -77,7 +77,7 @@ class Assignment:
             warn(f"species tags were not used, because some leaves have none: {some_of(bare)}")
         if not known or not all(name_key(label) in known for label in labels):
             origins = self._gathered.origins
-            refuse_gene_names(self._labels, self._census, len(origins), origins[0].source)
+            refuse_gene_names(self._labels, self._census, len(origins), origins[0][0])
         return labels
 
     def _from_map(self, source: Any) -> tuple[list[str], str]:

@@ -44,9 +44,9 @@ def resolve_weights(given: object, written: list[float | None]) -> list[float]:
     source = "weights"
     values: Iterable[object]
     if given is None:
-        values = [1.0 if weight is None else weight for weight in written]
-        if all(weight is None for weight in written):
+        if written.count(None) == len(written):
             return [1.0] * len(written)
+        values = [1.0 if weight is None else weight for weight in written]
     elif isinstance(given, str | os.PathLike):
         source = files.display_name(os.fsdecode(given))
         values = _from_file(os.fsdecode(given), len(written))

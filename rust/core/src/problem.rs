@@ -66,6 +66,7 @@ impl Problem {
             ((gene.leaves.len() >= 4).then(|| (gene.identity(), gene)), constant)
         };
         let reduced: Vec<Vec<_>> = (families.trees.par_iter())
+            .with_max_len(families.trees.len().div_ceil(64).max(1))
             .map_init(
                 || Reducer::new(families.n_species),
                 |reducer, tree| match criterion.decompose {

@@ -36,8 +36,8 @@ pub fn branches(problem: &Problem, species_tree: &Tree) -> Vec<Branch> {
         copies.get_mut(member.gene as usize).into_iter().for_each(|count| *count += 1);
     }
     let blank = || vec![Branch::default(); species_tree.n_nodes()];
-    let per_task = problem.genes.len().div_ceil(4 * rayon::current_num_threads()).max(1);
-    let tasks = problem.genes.par_chunks(per_task).zip(copies.par_chunks(per_task));
+    let per_task = problem.genes.len().div_ceil(8 * rayon::current_num_threads()).max(1);
+    let tasks = problem.genes.par_chunks(per_task).zip(copies.par_chunks(per_task)).with_max_len(1);
     let tallies = tasks.map(|(genes, copies)| {
         let (mut tally, mut restriction) = (blank(), Restriction::default());
         for (gene, &copies) in genes.iter().zip(copies) {

@@ -84,7 +84,12 @@ impl Neighborhood {
         };
         let starts: Vec<Edge> = tree.edges().step_by(PRUNE_EDGES_PER_TASK as usize).collect();
         if self.parallel {
-            starts.into_par_iter().map_init(Walker::default, task).flatten_iter().collect()
+            starts
+                .into_par_iter()
+                .with_max_len(2)
+                .map_init(Walker::default, task)
+                .flatten_iter()
+                .collect()
         } else {
             let mut walker = Walker::default();
             starts.into_iter().flat_map(|start| task(&mut walker, start)).collect()
