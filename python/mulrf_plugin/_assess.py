@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from . import _core
 from ._criterion import Criterion
@@ -13,13 +13,11 @@ from ._result import Record, Result, Support
 from ._search import Found
 from ._shape import contracted
 
-if TYPE_CHECKING:
-    pass
-
 
 def _supports(found: Found, dataset: Dataset, criterion: Criterion) -> list[Support | None]:
     """For each node, the support of the internal branch above it."""
-    counts = _core.split_counts(dataset.workers, found.shape, found.replicates)
+    replicates = found.replicates
+    counts = _core.split_counts(dataset.workers, found.shape, replicates) if replicates else []
     branches = criterion.problem.branches(dataset.workers, found.shape)
     return [
         (
@@ -27,7 +25,7 @@ def _supports(found: Found, dataset: Dataset, criterion: Criterion) -> list[Supp
             conflicting,
             unresolved,
             margin if margin is None else dataset.number(float(f"{margin:.12g}")),
-            100 * counts[node] / len(found.replicates) if found.replicates else None,
+            100 * counts[node] / len(replicates) if replicates else None,
         )
         if node and found.shape[1][node] < 0
         else None

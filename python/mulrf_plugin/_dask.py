@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._errors import InputError
-from ._jobs import Progress, batched, run_packed
+from ._jobs import Progress, batched, collected, run_packed
 
 try:
     import dask
@@ -52,11 +52,8 @@ def run_on_cluster(
         client.submit(run_packed, shared, _core.VERSION, batch, deadline, pure=False)
         for batch in batched(jobs, _MOST_BATCHES)
     ]
-    outcomes: list[Outcome | None] = []
     try:
-        for future in futures:
-            outcomes += future.result()
-            progress(len(outcomes), 0)
+        return collected(futures, progress)
     except (CancelledError, OSError, ImportError, distributed.KilledWorker) as error:
         raise InputError(
             f"the Dask cluster could not finish the run ({error}); check that the scheduler is up "
@@ -65,4 +62,3 @@ def run_on_cluster(
     finally:
         for future in (*futures, shared):
             future.release()
-    return outcomes

@@ -46,8 +46,20 @@ def _seconds_until(deadline: float | None) -> float | None:
     return None if deadline is None else deadline - time.time()
 
 
-def _is_dask_client(executor: object) -> bool:
-    return isinstance(executor, getattr(sys.modules.get("distributed"), "Client", ()))
+def _dask_client(executor: object) -> Any:
+    """The Dask client that `executor` is, or that made it; None for any other executor."""
+    client_class = getattr(sys.modules.get("distributed"), "Client", ())
+    candidates = (executor, getattr(executor, "_client", None))
+    return next((found for found in candidates if isinstance(found, client_class)), None)
+
+
+def collected(futures: Sequence[Any], progress: Progress) -> list[Outcome | None]:
+    """The outcomes of batches of jobs, in order."""
+    outcomes: list[Outcome | None] = []
+    for future in futures:
+        outcomes += future.result()
+        progress(len(outcomes), 0)
+    return outcomes
 
 
 @contextmanager
@@ -72,15 +84,11 @@ def _on_executor(
     # An executor cannot keep data on a worker, so each worker gets one batch, and with it one copy.
     batches = batched(jobs, getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
     futures = [executor.submit(run_packed, packed, _core.VERSION, b, deadline) for b in batches]
-    outcomes: list[Outcome | None] = []
     try:
-        for future in futures:
-            outcomes += future.result()
-            progress(len(outcomes), 0)
+        return collected(futures, progress)
     finally:
         for future in futures:
             future.cancel()
-    return outcomes
 
 
 def run_jobs(
@@ -103,9 +111,8 @@ def run_jobs(
 
     if executor is None:
         return task.run(workers, jobs, _seconds_until(deadline), progress)
-    if _is_dask_client(executor) or _is_dask_client(getattr(executor, "_client", None)):
+    if (client := _dask_client(executor)) is not None:
         from ._dask import run_on_cluster
 
-        client = executor if _is_dask_client(executor) else executor._client
         return run_on_cluster(client, task.pack(), jobs, deadline, progress)
     return _on_executor(executor, task.pack(), jobs, deadline, progress)

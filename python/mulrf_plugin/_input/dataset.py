@@ -10,6 +10,7 @@ from operator import mul
 from typing import TYPE_CHECKING
 
 from .. import _core
+from .._adapters import Target
 from .._errors import InputError, counted, some_of, warn
 from .._names import name_key, near_matches, warn_if_misread_elsewhere
 from .._options import Reading
@@ -91,18 +92,8 @@ class Dataset:
         weights = resolve_weights(reading.weights, gathered.forest.weights())
         dataset = cls(gathered, assignment, weights, workers, tree)
         dataset.paths += paths_among([reading.species, reading.weights])
-        spaces = (
-            getattr(reading.species, "range_taxon_namespace", None),
-            *gathered.target.namespaces,
-        )
-        dataset.target = dataset.target._replace(
-            namespaces=tuple(s for s in spaces if s is not None)
-        )
-        if tree:
-            dataset.paths += tree.paths
-            library = (tree.target if tree.is_object else dataset.target).library
-            spaces = tree.target.namespaces + dataset.target.namespaces
-            dataset.target = dataset.target._replace(library=library, namespaces=spaces)
+        dataset.paths += tree.paths if tree else []
+        dataset.target = _target(gathered.target, reading.species, tree)
         return dataset
 
     @cached_property
@@ -127,6 +118,15 @@ class Dataset:
         # Few of the shares differ, and `number` is slow next to a small run.
         tidy = {share: self.number(share) for share in set(shares)}
         return self.number(fsum(shares)), list(map(tidy.__getitem__, shares))
+
+
+def _target(genes: Target, species: object, tree: SingleTree | None) -> Target:
+    """A species tree object decides first, then a taxon mapping, then the gene trees."""
+    mapped = getattr(species, "range_taxon_namespace", None)
+    namespaces = genes.namespaces if mapped is None else (mapped, *genes.namespaces)
+    if tree and tree.is_object:
+        return Target(tree.target.library, tree.target.namespaces + namespaces)
+    return Target(genes.library, namespaces)
 
 
 def _refuse_missing_species(tree: SingleTree, keys: list[str], assignment: Assignment) -> None:
