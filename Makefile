@@ -3,9 +3,11 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 SOURCES := pyproject.toml Cargo.toml Cargo.lock \
-	$(shell find python rust -name '*.py' -o -name '*.pyi' -o -name '*.rs' -o -name '*.toml')
+	$(shell find python rust -type f -not -name '*.pyc' -not -name '*.so')
+# One folder for every build, so that the dependencies are compiled once.
+export CARGO_TARGET_DIR ?= $(abspath target)
 
-.PHONY: example test lint dist
+.PHONY: example test test-installs lint dist
 
 example: $(VENV)/installed
 	$(BIN)/mulrf infer examples/genes.nwk
@@ -14,7 +16,11 @@ test: lint
 	cargo test --locked -p mulrf-core
 	$(BIN)/pytest
 
-lint: $(VENV)/installed $(VENV)/tools
+# Installs the wheel, the sdist and a git URL, each into a clean environment.
+test-installs: $(VENV)/tools $(VENV)/installed
+	$(BIN)/pytest -m installs
+
+lint: $(VENV)/tools $(VENV)/installed
 	cargo fmt --all --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	PYO3_PYTHON=$(BIN)/python cargo clippy --locked --workspace --all-targets -- -D warnings
@@ -22,6 +28,8 @@ lint: $(VENV)/installed $(VENV)/tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache
+	$(BIN)/python rust/check_layers.py
 
 dist: $(VENV)/tools
 	$(BIN)/maturin build --release --locked --sdist --out dist
@@ -35,6 +43,7 @@ $(VENV)/installed: $(SOURCES) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet .
 	touch $@
 
+# The extras bring the package with them.
 $(VENV)/tools: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --group dev ".[plot,cogent3,dask]"
-	touch $@
+	touch $@ $(VENV)/installed

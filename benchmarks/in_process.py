@@ -15,10 +15,10 @@ from Bio import Phylo
 
 import mulrf_plugin
 from mulrf_plugin import _core
-from mulrf_plugin._input.dataset import Dataset
-from mulrf_plugin._input.single_trees import SingleTree
-from mulrf_plugin._input.sources import Gathered
-from mulrf_plugin._options import Reading
+from mulrf_plugin._options import Options
+from mulrf_plugin._read.dataset import Dataset
+from mulrf_plugin._read.single_trees import SingleTree
+from mulrf_plugin._read.sources import Gathered
 from processes import markdown_table
 
 
@@ -33,7 +33,9 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
 
 
 def _best_gain(moves: _core.Neighbors, workers: _core.Workers) -> int:
-    return max(gain for prune in moves.prune_edges() for _, gain in moves.regrafts(workers, prune))
+    return max(
+        move.gain for prune in moves.prune_edges() for move in moves.regrafts(workers, prune)
+    )
 
 
 def neighborhood(sets: dict[str, Path]) -> str:
@@ -41,12 +43,12 @@ def neighborhood(sets: dict[str, Path]) -> str:
     workers, rows = _core.Workers(1), []
     for name, path in sets.items():
         tree = SingleTree(mulrf_plugin.mulrf_supertree(path).newick(), "the tree", workers)
-        dataset = Dataset.load(path, Reading(), workers, tree)
+        dataset = Dataset.load(path, Options(), workers, tree)
         moves = _core.Neighbors(tree.shape(dataset.index), dataset.plain)
-        sparse, (_, _, gain) = timed(partial(moves.best, workers, dataset.plain), repeats=9)
+        sparse, best = timed(partial(moves.best, workers, dataset.plain), repeats=9)
         paper, expected = timed(partial(_best_gain, moves, workers))
-        if gain != expected:
-            raise AssertionError(f"on {name} the methods disagree: {gain} and {expected}")
+        if best.gain != expected:
+            raise AssertionError(f"on {name} the methods disagree: {best.gain} and {expected}")
         rows.append((name, f"{paper * 1e3:,.0f}", f"{sparse * 1e3:.2f}", f"{paper / sparse:,.0f}"))
     return markdown_table(("Set", "Paper's method, ms", "Sparse, ms", "Ratio"), rows)
 

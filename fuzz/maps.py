@@ -6,14 +6,14 @@ import atheris
 
 with atheris.instrument_imports(include=["mulrf_plugin"]):
     from mulrf_plugin import InputError, _core
-    from mulrf_plugin._input.maps import parse_map
+    from mulrf_plugin._read.maps import parse_map
 
 LEAVES = ["g1", "g2", "0_7", "a_b"]
 
 
 def read(data: bytes) -> None:
     try:
-        text, _ = _core.decode(data)
+        text = _core.decode(data).text
     except ValueError:
         return
     try:

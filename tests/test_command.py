@@ -9,8 +9,9 @@ import pytest
 
 import mulrf_plugin
 from cases import GENES, MULRF, SPECIES_TREE
-from mulrf_plugin import _options, mulrf_assess, mulrf_supertree, simulate
+from mulrf_plugin import mulrf_assess, mulrf_supertree, simulate
 from mulrf_plugin._cli import arguments
+from mulrf_plugin._options import Options
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 
@@ -85,17 +86,30 @@ def test_the_command_and_the_function_share_their_options(command, function, cap
             assert "--" + {"species": "map"}.get(name, name).replace("_", "-") in help_text
 
 
-def test_all_functions_share_their_defaults():
-    groups = (_options.Reading, _options.Counting, _options.Searching, _options.Presenting)
-    defaults = {name: value for group in groups for name, value in group._field_defaults.items()}
-    for name in (
-        "mulrf_supertree",
-        "mulrf_assess",
-        "mulrf_score",
-        "spr_neighbors",
-        "best_spr_neighbor",
-    ):
-        assert getattr(mulrf_plugin, name).__kwdefaults__.items() <= defaults.items()
+@pytest.mark.parametrize(
+    "name", ["mulrf_supertree", "mulrf_assess", "mulrf_score", "spr_neighbors", "best_spr_neighbor"]
+)
+def test_each_keyword_has_the_shared_default_and_reaches_the_run(name, monkeypatch):
+    function = getattr(mulrf_plugin, name)
+    assert function.__kwdefaults__.items() <= Options._field_defaults.items()
+
+    class Reached(Exception):
+        pass
+
+    def stop(options):
+        raise Reached(options._asdict())
+
+    monkeypatch.setattr(Options, "check", stop)
+    given = {keyword: object() for keyword in function.__kwdefaults__}
+    with pytest.raises(Reached) as reached:
+        function(*[GENES] * (1 if name == "mulrf_supertree" else 2), **given)
+    assert reached.value.args[0] == Options._field_defaults | given
+
+
+def test_the_settings_are_the_keywords():
+    assert list(mulrf_supertree.__kwdefaults__) == list(Options._fields)
+    settings = mulrf_assess(SPECIES_TREE, GENES).to_dict()["settings"]
+    assert list(settings) == list(mulrf_assess.__kwdefaults__)
 
 
 @pytest.mark.parametrize(

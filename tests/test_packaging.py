@@ -11,8 +11,9 @@ import pytest
 import mulrf_plugin
 from cases import ROOT
 
-# One build folder lets the three builds share their compiled dependencies.
-BUILDING = os.environ | {"CARGO_TARGET_DIR": str(ROOT / "target" / "packaging")}
+pytestmark = pytest.mark.installs
+# The project's own build folder already has the compiled dependencies.
+BUILDING = {"CARGO_TARGET_DIR": str(ROOT / "target")} | dict(os.environ)
 
 
 def run(*command, cwd):

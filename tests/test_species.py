@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from cases import GENES, SPECIES_TREE, as_biopython, as_dendropy
 from mulrf_plugin import InputError, InputWarning, mulrf_score, mulrf_supertree
-from mulrf_plugin._input.maps import parse_map
-from mulrf_plugin._names import name_key
+from mulrf_plugin._read.maps import parse_map
+from mulrf_plugin._trees.names import name_key
 
 
 def relabelled(label):

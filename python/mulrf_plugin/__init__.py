@@ -1,13 +1,14 @@
 """Species trees from multi-copy gene trees, by least Robinson-Foulds distance (MulRF)."""
 
-from ._api import mulrf_assess, mulrf_score, mulrf_supertree, read_trees
-from ._compare import rf_distance
+from ._api.compare import rf_distance
+from ._api.functions import mulrf_assess, mulrf_score, mulrf_supertree, read_trees
+from ._api.neighbors import Neighbor, best_spr_neighbor, spr_neighbors
+from ._api.simulate import FamilyEvents, Simulation, simulate
+from ._assess.gene_table import GeneRow
+from ._assess.record import Branch
 from ._core import VERSION as _VERSION
 from ._errors import InputError, InputWarning
-from ._neighbors import Neighbor, best_spr_neighbor, spr_neighbors
-from ._output.gene_table import GeneRow
-from ._result import Branch, Result
-from ._simulate import FamilyEvents, Simulation, simulate
+from ._present.result import Result
 
 __version__ = _VERSION
 __all__ = [

@@ -5,7 +5,7 @@ from typing import Any
 from cogent3.core.tree import PhyloNode
 from scinexus.composable import NotCompleted, define_app
 
-from . import _api
+from ._api import functions
 from ._errors import InputError
 
 
@@ -27,7 +27,7 @@ class mulrf_supertree:
                 f"{len(failed)} of {len(trees)} gene trees failed in an earlier step, the first being "
                 f"tree {failed[0][0]} ({failed[0][1].message}); leave them out to go on without them"
             )
-        result = _api.mulrf_supertree(trees, **self._options)
+        result = functions.mulrf_supertree(trees, **self._options)
         tree: PhyloNode = result._build("cogent3")
         tree.params["mulrf_score"] = result.score
         return tree

@@ -1,25 +1,48 @@
-"""The Rust core. Private: arguments are trusted to have been checked by the package."""
+"""The Rust core. Private: arguments are trusted to have been checked by the package.
+
+A class marked `type_check_only` describes the fields of a `SimpleNamespace`, or of an argument.
+"""
 
 from collections.abc import Callable, Sequence
-from typing import Literal, TypeAlias, final
-
-Shape: TypeAlias = tuple[list[int], list[int]]
-"""Each node's parent and species, in preorder; -1 at the root and at internal nodes."""
-Job: TypeAlias = tuple[Literal["search", "replicate"], int]
-Outcome: TypeAlias = tuple[Shape, int, bool, bool]
-"""The tree (a replicate's without its ties), its displayed weight, and if it is proven and finished."""
+from typing import Literal, Protocol, final, type_check_only
 
 VERSION: str
 MAX_SPECIES: int
 MAX_EXACT_SPECIES: int
 MAX_BYTES: int
 MAX_COMPARISON_WORK: int
+TOO_LARGE: str
+"""What to say of input over `MAX_BYTES`."""
 
 @final
 class Workers:
     """A thread pool. Calls that take one release the GIL and stop at Ctrl-C."""
 
     def __new__(cls, threads: int | None) -> Workers: ...
+
+# Trees
+
+@final
+class Shape:
+    """Each node's parent and species, in preorder; -1 at the root and at internal nodes."""
+
+    def __new__(cls, parents: list[int], labels: list[int]) -> Shape: ...
+    parents: list[int]
+    labels: list[int]
+    n_nodes: int
+    def is_leaf(self, node: int) -> bool: ...
+    def restricted(self, new_labels: list[int]) -> Shape:
+        """The unrooted tree on the leaves whose new label is not negative."""
+    def rerooted(self, node: int) -> Rerooted:
+        """The tree rooted above `node`."""
+
+@type_check_only
+class Rerooted:
+    shape: Shape
+    old_nodes: list[int]
+    """For each node, the old node whose edge is above it."""
+
+# Read
 
 @final
 class Parsed:
@@ -35,8 +58,15 @@ class Parsed:
 def parse(
     workers: Workers, contents: list[bytes], tag: str, keep_details: bool, limit: int
 ) -> list[Parsed]: ...
-def decode(bytes: bytes) -> tuple[str, bool]:
-    """The text, and whether it had to be taken for Windows-1252. Raises ValueError."""
+
+@type_check_only
+class Text:
+    text: str
+    guessed_encoding: bool
+    """It had to be taken for Windows-1252."""
+
+def decode(bytes: bytes) -> Text:
+    """Raises ValueError."""
 
 def label_support(label: str) -> float | None: ...
 def comment_support(comment: str) -> float | None: ...
@@ -44,44 +74,77 @@ def comment_tag(comment: str, key: str) -> str | None: ...
 def weight_text(comment: str) -> str | None: ...
 def weight_value(text: str) -> float | None: ...
 
+@type_check_only
+class Labels:
+    names: list[str]
+    tags: list[str | None]
+
+@type_check_only
+class Census:
+    """For each label: its leaves, the trees that have it, and the first of those."""
+
+    leaves: list[int]
+    trees: list[int]
+    first_tree: list[int]
+
+@type_check_only
+class DetailedTree:
+    """A tree as written. The lists run over its nodes; `names` are those of internal ones."""
+
+    shape: Shape
+    rooted: bool | None
+    names: list[str | None]
+    lengths: list[float | None]
+    supports: list[float | None]
+    comments: list[list[str]]
+
 @final
 class Forest:
     """Trees whose leaves hold numbers of distinct (name, tag) labels."""
 
     def __len__(self) -> int: ...
     def add_parsed(self, parsed: Parsed) -> None: ...
-    def add_tree(
-        self,
-        parents: list[int],
-        names: list[str | None],
-        supports: list[float | None] | None,
-        tags: list[str | None] | None,
-        notes: tuple[str | None, float | None],
-    ) -> None:
-        """`notes` are the tree's name and weight. Raises ValueError for a nameless leaf."""
-    def labels(self) -> tuple[list[str], list[str | None]]: ...
-    def census(self) -> tuple[list[int], list[int], list[int]]:
-        """For each label: its leaves, the trees that have it, and the first of those."""
+    def add_tree(self, flat: object) -> None:
+        """Takes a `FlatTree`. Raises ValueError for a nameless leaf."""
+    def labels(self) -> Labels: ...
+    def census(self) -> Census: ...
     def names(self) -> list[str | None]: ...
     def weights(self) -> list[float | None]: ...
-    def detailed(
-        self, index: int
-    ) -> tuple[Shape, bool | None, list[tuple[str | None, float | None, float | None, list[str]]]]:
-        """A tree, whether it is rooted, and each node's name, length, support and comments."""
-    def take_families(
-        self, workers: Workers, species_of_label: list[int], n_species: int, weights: list[float]
-    ) -> Families:
-        """Leaves the forest empty."""
+    def detailed(self, index: int) -> DetailedTree: ...
+
+# Reduce
+
+@type_check_only
+class Sizes:
+    """Of each family."""
+
+    leaves: list[int]
+    species: list[int]
+
+@type_check_only
+class SupportSurvey:
+    lowest: float
+    highest: float
+    trees_with_values: int
+    trees_without: int
+    trees_of_fractions: int
 
 @final
 class Families:
     @staticmethod
+    def take(
+        workers: Workers,
+        forest: Forest,
+        species_of_label: list[int],
+        n_species: int,
+        weights: list[float],
+    ) -> Families:
+        """Leaves the forest empty."""
+    @staticmethod
     def of_shape(shape: Shape, n_species: int) -> Families:
         """One family, from an unrooted tree."""
-    def sizes(self, workers: Workers) -> list[tuple[int, int]]:
-        """Each family's leaves and species."""
-    def survey_supports(self) -> tuple[float, float, int, int, int]:
-        """Lowest and highest value; trees with values, without, and with fractions only."""
+    def sizes(self, workers: Workers) -> Sizes: ...
+    def survey_supports(self) -> SupportSurvey: ...
     def reduce(
         self,
         workers: Workers,
@@ -90,10 +153,6 @@ class Families:
         min_support: float | None = None,
         full_support: float | None = None,
     ) -> Problem: ...
-    def best_root(self, workers: Workers, shape: Shape) -> tuple[int, int, bool]:
-        """The node below the root, how many other edges tie, and whether all were tried."""
-    def events(self, workers: Workers, shape: Shape, root: int) -> list[tuple[int, int]]:
-        """Each family's duplications and losses."""
 
 @final
 class Problem:
@@ -101,16 +160,30 @@ class Problem:
     n_members: int
     def distance_worth(self, displayed: int) -> float: ...
     def linked_groups(self) -> list[int | None]: ...
-    def distances(self, workers: Workers, shape: Shape) -> tuple[list[float], list[int]]:
-        """Each family's unweighted distance, and the greatest it could be."""
-    def branches(self, workers: Workers, shape: Shape) -> list[tuple[int, int, int, float | None]]:
-        """Above each node: concordant, conflicting and unresolved trees, and the margin."""
+
+# Search
+
+@type_check_only
+class NamedJob(Protocol):
+    @property
+    def kind(self) -> Literal["search", "replicate"]: ...
+    @property
+    def number(self) -> int: ...
+
+@type_check_only
+class Outcome:
+    shape: Shape
+    """A replicate's is without its tied branches."""
+    displayed: int
+    proven: bool
+    finished: bool
 
 @final
 class Task:
     def __new__(
         cls,
         problem: Problem,
+        *,
         seed: int,
         effort: str,
         refine: bool,
@@ -123,27 +196,65 @@ class Task:
     def run(
         self,
         workers: Workers,
-        jobs: Sequence[Job],
+        jobs: Sequence[NamedJob],
         time_limit: float | None,
         progress: Callable[[int, int], None] | None,
     ) -> list[Outcome | None]:
         """`progress` is told the jobs finished and the rounds run."""
 
+@type_check_only
+class ScoredMove:
+    prune: int
+    regraft: int
+    gain: int
+    """In displayed weight."""
+
 @final
 class Neighbors:
     def __new__(cls, shape: Shape, scored_by: Problem | None) -> Neighbors: ...
     def prune_edges(self) -> list[int]: ...
-    def regrafts(self, workers: Workers, prune: int) -> list[tuple[int, int]]:
-        """Distinct regrafts and their gains in displayed weight, by the paper's method."""
-    def best(self, workers: Workers, problem: Problem) -> tuple[int, int, int] | None:
-        """The best prune, regraft and gain, by the sparse method."""
+    def regrafts(self, workers: Workers, prune: int) -> list[ScoredMove]:
+        """The distinct moves, by the paper's method."""
+    def best(self, workers: Workers, problem: Problem) -> ScoredMove | None:
+        """By the sparse method."""
     def apply(self, prune: int, regraft: int) -> Shape: ...
 
-def restricted(shape: Shape, new_labels: list[int]) -> Shape:
-    """The unrooted tree on the leaves whose new label is not negative."""
+# Assess
 
-def rerooted(shape: Shape, node: int) -> tuple[Shape, list[int]]:
-    """The tree rooted above `node`, and for each new node the old node whose edge is above it."""
+@type_check_only
+class Distances:
+    """Each family's unweighted distance, and the greatest it could be."""
+
+    values: list[float]
+    greatest: list[int]
+
+@type_check_only
+class BranchCounts:
+    concordant: int
+    conflicting: int
+    unresolved: int
+    margin: float | None
+
+@type_check_only
+class BestRoot:
+    node: int
+    """The root is above it."""
+    ties: int
+    """How many other edges do as well."""
+    exhaustive: bool
+
+@type_check_only
+class Events:
+    """Of each family."""
+
+    duplications: list[int]
+    losses: list[int]
+
+def distances(workers: Workers, problem: Problem, shape: Shape) -> Distances: ...
+def branch_counts(workers: Workers, problem: Problem, shape: Shape) -> list[BranchCounts]:
+    """Of the branch above each node."""
 
 def split_counts(workers: Workers, shape: Shape, others: list[Shape]) -> list[int]: ...
+def best_root(workers: Workers, families: Families, shape: Shape) -> BestRoot: ...
+def events(workers: Workers, families: Families, shape: Shape, root: int) -> Events: ...
 def mul_tree_distance(workers: Workers, a: Shape, b: Shape) -> int | None: ...

@@ -1,51 +1,161 @@
-"""The options of the public functions, grouped by the stage that uses them."""
+"""Every option of a run: its type, its default, its check, and its flag on the command line.
 
-from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple, TypeVar
+A new option is a field here, and a keyword of the public functions that take it. A command has the
+flags of its function's keywords, and the JSON settings are the same keywords.
+"""
 
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Annotated, Any, Literal, NamedTuple, get_args
+
+from ._errors import InputError
+from ._validate import choice, real_number, whole_number
+
+Path = str | os.PathLike[str]
+Species = Mapping[Any, Any] | Callable[[str], object] | re.Pattern[str] | Path | None
+Weights = Iterable[float] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
-EFFORTS = ("quick", "default", "thorough", "exact")
-Condition = Literal["none", "dl", "lgt", "both"]
-CONDITIONS = ("none", "dl", "lgt", "both")
+Root = Literal["dup-loss"]
+
+_MOST_JOBS = 1_000_000
+_MOST_THREADS = 1024
 
 
-class Reading(NamedTuple):
-    species: object = None
-    species_field: int | str | None = None
-    separator: str = "_"
-    species_regex: str | None = None
-    species_tag: str | None = None
-    weights: object = None
-    threads: int | None = None
+class Flag:
+    """How an option is typed, and which values it takes. Without a `value` it is a switch."""
+
+    def __init__(
+        self,
+        section: str,
+        help: str,
+        value: str | None = None,
+        *,
+        whole: tuple[int, float] | None = None,
+        real: tuple[float, float] | None = None,
+        choices: Sequence[str] | None = None,
+        spelling: str | None = None,
+    ) -> None:
+        self.section, self.help, self.value, self.spelling = section, help, value, spelling
+        self.whole, self.real, self.choices = whole, real, choices
+
+    def check(self, name: str, value: object) -> None:
+        if self.whole:
+            whole_number(name, value, *self.whole)
+        elif self.real:
+            real_number(name, value, *self.real)
+        elif self.choices:
+            choice(name, value, self.choices)
 
 
-class Counting(NamedTuple):
-    decompose: bool = False
-    min_support: float | None = None
-    support_weighting: bool = False
+_SPECIES = "leaf to species (by default, the label or its S= tag)"
+_COUNTS, _SEARCH, _SUPPORT, _MACHINE = (
+    "what counts",
+    "search",
+    "support and rooting",
+    "where to run",
+)
 
 
-class Searching(NamedTuple):
-    seed: int = 0
-    effort: str = "default"
-    searches: int = 1
-    refine: bool = False
-    time_limit: float | None = None
-    start: object = None
-    constraints: object = None
-    bootstrap: int = 0
+class Options(NamedTuple):
+    species: Annotated[
+        Species,
+        Flag(_SPECIES, "a map such as 'gene species' or 'species:g1,g2'", "FILE", spelling="--map"),
+    ] = None
+    species_field: Annotated[
+        int | str | None, Flag(_SPECIES, "a field of the label: 1, 1-2 or last", "FIELD")
+    ] = None
+    separator: Annotated[str, Flag(_SPECIES, "what separates the fields (default: _)", "TEXT")] = (
+        "_"
+    )
+    species_regex: Annotated[
+        str | None, Flag(_SPECIES, "a pattern whose first group is the species", "RE")
+    ] = None
+    species_tag: Annotated[str | None, Flag(_SPECIES, "an NHX tag, such as S or T", "TAG")] = None
+    weights: Annotated[
+        Weights, Flag(_COUNTS, "one weight a line, in the order of the trees", "FILE")
+    ] = None
+    decompose: Annotated[
+        bool, Flag(_COUNTS, "split families at duplications into single-copy trees")
+    ] = False
+    min_support: Annotated[
+        float | None,
+        Flag(_COUNTS, "collapse gene-tree branches with less support", "X", real=(0, 100)),
+    ] = None
+    support_weighting: Annotated[bool, Flag(_COUNTS, "weight each split by its support")] = False
+    seed: Annotated[
+        int, Flag(_SEARCH, "one seed gives one result (default: 0)", "N", whole=(0, 2**64 - 1))
+    ] = 0
+    effort: Annotated[
+        Effort,
+        Flag(_SEARCH, "exact proves the optimum, for up to 16 species", choices=get_args(Effort)),
+    ] = "default"
+    searches: Annotated[
+        int, Flag(_SEARCH, "keep the best of N independent searches", "N", whole=(1, _MOST_JOBS))
+    ] = 1
+    refine: Annotated[bool, Flag(_SEARCH, "then let quartets settle the weak branches")] = False
+    time_limit: Annotated[
+        float | None,
+        Flag(_SEARCH, "for searches and bootstrap together", "SECONDS", real=(0, float("inf"))),
+    ] = None
+    start: Annotated[object, Flag(_SEARCH, "a tree to start from; it may be partial", "FILE")] = (
+        None
+    )
+    constraints: Annotated[
+        object, Flag(_SEARCH, "clades like 'goose, duck;', or a partial tree", "FILE")
+    ] = None
+    bootstrap: Annotated[
+        int,
+        Flag(
+            _SUPPORT, "label the tree by N resamplings of the families", "N", whole=(0, _MOST_JOBS)
+        ),
+    ] = 0
+    outgroup: Annotated[
+        str | Iterable[str] | None, Flag(_SUPPORT, "root on these species", "A,B")
+    ] = None
+    root: Annotated[
+        Root | None,
+        Flag(_SUPPORT, "root by fewest duplications and losses", choices=get_args(Root)),
+    ] = None
+    collapse: Annotated[bool, Flag(_SUPPORT, "turn branches with no margin into polytomies")] = (
+        False
+    )
+    threads: Annotated[
+        int | None, Flag(_MACHINE, "default: all cores", "N", whole=(1, _MOST_THREADS))
+    ] = None
     executor: object = None
-    scheduler: str | None = None
+    scheduler: Annotated[
+        str | None, Flag(_MACHINE, "run replicates and further searches on Dask", "ADDRESS")
+    ] = None
+
+    def check(self) -> None:
+        """Refuses what is wrong whatever the trees."""
+        for name, flag in FLAGS.items():
+            value = getattr(self, name)
+            if value is not self._field_defaults[name]:
+                flag.check(name, value)
+        if self.root is not None and self.outgroup is not None:
+            raise InputError("outgroup and root each place the root; give only one")
+
+    def settings(self, names: Iterable[str]) -> dict[str, Any]:
+        """The named options, as JSON can hold them."""
+        return {name: _described(getattr(self, name)) for name in names}
 
 
-class Presenting(NamedTuple):
-    outgroup: object = None
-    root: str | None = None
-    collapse: bool = False
+FLAGS: dict[str, Flag] = {
+    name: get_args(hint)[1] for name, hint in Options.__annotations__.items() if get_args(hint)
+}
+SEARCH_ONLY = ("searches", "refine", "start", "constraints")
+"""What has no meaning when the species tree is given."""
 
 
-Group = TypeVar("Group", Reading, Counting, Searching, Presenting)
-
-
-def pick(group: type[Group], options: Mapping[str, Any]) -> Group:
-    return group(**{name: options[name] for name in group._fields if name in options})
+def _described(value: object) -> object:
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    if value is None or isinstance(value, bool | int | float):
+        return value
+    if isinstance(value, list | tuple) and len(value) <= 1000:
+        return [_described(item) for item in value]
+    if hasattr(value, "item") and getattr(value, "ndim", None) == 0:
+        return value.item()
+    return getattr(value, "pattern", f"<{type(value).__name__}>")

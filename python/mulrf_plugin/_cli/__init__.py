@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Sequence
 
 from .._errors import InputError, InputWarning
-from .._jobs import progress_listener
+from .._search.jobs import progress_listener
 from . import commands
 from .arguments import parse_arguments
 from .terminal import Terminal

@@ -4,66 +4,37 @@ from __future__ import annotations
 
 import argparse
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from .. import _core
-from .._options import CONDITIONS, EFFORTS
+from .._api.functions import mulrf_assess, mulrf_score, mulrf_supertree
+from .._api.simulate import CONDITIONS
+from .._options import FLAGS
 
 _GENES = (
     "files or folders of gene trees (Newick, NEXUS, phyloXML, NeXML; gzip too); - is standard input"
 )
 
 
-def _reading(parser: argparse.ArgumentParser) -> None:
+def _keywords(function: Callable[..., object]) -> list[str]:
+    return list(function.__kwdefaults__ or ())
+
+
+def _run_options(parser: argparse.ArgumentParser, names: Collection[str]) -> None:
     parser.add_argument("genes", metavar="GENES", nargs="+", help=_GENES)
-    add = parser.add_argument_group(
-        "leaf to species (by default, the label or its S= tag)"
-    ).add_argument
-    add(
-        "--map",
-        dest="species",
-        metavar="FILE",
-        help="a map such as 'gene species' or 'species:g1,g2'",
-    )
-    add("--species-field", metavar="FIELD", help="a field of the label: 1, 1-2 or last")
-    add("--separator", metavar="TEXT", help="what separates the fields (default: _)")
-    add("--species-regex", metavar="RE", help="a pattern whose first group is the species")
-    add("--species-tag", metavar="TAG", help="an NHX tag, such as S or T")
-    add = parser.add_argument_group("what counts").add_argument
-    add("--weights", metavar="FILE", help="one weight a line, in the order of the trees")
-    add(
-        "--decompose",
-        action="store_true",
-        help="split families at duplications into single-copy trees",
-    )
-    add(
-        "--min-support",
-        type=float,
-        metavar="X",
-        help="collapse gene-tree branches with less support",
-    )
-    add("--support-weighting", action="store_true", help="weight each split by its support")
-
-
-def _searching(parser: argparse.ArgumentParser, infer: bool) -> None:
-    add = parser.add_argument_group("search" if infer else "bootstrap searches").add_argument
-    add("--seed", type=int, metavar="N", help="one seed gives one result (default: 0)")
-    add("--effort", choices=EFFORTS, help="exact proves the optimum, for up to 16 species")
-    add("--time-limit", type=float, metavar="SECONDS", help="for searches and bootstrap together")
-    if infer:
-        add("--searches", type=int, metavar="N", help="keep the best of N independent searches")
-        add("--refine", action="store_true", help="then let quartets settle the weak branches")
-        add("--start", metavar="FILE", help="a tree to start from; it may be partial")
-        add("--constraints", metavar="FILE", help="clades like 'goose, duck;', or a partial tree")
-    add("--scheduler", metavar="ADDRESS", help="run replicates and further searches on Dask")
-    add = parser.add_argument_group("support and rooting").add_argument
-    add(
-        "--bootstrap", type=int, metavar="N", help="label the tree by N resamplings of the families"
-    )
-    add("--outgroup", metavar="A,B", help="root on these species")
-    add("--root", choices=["dup-loss"], help="root by fewest duplications and losses")
-    add("--collapse", action="store_true", help="turn branches with no margin into polytomies")
+    sections: dict[str, Any] = {}
+    for name, flag in FLAGS.items():
+        if name not in names:
+            continue
+        if flag.section not in sections:
+            sections[flag.section] = parser.add_argument_group(flag.section)
+        takes: dict[str, Any] = {"action": "store_true"}
+        if flag.value or flag.choices:
+            kind = int if flag.whole else float if flag.real else str
+            takes = {"type": kind, "metavar": flag.value, "choices": flag.choices}
+        spelling = flag.spelling or "--" + name.replace("_", "-")
+        sections[flag.section].add_argument(spelling, dest=name, help=flag.help, **takes)
 
 
 def _output(parser: argparse.ArgumentParser, tree_help: str | None) -> None:
@@ -74,20 +45,17 @@ def _output(parser: argparse.ArgumentParser, tree_help: str | None) -> None:
         add("--gene-table", metavar="FILE", help="each gene tree's fit, as TSV")
         add("--plot", metavar="FILE", help="a figure: .png, .svg or .pdf")
     add("--json", metavar="FILE", help="the result and all settings")
-    parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     parser.add_argument("-q", "--quiet", action="store_true", help="no summary or progress")
 
 
 def _infer(parser: argparse.ArgumentParser) -> None:
-    _reading(parser)
-    _searching(parser, infer=True)
+    _run_options(parser, _keywords(mulrf_supertree))
     _output(parser, "write the tree here instead of to standard output")
 
 
 def _score(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("species_tree", metavar="SPECIES", help="a file with one species tree")
-    _reading(parser)
-    _searching(parser, infer=False)
+    _run_options(parser, _keywords(mulrf_assess))
     _output(parser, "write the tree here, labelled with its support")
     parser.add_argument(
         "--per-tree", action="store_true", help="print a table instead of the total"
@@ -95,7 +63,7 @@ def _score(parser: argparse.ArgumentParser) -> None:
 
 
 def _check(parser: argparse.ArgumentParser) -> None:
-    _reading(parser)
+    _run_options(parser, [*_keywords(mulrf_score), "decompose", "min_support", "support_weighting"])
     _output(parser, None)
 
 

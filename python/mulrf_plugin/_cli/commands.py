@@ -6,20 +6,25 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from .. import _api, _compare, _core, _simulate
+from .. import _core
+from .._api import compare as comparing
+from .._api import functions
+from .._api import simulate as simulating
+from .._assess.gene_table import GeneRow
+from .._assess.record import Branch
 from .._errors import InputError, counted
-from .._input.files import PathText
-from .._output.files import check_writable, write_all
-from .._output.gene_table import GeneRow
-from .._output.tables import format_number, to_tsv
-from .._result import Branch, Result
+from .._options import Options
+from .._present.files import check_writable, write_all
+from .._present.result import Result
+from .._present.tables import format_number, to_tsv
+from .._read.files import PathText
 from .outputs import Outputs, to_json
 from .terminal import Terminal
 
 
 def _report(result: Result, standard: str, outputs: Outputs, terminal: Terminal) -> None:
     def plot() -> bytes:
-        from .._output import figure
+        from .._present import figure
 
         return figure.render(result.plot(), figure.format_of(outputs.paths["plot"]))
 
@@ -36,14 +41,14 @@ def _report(result: Result, standard: str, outputs: Outputs, terminal: Terminal)
 
 def infer(options: dict[str, Any], terminal: Terminal) -> None:
     outputs = Outputs(options)
-    result = _api.mulrf_supertree(map(PathText, options.pop("genes")), **options)
+    result = functions.mulrf_supertree(map(PathText, options.pop("genes")), **options)
     _report(result, "" if "output" in outputs.paths else result.newick() + "\n", outputs, terminal)
 
 
 def score(options: dict[str, Any], terminal: Terminal) -> None:
     outputs, per_tree = Outputs(options), options.pop("per_tree", False)
     tree, genes = PathText(options.pop("species_tree")), map(PathText, options.pop("genes"))
-    result = _api.mulrf_assess(tree, genes, **options)
+    result = functions.mulrf_assess(tree, genes, **options)
     standard = format_number(result.score) + "\n"
     if per_tree:
         standard = to_tsv(("tree", "score"), enumerate(result.gene_scores, 1))
@@ -51,10 +56,10 @@ def score(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def check(options: dict[str, Any], terminal: Terminal) -> None:
-    from .._check import describe, examine
+    from .._api.check import describe, examine
 
     outputs = Outputs(options)
-    report = examine(map(PathText, options.pop("genes")), options)
+    report = examine(map(PathText, options.pop("genes")), Options(**options))
     outputs.write(describe(report), json=lambda: to_json(report | {"warnings": terminal.warnings}))
     if report["errors"]:
         raise InputError("\n".join(report["errors"]))
@@ -62,7 +67,7 @@ def check(options: dict[str, Any], terminal: Terminal) -> None:
 
 def compare(options: dict[str, Any], terminal: Terminal) -> None:
     outputs = Outputs(options)
-    distance, normalized = _compare.compare(*map(PathText, options["trees"]))
+    distance, normalized = comparing.compare(*map(PathText, options["trees"]))
     values = {"rf": distance, "normalized_rf": normalized}
     outputs.write(
         "".join(f"{name}\t{format_number(value)}\n" for name, value in values.items()),
@@ -81,9 +86,9 @@ def simulate(options: dict[str, Any], terminal: Terminal) -> None:
     paths = [os.path.join(folder, name) for name in ("species.nwk", "genes.nwk", "events.tsv")]
     for path in paths:
         check_writable(path, ())
-    species, genes, events = _simulate.simulate(**options)
+    species, genes, events = simulating.simulate(**options)
     rows = [(number, *family) for number, family in enumerate(events, 1)]
-    table = to_tsv(("tree", *_simulate.FamilyEvents._fields), rows)
+    table = to_tsv(("tree", *simulating.FamilyEvents._fields), rows)
     write_all(dict(zip(paths, (species + "\n", "\n".join(genes) + "\n", table), strict=True)))
     terminal.show_summary(
         f"wrote a species tree and {counted(len(genes), 'gene tree')} to {folder}"

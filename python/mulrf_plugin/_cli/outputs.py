@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from .._errors import InputError, warn
-from .._output.files import check_writable, write_all
+from .._present.files import check_writable, write_all
 from .terminal import write_output
 
 _OUTPUTS = ("output", "json", "branch_table", "gene_table", "plot")
@@ -45,7 +45,7 @@ class Outputs:
                     f"{path} is in the input folder, where a later run would read it as a gene tree"
                 )
         if "plot" in self.paths:
-            from .._output import figure
+            from .._present import figure
 
             figure.format_of(self.paths["plot"])
             figure.require_matplotlib()

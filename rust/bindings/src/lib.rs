@@ -1,9 +1,12 @@
 //! The private module `mulrf_plugin._core`. Its documentation is the stub, `_core.pyi`.
 
-mod forest;
-mod inference;
+mod assess;
 mod neighbors;
-mod shape;
+mod read;
+mod record;
+mod reduce;
+mod search;
+mod trees;
 mod workers;
 
 use pyo3::prelude::*;
@@ -11,16 +14,22 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::forest::{
+    use crate::assess::{
+        best_root, branch_counts, distances, events, mul_tree_distance, split_counts,
+    };
+    #[pymodule_export]
+    use crate::neighbors::Neighbors;
+    #[pymodule_export]
+    use crate::read::{
         Forest, Parsed, comment_support, comment_tag, decode, label_support, parse, weight_text,
         weight_value,
     };
     #[pymodule_export]
-    use crate::inference::{Families, Problem, Task, mul_tree_distance, split_counts};
+    use crate::reduce::{Families, Problem};
     #[pymodule_export]
-    use crate::neighbors::Neighbors;
+    use crate::search::Task;
     #[pymodule_export]
-    use crate::shape::{rerooted, restricted};
+    use crate::trees::Shape;
     #[pymodule_export]
     use crate::workers::Workers;
 
@@ -29,9 +38,11 @@ mod _core {
     #[pymodule_export]
     const MAX_SPECIES: usize = mulrf_core::MAX_SPECIES;
     #[pymodule_export]
-    const MAX_EXACT_SPECIES: usize = mulrf_core::exact::MAX_SPECIES;
+    const MAX_EXACT_SPECIES: usize = mulrf_core::search::exact::MAX_SPECIES;
     #[pymodule_export]
     const MAX_BYTES: u64 = mulrf_core::read::text::MAX_BYTES;
     #[pymodule_export]
-    const MAX_COMPARISON_WORK: u64 = mulrf_core::compare::MAX_WORK;
+    const TOO_LARGE: &str = mulrf_core::read::text::TOO_LARGE;
+    #[pymodule_export]
+    const MAX_COMPARISON_WORK: u64 = mulrf_core::assess::compare::MAX_WORK;
 }

@@ -2,15 +2,22 @@
 
 use std::sync::Arc;
 
-use mulrf_core::binary::{BinaryTree, Edge};
-use mulrf_core::resolve::Resolved;
-use mulrf_core::spr::sparse::Neighborhood;
-use mulrf_core::spr::{Move, moves_from, paper};
+use mulrf_core::search::spr::sparse::Neighborhood;
+use mulrf_core::search::spr::{Move, moves_from, paper};
+use mulrf_core::trees::binary::{BinaryTree, Edge};
+use mulrf_core::trees::resolve::Resolved;
 use pyo3::prelude::*;
 
-use crate::inference::Problem;
-use crate::shape::{Shape, to_shape, to_tree};
+use crate::record::record;
+use crate::reduce::Problem;
+use crate::trees::Shape;
 use crate::workers::Workers;
+
+record!(ScoredMove { prune: Edge, regraft: Edge, gain: i64 });
+
+fn named((Move { prune, regraft }, gain): (Move, i64)) -> ScoredMove {
+    ScoredMove { prune, regraft, gain }
+}
 
 #[pyclass(frozen, module = "mulrf_plugin._core")]
 pub struct Neighbors {
@@ -21,9 +28,9 @@ pub struct Neighbors {
 #[pymethods]
 impl Neighbors {
     #[new]
-    fn new(py: Python, shape: Shape, scored_by: Option<&Problem>) -> Self {
+    fn new(py: Python, shape: &Shape, scored_by: Option<&Problem>) -> Self {
         py.detach(|| Self {
-            tree: Arc::new(Resolved::arbitrarily(&to_tree(shape)).tree),
+            tree: Arc::new(Resolved::arbitrarily(&shape.tree).tree),
             scorer: scored_by
                 .map(|problem| Arc::new(paper::Scorer::new(&problem.0.plain_profile()))),
         })
@@ -33,7 +40,7 @@ impl Neighbors {
         self.tree.edges().collect()
     }
 
-    fn regrafts(&self, py: Python, workers: &Workers, prune: Edge) -> PyResult<Vec<(Edge, i64)>> {
+    fn regrafts(&self, py: Python, workers: &Workers, prune: Edge) -> PyResult<Vec<ScoredMove>> {
         let (tree, scorer) = (self.tree.clone(), self.scorer.clone());
         workers.run(py, move |_| {
             let moves = match scorer {
@@ -41,7 +48,7 @@ impl Neighbors {
                 None => moves_from(&tree, prune).into_iter().map(|found| (found, 0)).collect(),
             };
             let distinct = moves.into_iter().filter(|(found, _)| found.is_distinct(&tree));
-            distinct.map(|(found, change)| (found.regraft, change)).collect()
+            distinct.map(named).collect()
         })
     }
 
@@ -50,15 +57,15 @@ impl Neighbors {
         py: Python,
         workers: &Workers,
         problem: &Problem,
-    ) -> PyResult<Option<(Edge, Edge, i64)>> {
+    ) -> PyResult<Option<ScoredMove>> {
         let (tree, problem) = (self.tree.clone(), problem.0.clone());
         workers.run(py, move |_| {
             let best = Neighborhood::of(&tree, &problem.plain_profile()).best_move(&tree);
-            best.map(|(found, change)| (found.prune, found.regraft, change))
+            best.map(named)
         })
     }
 
     fn apply(&self, prune: Edge, regraft: Edge) -> Shape {
-        to_shape(&Move { prune, regraft }.applied_to(&self.tree).to_tree())
+        Move { prune, regraft }.applied_to(&self.tree).to_tree().into()
     }
 }

@@ -1,21 +1,9 @@
 //! Trees as read, with their leaves still named as the user named them.
 
-use std::sync::Arc;
-
 use foldhash::HashMap;
-use rayon::prelude::*;
 
-use super::error::{Fault, ParseError};
-use super::format::Format;
-use super::lexer::{Cursor, statements};
-use super::newick::Parser;
-use super::nexus::{self, Translation};
-use crate::tree::{NONE, Tree};
-
-/// Trees take far more memory than the text of a tiny one, so the size limit alone is not enough.
-pub(super) const MAX_TREES: usize = 5_000_000;
-const MAX_LEAVES: usize = 250_000_000;
-const PARALLEL_BYTES: usize = 64 << 10;
+use super::error::ParseError;
+use crate::trees::tree::{NONE, Tree};
 
 /// A leaf's name, and the annotation that may give its species.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -39,7 +27,7 @@ impl Labels {
     }
 }
 
-fn in_order<T>(numbered: impl Iterator<Item = (T, u32)>) -> Vec<T> {
+pub(super) fn in_order<T>(numbered: impl Iterator<Item = (T, u32)>) -> Vec<T> {
     let mut items: Vec<_> = numbered.collect();
     items.sort_unstable_by_key(|item| item.1);
     items.into_iter().map(|item| item.0).collect()
@@ -66,10 +54,11 @@ pub struct Notes {
     pub details: Vec<Detail>,
 }
 
-pub(super) struct Statement<'a> {
-    pub cursor: Cursor<'a>,
-    pub name: Option<String>,
-    pub translation: Option<Arc<Translation<'a>>>,
+/// For each label: its leaves, the trees that have it, and the first of those.
+pub struct Census {
+    pub leaves: Vec<u32>,
+    pub trees: Vec<u32>,
+    pub first_tree: Vec<u32>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -81,66 +70,7 @@ pub struct Forest {
 }
 
 impl Forest {
-    pub fn from_newick(text: &str) -> Result<Self, ParseError> {
-        Self::parse(text, Format::Newick, "S", false)
-    }
-
-    /// Reads NEXUS if `format` says so, and else Newick. `tag_key` names the leaves' annotation.
-    pub fn parse(
-        text: &str,
-        format: Format,
-        tag_key: &str,
-        keep_details: bool,
-    ) -> Result<Self, ParseError> {
-        let found = match format {
-            Format::Nexus => nexus::tree_statements(text)?,
-            _ => newick_statements(text)?,
-        };
-        if let Some(statement) = found.get(MAX_TREES) {
-            return Err(ParseError {
-                tree: MAX_TREES,
-                ..statement.cursor.error(Fault::TooManyTrees)
-            });
-        }
-        if text.len() > 2 * MAX_LEAVES
-            && memchr::memchr_iter(b',', text.as_bytes()).count() > MAX_LEAVES
-        {
-            return Err(ParseError::at(0, Fault::TooManyLeaves));
-        }
-        let parse_batch = |(first, batch): (usize, &[Statement])| {
-            let mut parser = Parser::new(tag_key, keep_details);
-            let mut forest = Self::default();
-            for (index, statement) in (first..).zip(batch) {
-                let parsed = parser.parse(statement.cursor, statement.translation.as_deref());
-                let numbered = |error| ParseError { tree: index, ..error };
-                let (tree, mut notes) = parsed.map_err(numbered)?;
-                notes.tolerated = notes.tolerated.map(numbered);
-                forest.trees.push(tree);
-                forest.notes.push(Notes { name: statement.name.clone().or(notes.name), ..notes });
-            }
-            for (name, tag) in in_order(parser.labels.into_iter()) {
-                forest.labels.number(Label { name: name.into(), tag: tag.map(String::from) });
-            }
-            Ok(forest)
-        };
-        if text.len() < PARALLEL_BYTES {
-            return parse_batch((0, &found));
-        }
-        let size = found.len().div_ceil(8 * rayon::current_num_threads()).max(1);
-        let batches = found
-            .par_chunks(size)
-            .enumerate()
-            .with_max_len(1)
-            .map(|(index, batch)| (index * size, batch));
-        let mut forest = Self::default();
-        for part in batches.map(parse_batch).collect::<Vec<_>>() {
-            forest.append(part?);
-        }
-        Ok(forest)
-    }
-
-    /// For each label: its leaves, the trees that have it, and the first of those.
-    pub fn census(&self) -> (Vec<u32>, Vec<u32>, Vec<u32>) {
+    pub fn census(&self) -> Census {
         let [mut leaves, mut trees, mut first] = [0, 0, NONE].map(|x| vec![x; self.labels.0.len()]);
         for (index, tree) in self.trees.iter().enumerate().rev() {
             for label in tree.leaf_labels().map(|label| label as usize) {
@@ -149,7 +79,7 @@ impl Forest {
                 first[label] = index as u32;
             }
         }
-        (leaves, trees, first)
+        Census { leaves, trees, first_tree: first }
     }
 
     pub fn append(&mut self, mut other: Self) {
@@ -163,29 +93,4 @@ impl Forest {
         self.trees.append(&mut other.trees);
         self.notes.append(&mut other.notes);
     }
-}
-
-/// Statements that hold nothing but comments are not trees.
-fn newick_statements(text: &str) -> Result<Vec<Statement<'_>>, ParseError> {
-    let statement = |range| {
-        let mut cursor = Cursor::new(text, range);
-        cursor.skip_separators();
-        let mut ahead = cursor;
-        while let Ok(Some(_)) = ahead.comment() {
-            if ahead.rest().trim_ascii_start().starts_with("//") {
-                ahead.skip_separators();
-                cursor = ahead;
-            }
-        }
-        ahead.peek().map(|_| Statement { cursor, name: None, translation: None })
-    };
-    let found: Vec<_> = statements(text, false).filter_map(statement).take(MAX_TREES + 1).collect();
-    // The last tree needs no semicolon, but a stray line at the end must not become a species.
-    if let Some(Statement { cursor, .. }) = found.last()
-        && cursor.at + cursor.rest().len() == text.len()
-        && !cursor.rest().contains(['(', '['])
-    {
-        return Err(ParseError { tree: found.len() - 1, ..cursor.error(Fault::TrailingText) });
-    }
-    Ok(found)
 }

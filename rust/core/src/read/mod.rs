@@ -7,8 +7,10 @@ mod format;
 mod lexer;
 mod newick;
 mod nexus;
+mod parse;
+mod statement;
 pub mod text;
 
 pub use error::{Fault, ParseError};
-pub use forest::{Detail, Forest, Label, Labels, Notes};
+pub use forest::{Census, Detail, Forest, Label, Labels, Notes};
 pub use format::Format;

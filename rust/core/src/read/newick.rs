@@ -8,8 +8,8 @@ use super::annotation::{parse_weight, support_in_comment, support_in_label, tag,
 use super::error::{Fault, ParseError};
 use super::forest::{Detail, Notes};
 use super::lexer::{Cursor, Stops};
-use super::nexus::Translation;
-use crate::tree::{NONE, Tree};
+use super::statement::Translation;
+use crate::trees::tree::{NONE, Tree};
 
 const MAX_NODES: usize = 100_000_000;
 const LABEL: Stops = Stops::new(b"()[],:;");

@@ -3,59 +3,25 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use foldhash::HashMap;
-
 use super::error::{Fault, ParseError};
-use super::forest::{MAX_TREES, Statement};
 use super::lexer::{Cursor, Stops, statements};
+use super::statement::{MAX_TREES, Statement, Translation};
 
 const WORD: Stops = Stops::new(b"[],;= ");
 
-#[derive(Default)]
-pub struct Translation<'a> {
-    names: HashMap<Cow<'a, str>, Cow<'a, str>>,
-    /// Whether the file has a TRANSLATE table, which must then cover every numbered leaf.
-    explicit: bool,
-}
-
-impl<'a> Translation<'a> {
-    /// A leaf may be a taxon's name or its number in the TAXA block; a name wins.
-    fn of_taxa(taxa: &[Cow<'a, str>]) -> Self {
-        let numbers = (1..)
-            .zip(taxa)
-            .map(|(number, name): (u32, _)| (number.to_string().into(), name.clone()));
-        let names = taxa.iter().map(|name| (name.clone(), name.clone()));
-        Self { names: numbers.chain(names).collect(), explicit: false }
-    }
-
-    fn parse(cursor: &mut Cursor<'a>) -> Result<Self, ParseError> {
-        let mut table = Self { explicit: true, ..Self::default() };
-        loop {
-            let (key, name) = (word(cursor)?, word(cursor)?);
-            if key.is_empty() && cursor.peek().is_none() {
-                return Ok(table);
-            }
-            cursor.skip_comments()?;
-            if name.is_empty() || !(cursor.eat(b',') || cursor.peek().is_none()) {
-                return Err(cursor.error(Fault::TranslateTable));
-            }
-            if table.names.insert(key.clone(), name.clone()).is_some_and(|other| other != name) {
-                return Err(cursor.error(Fault::TranslatedTwice(key.into())));
-            }
+fn translate_table<'a>(cursor: &mut Cursor<'a>) -> Result<Translation<'a>, ParseError> {
+    let mut table = Translation { explicit: true, ..Translation::default() };
+    loop {
+        let (key, name) = (word(cursor)?, word(cursor)?);
+        if key.is_empty() && cursor.peek().is_none() {
+            return Ok(table);
         }
-    }
-
-    pub fn apply(&self, label: Cow<'a, str>) -> Result<Cow<'a, str>, Fault> {
-        let numbered = || label.bytes().all(|byte| byte.is_ascii_digit());
-        match self.names.get(&label) {
-            Some(name) => Ok(name.clone()),
-            None if self.explicit
-                && numbered()
-                && !self.names.values().any(|name| *name == label) =>
-            {
-                Err(Fault::Untranslated(label.into()))
-            }
-            None => Ok(label),
+        cursor.skip_comments()?;
+        if name.is_empty() || !(cursor.eat(b',') || cursor.peek().is_none()) {
+            return Err(cursor.error(Fault::TranslateTable));
+        }
+        if table.names.insert(key.clone(), name.clone()).is_some_and(|other| other != name) {
+            return Err(cursor.error(Fault::TranslatedTwice(key.into())));
         }
     }
 }
@@ -97,7 +63,7 @@ impl<'a> Reader<'a> {
                 self.translation = Translation::of_taxa(&self.taxa).into();
             }
             ("taxa", "taxlabels") => self.taxa = words(&mut cursor)?,
-            ("trees", "translate") => self.translation = Translation::parse(&mut cursor)?.into(),
+            ("trees", "translate") => self.translation = translate_table(&mut cursor)?.into(),
             (_, "tree" | "utree") => {
                 let name = words(&mut cursor)?.join(" ").trim_start_matches(['*', ' ']).to_string();
                 if !cursor.eat(b'=') {

@@ -8,6 +8,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::bufread::MultiGzDecoder;
 
 pub const MAX_BYTES: u64 = 4 << 30;
+pub const TOO_LARGE: &str = "the input is over the limit of 4 GiB of decompressed text; remove branch lengths and comments, or use fewer trees";
 /// Larger gzip contents are measured before any more memory is spent on them.
 const TRUSTED_BYTES: u64 = 256 << 20;
 
@@ -26,10 +27,7 @@ pub enum TextError {
 impl fmt::Display for TextError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::TooLarge => write!(
-                f,
-                "the input is over the limit of 4 GiB of decompressed text; remove branch lengths and comments, or use fewer trees"
-            ),
+            Self::TooLarge => f.write_str(TOO_LARGE),
             Self::OutOfMemory => {
                 write!(f, "the decompressed text does not fit in memory; use fewer trees")
             }

@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 
-use crate::binary::BinaryTree;
 use crate::control::Control;
-use crate::profile::Profile;
-use crate::spr::Batch;
-use crate::spr::sparse::Neighborhood;
+use crate::reduce::profile::Profile;
+use crate::search::spr::Batch;
+use crate::search::spr::sparse::Neighborhood;
+use crate::trees::binary::BinaryTree;
 
 /// A tree with the [`Neighborhood::earnings`] of its nodes.
 #[derive(Clone)]

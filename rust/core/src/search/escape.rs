@@ -2,14 +2,23 @@
 
 use fastrand::Rng;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::Effort;
 use super::climb::{Climber, Scored};
 use super::fuse::fuse;
 use super::perturb::Perturbation::{self, Adoption, Emphasis, Kicks, Subsample};
-use crate::binary::BinaryTree;
 use crate::control::Control;
-use crate::profile::Profile;
+use crate::reduce::profile::Profile;
+use crate::trees::binary::BinaryTree;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Effort {
+    Quick,
+    Default,
+    Thorough,
+    /// Needs at most [`super::exact::MAX_SPECIES`] species.
+    Exact,
+}
 
 /// Rounds take these in turn. The trials of a round run side by side; their number is fixed, so
 /// that the number of threads cannot change the result.

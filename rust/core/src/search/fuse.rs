@@ -5,8 +5,8 @@
 //! perturbation of a large tree serves as many independent trials.
 
 use super::climb::Scored;
-use crate::binary::BinaryTree;
-use crate::tree::NONE;
+use crate::trees::binary::BinaryTree;
+use crate::trees::tree::NONE;
 
 /// For each node of `other`, the node of `base` with the same species below it.
 fn twins(base: &BinaryTree, other: &BinaryTree) -> Vec<u32> {

@@ -3,10 +3,10 @@
 use fastrand::Rng;
 
 use super::climb::Climber;
-use crate::binary::{BinaryTree, reverse};
-use crate::profile::Profile;
-use crate::resolve::complete;
-use crate::spr::{Batch, Move};
+use crate::reduce::profile::Profile;
+use crate::search::spr::{Batch, Move};
+use crate::trees::binary::{BinaryTree, reverse};
+use crate::trees::resolve::complete;
 
 const RATCHET_STEPS: usize = 2;
 const KICK_BATCHES: usize = 3;

@@ -5,12 +5,12 @@
 
 use rayon::prelude::*;
 
-use crate::binary::{BinaryTree, Edge, reverse, up};
 use crate::control::Control;
-use crate::gene::Gene;
-use crate::profile::Profile;
-use crate::spr::sparse::Neighborhood;
-use crate::spr::{Batch, Move};
+use crate::reduce::gene::Gene;
+use crate::reduce::profile::Profile;
+use crate::search::spr::sparse::Neighborhood;
+use crate::search::spr::{Batch, Move};
+use crate::trees::binary::{BinaryTree, Edge, reverse, up};
 
 /// A branch is weak if its lead over the better interchange is within this many standard errors.
 const WEAK_WITHIN: f64 = 2.0;

@@ -1,4 +1,4 @@
-use mulrf_core::compare::{MAX_WORK, mul_tree_distance};
+use mulrf_core::assess::compare::{MAX_WORK, mul_tree_distance};
 use mulrf_core::{Control, Tree};
 
 use crate::oracle;

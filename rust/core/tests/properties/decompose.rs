@@ -1,5 +1,5 @@
-use mulrf_core::decompose::decompose;
 use mulrf_core::read::Forest;
+use mulrf_core::reduce::decompose::decompose;
 
 use crate::oracle;
 use crate::random::{self, for_seeds};

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use mulrf_core::reconcile::{Events, Reconciler};
+use mulrf_core::assess::reconcile::{Events, Reconciler};
 use mulrf_core::{Control, Families, Tree};
 
 use crate::oracle;

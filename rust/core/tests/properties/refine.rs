@@ -1,6 +1,6 @@
 use mulrf_core::read::Forest;
-use mulrf_core::resolve::Resolved;
 use mulrf_core::search::refine::{quartet_shares, refine};
+use mulrf_core::trees::resolve::Resolved;
 use mulrf_core::{Control, Criterion, Families, Gene, Problem};
 
 use crate::oracle;

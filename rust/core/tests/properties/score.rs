@@ -1,4 +1,4 @@
-use mulrf_core::score::distances;
+use mulrf_core::assess::score::distances;
 use mulrf_core::{Criterion, Families, Problem};
 
 use crate::oracle;

@@ -1,7 +1,7 @@
 use fastrand::Rng;
-use mulrf_core::resolve::{Resolved, complete};
-use mulrf_core::search::{self, Effort, Job, Plan};
-use mulrf_core::{Control, Criterion, Families, Problem, Tree, exact};
+use mulrf_core::search::{self, Effort, Job, Plan, exact};
+use mulrf_core::trees::resolve::{Resolved, complete};
+use mulrf_core::{Control, Criterion, Families, Problem, Tree};
 
 use crate::oracle::{self, assert_close};
 use crate::random::{self, for_seeds};

@@ -1,9 +1,9 @@
 use std::collections::BTreeSet;
 
-use mulrf_core::resolve::Resolved;
-use mulrf_core::score::distances;
-use mulrf_core::spr::sparse::Neighborhood;
-use mulrf_core::spr::{Batch, moves_from, paper};
+use mulrf_core::assess::score::distances;
+use mulrf_core::search::spr::sparse::Neighborhood;
+use mulrf_core::search::spr::{Batch, moves_from, paper};
+use mulrf_core::trees::resolve::Resolved;
 use mulrf_core::{Criterion, Problem, Tree};
 
 use crate::oracle::{self, assert_close};

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use mulrf_core::support::{branches, split_counts};
+use mulrf_core::assess::support::{branches, split_counts};
 use mulrf_core::{Criterion, Problem, Tree};
 
 use crate::oracle;

@@ -1,0 +1,1 @@
+"""The public functions, which run the stages in order."""

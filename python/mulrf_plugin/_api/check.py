@@ -1,0 +1,73 @@
+"""What was read and what is wrong with it, going on past each fault as far as is possible."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from operator import gt
+from typing import Any
+
+from .. import _core
+from .._errors import InputError, some_of
+from .._options import Options
+from .._read.dataset import Dataset, gather, start_workers
+from .._read.species import Assignment
+from .._read.weights import resolve_weights
+from .._reduce.criterion import choose_criterion, warn_if_undecidable
+
+_CAPTIONS = {
+    "n_trees": "gene trees",
+    "n_leaves": "leaves",
+    "n_species": "species",
+    "species_from": "species from",
+    "n_multi_copy_trees": "trees with several copies",
+    "n_informative_splits": "informative splits",
+}
+
+
+def examine(gene_trees: object, options: Options) -> dict[str, Any]:
+    workers = start_workers(options)
+    gathered = gather(gene_trees, options, workers)
+    errors = gathered.errors
+    report: dict[str, Any] = dict.fromkeys([*_CAPTIONS, "species"]) | {
+        "n_trees": len(gathered.origins),
+        "n_leaves": sum(gathered.census.leaves),
+        "passed_over": gathered.passed_over,
+        "errors": errors,
+        "version": _core.VERSION,
+    }
+    if not gathered.origins:
+        return report
+
+    @contextmanager
+    def noting_errors() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            errors.append(str(error))
+
+    weights = [1.0] * len(gathered.origins)
+    # With some trees unread, the weights cannot be matched to the rest.
+    if not errors:
+        with noting_errors():
+            weights = resolve_weights(options.weights, gathered.forest.weights())
+    with noting_errors():
+        dataset = Dataset(gathered, Assignment(gathered, options, ()), weights, workers)
+        sizes = dataset.families.sizes(workers)
+        report["n_species"], report["species"] = dataset.n_species, dataset.names
+        report["species_from"] = dataset.species_method
+        report["n_multi_copy_trees"] = sum(map(gt, sizes.leaves, sizes.species))
+        problem = choose_criterion(dataset, options).problem
+        report["n_informative_splits"] = problem.n_splits
+        warn_if_undecidable(problem, dataset.names)
+    return report
+
+
+def describe(report: Mapping[str, Any]) -> str:
+    rows = [(caption, report[key]) for key, caption in _CAPTIONS.items() if report[key] is not None]
+    if report["species"]:
+        rows.append(("species names", some_of(report["species"], 30)))
+    if report["passed_over"]:
+        rows.append(("passed over", some_of(report["passed_over"], 30)))
+    rows.append(("errors", len(report["errors"])))
+    return "".join(f"{caption:<27}{value}\n" for caption, value in rows)

@@ -1,0 +1,204 @@
+"""The public functions that infer, assess, score and read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from .. import _core
+from .._options import Effort, Options, Root, Species, Weights
+from .._present.result import Result
+from .._read.dataset import Dataset, start_workers
+from .._read.single_trees import SingleTree
+from .._read.sources import Gathered
+from .._trees.libraries import Target
+from .._validate import choice
+from . import pipeline
+
+
+def mulrf_supertree(
+    gene_trees: object,
+    *,
+    species: Species = None,
+    species_field: int | str | None = None,
+    separator: str = "_",
+    species_regex: str | None = None,
+    species_tag: str | None = None,
+    weights: Weights = None,
+    decompose: bool = False,
+    min_support: float | None = None,
+    support_weighting: bool = False,
+    seed: int = 0,
+    effort: Effort = "default",
+    searches: int = 1,
+    refine: bool = False,
+    time_limit: float | None = None,
+    start: object = None,
+    constraints: object = None,
+    bootstrap: int = 0,
+    outgroup: str | Iterable[str] | None = None,
+    root: Root | None = None,
+    collapse: bool = False,
+    threads: int | None = None,
+    executor: object = None,
+    scheduler: str | None = None,
+) -> Result:
+    """Find the species tree of least total Robinson-Foulds distance to the gene trees.
+
+    Args:
+        gene_trees: A path, a folder, Newick text, DendroPy or Biopython trees, or any iterable
+            of those. A species may appear many times in a tree. The trees are not changed.
+        species: Which species a leaf belongs to: a mapping, a function, a map file's path, a
+            compiled pattern or a DendroPy `TaxonNamespaceMapping`. By default, its label.
+        species_field: Or which field of the label is the species: 1, "1-2" or "last".
+        separator: What separates those fields.
+        species_regex: Or a pattern whose first group is the species.
+        species_tag: Or the NHX tag that holds the species.
+        weights: One number for each gene tree, or the path of a file of them.
+        decompose: Split each family at its duplications, and search on the single-copy pieces.
+        min_support: Collapse gene-tree branches with less support; 0.7 and 70 mean the same.
+        support_weighting: Weight each gene-tree split by its support.
+        seed: One seed gives one result, whatever the threads or executor.
+        effort: How long to search; "exact" proves the optimum for up to 16 species.
+        searches: Independent searches, of which the best is kept.
+        refine: After the search, let quartets settle its weak branches. The score may rise.
+        time_limit: Seconds for searches and bootstrap together.
+        start: A tree to start from; it may be unresolved or lack species.
+        constraints: Clades to keep (a path, text or lists of names), or a partly resolved tree.
+        bootstrap: Replicates, each a search on resampled gene families.
+        outgroup: The species, or several, to root on.
+        root: "dup-loss" roots where the gene trees need fewest duplications and losses.
+        collapse: Turn branches with no margin into polytomies.
+        threads: By default, all cores.
+        executor: A `concurrent.futures` executor or Dask client for replicates and further searches.
+        scheduler: Or the address of a Dask scheduler.
+
+    Raises:
+        InputError: The input or an option cannot be used.
+    """
+    options = Options(
+        species=species,
+        species_field=species_field,
+        separator=separator,
+        species_regex=species_regex,
+        species_tag=species_tag,
+        weights=weights,
+        decompose=decompose,
+        min_support=min_support,
+        support_weighting=support_weighting,
+        seed=seed,
+        effort=effort,
+        searches=searches,
+        refine=refine,
+        time_limit=time_limit,
+        start=start,
+        constraints=constraints,
+        bootstrap=bootstrap,
+        outgroup=outgroup,
+        root=root,
+        collapse=collapse,
+        threads=threads,
+        executor=executor,
+        scheduler=scheduler,
+    )
+    return pipeline.infer_tree(gene_trees, options)
+
+
+def mulrf_assess(
+    species_tree: object,
+    gene_trees: object,
+    *,
+    species: Species = None,
+    species_field: int | str | None = None,
+    separator: str = "_",
+    species_regex: str | None = None,
+    species_tag: str | None = None,
+    weights: Weights = None,
+    decompose: bool = False,
+    min_support: float | None = None,
+    support_weighting: bool = False,
+    seed: int = 0,
+    effort: Effort = "default",
+    time_limit: float | None = None,
+    bootstrap: int = 0,
+    outgroup: str | Iterable[str] | None = None,
+    root: Root | None = None,
+    collapse: bool = False,
+    threads: int | None = None,
+    executor: object = None,
+    scheduler: str | None = None,
+) -> Result:
+    """Give your own species tree its score, branch support, tables and figure.
+
+    The options are those of `mulrf_supertree`. A rooted tree keeps its root unless told otherwise.
+    """
+    options = Options(
+        species=species,
+        species_field=species_field,
+        separator=separator,
+        species_regex=species_regex,
+        species_tag=species_tag,
+        weights=weights,
+        decompose=decompose,
+        min_support=min_support,
+        support_weighting=support_weighting,
+        seed=seed,
+        effort=effort,
+        time_limit=time_limit,
+        bootstrap=bootstrap,
+        outgroup=outgroup,
+        root=root,
+        collapse=collapse,
+        threads=threads,
+        executor=executor,
+        scheduler=scheduler,
+    )
+    return pipeline.assess_tree(species_tree, gene_trees, options)
+
+
+def mulrf_score(
+    species_tree: object,
+    gene_trees: object,
+    *,
+    species: Species = None,
+    species_field: int | str | None = None,
+    separator: str = "_",
+    species_regex: str | None = None,
+    species_tag: str | None = None,
+    weights: Weights = None,
+    threads: int | None = None,
+) -> float:
+    """The total MulRF distance from the gene trees to a species tree, binary or not.
+
+    The options are those of `mulrf_supertree`. With whole weights the result is an int.
+    """
+    options = Options(
+        species=species,
+        species_field=species_field,
+        separator=separator,
+        species_regex=species_regex,
+        species_tag=species_tag,
+        weights=weights,
+        threads=threads,
+    )
+    workers = start_workers(options)
+    tree = SingleTree(species_tree, "the species tree", workers).single_copy()
+    dataset = Dataset.load(gene_trees, options, workers, tree)
+    return dataset.score(tree.shape(dataset.index))
+
+
+def read_trees(source: object, *, library: Literal["dendropy", "biopython"] = "dendropy") -> Any:
+    """Read trees as `mulrf_supertree` does, keeping repeated labels, lengths and weights.
+
+    Returns a `dendropy.TreeList`, in which leaves of one label share a taxon, or a list of
+    Biopython trees.
+    """
+    choice("library", library, ("dendropy", "biopython"))
+    gathered = Gathered(source, _core.Workers(None), details=True)
+    gathered.raise_errors()
+    flat_trees = [flat.with_tags_as_comments() for flat in gathered.flat_trees]
+    if library == "biopython":
+        return [Target(library).build(flat) for flat in flat_trees]
+    from .._trees.dendropy_trees import build_list
+
+    return build_list(flat_trees)

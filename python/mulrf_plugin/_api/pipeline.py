@@ -1,0 +1,48 @@
+"""The flow of one run: read, reduce, search, assess, root."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from .. import _core
+from .._assess.assessment import assess
+from .._assess.rooting import root_node
+from .._errors import InputError
+from .._options import SEARCH_ONLY, Options
+from .._present.result import Result
+from .._read.dataset import Dataset, start_workers
+from .._read.outgroup import outgroup_species
+from .._read.single_trees import SingleTree
+from .._reduce.criterion import choose_criterion
+from .._search.find import search
+from .._search.jobs import connected
+
+
+def infer_tree(gene_trees: object, options: Options) -> Result:
+    workers = start_workers(options)
+    with connected(options.executor, options.scheduler) as executor:
+        return _run(Dataset.load(gene_trees, options, workers), None, options, executor)
+
+
+def assess_tree(species_tree: object, gene_trees: object, options: Options) -> Result:
+    workers = start_workers(options)
+    with connected(options.executor, options.scheduler) as executor:
+        tree = SingleTree(species_tree, "the species tree", workers).single_copy()
+        return _run(Dataset.load(gene_trees, options, workers, tree), tree, options, executor)
+
+
+def _run(dataset: Dataset, given: SingleTree | None, options: Options, executor: Any) -> Result:
+    if options.effort == "exact" and len(dataset.names) > _core.MAX_EXACT_SPECIES:
+        raise InputError(
+            f"effort 'exact' takes at most {_core.MAX_EXACT_SPECIES} species, and there are "
+            f"{len(dataset.names):,}; use 'thorough'"
+        )
+    outgroup = outgroup_species(options, dataset)
+    criterion = choose_criterion(dataset, options)
+    shape = given.shape(dataset.index) if given else None
+    found = search(dataset, criterion, options, outgroup, executor, shape)
+    root = root_node(found.shape, dataset, options, outgroup, given)
+    settings = options.settings(n for n in Options._fields if not (given and n in SEARCH_ONLY))
+    record, genes = assess(found, root, dataset, criterion, options.collapse, settings)
+    return Result(record, genes.rows, dataset.target, [os.path.abspath(p) for p in dataset.paths])

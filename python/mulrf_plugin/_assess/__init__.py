@@ -1,0 +1,1 @@
+"""What the gene trees say of a finished species tree."""

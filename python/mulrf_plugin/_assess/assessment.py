@@ -1,0 +1,96 @@
+"""Gives a tree its supports, root and scores."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .. import _core
+from .._read.dataset import Dataset
+from .._reduce.criterion import Criterion
+from .._search.find import Found
+from .._trees.shape import contracted
+from .gene_table import GeneTable
+from .record import Record, Support
+
+
+def _supports(found: Found, dataset: Dataset, criterion: Criterion) -> list[Support | None]:
+    """For each node, the support of the internal branch above it."""
+    replicates = found.replicates
+    counts = _core.split_counts(dataset.workers, found.shape, replicates) if replicates else []
+    branches = _core.branch_counts(dataset.workers, criterion.problem, found.shape)
+    return [
+        Support(
+            branch.concordant,
+            branch.conflicting,
+            branch.unresolved,
+            None if branch.margin is None else dataset.number(float(f"{branch.margin:.12g}")),
+            100 * counts[node] / len(replicates) if replicates else None,
+        )
+        if node and not found.shape.is_leaf(node)
+        else None
+        for node, branch in enumerate(branches)
+    ]
+
+
+def _collapsible(found: Found, weak: set[int], root: int | None) -> set[int]:
+    """The weak branches, except those that carry the root or that a constraint needs."""
+    dropped = {node for node in weak if node != root}
+    if dropped and found.constraint:
+        from .._read.constraints import displaying_branches
+
+        for nodes in displaying_branches(found.constraint, found.shape):
+            if dropped.issuperset(nodes):
+                dropped.remove(nodes[0])
+    return dropped
+
+
+def assess(
+    found: Found,
+    root: int | None,
+    dataset: Dataset,
+    criterion: Criterion,
+    collapse: bool,
+    settings: dict[str, Any],
+) -> tuple[Record, GeneTable]:
+    shape, workers = found.shape, dataset.workers
+    supports = _supports(found, dataset, criterion)
+    weak = {n for n, s in enumerate(supports) if s and s.margin is not None and s.margin <= 0}
+    dropped = _collapsible(found, weak, root) if collapse else set()
+    old_nodes = list(range(len(supports)))
+    if root is not None:
+        rooted = shape.rerooted(root)
+        shape, old_nodes = rooted.shape, rooted.old_nodes
+    if dropped:
+        shape, kept = contracted(shape, {n for n, old in enumerate(old_nodes) if old in dropped})
+        old_nodes = [old_nodes[node] for node in kept]
+
+    distances = _core.distances(workers, dataset.plain, shape)
+    score, gene_scores = dataset.weighted(distances.values)
+    objective = score
+    if dropped or criterion.problem is not dataset.plain:
+        objective = dataset.weighted(
+            _core.distances(workers, criterion.problem, found.shape).values
+        ).total
+    record = Record(
+        version=_core.VERSION,
+        species=dataset.names,
+        parents=shape.parents,
+        labels=shape.labels,
+        supports=[supports[old] for old in old_nodes],
+        rooted=root is not None,
+        score=score,
+        objective=objective,
+        gene_scores=gene_scores,
+        proven=found.proven,
+        timed_out=found.timed_out,
+        n_species=dataset.n_species,
+        n_leaves=dataset.n_leaves,
+        n_replicates=len(found.replicates),
+        n_without_margin=len(weak),
+        n_collapsed=len(dropped),
+        support_scale=criterion.support_scale,
+        species_from=dataset.species_method,
+        notes=list(criterion.notes),
+        settings=settings,
+    )
+    return record, GeneTable(dataset, found.shape, root, distances, settings["threads"])

@@ -1,0 +1,84 @@
+"""Writing files whole or not at all, and never over an input."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+
+from .._errors import InputError
+from .._read.files import display_name, encoded
+
+
+@contextmanager
+def _explained(path: str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(
+            f"cannot write {display_name(path)}: {error.strerror}; choose another path"
+        ) from None
+
+
+def _is_stream(path: str) -> bool:
+    """A device or pipe, such as /dev/stdout, which must be written to and not replaced."""
+    return os.path.exists(path) and (
+        not (os.path.isfile(path) or os.path.isdir(path))
+        or os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
+    )
+
+
+def _temporary_beside(path: str) -> str:
+    return os.path.join(os.path.dirname(os.path.realpath(path)), f".mulrf-{os.urandom(6).hex()}")
+
+
+def _is_input(path: str, source: str) -> bool:
+    if source == "-":
+        with suppress(OSError):
+            return os.path.samestat(os.stat(path), os.fstat(0))
+        return False
+    if os.path.isdir(source):
+        return any(_is_input(path, e.path) for e in os.scandir(source) if e.is_file())
+    return os.path.exists(source) and os.path.samefile(path, source)
+
+
+def check_writable(path: str, inputs: Iterable[str]) -> None:
+    if _is_stream(path):
+        return
+    name = display_name(path)
+    if not path or os.path.isdir(path) or path.endswith(("/", os.sep)):
+        raise InputError(f"cannot write {name!r}: it names a folder; give a file name")
+    with _explained(path):
+        if os.path.exists(path):
+            if any(_is_input(path, source) for source in inputs):
+                raise InputError(
+                    f"{name} is an input and will not be overwritten; choose another path"
+                )
+            open(path, "ab").close()
+        probe = _temporary_beside(path)
+        open(probe, "xb").close()
+        os.remove(probe)
+
+
+def write_all(contents: Mapping[str, str | bytes]) -> None:
+    """No file is replaced until all have been written in full."""
+    ready: dict[str, str] = {}
+    try:
+        for path, content in contents.items():
+            with _explained(path):
+                if not _is_stream(path):
+                    ready[path] = _temporary_beside(path)
+                with open(ready.get(path, path), "xb" if path in ready else "ab") as file:
+                    file.write(encoded(content) if isinstance(content, str) else content)
+                if path in ready and os.path.exists(path):
+                    os.chmod(ready[path], stat.S_IMODE(os.stat(path).st_mode))
+        for path, temporary in ready.items():
+            with _explained(path):
+                os.replace(temporary, os.path.realpath(path))
+    finally:
+        for temporary in ready.values():
+            with suppress(OSError):
+                os.remove(temporary)

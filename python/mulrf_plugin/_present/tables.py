@@ -1,0 +1,31 @@
+"""Tab-separated tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from .._trees.names import quoted
+
+# A spreadsheet would run a cell that starts with one of these as a formula.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def format_number(value: float) -> str:
+    return str(value) if isinstance(value, int) else f"{value:.12g}"
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return "NA"
+    if isinstance(value, int | float):
+        return format_number(value)
+    text = ",".join(map(quoted, value)) if isinstance(value, tuple) else str(value)
+    if text.startswith(_FORMULA_STARTS):
+        text = "'" + text
+    if any(mark in text for mark in '\t\r\n"'):
+        text = '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def to_tsv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    return "".join("\t".join(map(_cell, row)) + "\n" for row in (header, *rows))

@@ -1,0 +1,155 @@
+"""Gene trees with species and weights, checked and loaded into the core."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from math import fsum
+from operator import mul
+from typing import NamedTuple
+
+from .. import _core
+from .._core import Shape
+from .._errors import InputError, counted, some_of, warn
+from .._options import Options
+from .._trees.libraries import Target
+from .._trees.names import name_key, near_matches, warn_if_misread_elsewhere
+from .single_trees import SingleTree
+from .sources import Gathered
+from .species import Assignment
+from .weights import resolve_weights
+
+
+def start_workers(options: Options) -> _core.Workers:
+    """The first step of any run, and so where its options are checked."""
+    options.check()
+    return _core.Workers(options.threads)
+
+
+def gather(source: object, options: Options, workers: _core.Workers) -> Gathered:
+    tag = options.species_tag
+    if tag is not None and not (isinstance(tag, str) and tag):
+        raise InputError(f"species_tag must be the name of a tag, such as 'S', not {tag!r}")
+    return Gathered(source, workers, (tag or "S").removesuffix("="))
+
+
+def paths_among(values: Iterable[object]) -> list[str]:
+    paths = [os.fsdecode(value) for value in values if isinstance(value, str | os.PathLike)]
+    return [path for path in paths if os.path.exists(path)]
+
+
+class Scores(NamedTuple):
+    total: float
+    by_family: list[float]
+
+
+class Dataset:
+    """Species are numbered by sorted name, so the way the trees arrived cannot change a result."""
+
+    def __init__(
+        self,
+        gathered: Gathered,
+        assignment: Assignment,
+        weights: list[float],
+        workers: _core.Workers,
+        species_tree: SingleTree | None = None,
+    ) -> None:
+        keys = [name_key(name) for name in assignment.species]
+        spelling = dict(zip(keys[::-1], assignment.species[::-1], strict=True))
+        self.n_species = len(spelling)
+        if species_tree:
+            _refuse_missing_species(species_tree, keys, assignment)
+            spelling = dict(zip(species_tree.keys, species_tree.names, strict=True))
+        if len(spelling) > _core.MAX_SPECIES:
+            raise InputError(
+                f"there are {len(spelling):,} species, and the limit is {_core.MAX_SPECIES:,}; "
+                "if the leaves are genes, give their species with --map or --species-field"
+            )
+        self.index = {key: number for number, key in enumerate(sorted(spelling))}
+        self.names = [spelling[key] for key in self.index]
+        _warn_of_case_twins(self.names)
+        warn_if_misread_elsewhere(self.names)
+
+        self.workers, self.weights = workers, weights
+        self.n_leaves, self.species_method = assignment.n_leaves, assignment.method
+        self.origins, self.tree_names = gathered.origins, gathered.forest.names()
+        self.paths, self.target = gathered.paths, gathered.target
+        numbers = [self.index[key] for key in keys]
+        self.families = _core.Families.take(
+            workers, gathered.forest, numbers, len(self.names), weights
+        )
+
+    @classmethod
+    def load(
+        cls,
+        source: object,
+        options: Options,
+        workers: _core.Workers,
+        tree: SingleTree | None = None,
+    ) -> Dataset:
+        gathered = gather(source, options, workers)
+        gathered.raise_errors()
+        assignment = Assignment(gathered, options, set(tree.keys) if tree else ())
+        weights = resolve_weights(options.weights, gathered.forest.weights())
+        dataset = cls(gathered, assignment, weights, workers, tree)
+        dataset.paths += paths_among([options.species, options.weights])
+        dataset.paths += tree.paths if tree else []
+        dataset.target = _target(gathered.target, options.species, tree)
+        return dataset
+
+    @cached_property
+    def plain(self) -> _core.Problem:
+        """The problem under the paper's criterion."""
+        return self.families.reduce(self.workers)
+
+    @cached_property
+    def _whole_weights(self) -> bool:
+        return all(weight.is_integer() and weight < 2**31 for weight in set(self.weights))
+
+    def number(self, value: float) -> float:
+        """An int where whole weights make the value whole, and free of rounding noise otherwise."""
+        return int(value) if self._whole_weights and value.is_integer() else float(f"{value:.15g}")
+
+    def score(self, shape: Shape) -> float:
+        return self.weighted(_core.distances(self.workers, self.plain, shape).values).total
+
+    def weighted(self, distances: list[float]) -> Scores:
+        shares = list(map(mul, distances, self.weights))
+        # Few of the shares differ, and `number` is slow next to a small run.
+        tidy = {share: self.number(share) for share in set(shares)}
+        return Scores(self.number(fsum(shares)), list(map(tidy.__getitem__, shares)))
+
+
+def _target(genes: Target, species: object, tree: SingleTree | None) -> Target:
+    """A species tree object decides first, then a taxon mapping, then the gene trees."""
+    mapped = getattr(species, "range_taxon_namespace", None)
+    namespaces = genes.namespaces if mapped is None else (mapped, *genes.namespaces)
+    if tree and tree.is_object:
+        return Target(tree.target.library, tree.target.namespaces + namespaces)
+    return Target(genes.library, namespaces)
+
+
+def _refuse_missing_species(tree: SingleTree, keys: list[str], assignment: Assignment) -> None:
+    known = set(tree.keys)
+    if lacking := [label for label, key in enumerate(keys) if key not in known]:
+        names = list(dict.fromkeys(assignment.species[label] for label in lacking))
+        raise InputError(
+            f"{tree.where} lacks {counted(len(names), 'species', 'species')} of the gene trees: "
+            f"{some_of(names)}{near_matches(names, tree.names)}. The first is in "
+            f"{assignment.first_use(lacking[0])}; add them to the species tree, or if these are "
+            "genes, give their species with --map or --species-field"
+        )
+
+
+def _warn_of_case_twins(names: list[str]) -> None:
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        spellings.setdefault(name_key(name).casefold(), []).append(name)
+    twins = [" and ".join(map(repr, group)) for group in spellings.values() if len(group) > 1]
+    if twins:
+        more = f" (and {len(twins) - 5:,} more)" if len(twins) > 5 else ""
+        warn(
+            f"{'; '.join(twins[:5])}{more} differ only in letter case and count as different "
+            "species; if they are one, spell them alike"
+        )

@@ -1,0 +1,50 @@
+"""The outgroup: its species, and the branch that sets them apart."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .._core import Shape
+from .._errors import InputError, some_of
+from .._options import Options
+from .._trees.names import name_key
+from .._trees.shape import count_below, leaves_of, node_dividing, subtree_ends
+from .dataset import Dataset
+from .rules import as_name
+from .single_trees import species_numbers
+
+
+def outgroup_species(options: Options, dataset: Dataset) -> set[int] | None:
+    outgroup = options.outgroup
+    if outgroup is None:
+        return None
+    if isinstance(outgroup, str) and name_key(outgroup) not in dataset.index:
+        outgroup = [name.strip() for name in outgroup.split(",") if name.strip()]
+    elif isinstance(outgroup, str) or not isinstance(outgroup, Iterable):
+        outgroup = [outgroup]
+    names = [as_name(name) or "" for name in outgroup]
+    species = set(species_numbers(names, dataset.index, "the outgroup"))
+    if not 0 < len(species) < len(dataset.names):
+        raise InputError("the outgroup must have at least one species, and leave at least one out")
+    return species
+
+
+def outgroup_node(shape: Shape, species: set[int], names: list[str]) -> int:
+    node = node_dividing(shape, species)
+    if node is not None:
+        return node
+    sizes, inside, ends = (
+        count_below(shape),
+        count_below(shape, species),
+        subtree_ends(shape.parents),
+    )
+    holding = [(sizes[n], n, True) for n in range(len(sizes)) if inside[n] == len(species)]
+    holding += [(sizes[0] - sizes[n], n, False) for n in range(len(sizes)) if not inside[n]]
+    _, node, below = min(holding)
+    subtree = set(leaves_of(shape.labels[node : ends[node]]))
+    between = [name for s, name in enumerate(names) if (s in subtree) == below and s not in species]
+    raise InputError(
+        f"the outgroup {some_of([names[s] for s in sorted(species)])} is not a clade of the "
+        f"species tree: the smallest clade with it also has {some_of(between)}. Root on one "
+        "species, or force the clade with --constraints"
+    )

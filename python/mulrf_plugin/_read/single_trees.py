@@ -1,0 +1,62 @@
+"""A tree given on its own: a species tree, a start tree, a constraint, or one to compare."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+
+from .. import _core
+from .._core import Shape
+from .._errors import InputError, some_of
+from .._trees.names import name_key, near_matches
+from .._trees.shape import subtree_ends
+from .sources import Gathered
+
+
+def species_numbers(names: list[str], index: Mapping[str, int], where: str) -> list[int]:
+    if unknown := [name for name in names if name_key(name) not in index]:
+        raise InputError(
+            f"{where} names species that are in no gene tree: {some_of(unknown)}"
+            f"{near_matches(unknown, index)}; correct or remove them"
+        )
+    return [index[name_key(name)] for name in names]
+
+
+class SingleTree:
+    def __init__(self, source: object, role: str, workers: _core.Workers) -> None:
+        gathered = Gathered(source, workers, details=True)
+        try:
+            gathered.raise_errors()
+        except InputError as error:
+            raise InputError(f"{role}: {error}") from None
+        self.where = f"{role} ({gathered.origins[0].source})"
+        if len(gathered.flat_trees) > 1:
+            raise InputError(f"{self.where} holds {len(gathered.flat_trees):,} trees; give one")
+        self._flat = flat = gathered.flat_trees[0]
+        self._leaves = [node for node in range(len(flat.parents)) if flat.is_leaf(node)]
+        self.names = [flat.names[node] or "" for node in self._leaves]
+        self.keys = [name_key(name) for name in self.names]
+        self.target, self.paths = gathered.target, gathered.paths
+        self.is_object = bool(gathered.libraries)
+
+    def single_copy(self) -> SingleTree:
+        if repeated := [key for key, count in Counter(self.keys).items() if count > 1]:
+            raise InputError(
+                f"{self.where} has species more than once: {some_of(repeated)}; keep one leaf of each"
+            )
+        return self
+
+    def shape(self, index: Mapping[str, int]) -> Shape:
+        """Unrooted, with leaves numbered by `index`, and without those that it lacks."""
+        labels = [-1] * len(self._flat.parents)
+        for number, node in enumerate(self._leaves):
+            labels[node] = number
+        return Shape(self._flat.parents, labels).restricted([index.get(k, -1) for k in self.keys])
+
+    def root_side(self) -> list[str] | None:
+        """The keys on one side of the root, if the tree is rooted on a branch."""
+        parents, ends = self._flat.parents, subtree_ends(self._flat.parents)
+        top = next((node for node in range(len(parents) - 1) if ends[node + 1] < ends[node]), None)
+        if top is None or self._flat.rooted is False or parents.count(top) != 2:
+            return None
+        return [k for k, node in zip(self.keys, self._leaves, strict=True) if node < ends[top + 1]]

@@ -1,0 +1,101 @@
+"""What counts: the paper's criterion, or a variant by supports or decomposition."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .. import _core
+from .._errors import InputError, counted, some_of, warn
+from .._options import Options
+from .._read.dataset import Dataset
+
+# A search holds about two and a half bytes for each species and tree.
+_MOST_SPECIES_TIMES_TREES = 2_000_000_000
+
+
+class Criterion(NamedTuple):
+    problem: _core.Problem
+    support_scale: int | None = None
+    notes: tuple[str, ...] = ()
+
+
+def _support_scale(dataset: Dataset) -> int | None:
+    """1 or 100, for the data set as a whole; None if it has no supports."""
+    survey = dataset.families.survey_supports()
+    lowest, highest = survey.lowest, survey.highest
+    if not survey.trees_with_values:
+        warn("no gene tree has support values, so the support options change nothing")
+        return None
+    if lowest < 0 or highest > 100:
+        raise InputError(
+            f"internal labels reach {highest if highest > 100 else lowest:g}, so they are not "
+            "supports from 0 to 1 or 0 to 100; rescale them, or leave out the support options"
+        )
+    if lacking := survey.trees_without:
+        warn(
+            f"{counted(lacking, 'gene tree has', 'gene trees have')} no supports; those count in full"
+        )
+    if highest > 1 and (fractions := survey.trees_of_fractions):
+        warn(
+            f"supports are read on a scale of 0 to 100, but in {counted(fractions, 'gene tree')} "
+            "none is above 1; if those are on a scale of 0 to 1, rescale them"
+        )
+    return 100 if highest > 1 else 1
+
+
+def choose_criterion(dataset: Dataset, options: Options) -> Criterion:
+    criterion = _reduce(dataset, options)
+    n_species, n_trees = len(dataset.names), criterion.problem.n_members
+    if n_species * n_trees > _MOST_SPECIES_TIMES_TREES:
+        raise InputError(
+            f"{n_species:,} species times {n_trees:,} trees is over the limit of "
+            f"{_MOST_SPECIES_TIMES_TREES:,}; leave out the smallest gene trees"
+        )
+    return criterion
+
+
+def _reduce(dataset: Dataset, options: Options) -> Criterion:
+    decompose, least, weighting = options.decompose, options.min_support, options.support_weighting
+    least = None if least is None else float(least)
+    scale = _support_scale(dataset) if least is not None or weighting else None
+    if not (decompose or scale):
+        return Criterion(dataset.plain)
+    notes = [f"supports are on a scale of 0 to {scale}"] if scale else []
+    if least is not None and scale:
+        # 0.7 and 70 mean the same, whichever scale the trees use.
+        least = least * scale if least < 1 else least * scale / 100 if least > 1 else least
+        notes.append(f"gene-tree branches with support below {least:g} are collapsed")
+    problem = dataset.families.reduce(
+        dataset.workers,
+        decompose=bool(decompose),
+        min_support=least if scale else None,
+        full_support=scale if weighting else None,
+    )
+    if decompose:
+        notes.append(
+            f"the families were split into {counted(problem.n_members, 'single-copy tree')}"
+        )
+    return Criterion(problem, scale, tuple(notes))
+
+
+def warn_if_undecidable(problem: _core.Problem, names: list[str]) -> None:
+    if not problem.n_splits:
+        warn(
+            "the gene trees have no informative split (one with two or more species on each side "
+            "and none on both), so every species tree scores the same and the result is arbitrary"
+        )
+        return
+    groups: dict[int | None, list[str]] = {}
+    for name, group in zip(names, problem.linked_groups(), strict=True):
+        groups.setdefault(group, []).append(name)
+    if loose := groups.pop(None, None):
+        warn(
+            f"{counted(len(loose), 'species is', 'species are')} in no informative gene tree, "
+            f"so the data do not say where they belong: {some_of(loose)}"
+        )
+    if len(groups) > 1:
+        shown = "; ".join(some_of(group, 3) for group in list(groups.values())[:4])
+        warn(
+            f"the species fall into {len(groups):,} groups that no gene tree links, so the data "
+            f"do not say how the groups are related: {shown}"
+        )

@@ -1,0 +1,1 @@
+"""Finding the species tree and the bootstrap replicates' trees."""

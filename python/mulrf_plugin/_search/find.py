@@ -1,0 +1,90 @@
+"""Finds the best tree and the bootstrap replicates' trees."""
+
+from __future__ import annotations
+
+import time
+from typing import Any, NamedTuple
+
+from .. import _core
+from .._core import Shape
+from .._errors import warn
+from .._options import Options
+from .._read.dataset import Dataset, paths_among
+from .._read.outgroup import outgroup_node
+from .._read.single_trees import SingleTree, species_numbers
+from .._reduce.criterion import Criterion, warn_if_undecidable
+from .._trees.shape import centered
+from .batches import Job
+from .jobs import run_jobs
+
+
+class Found(NamedTuple):
+    shape: Shape
+    replicates: list[Shape]
+    proven: bool = False
+    timed_out: bool = False
+    constraint: Shape | None = None
+
+
+def _start_and_constraint(options: Options, dataset: Dataset) -> tuple[Shape | None, Shape | None]:
+    start = constraint = None
+    dataset.paths += paths_among([options.start, options.constraints])
+    if options.start is not None:
+        tree = SingleTree(options.start, "the start tree", dataset.workers).single_copy()
+        species_numbers(tree.names, dataset.index, tree.where)
+        start = tree.shape(dataset.index)
+    if options.constraints is not None:
+        from .._read.constraints import read_constraints, refuse_contradiction
+
+        constraint = read_constraints(options.constraints, dataset.index, dataset.workers)
+        if start:
+            refuse_contradiction(constraint, start, dataset.names, tree.where, dataset.workers)
+    return start, constraint
+
+
+def search(
+    dataset: Dataset,
+    criterion: Criterion,
+    options: Options,
+    outgroup: set[int] | None,
+    executor: Any,
+    given: Shape | None,
+) -> Found:
+    """Finds the best tree, unless one is `given`, and the bootstrap replicates' trees."""
+    start, constraint = _start_and_constraint(options, dataset)
+    warn_if_undecidable(criterion.problem, dataset.names)
+    task = _core.Task(
+        criterion.problem,
+        seed=options.seed,
+        effort=options.effort,
+        refine=bool(options.refine),
+        start=start,
+        constraint=constraint,
+    )
+    deadline = None if options.time_limit is None else time.time() + options.time_limit
+    first = [] if given else [Job("search", 0)]
+    outcomes = run_jobs(task, first, dataset.workers, deadline)
+    if outgroup and options.searches == 1:
+        # A wrong outgroup is better heard of before a long bootstrap than after it.
+        outgroup_node(given or next(filter(None, outcomes)).shape, outgroup, dataset.names)
+    rest = [Job("search", number) for number in range(1, options.searches)]
+    rest += [Job("replicate", number) for number in range(options.bootstrap)]
+    outcomes += run_jobs(task, rest, dataset.workers, deadline, executor)
+
+    n_searches = len(outcomes) - options.bootstrap
+    replicates = [
+        outcome.shape for outcome in outcomes[n_searches:] if outcome and outcome.finished
+    ]
+    cut_short = not all(outcome and outcome.finished for outcome in outcomes[:n_searches])
+    if cut_short:
+        warn("the time limit ended the search early; a longer one may find a better tree")
+    if len(replicates) < options.bootstrap:
+        warn(
+            f"only {len(replicates):,} of {options.bootstrap:,} bootstrap replicates finished "
+            "within the time limit, and only those count"
+        )
+    timed_out = cut_short or len(replicates) < options.bootstrap
+    if given:
+        return Found(given, replicates, timed_out=timed_out)
+    best = max(filter(None, outcomes[:n_searches]), key=lambda outcome: outcome.displayed)
+    return Found(centered(best.shape), replicates, best.proven, timed_out, constraint)

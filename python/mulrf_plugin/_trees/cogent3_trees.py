@@ -1,0 +1,40 @@
+"""cogent3 trees. Its renaming of repeated tips is undone where leaves get their species."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import Any
+
+from cogent3.core.tree import PhyloNode
+
+from .flat import Annotations, FlatTree, preorder
+from .names import cogent3_copies
+
+
+def flatten(tree: Any, tag: str, details: bool) -> FlatTree:
+    nodes, parents = preorder(tree, attrgetter("children"))
+    # Internal names are made unique too, so a second "95" would read as 95.2.
+    names = [None if node.children else node.name for node in nodes]
+    flat = FlatTree(parents, names, [node.support for node in nodes])
+    if not details:
+        return flat
+    # These trees go to no species rule, so the renaming is undone here.
+    original = cogent3_copies(filter(None, names))
+    names = [name and original.get(name, name) for name in names]
+    return flat._replace(names=names, lengths=[node.length for node in nodes])
+
+
+def build(flat: FlatTree, annotations: Annotations | None, namespaces: Sequence[Any]) -> Any:
+    nodes: list[PhyloNode] = []
+    for index, (parent, name) in enumerate(zip(flat.parents, flat.names, strict=True)):
+        node = PhyloNode(
+            name or (f"edge.{index}" if index else "root"),
+            name_loaded=name is not None,
+            support=flat.supports[index] if flat.supports else None,
+            params=dict((annotations and annotations[index]) or {}),
+        )
+        if parent >= 0:
+            nodes[parent].append(node)
+        nodes.append(node)
+    return nodes[0]

@@ -1,0 +1,95 @@
+//! What the gene trees say of a species tree.
+
+use mulrf_core::assess::reconcile::Reconciler;
+use mulrf_core::assess::{compare, score, support};
+use pyo3::prelude::*;
+
+use crate::record::record;
+use crate::reduce::{Families, Problem};
+use crate::trees::Shape;
+use crate::workers::Workers;
+
+record!(Distances { values: Vec<f64>, greatest: Vec<u32> });
+record!(BranchCounts { concordant: u32, conflicting: u32, unresolved: u32, margin: Option<f64> });
+record!(BestRoot { node: usize, ties: usize, exhaustive: bool });
+record!(Events { duplications: Vec<u64>, losses: Vec<u64> });
+
+#[pyfunction]
+pub fn distances(
+    py: Python,
+    workers: &Workers,
+    problem: &Problem,
+    shape: &Shape,
+) -> PyResult<Distances> {
+    let (problem, tree) = (problem.0.clone(), shape.tree.clone());
+    let found = workers.run(py, move |_| score::distances(&problem, &tree))?;
+    let (values, greatest) = found.into_iter().map(|d| (d.value, d.edges)).unzip();
+    Ok(Distances { values, greatest })
+}
+
+#[pyfunction]
+pub fn branch_counts(
+    py: Python,
+    workers: &Workers,
+    problem: &Problem,
+    shape: &Shape,
+) -> PyResult<Vec<BranchCounts>> {
+    let (problem, tree) = (problem.0.clone(), shape.tree.clone());
+    let named = |support::Branch { concordant, conflicting, unresolved, margin }| BranchCounts {
+        concordant,
+        conflicting,
+        unresolved,
+        margin,
+    };
+    workers.run(py, move |_| support::branches(&problem, &tree).into_iter().map(named).collect())
+}
+
+#[pyfunction]
+pub fn split_counts(
+    py: Python,
+    workers: &Workers,
+    shape: &Shape,
+    others: Vec<PyRef<Shape>>,
+) -> PyResult<Vec<u32>> {
+    let others: Vec<_> = others.iter().map(|other| other.tree.clone()).collect();
+    let tree = shape.tree.clone();
+    workers.run(py, move |_| support::split_counts(&tree, &others))
+}
+
+#[pyfunction]
+pub fn best_root(
+    py: Python,
+    workers: &Workers,
+    families: &Families,
+    shape: &Shape,
+) -> PyResult<BestRoot> {
+    let (families, tree) = (families.0.clone(), shape.tree.clone());
+    let root =
+        workers.run(py, move |control| Reconciler::new(&families, &tree).best_root(control))?;
+    Ok(BestRoot { node: root.node, ties: root.ties, exhaustive: root.exhaustive })
+}
+
+#[pyfunction]
+pub fn events(
+    py: Python,
+    workers: &Workers,
+    families: &Families,
+    shape: &Shape,
+    root: usize,
+) -> PyResult<Events> {
+    let (families, tree) = (families.0.clone(), shape.tree.clone());
+    let found = workers.run(py, move |_| Reconciler::new(&families, &tree).events(root))?;
+    let (duplications, losses) = found.into_iter().map(|e| (e.duplications, e.losses)).unzip();
+    Ok(Events { duplications, losses })
+}
+
+#[pyfunction]
+pub fn mul_tree_distance(
+    py: Python,
+    workers: &Workers,
+    a: &Shape,
+    b: &Shape,
+) -> PyResult<Option<usize>> {
+    let (a, b) = (a.tree.clone(), b.tree.clone());
+    workers.run(py, move |control| compare::mul_tree_distance(&a, &b, compare::MAX_WORK, control))
+}

@@ -1,0 +1,222 @@
+//! Reading: bytes and flat trees in, labels out.
+
+use std::borrow::Cow;
+
+use mulrf_core::read::text::{self, Decoded};
+use mulrf_core::read::{self, Format, Label, Notes, annotation};
+use mulrf_core::{NONE, Tree};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::{PyList, PyString};
+use rayon::prelude::*;
+
+use crate::record::record;
+use crate::trees::Shape;
+use crate::workers::Workers;
+
+record!(Labels<'a> { names: Vec<&'a str>, tags: Vec<Option<&'a str>> });
+record!(Census { leaves: Vec<u32>, trees: Vec<u32>, first_tree: Vec<u32> });
+record!(Text<'a> { text: Cow<'a, str>, guessed_encoding: bool });
+record!(DetailedTree<'a> {
+    shape: Shape,
+    rooted: Option<bool>,
+    names: Vec<Option<&'a str>>,
+    lengths: Vec<Option<f64>>,
+    supports: Vec<Option<f32>>,
+    comments: Vec<&'a [String]>,
+});
+
+/// What is read of the package's `FlatTree`.
+#[derive(FromPyObject)]
+struct FlatTree<'py> {
+    parents: Vec<i32>,
+    names: Bound<'py, PyList>,
+    supports: Option<Vec<Option<f32>>>,
+    tags: Option<Vec<Option<String>>>,
+    name: Option<String>,
+    weight: Option<f64>,
+}
+
+#[pyclass(module = "mulrf_plugin._core")]
+#[derive(Default)]
+pub struct Forest(pub read::Forest);
+
+#[pymethods]
+impl Forest {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.trees.len()
+    }
+
+    fn add_parsed(&mut self, parsed: &mut Parsed) {
+        self.0.append(std::mem::take(&mut parsed.forest));
+    }
+
+    fn add_tree(&mut self, flat: FlatTree) -> PyResult<()> {
+        let FlatTree { parents, names, supports, tags, name, weight } = flat;
+        let mut tree = Tree::with_capacity(parents.len());
+        for (node, name) in names.iter().enumerate() {
+            let text = name.cast::<PyString>().ok().map(|name| name.to_str()).transpose()?;
+            let is_leaf = parents.get(node + 1) != Some(&(node as i32));
+            let mut label = NONE;
+            if is_leaf {
+                let name = text.filter(|text| !text.is_empty());
+                let name = name.ok_or_else(|| PyValueError::new_err("a leaf has no name"))?;
+                let tag = tags.as_ref().and_then(|tags| tags[node].clone());
+                label = self.0.labels.number(Label { name: name.into(), tag });
+            } else {
+                let given = supports.as_ref().and_then(|supports| supports[node]);
+                let support = text.and_then(annotation::support_in_label).or(given);
+                support
+                    .filter(|s| s.is_finite())
+                    .into_iter()
+                    .for_each(|s| tree.set_support(node, s));
+            }
+            tree.push(parents[node].cast_unsigned(), label);
+        }
+        self.0.trees.push(tree.unrooted());
+        self.0.notes.push(Notes { name, weight, ..Notes::default() });
+        Ok(())
+    }
+
+    fn labels(&self) -> Labels<'_> {
+        let labels = self.0.labels.in_order().into_iter();
+        let (names, tags) = labels.map(|l| (l.name.as_str(), l.tag.as_deref())).unzip();
+        Labels { names, tags }
+    }
+
+    fn census(&self, py: Python) -> Census {
+        let read::Census { leaves, trees, first_tree } = py.detach(|| self.0.census());
+        Census { leaves, trees, first_tree }
+    }
+
+    fn names(&self) -> Vec<Option<&str>> {
+        self.0.notes.iter().map(|notes| notes.name.as_deref()).collect()
+    }
+
+    fn weights(&self) -> Vec<Option<f64>> {
+        self.0.notes.iter().map(|notes| notes.weight).collect()
+    }
+
+    fn detailed(&self, index: usize) -> DetailedTree<'_> {
+        let (tree, notes) = (&self.0.trees[index], &self.0.notes[index]);
+        let details = || notes.details.iter();
+        DetailedTree {
+            shape: tree.clone().into(),
+            rooted: notes.rooted,
+            names: details().map(|detail| detail.name.as_deref()).collect(),
+            lengths: details().map(|detail| detail.length).collect(),
+            supports: (0..tree.n_nodes()).map(|node| tree.support(node)).collect(),
+            comments: details().map(|detail| detail.comments.as_slice()).collect(),
+        }
+    }
+}
+
+#[pyclass(module = "mulrf_plugin._core")]
+#[derive(Default)]
+pub struct Parsed {
+    forest: read::Forest,
+    #[pyo3(get)]
+    format: &'static str,
+    #[pyo3(get)]
+    n_trees: usize,
+    #[pyo3(get)]
+    n_bytes: usize,
+    #[pyo3(get)]
+    guessed_encoding: bool,
+    #[pyo3(get)]
+    error: Option<String>,
+    #[pyo3(get)]
+    tolerated: Option<String>,
+    #[pyo3(get)]
+    text: String,
+}
+
+fn parse_one(bytes: &[u8], tag: &str, keep_details: bool, limit: u64) -> Parsed {
+    let Decoded { text, guessed } = match text::decode(bytes, limit) {
+        Ok(decoded) => decoded,
+        Err(error) => {
+            use text::TextError::{Binary, OtherCompression};
+            let format =
+                if let Binary | OtherCompression(_) = error { "binary" } else { "damaged" };
+            return Parsed { format, error: Some(error.to_string()), ..Parsed::default() };
+        }
+    };
+    let format = Format::of(&text);
+    let mut parsed = Parsed { n_bytes: text.len(), guessed_encoding: guessed, ..Parsed::default() };
+    parsed.format = match format {
+        Format::Newick => "newick",
+        Format::Nexus => "nexus",
+        Format::Xml => "xml",
+        Format::Alignment => "alignment",
+        Format::Empty => "empty",
+        Format::Unknown => "unknown",
+    };
+    match format {
+        Format::Newick | Format::Nexus => {
+            match read::Forest::parse(&text, format, tag, keep_details) {
+                Ok(forest) => {
+                    let tolerated = forest.notes.iter().find_map(|notes| notes.tolerated.as_ref());
+                    parsed.tolerated = tolerated.map(|fault| fault.describe(&text));
+                    (parsed.n_trees, parsed.forest) = (forest.trees.len(), forest);
+                }
+                Err(error) => parsed.error = Some(error.describe(&text)),
+            }
+        }
+        Format::Xml => parsed.text = text.into_owned(),
+        _ => parsed.text = text.trim_start().chars().take(40).collect(),
+    }
+    parsed
+}
+
+#[pyfunction]
+pub fn parse(
+    py: Python,
+    workers: &Workers,
+    contents: Vec<PyBackedBytes>,
+    tag: String,
+    keep_details: bool,
+    limit: u64,
+) -> PyResult<Vec<Parsed>> {
+    workers.run(py, move |_| {
+        contents.par_iter().map(|bytes| parse_one(bytes, &tag, keep_details, limit)).collect()
+    })
+}
+
+#[pyfunction]
+pub fn decode<'a>(py: Python, bytes: &'a [u8]) -> PyResult<Text<'a>> {
+    let decoded = py.detach(|| text::decode(bytes, text::MAX_BYTES));
+    decoded
+        .map(|d| Text { text: d.text, guessed_encoding: d.guessed })
+        .map_err(|error| PyValueError::new_err(error.to_string()))
+}
+
+#[pyfunction]
+pub fn label_support(label: &str) -> Option<f32> {
+    annotation::support_in_label(label)
+}
+
+#[pyfunction]
+pub fn comment_support(comment: &str) -> Option<f32> {
+    annotation::support_in_comment(comment)
+}
+
+#[pyfunction]
+pub fn comment_tag<'a>(comment: &'a str, key: &str) -> Option<&'a str> {
+    annotation::tag(comment, key)
+}
+
+#[pyfunction]
+pub fn weight_text(comment: &str) -> Option<&str> {
+    annotation::weight_text(comment)
+}
+
+#[pyfunction]
+pub fn weight_value(text: &str) -> Option<f64> {
+    annotation::parse_weight(text)
+}

@@ -1,0 +1,104 @@
+//! Families of species, and the problem that they are reduced to.
+
+use std::sync::Arc;
+
+use mulrf_core::Criterion;
+use pyo3::prelude::*;
+use rayon::prelude::*;
+
+use crate::read::Forest;
+use crate::record::record;
+use crate::trees::Shape;
+use crate::workers::Workers;
+
+record!(Sizes { leaves: Vec<usize>, species: Vec<usize> });
+record!(SupportSurvey {
+    lowest: f32,
+    highest: f32,
+    trees_with_values: usize,
+    trees_without: usize,
+    trees_of_fractions: usize,
+});
+
+#[pyclass(frozen, module = "mulrf_plugin._core")]
+pub struct Families(pub Arc<mulrf_core::Families>);
+
+#[pymethods]
+impl Families {
+    #[staticmethod]
+    fn take(
+        py: Python,
+        workers: &Workers,
+        forest: &mut Forest,
+        species_of_label: Vec<u32>,
+        n_species: usize,
+        weights: Vec<f64>,
+    ) -> PyResult<Self> {
+        let mut trees = std::mem::take(&mut forest.0).trees;
+        workers.run(py, move |_| {
+            trees.par_iter_mut().for_each(|tree| tree.relabel(&species_of_label));
+            Self(Arc::new(mulrf_core::Families { n_species, trees, weights }))
+        })
+    }
+
+    #[staticmethod]
+    fn of_shape(shape: &Shape, n_species: usize) -> Self {
+        let (trees, weights) = (vec![shape.tree.clone()], vec![1.0]);
+        Self(Arc::new(mulrf_core::Families { n_species, trees, weights }))
+    }
+
+    fn sizes(&self, py: Python, workers: &Workers) -> PyResult<Sizes> {
+        let families = self.0.clone();
+        let (leaves, species) = workers.run(py, move |_| families.sizes().into_iter().unzip())?;
+        Ok(Sizes { leaves, species })
+    }
+
+    fn survey_supports(&self, py: Python) -> SupportSurvey {
+        let survey = py.detach(|| self.0.survey_supports());
+        SupportSurvey {
+            lowest: survey.lowest,
+            highest: survey.highest,
+            trees_with_values: survey.trees_with_values,
+            trees_without: survey.trees_without,
+            trees_of_fractions: survey.trees_of_fractions,
+        }
+    }
+
+    #[pyo3(signature = (workers, *, decompose=false, min_support=None, full_support=None))]
+    fn reduce(
+        &self,
+        py: Python,
+        workers: &Workers,
+        decompose: bool,
+        min_support: Option<f32>,
+        full_support: Option<f32>,
+    ) -> PyResult<Problem> {
+        let (families, criterion) =
+            (self.0.clone(), Criterion { decompose, min_support, full_support });
+        workers.run(py, move |_| Problem(Arc::new(mulrf_core::Problem::new(&families, criterion))))
+    }
+}
+
+#[pyclass(frozen, module = "mulrf_plugin._core")]
+pub struct Problem(pub Arc<mulrf_core::Problem>);
+
+#[pymethods]
+impl Problem {
+    #[getter]
+    fn n_splits(&self) -> usize {
+        self.0.n_splits()
+    }
+
+    #[getter]
+    fn n_members(&self) -> usize {
+        self.0.members.len()
+    }
+
+    fn distance_worth(&self, displayed: i64) -> f64 {
+        self.0.distance_worth(displayed)
+    }
+
+    fn linked_groups(&self, py: Python) -> Vec<Option<u32>> {
+        py.detach(|| self.0.linked_groups())
+    }
+}

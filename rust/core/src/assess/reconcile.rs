@@ -1,0 +1,170 @@
+//! Duplications and losses by LCA reconciliation, and the root that needs fewest.
+//!
+//! Each family is rooted where it costs least, and is compared with the species tree restricted to
+//! its own species, so a species that it lacks altogether is not a loss.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rayon::prelude::*;
+
+use crate::control::Control;
+use crate::reduce::families::Families;
+use crate::trees::binary::{BinaryTree, down, up};
+use crate::trees::range_min::Ancestors;
+use crate::trees::resolve::{Resolved, resolve_like};
+use crate::trees::tree::{NONE, Tree, children};
+
+/// Every root is tried if that takes at most this many visits of gene leaves.
+const EXHAUSTIVE_LEAF_VISITS: usize = 100_000_000;
+/// Otherwise the search ends after this many roots without improvement.
+const PATIENCE: usize = 32;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Events {
+    pub duplications: u64,
+    pub losses: u64,
+}
+
+impl Events {
+    fn total(self) -> u64 {
+        self.duplications + self.losses
+    }
+}
+
+/// A gene subtree: the species node that it maps to, and the events within it.
+#[derive(Clone, Copy)]
+struct Mapped {
+    node: u32,
+    events: Events,
+}
+
+/// A family made binary: its polytomies are resolved to agree with the species tree.
+struct Family {
+    tree: BinaryTree,
+    species: Vec<u32>,
+}
+
+pub struct Reconciler<'a> {
+    species_tree: &'a Tree,
+    families: Vec<Family>,
+    weights: &'a [f64],
+}
+
+pub struct BestRoot {
+    /// The root is on the edge above this node.
+    pub node: usize,
+    /// How many other edges do as well.
+    pub ties: usize,
+    /// Whether every edge was tried.
+    pub exhaustive: bool,
+}
+
+impl<'a> Reconciler<'a> {
+    /// `species_tree` must be binary, [`Tree::unrooted`], and have at least two species.
+    pub fn new(families: &'a Families, species_tree: &'a Tree) -> Self {
+        let guide = Resolved::arbitrarily(species_tree).tree;
+        let binary = |tree| Family {
+            tree: resolve_like(tree, &guide),
+            species: tree.leaf_labels().collect(),
+        };
+        let binary = families.trees.par_iter().map(binary).collect();
+        Self { species_tree, families: binary, weights: &families.weights }
+    }
+
+    /// Each family's events when the species tree is rooted above `node`.
+    pub fn events(&self, node: usize) -> Vec<Events> {
+        let rooted = self.species_tree.rerooted(node);
+        let ancestors = Ancestors::new(&rooted.parent);
+        let mut node_of = vec![0; rooted.leaf_labels().count()];
+        for (node, &species) in (0..).zip(&rooted.label).filter(|&(_, &label)| label != NONE) {
+            node_of[species as usize] = node;
+        }
+        let buffers = || (vec![0; rooted.n_nodes()], Vec::new(), Vec::new());
+        let reconcile = |(depth, leaves, mapped): &mut (Vec<u64>, Vec<u32>, Vec<Mapped>),
+                         family: &Family| {
+            leaves.clear();
+            leaves.extend(family.species.iter().map(|&species| node_of[species as usize]));
+            restricted_depths(&ancestors, leaves, depth);
+            let join = |a: Mapped, b: Mapped| {
+                let node = ancestors.lca(a.node, b.node);
+                let duplication = u64::from(node == a.node || node == b.node);
+                let steps =
+                    depth[a.node as usize] + depth[b.node as usize] - 2 * depth[node as usize];
+                let events = Events {
+                    duplications: a.events.duplications + b.events.duplications + duplication,
+                    losses: a.events.losses + b.events.losses + steps + 2 * duplication - 2,
+                };
+                Mapped { node, events }
+            };
+            let leaf = |leaf: u32| Mapped {
+                node: node_of[family.species[leaf as usize] as usize],
+                events: Events::default(),
+            };
+            family.tree.fold_edges(mapped, leaf, join);
+            let rootings = (family.tree.lower_nodes())
+                .map(|node| join(mapped[down(node) as usize], mapped[up(node) as usize]).events);
+            rootings.min_by_key(|events| (events.total(), events.duplications)).unwrap_or_default()
+        };
+        self.families.par_iter().map_init(buffers, reconcile).collect()
+    }
+
+    /// Tries edges best first, spreading from the middle of the tree.
+    pub fn best_root(&self, control: &Control) -> BestRoot {
+        let tree = self.species_tree;
+        let (nodes, end) = (tree.n_nodes(), tree.ends());
+        let leaves: usize = self.families.iter().map(|family| family.species.len()).sum();
+        let affordable = EXHAUSTIVE_LEAF_VISITS / leaves.max(1);
+        // Costs are not negative, so their bits are in the same order as they are.
+        let cost = |node: usize| {
+            let costs = self.events(node).into_iter().zip(self.weights);
+            costs.fold(0.0, |sum, (events, weight)| sum + events.total() as f64 * weight).to_bits()
+        };
+        let imbalance = |node: usize| (2 * (end[node] as usize - node)).abs_diff(nodes);
+        let middle = (1..nodes).min_by_key(|&node| imbalance(node)).unwrap_or(1);
+        let mut costs = vec![None; nodes];
+        let mut best = (*costs[middle].insert(cost(middle)), middle);
+        let mut frontier = BinaryHeap::from([Reverse(best)]);
+        let (mut tried, mut idle) = (1, 0);
+        while let Some(Reverse((_, node))) = frontier.pop() {
+            if (nodes > affordable && idle >= PATIENCE) || control.should_stop() {
+                break;
+            }
+            let parent = tree.parent[node] as usize;
+            for next in children(&end, node).chain(children(&end, parent)).chain([parent]) {
+                if next > 0 && costs[next].is_none() {
+                    let found = (*costs[next].insert(cost(next)), next);
+                    (tried, idle) = (tried + 1, idle + 1);
+                    if found.0 < best.0 {
+                        (best, idle) = (found, 0);
+                    }
+                    frontier.push(Reverse(found));
+                }
+            }
+        }
+        let equal = costs.iter().filter(|&&cost| cost == Some(best.0)).count();
+        // The two leaves of a two-species tree are on one edge.
+        let ties = if nodes == 3 { 0 } else { equal - 1 };
+        BestRoot { node: best.1, ties, exhaustive: tried == nodes - 1 }
+    }
+}
+
+/// Writes the depth of each node of the tree restricted to `leaves`.
+fn restricted_depths(ancestors: &Ancestors, leaves: &mut Vec<u32>, depth: &mut [u64]) {
+    leaves.sort_unstable();
+    leaves.dedup();
+    let gaps: Vec<u32> = leaves.windows(2).map(|pair| ancestors.lca(pair[0], pair[1])).collect();
+    leaves.iter().chain(&gaps).for_each(|&node| depth[node as usize] = 0);
+    // A node's ancestors are the successive minima among the gaps on each side of it.
+    let mut sweep = |steps: &mut dyn Iterator<Item = (&u32, &u32)>| {
+        let mut open: Vec<u32> = Vec::new();
+        for (&gap, &next_leaf) in steps {
+            while open.pop_if(|above| *above > gap).is_some() {}
+            depth[gap as usize] += open.len() as u64;
+            open.push(gap);
+            depth[next_leaf as usize] += open.len() as u64;
+        }
+    };
+    sweep(&mut gaps.iter().zip(&leaves[1..]));
+    sweep(&mut gaps.iter().zip(leaves.iter()).rev());
+}

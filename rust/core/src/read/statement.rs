@@ -1,0 +1,50 @@
+//! One tree's text within a file, with what the file says of it elsewhere.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::error::Fault;
+use super::lexer::Cursor;
+
+/// Trees take far more memory than the text of a tiny one, so the size limit alone is not enough.
+pub const MAX_TREES: usize = 5_000_000;
+
+pub struct Statement<'a> {
+    pub cursor: Cursor<'a>,
+    pub name: Option<String>,
+    pub translation: Option<Arc<Translation<'a>>>,
+}
+
+#[derive(Default)]
+pub struct Translation<'a> {
+    pub names: HashMap<Cow<'a, str>, Cow<'a, str>>,
+    /// Whether the file has a TRANSLATE table, which must then cover every numbered leaf.
+    pub explicit: bool,
+}
+
+impl<'a> Translation<'a> {
+    /// A leaf may be a taxon's name or its number in the TAXA block; a name wins.
+    pub fn of_taxa(taxa: &[Cow<'a, str>]) -> Self {
+        let numbers = (1..)
+            .zip(taxa)
+            .map(|(number, name): (u32, _)| (number.to_string().into(), name.clone()));
+        let names = taxa.iter().map(|name| (name.clone(), name.clone()));
+        Self { names: numbers.chain(names).collect(), explicit: false }
+    }
+
+    pub fn apply(&self, label: Cow<'a, str>) -> Result<Cow<'a, str>, Fault> {
+        let numbered = || label.bytes().all(|byte| byte.is_ascii_digit());
+        match self.names.get(&label) {
+            Some(name) => Ok(name.clone()),
+            None if self.explicit
+                && numbered()
+                && !self.names.values().any(|name| *name == label) =>
+            {
+                Err(Fault::Untranslated(label.into()))
+            }
+            None => Ok(label),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Gene trees whose leaves are species, and what can be said of them before any search.
+
+use rayon::prelude::*;
+
+use crate::trees::tree::Tree;
+
+/// Sums of leaf ranks and of their squares must fit 32 and 64 bits.
+pub const MAX_SPECIES: usize = 50_000;
+
+pub struct Families {
+    pub n_species: usize,
+    /// Each is [`Tree::unrooted`].
+    pub trees: Vec<Tree>,
+    pub weights: Vec<f64>,
+}
+
+/// What the support values of a data set look like.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SupportSurvey {
+    pub lowest: f32,
+    pub highest: f32,
+    pub trees_with_values: usize,
+    /// Trees that have internal edges, none with a value.
+    pub trees_without: usize,
+    /// Trees whose values are at most 1, some of them fractions.
+    pub trees_of_fractions: usize,
+}
+
+impl Families {
+    /// For each family, its leaves and its species.
+    pub fn sizes(&self) -> Vec<(usize, usize)> {
+        let size = |tree: &Tree| (tree.leaf_labels().count(), tree.distinct_labels().len());
+        self.trees.par_iter().map(size).collect()
+    }
+
+    pub fn survey_supports(&self) -> SupportSurvey {
+        let mut survey = SupportSurvey::default();
+        for tree in &self.trees {
+            let values = || tree.support.iter().copied().filter(|value| !value.is_nan());
+            let Some(highest) = values().reduce(f32::max) else {
+                survey.trees_without += usize::from(tree.n_internal_edges() > 0);
+                continue;
+            };
+            survey.trees_with_values += 1;
+            survey.highest = survey.highest.max(highest);
+            survey.lowest = values().fold(survey.lowest, f32::min);
+            survey.trees_of_fractions +=
+                usize::from(highest <= 1.0 && values().any(|value| value.fract() != 0.0));
+        }
+        survey
+    }
+}

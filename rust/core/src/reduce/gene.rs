@@ -1,0 +1,181 @@
+//! A gene tree reduced to the splits that a species tree can match.
+//!
+//! An edge is *clean* if no species has copies on both of its sides. Only clean edges can match
+//! the extended species tree, and those with one species on a side always do.
+
+use serde::{Deserialize, Serialize};
+
+use crate::trees::tree::{NONE, Tree};
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Leaf {
+    pub species: u32,
+    pub parent: u32,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Node {
+    pub parent: u32,
+    /// What the split above this node is worth, per unit of the gene's weight.
+    pub level: u32,
+}
+
+/// A single-copy tree whose internal edges are the *informative* splits of a gene tree: the clean
+/// ones with two or more species on each side. Both lists are in preorder; node 0 is the root.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Gene {
+    pub leaves: Vec<Leaf>,
+    pub nodes: Vec<Node>,
+}
+
+/// The part of a gene tree's distance that no species tree changes.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Constant {
+    /// Levels of the gene tree's internal edges, less twice those that always match.
+    pub levels: i64,
+    /// The gene tree's internal edges.
+    pub edges: u32,
+    /// Internal edges that extending the species tree adds.
+    pub stars: u32,
+}
+
+impl Gene {
+    /// For an unrooted tree that repeats no species, such as a constraint.
+    pub fn of_single_copy(tree: &Tree, n_species: usize) -> Self {
+        Reducer::new(n_species).reduce(tree, |_| 1).0
+    }
+
+    pub fn n_splits(&self) -> usize {
+        self.nodes.len() - 1
+    }
+
+    pub fn total_level(&self) -> i64 {
+        self.nodes.iter().map(|node| i64::from(node.level)).sum()
+    }
+
+    pub fn to_tree(&self) -> Tree {
+        let mut tree = Tree::with_capacity(self.leaves.len() + self.nodes.len());
+        let mut image: Vec<u32> = Vec::with_capacity(self.nodes.len());
+        for leaf in &self.leaves {
+            while image.len() <= leaf.parent as usize {
+                let above = image.get(self.nodes[image.len()].parent as usize);
+                image.push(tree.push(above.copied().unwrap_or(NONE), NONE));
+            }
+            tree.push(image[leaf.parent as usize], leaf.species);
+        }
+        tree
+    }
+
+    /// A value shared by exactly the genes with the same species, splits and levels.
+    /// Genes of over 64 species have none, since they hardly ever recur.
+    pub fn identity(&self) -> Option<Vec<(u64, u32)>> {
+        let size = self.leaves.len();
+        if size > 64 {
+            return None;
+        }
+        let mut leaves = self.leaves.clone();
+        leaves.sort_unstable_by_key(|leaf| leaf.species);
+        let mut key: Vec<(u64, u32)> = Vec::with_capacity(self.nodes.len() + size);
+        key.extend(self.nodes.iter().map(|node| (0, node.level)));
+        for (bit, leaf) in leaves.iter().enumerate() {
+            key[leaf.parent as usize].0 |= 1 << bit;
+        }
+        for node in (1..self.nodes.len()).rev() {
+            let side = key[node].0;
+            key[self.nodes[node].parent as usize].0 |= side;
+            key[node].0 = if side & 1 == 1 { side ^ (u64::MAX >> (64 - size)) } else { side };
+        }
+        key.sort_unstable();
+        key.extend(leaves.iter().map(|leaf| (0, leaf.species)));
+        Some(key)
+    }
+}
+
+/// What lies below a node: its last node, and the extent of all copies of its species.
+#[derive(Clone, Copy)]
+struct Below {
+    last_node: u32,
+    first_copy: u32,
+    last_copy: u32,
+    species: u32,
+}
+
+/// Reduces gene trees in linear time, reusing its buffers.
+pub struct Reducer {
+    /// Each species' first and last leaf in the current tree.
+    copies: Vec<(u32, u32)>,
+    below: Vec<Below>,
+    image: Vec<u32>,
+}
+
+impl Reducer {
+    pub fn new(n_species: usize) -> Self {
+        Self { copies: vec![(NONE, 0); n_species], below: Vec::new(), image: Vec::new() }
+    }
+
+    /// `tree` must be [`Tree::unrooted`]; `level` says what the edge above a node is worth.
+    pub fn reduce(&mut self, tree: &Tree, level: impl Fn(usize) -> u32) -> (Gene, Constant) {
+        let (n_species, multi_copy) = self.survey(tree);
+        let stars = match n_species {
+            1 => 0,
+            // Both stars hang on one edge, which is internal only if both exist.
+            2 => multi_copy / 2,
+            _ => multi_copy,
+        };
+        let mut constant = Constant { stars, ..Constant::default() };
+        let mut gene = Gene {
+            leaves: Vec::with_capacity(n_species as usize),
+            nodes: Vec::with_capacity(n_species as usize),
+        };
+        gene.nodes.push(Node { parent: NONE, level: 0 });
+        self.image.clear();
+        self.image.resize(tree.n_nodes(), 0);
+        for (node, &species) in tree.label.iter().enumerate() {
+            let parent = if node == 0 { 0 } else { self.image[tree.parent[node] as usize] };
+            if species != NONE {
+                let first = &mut self.copies[species as usize].0;
+                if std::mem::replace(first, NONE) != NONE {
+                    gene.leaves.push(Leaf { species, parent });
+                }
+            } else if node > 0 {
+                let (below, level) = (self.below[node], level(node));
+                let clean = below.first_copy as usize > node && below.last_copy <= below.last_node;
+                let informative = below.species > 1 && below.species + 1 < n_species;
+                constant.edges += 1;
+                constant.levels += i64::from(level) * if clean && !informative { -1 } else { 1 };
+                self.image[node] = parent;
+                if clean && informative {
+                    self.image[node] = gene.nodes.len() as u32;
+                    gene.nodes.push(Node { parent, level });
+                }
+            }
+        }
+        (gene, constant)
+    }
+
+    /// Fills `copies` and `below`; returns how many species there are, and how many repeat.
+    fn survey(&mut self, tree: &Tree) -> (u32, u32) {
+        let mut multi_copy = 0;
+        for (node, &species) in (0..).zip(&tree.label) {
+            if let Some((first, last)) = self.copies.get_mut(species as usize) {
+                multi_copy += u32::from(first == last);
+                (*first, *last) = (node.min(*first), node);
+            }
+        }
+        self.below.clear();
+        self.below.extend((0..).zip(&tree.label).map(|(node, &species)| {
+            let (first, last) = self.copies.get(species as usize).copied().unwrap_or((NONE, 0));
+            let species = u32::from(first == node);
+            Below { last_node: node, first_copy: first, last_copy: last, species }
+        }));
+        for node in (1..tree.n_nodes()).rev() {
+            let child = self.below[node];
+            let parent = &mut self.below[tree.parent[node] as usize];
+            parent.last_node = parent.last_node.max(child.last_node);
+            parent.first_copy = parent.first_copy.min(child.first_copy);
+            parent.last_copy = parent.last_copy.max(child.last_copy);
+            parent.species += child.species;
+        }
+        (self.below[0].species, multi_copy)
+    }
+}

@@ -1,0 +1,222 @@
+//! The general tree: any degree, labels may repeat.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+/// No node, or no label.
+pub const NONE: u32 = u32::MAX;
+
+/// A tree as arrays over its nodes in preorder, so that a subtree is a run of indices.
+///
+/// ```text
+/// ((7,8),9);     node    0     1     2  3  4
+///                parent  NONE  0     1  1  0
+///                label   NONE  NONE  7  8  9
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Tree {
+    pub parent: Vec<u32>,
+    /// A leaf's label or species; `NONE` at an internal node.
+    pub label: Vec<u32>,
+    /// Support of the edge above each node: NaN, or past the end, where there is none.
+    pub support: Vec<f32>,
+}
+
+/// An edge of a tree before it was rerooted.
+#[derive(Clone, Copy, Debug)]
+pub struct OldEdge {
+    /// The node that was below it.
+    pub node: u32,
+    /// Whether that node is above it now.
+    pub turned: bool,
+}
+
+impl Tree {
+    pub fn with_capacity(nodes: usize) -> Self {
+        let (parent, label) = (Vec::with_capacity(nodes), Vec::with_capacity(nodes));
+        Self { parent, label, support: Vec::new() }
+    }
+
+    pub fn n_nodes(&self) -> usize {
+        self.parent.len()
+    }
+
+    pub fn push(&mut self, parent: u32, label: u32) -> u32 {
+        self.parent.push(parent);
+        self.label.push(label);
+        self.parent.len() as u32 - 1
+    }
+
+    pub fn is_leaf(&self, node: usize) -> bool {
+        self.label[node] != NONE
+    }
+
+    pub fn leaf_labels(&self) -> impl Iterator<Item = u32> + '_ {
+        self.label.iter().copied().filter(|&label| label != NONE)
+    }
+
+    /// Edges between two internal nodes.
+    pub fn n_internal_edges(&self) -> usize {
+        (1..self.n_nodes()).filter(|&node| !self.is_leaf(node)).count()
+    }
+
+    /// Sorted, each once.
+    pub fn distinct_labels(&self) -> Vec<u32> {
+        let mut labels: Vec<u32> = self.leaf_labels().collect();
+        labels.sort_unstable();
+        labels.dedup();
+        labels
+    }
+
+    pub fn relabel(&mut self, new_label: &[u32]) {
+        for label in &mut self.label {
+            *label = new_label.get(*label as usize).copied().unwrap_or(NONE);
+        }
+    }
+
+    pub fn support(&self, node: usize) -> Option<f32> {
+        self.support.get(node).copied().filter(|value| !value.is_nan())
+    }
+
+    pub fn set_support(&mut self, node: usize, value: f32) {
+        if self.support.len() <= node {
+            self.support.resize(node + 1, f32::NAN);
+        }
+        self.support[node] = value;
+    }
+
+    /// For each node, one past the last node of its subtree.
+    pub fn ends(&self) -> Vec<u32> {
+        let mut end: Vec<u32> = (1..=self.n_nodes() as u32).collect();
+        for node in (1..self.n_nodes()).rev() {
+            let parent = self.parent[node] as usize;
+            end[parent] = end[parent].max(end[node]);
+        }
+        end
+    }
+
+    /// The same topology with no node of degree two, which is how gene trees are kept.
+    pub fn unrooted(&self) -> Self {
+        self.restricted(|_| true)
+    }
+
+    /// The unrooted tree on the leaf nodes that `keep` accepts.
+    /// Edges that fuse into one keep the highest of their supports.
+    pub fn restricted(&self, keep: impl Fn(usize) -> bool) -> Self {
+        let nodes = self.n_nodes();
+        // Children with a kept leaf below them; 1 at a kept leaf.
+        let mut branches = vec![0u32; nodes];
+        for node in (0..nodes).rev() {
+            if self.is_leaf(node) {
+                branches[node] = u32::from(keep(node));
+            }
+            if node > 0 {
+                branches[self.parent[node] as usize] += u32::from(branches[node] > 0);
+            }
+        }
+        let stays = |node: usize| branches[node] > u32::from(!self.is_leaf(node));
+        let Some(root) = (0..nodes).find(|&node| stays(node)) else {
+            return Self::default();
+        };
+        // A root of degree two absorbs its first internal child.
+        let absorbed = (root + 1..nodes).find(|&node| branches[root] == 2 && branches[node] > 1);
+
+        let mut support = self.support.clone();
+        support.resize(if support.is_empty() { 0 } else { nodes }, f32::NAN);
+        for node in root + 1..support.len() {
+            let parent = self.parent[node] as usize;
+            if parent > root && branches[parent] == 1 {
+                support[node] = support[node].max(support[parent]);
+            }
+        }
+        let mut result = Self::with_capacity(nodes - root);
+        let mut image = vec![NONE; nodes];
+        image[root] = result.push(NONE, self.label[root]);
+        let absorbed_end = absorbed.filter(|_| !support.is_empty()).map(|node| {
+            let end = (node + 1..nodes).find(|&next| (self.parent[next] as usize) < node);
+            (support[node], end.unwrap_or(nodes))
+        });
+        for node in root + 1..nodes {
+            let above = image[self.parent[node] as usize];
+            if !stays(node) || Some(node) == absorbed {
+                image[node] = above;
+                continue;
+            }
+            image[node] = result.push(above, self.label[node]);
+            if !support.is_empty() && !self.is_leaf(node) {
+                let value = match absorbed_end {
+                    Some((other_half, end)) if above == 0 && node >= end => {
+                        support[node].max(other_half)
+                    }
+                    _ => support[node],
+                };
+                result.set_support(image[node] as usize, value);
+            }
+        }
+        result
+    }
+
+    /// The tree with a new root on the edge above `node`. Supports stay with their edges.
+    pub fn rerooted(&self, node: usize) -> Self {
+        self.traced_rerooted(node).0
+    }
+
+    /// [`Self::rerooted`], and for each new node the old edge that is above it.
+    pub fn traced_rerooted(&self, node: usize) -> (Self, Vec<OldEdge>) {
+        let end = self.ends();
+        let mut result = Self::with_capacity(self.n_nodes() + 1);
+        let mut edges = Vec::with_capacity(self.n_nodes() + 1);
+        let mut image = vec![NONE; self.n_nodes()];
+        let mut under = result.push(NONE, NONE);
+        edges.push(OldEdge { node: 0, turned: false });
+        let mut copy = |result: &mut Self, edges: &mut Vec<_>, nodes: Range<usize>, under| {
+            for old in nodes.clone() {
+                let parent = self.parent[old] as usize;
+                let above = if nodes.contains(&parent) { image[parent] } else { under };
+                image[old] = result.push(above, self.label[old]);
+                edges.push(OldEdge { node: old as u32, turned: false });
+            }
+        };
+        copy(&mut result, &mut edges, node..end[node] as usize, under);
+        let mut below = node;
+        while below > 0 {
+            let above = self.parent[below] as usize;
+            under = result.push(under, NONE);
+            edges.push(OldEdge { node: below as u32, turned: true });
+            copy(&mut result, &mut edges, above + 1..below, under);
+            copy(&mut result, &mut edges, end[below] as usize..end[above] as usize, under);
+            below = above;
+        }
+        for (new, edge) in edges.iter().enumerate().skip(1) {
+            if let Some(value) = self.support(edge.node as usize) {
+                result.set_support(new, value);
+            }
+        }
+        (result, edges)
+    }
+
+    /// The tree with the edges above the chosen internal nodes contracted.
+    pub fn contracted(&self, contract: impl Fn(usize) -> bool) -> Self {
+        let mut result = Self::with_capacity(self.n_nodes());
+        let mut image = vec![NONE; self.n_nodes()];
+        for node in 0..self.n_nodes() {
+            let above = if node == 0 { NONE } else { image[self.parent[node] as usize] };
+            if node > 0 && !self.is_leaf(node) && contract(node) {
+                image[node] = above;
+                continue;
+            }
+            image[node] = result.push(above, self.label[node]);
+            if let Some(value) = self.support(node) {
+                result.set_support(image[node] as usize, value);
+            }
+        }
+        result
+    }
+}
+
+/// The children of `node`, given [`Tree::ends`].
+pub fn children(end: &[u32], node: usize) -> impl Iterator<Item = usize> + '_ {
+    let inside = move |child: usize| (child < end[node] as usize).then_some(child);
+    std::iter::successors(inside(node + 1), move |&child| inside(end[child] as usize))
+}
