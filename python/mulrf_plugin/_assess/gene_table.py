@@ -1,16 +1,12 @@
 """One row for each gene tree. Reconciliation is slow next to the search, so it waits until asked."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from .. import _core
+from .._core import Shape
+from .._read.dataset import Dataset
 from .._trees.shape import is_binary
-
-if TYPE_CHECKING:
-    from .._core import Shape
-    from .._read.dataset import Dataset
 
 
 class GeneRow(NamedTuple):
@@ -36,7 +32,7 @@ class GeneTable:
         dataset: Dataset,
         shape: Shape,
         root: int | None,
-        distances: _core.Distances,
+        distances: "_core.Distances",
         threads: int | None,
     ) -> None:
         self._families, self._shape, self._root = dataset.families, shape, root

@@ -1,7 +1,5 @@
 """An assessed tree as plain data."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 from .._core import Shape

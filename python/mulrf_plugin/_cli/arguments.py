@@ -9,7 +9,6 @@ from typing import Any
 
 from .. import _core
 from .._api.functions import mulrf_assess, mulrf_score, mulrf_supertree
-from .._api.simulate import CONDITIONS
 from .._options import FLAGS
 
 _GENES = (
@@ -73,6 +72,8 @@ def _compare(parser: argparse.ArgumentParser) -> None:
 
 
 def _simulate(parser: argparse.ArgumentParser) -> None:
+    from .._api.simulate import CONDITIONS
+
     add = parser.add_argument
     add(
         "-o",

@@ -7,9 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import _core
-from .._api import compare as comparing
 from .._api import functions
-from .._api import simulate as simulating
 from .._assess.gene_table import GeneRow
 from .._assess.record import Branch
 from .._errors import InputError, counted
@@ -66,6 +64,8 @@ def check(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def compare(options: dict[str, Any], terminal: Terminal) -> None:
+    from .._api import compare as comparing
+
     outputs = Outputs(options)
     distance, normalized = comparing.compare(*map(PathText, options["trees"]))
     values = {"rf": distance, "normalized_rf": normalized}
@@ -76,6 +76,8 @@ def compare(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def simulate(options: dict[str, Any], terminal: Terminal) -> None:
+    from .._api import simulate as simulating
+
     folder = options.pop("output")
     try:
         os.makedirs(folder, exist_ok=True)

@@ -1,7 +1,5 @@
 """Gene trees with species and weights, checked and loaded into the core."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable
 from functools import cached_property
@@ -87,7 +85,7 @@ class Dataset:
         options: Options,
         workers: _core.Workers,
         tree: SingleTree | None = None,
-    ) -> Dataset:
+    ) -> "Dataset":
         gathered = gather(source, options, workers)
         gathered.raise_errors()
         assignment = Assignment(gathered, options, set(tree.keys) if tree else ())

@@ -1,7 +1,5 @@
 """Gathers trees from paths, folders, text, open files, library objects and iterables of those."""
 
-from __future__ import annotations
-
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -97,7 +95,7 @@ class Gathered:
         return Target(next(iter(self.libraries), "dendropy"), tuple(self._namespaces.values()))
 
     @cached_property
-    def census(self) -> _core.Census:
+    def census(self) -> "_core.Census":
         return self.forest.census()
 
     def raise_errors(self) -> None:

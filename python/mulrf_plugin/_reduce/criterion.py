@@ -1,7 +1,5 @@
 """What counts: the paper's criterion, or a variant by supports or decomposition."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from .. import _core

@@ -3,8 +3,6 @@
 A job's result depends only on the seed and the job's number, never on where it ran.
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
@@ -26,7 +24,7 @@ class Job(NamedTuple):
 
 def run_packed(
     packed: bytes, version: str, jobs: Sequence[Job], deadline: float | None
-) -> list[Outcome | None]:
+) -> "list[Outcome | None]":
     """What a worker runs. It takes one thread, since the executor decides how many run at once."""
     if version != _core.VERSION:
         raise InputError(
@@ -44,7 +42,7 @@ def seconds_until(deadline: float | None) -> float | None:
     return None if deadline is None else deadline - time.time()
 
 
-def collected(futures: Sequence[Any], progress: Progress) -> list[Outcome | None]:
+def collected(futures: Sequence[Any], progress: Progress) -> "list[Outcome | None]":
     """The outcomes of batches of jobs, in order."""
     outcomes: list[Outcome | None] = []
     for future in futures:

@@ -1,7 +1,5 @@
 """Finds the best tree and the bootstrap replicates' trees."""
 
-from __future__ import annotations
-
 import time
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """The form in which a tree passes between the core and any library."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -27,7 +25,7 @@ class FlatTree(NamedTuple):
     def is_leaf(self, node: int) -> bool:
         return node + 1 == len(self.parents) or self.parents[node + 1] != node
 
-    def with_tags_as_comments(self) -> FlatTree:
+    def with_tags_as_comments(self) -> "FlatTree":
         """phyloXML taxonomy as NHX, so that a tree built from this one keeps its species."""
         if not (self.tags and self.comments):
             return self

@@ -1,7 +1,5 @@
 """Trees to and from the libraries, one module each. None is imported until it is needed."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -38,7 +36,7 @@ class Target(NamedTuple):
     library: str = "dendropy"
     namespaces: tuple[Any, ...] = ()
 
-    def with_namespace_for(self, names: Sequence[str]) -> Target:
+    def with_namespace_for(self, names: Sequence[str]) -> "Target":
         """For many trees on these species, which DendroPy can compare only in one namespace."""
         if self.library != "dendropy":
             return self
