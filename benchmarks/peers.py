@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -36,7 +37,12 @@ def _rooted_binary(genes: str) -> list[str]:
 
 
 def _run(
-    program: Path, arguments: list[object], genes: str, cap: float, marker: str = ""
+    program: Path,
+    arguments: list[object],
+    genes: str,
+    cap: float,
+    marker: str = "",
+    annotated: bool = False,
 ) -> tuple[Run, str | None]:
     """With a marker, the program is a filter whose tree follows the marker on its output."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -46,14 +52,50 @@ def _run(
         done = run([program.resolve(), *files, *arguments], cap, source)
         written = output.read_text() if output.exists() else ""
     text = done.stdout.partition(marker)[2] if marker else written
-    found = re.search(r"\(.*\)", _topology(text))
+    return _with_tree(done, text if annotated else _topology(text))
+
+
+def _with_tree(done: Run, text: str) -> tuple[Run, str | None]:
     if done.status != "ok":
         return done, None
+    found = re.search(r"\(.*\)", text)
     return (done, found[0] + ";") if found else (done._replace(status="empty"), None)
 
 
 def astral_pro(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
-    return _run(program, ["-t", threads], genes, cap)
+    return _run(program, ["-t", threads], genes, cap, annotated=True)
+
+
+def astrid_disco(
+    disco: Path, program: Path, genes: str, threads: int, cap: float
+) -> tuple[Run, str | None]:
+    """DISCO's `disco.py`, then the `wastrid` program as plain ASTRID. Their times add up."""
+    with tempfile.TemporaryDirectory() as scratch:
+        source, pieces = Path(scratch, "genes.nwk"), Path(scratch, "pieces.nwk")
+        source.write_text(_topology(genes))
+        first = run([sys.executable, disco.resolve(), "-i", source, "-o", pieces], cap)
+        if first.status != "ok":
+            return first, None
+        done, tree = _run(program, ["--preset", "vanilla", "-t", threads], pieces.read_text(), cap)
+    seconds, cpu_seconds = first.seconds + done.seconds, first.cpu_seconds + done.cpu_seconds
+    peak_mib = max(first.peak_mib, done.peak_mib)
+    return done._replace(seconds=seconds, cpu_seconds=cpu_seconds, peak_mib=peak_mib), tree
+
+
+def wqfm_gdl(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
+    """`wQFM-GDL.sh` in its tree mode. It finds its helpers only from its own folder."""
+    with tempfile.TemporaryDirectory() as scratch:
+        source, output = Path(scratch, "genes.nwk"), Path(scratch, "species.nwk")
+        source.write_text(_topology(genes))
+        script = program.resolve()
+        done = run([script, "-i", source, "-o", output, "-t"], cap, folder=script.parent)
+        return _with_tree(done, _topology(output.read_text()) if output.exists() else "")
+
+
+def only_dup(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
+    """DupTree, on midpoint-rooted trees as in the paper."""
+    rooted = "\n".join(_rooted_binary(genes)) + "\n"
+    return _run(program, ["--quiet", "--nogenetree", "--seed", 1], rooted, cap)
 
 
 def duploss(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:

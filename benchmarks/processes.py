@@ -27,8 +27,9 @@ _LAUNCHER = """
 import os, signal, sys, time
 report, cap, *command = sys.argv[1:]
 started = time.perf_counter()
-pid = os.posix_spawnp(command[0], command, os.environ)
-signal.signal(signal.SIGALRM, lambda *_: os.kill(pid, signal.SIGKILL))
+pid = os.posix_spawnp(command[0], command, os.environ, setpgroup=0)
+signal.signal(signal.SIGALRM, lambda *_: os.killpg(pid, signal.SIGKILL))
+signal.signal(signal.SIGINT, signal.getsignal(signal.SIGALRM))
 signal.setitimer(signal.ITIMER_REAL, float(cap))
 _, code, usage = os.wait4(pid, 0)
 seconds = time.perf_counter() - started
@@ -37,13 +38,15 @@ with open(report, "w") as file:
 """
 
 
-def run(command: Sequence[object], cap: float, stdin: Path | None = None) -> Run:
+def run(
+    command: Sequence[object], cap: float, stdin: Path | None = None, folder: Path | None = None
+) -> Run:
     with tempfile.TemporaryDirectory() as scratch, open(stdin or os.devnull) as source:
         output, report = Path(scratch, "stdout"), Path(scratch, "report")
         launch = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, (report, cap, *command))]
         with output.open("w") as sink:
             subprocess.run(
-                launch, stdin=source, stdout=sink, stderr=subprocess.DEVNULL, cwd=scratch
+                launch, stdin=source, stdout=sink, stderr=subprocess.DEVNULL, cwd=folder or scratch
             )
         if not report.exists():
             sys.exit(f"cannot start {command[0]}")

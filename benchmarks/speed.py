@@ -8,7 +8,6 @@ DIR is searched for files named SET.genes.nwk[.gz]. Without it, simulated sets a
 from __future__ import annotations
 
 import argparse
-import gzip
 import re
 import sys
 import tempfile
@@ -20,6 +19,7 @@ import in_process
 import mulrf_plugin
 import peers
 from processes import MULRF, Run, hardware, markdown_table, run
+from study_data import read_text
 
 SETS = ("paper100", "onekp", "fungi16", "plants", "mid200", "big1000")
 SPECIES_SERIES = [(n, 1000) for n in (100, 300, 1000, 3000, 10_000)]
@@ -32,12 +32,6 @@ with (gzip.open if sys.argv[1].endswith(".gz") else open)(sys.argv[1], "rt") as 
     for tree in Phylo.parse(file, "newick"):
         pass
 """
-
-
-def read(path: Path) -> str:
-    return (
-        gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
-    ).decode()
 
 
 class Benchmark:
@@ -90,7 +84,9 @@ class Benchmark:
             runs = [("mulrf infer", ours, ours.stdout), ("Biopython, parsing only", baseline, None)]
             for label, peer, program in others:
                 if program and name in options.peer_sets:
-                    runs.append((label, *peer(program, read(path), options.threads, options.cap)))
+                    runs.append(
+                        (label, *peer(program, read_text(path), options.threads, options.cap))
+                    )
             for label, done, tree in runs:
                 over = "over " if done.status == "timed out" else ""
                 score = mulrf_plugin.mulrf_score(tree, path) if tree else ""
@@ -125,7 +121,7 @@ class Benchmark:
 
     def objects(self) -> str:
         sets = self.preferring("paper100", "onekp", "fungi16", "mid200")
-        return in_process.conversion({name: read(path) for name, path in sets.items()})
+        return in_process.conversion({name: read_text(path) for name, path in sets.items()})
 
     def scaling(self) -> str:
         measured, rows = {}, []

@@ -1,6 +1,8 @@
-"""Repeats the simulation study of the MulRF paper, and prints the tables of docs/accuracy.md.
+"""Runs an accuracy study, and prints the tables of docs/accuracy.md.
 
-    python benchmarks/study.py FOLDER [--astral-pro PROGRAM] [--duploss PROGRAM] [--spr PROGRAM]
+    python benchmarks/study.py FOLDER --simphy PROGRAM [peers]   SimPhy's conditions
+    python benchmarks/study.py FOLDER --paper [peers]            those of the MulRF paper
+    python benchmarks/study.py FOLDER --sets SETS [peers]        gene trees that you have
 
 Everything slow is kept in FOLDER, so the same command resumes an interrupted run.
 """
@@ -8,39 +10,31 @@ Everything slow is kept in FOLDER, so the same command resumes an interrupted ru
 from __future__ import annotations
 
 import argparse
-import math
+import os
+import re
 import shutil
 import sys
 import tempfile
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from statistics import mean, stdev
-from typing import Any
 
-import mulrf_plugin
 import peers
-from processes import MULRF, Run, hardware, markdown_table, run
-from study_data import CONDITIONS, remembered, replicate
+from processes import MULRF, Run, hardware, run
+from scoring import missed_branches, species_of
+from study_data import PAPER, SIMPHY, remembered, replicate, stored_set, stored_sets
+from study_report import ACCURATE, Results, Trial, error_table, paired_table, plot, time_table
 
-OURS = {
-    "MulRF": [],
-    "`--support-weighting`": ["--support-weighting"],
-    "`--decompose`": ["--decompose"],
-    "`--decompose --refine`": ["--decompose", "--refine"],
-}
+OURS = {ACCURATE: ["--preset", "accurate"], "Default (MulRF)": []}
 PEERS = {
     "astral-pro": ("ASTRAL-Pro3", peers.astral_pro),
+    "astrid": ("ASTRID-DISCO", peers.astrid_disco),
+    "wqfm-gdl": ("wQFM-GDL", peers.wqfm_gdl),
+    "duptree": ("Only-dup", peers.only_dup),
     "duploss": ("DupLoss-2", peers.duploss),
     "spr": ("SPR supertree", peers.spr_supertree),
 }
-# Okabe and Ito's colour-blind-safe palette.
-COLOURS = ("#56B4E9", "#999999", "#009E73", "#0072B2", "#D55E00", "#E69F00", "#CC79A7")
-
-Trial = dict[str, Any]
-Results = dict[str, dict[str, list[Trial]]]  # by condition, then method
 
 
 def _trial(done: Run, tree: str | None) -> Trial:
@@ -55,141 +49,82 @@ def _ours(genes: str, flags: list[str], cap: float) -> Trial:
     return _trial(done, done.stdout if done.status == "ok" else None)
 
 
-def scored(trial: Trial, truth: str) -> Trial:
+def scored(trial: Trial, truth: str, species: frozenset[str]) -> Trial:
     """The trial with its error in percent, if it gave a tree on all the species."""
     if not trial["tree"]:
         return trial
-    leaves = [
-        mulrf_plugin.read_trees(tree).taxon_namespace.labels() for tree in (trial["tree"], truth)
-    ]
-    if sorted(leaves[0]) != sorted(leaves[1]):
+    if species_of(trial["tree"]) != species:
         return trial | {"status": "incomplete"}
-    return trial | {"error": 100 * mulrf_plugin.rf_distance(trial["tree"], truth, normalize=True)}
+    return trial | {"error": missed_branches(trial["tree"], truth)}
 
 
 def run_replicate(options: argparse.Namespace, job: tuple[str, int]) -> dict[str, Trial]:
     name, number = job
-    folder = options.folder / f"seed{options.seed}" / f"{name}-{number}"
-    data = remembered(
-        folder / "data.json", partial(replicate, *job, options.seed, options.fasttree)
-    )
+    source = options.sets.name if options.sets else f"seed{options.seed}"
+    folder = options.folder / source / f"{name}-{number}"
+    if options.sets:
+        data = stored_set(stored_sets(options.sets)[job])
+    else:
+        simulate = partial(replicate, *job, options.seed, options.fasttree, options.simphy)
+        data = remembered(folder / "data.json", simulate)
     genes = data["gene_trees"]
     # Our own runs are quick, and are never kept: the code may have changed since.
     trials = {label: _ours(genes, flags, options.cap) for label, flags in OURS.items()}
     for key, (label, peer) in PEERS.items():
         program = getattr(options, key.replace("-", "_"))
-        if program and (key != "spr" or CONDITIONS[name].single_copy):
-            start = partial(peer, program, genes, 1, options.cap)
+        if program and (key != "spr" or (name in PAPER and PAPER[name].single_copy)):
+            start = partial(peer, *program, genes, 1, options.cap)
             trials[label] = remembered(folder / f"{key}.json", lambda start=start: _trial(*start()))
     print(f"{name} {number} done", file=sys.stderr)
-    return {label: scored(trial, data["species_tree"]) for label, trial in trials.items()}
+    species = frozenset(re.findall(r"[(,]([^(),:]+)", genes))
+    return {label: scored(trial, data["species_tree"], species) for label, trial in trials.items()}
 
 
-def errors_of(trials: Sequence[Trial]) -> list[float]:
-    return [trial["error"] for trial in trials if "error" in trial]
-
-
-def mean_and_error(values: Sequence[float]) -> tuple[float, float]:
-    return mean(values), stdev(values) / math.sqrt(len(values)) if len(values) > 1 else math.nan
-
-
-def error_cell(trials: Sequence[Trial]) -> str:
-    unscored = Counter(trial["status"] for trial in trials if "error" not in trial)
-    parts = (
-        ["{:.1f} ± {:.1f}".format(*mean_and_error(errors_of(trials)))] if errors_of(trials) else []
-    )
-    return ", ".join(parts + [f"{count} {status}" for status, count in unscored.items()])
-
-
-def time_cell(trials: Sequence[Trial]) -> str:
-    over = "over " if any(trial["status"] == "timed out" for trial in trials) else ""
-    return f"{over}{mean(trial['cpu_seconds'] for trial in trials):.2f}"
-
-
-def methods_of(results: Results) -> list[str]:
-    return list(dict.fromkeys(method for by_method in results.values() for method in by_method))
-
-
-def table(results: Results, cell: Callable[[Sequence[Trial]], str]) -> str:
-    rows = [
-        (method, *(cell(found[method]) if method in found else "" for found in results.values()))
-        for method in methods_of(results)
-    ]
-    return markdown_table(("", *results), rows)
-
-
-def paired_table(results: Results) -> str:
-    """Differences on the same replicates, which are far less noisy than the errors themselves."""
-    rows = []
-    others = [method for method in methods_of(results) if method not in OURS]
-    for method in OURS:
-        cells = []
-        for other in others:
-            differences = [
-                ours["error"] - theirs["error"]
-                for found in results.values()
-                for ours, theirs in zip(found[method], found.get(other, ()), strict=False)
-                if "error" in ours and "error" in theirs
-            ]
-            cells.append(
-                "{:+.1f} ± {:.1f}".format(*mean_and_error(differences)) if differences else ""
-            )
-        rows.append((method, *cells))
-    return markdown_table(("", *others), rows)
-
-
-def plot(results: Results, path: Path) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(10, 4), layout="constrained")
-    axes, methods = figure.subplots(), methods_of(results)
-    for index, (method, colour) in enumerate(zip(methods, COLOURS, strict=False)):
-        errors = [errors_of(found.get(method, ())) for found in results.values()]
-        offset = (index - (len(methods) - 1) / 2) * 0.12
-        if points := [(x + offset, *mean_and_error(e)) for x, e in enumerate(errors) if e]:
-            marker = "o" if method in OURS else "s"
-            axes.errorbar(
-                *zip(*points, strict=True), fmt=marker, color=colour, label=method.strip("`")
-            )
-    for x in range(1, len(results)):
-        axes.axvline(x - 0.5, color="#DDDDDD", linewidth=0.8)
-    axes.set_xticks(range(len(results)), list(results))
-    axes.set(ylabel="average topological error (%)", ylim=(-0.5, None))
-    axes.legend(ncols=2, loc="upper left")
-    figure.savefig(path, dpi=110)
-
-
-def main(arguments: Sequence[str] | None = None) -> None:
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     add = parser.add_argument
     add("folder", type=Path)
+    data = parser.add_mutually_exclusive_group(required=True).add_argument
+    data("--simphy", type=os.path.abspath, metavar="PROGRAM")
+    data("--paper", action="store_true")
+    data(
+        "--sets", type=Path, help="with NAME_1.genes.nwk, and NAME_1.species.nwk or NAME.agreed.nwk"
+    )
     for key, (label, _) in PEERS.items():
-        add(f"--{key}", type=Path, metavar="PROGRAM", help=f"runs {label} too")
+        programs = ("DISCO_PY", "WASTRID") if key == "astrid" else ("PROGRAM",)
+        add(f"--{key}", type=Path, nargs=len(programs), metavar=programs, help=f"runs {label} too")
     add("--fasttree", default="fasttree", metavar="PROGRAM")
-    add("--conditions", nargs="+", choices=CONDITIONS, default=list(CONDITIONS))
-    add("--replicates", type=int, default=8)
+    add("--replicates", type=int, default=10)
     add("--seed", type=int, default=0)
     add("--cap", type=float, default=300, help="seconds that a program may take on one replicate")
     add("--jobs", type=int, default=2)
     add("--plot", type=Path, help="where to save the plot")
-    options = parser.parse_args(arguments)
-    if not shutil.which(options.fasttree):
-        parser.error("FastTree was not found; install it, or give its path with --fasttree")
+    return parser
 
-    jobs = [(name, n) for n in range(1, options.replicates + 1) for name in options.conditions]
-    results: Results = {name: {} for name in options.conditions}
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.sets:
+        jobs = list(stored_sets(options.sets))
+    elif shutil.which(options.fasttree):
+        conditions = PAPER if options.paper else SIMPHY
+        jobs = [(name, n) for n in range(1, options.replicates + 1) for name in conditions]
+    else:
+        parser.error("FastTree was not found; install it, or give its path with --fasttree")
+    results: Results = {}
     with ProcessPoolExecutor(options.jobs) as pool:
-        for (name, _), trials in zip(
-            jobs, pool.map(partial(run_replicate, options), jobs), strict=True
-        ):
+        done = pool.map(partial(run_replicate, options), jobs)
+        for (name, _), trials in zip(jobs, done, strict=True):
             for method, trial in trials.items():
-                results[name].setdefault(method, []).append(trial)
+                results.setdefault(name, {}).setdefault(method, []).append(trial)
     print(hardware())
-    print(f"\nAverage topological error (%) ± standard error\n\n{table(results, error_cell)}")
-    print(f"Our error less the other program's, over all conditions\n\n{paired_table(results)}")
-    print(f"CPU seconds a replicate\n\n{table(results, time_cell)}")
+    print(f"\nTrue branches missed (%) ± standard error\n\n{error_table(results)}")
+    for method in OURS:
+        print(f"{method} less each other method\n\n{paired_table(results, method)}")
+    print(f"CPU seconds a replicate\n\n{time_table(results)}")
     if options.plot:
         plot(results, options.plot)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gzip
 import json
 import zlib
 from collections.abc import Callable
@@ -11,8 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import mulrf_plugin
-from sequences import alignment, estimate_tree
+from sequences import alignment, estimate_tree, hky_alignment
+from simphy import Model, history
 
+_SIMPHY_SITES = 150
 _HEIGHT = 220.0
 _SUBSTITUTIONS_ROOT_TO_TIP = 0.3
 
@@ -26,17 +29,23 @@ class Condition(NamedTuple):
         return self.model.get("condition") in ("none", "lgt")
 
 
-_SMALL = {"n_species": 30, "n_trees": 100}
-CONDITIONS = {
+PAPER = {
     "none": Condition(500, {"condition": "none"}),
     "lgt": Condition(500, {"condition": "lgt"}),
     "dl": Condition(500, {"condition": "dl"}),
     "both": Condition(500, {"condition": "both"}),
-    # Harder than the paper's: short alignments, and much more of one source of conflict.
-    "short": Condition(100, {"n_trees": 60}),
-    "sorting": Condition(150, {**_SMALL, "max_transfers": 0, "lineage_sorting": 30.0}),
-    "duplication": Condition(150, {**_SMALL, "duplication_rate": 0.007, "max_transfers": 0}),
-    "transfer": Condition(150, {**_SMALL, "loss_rate": 0.004, "max_transfers": 25}),
+    # Harder than the paper's: short alignments, and many more transfers.
+    "much-lgt": Condition(
+        150, {"n_species": 30, "n_trees": 100, "loss_rate": 0.004, "max_transfers": 25}
+    ),
+}
+SIMPHY = {
+    "sorting": Model(25, 200, 470_000_000, duplication=4.9, loss=4.9),
+    "duplication": Model(25, 60, 190_000_000, duplication=9, loss=4.5),
+    "wide": Model(100, 50, 50_000_000, duplication=5, loss=5, outgroup=False),
+    "transfer": Model(40, 80, 20_000_000, duplication=4.9, loss=4.9, transfer=4.9),
+    "single": Model(50, 100, 200_000_000),
+    "patchy": Model(50, 200, 100_000_000, duplication=4.9, loss=4.9, patchy=True),
 }
 
 
@@ -51,14 +60,42 @@ def remembered(path: Path, compute: Callable[[], dict[str, Any]]) -> dict[str, A
     return record
 
 
-def replicate(name: str, number: int, seed: int, fasttree: str) -> dict[str, Any]:
+def replicate(name: str, number: int, seed: int, fasttree: str, simphy: str) -> dict[str, Any]:
     """A true species tree, and gene trees estimated from sequences that evolved within it."""
-    condition = CONDITIONS[name]
     own_seed = zlib.crc32(f"{name} {number} {seed}".encode())
-    truth = mulrf_plugin.simulate(seed=own_seed, height=_HEIGHT, **condition.model)
-    rng, rate = np.random.default_rng(own_seed), _SUBSTITUTIONS_ROOT_TO_TIP / _HEIGHT
-    alignments = (alignment(tree, condition.sites, rate, rng) for tree in truth.gene_trees)
+    rng = np.random.default_rng(own_seed)
+    if name in SIMPHY:
+        species_tree, genes = history(simphy, SIMPHY[name], own_seed)
+        alignments = (hky_alignment(tree, _SIMPHY_SITES, rng) for tree in genes)
+    else:
+        sites, model = PAPER[name]
+        species_tree, genes, _ = mulrf_plugin.simulate(seed=own_seed, height=_HEIGHT, **model)
+        rate = _SUBSTITUTIONS_ROOT_TO_TIP / _HEIGHT
+        alignments = (alignment(tree, sites, rate, rng) for tree in genes)
     return {
-        "species_tree": truth.species_tree,
+        "species_tree": species_tree,
         "gene_trees": "".join(estimate_tree(a, fasttree) + "\n" for a in alignments),
     }
+
+
+def read_text(path: Path) -> str:
+    content = path.read_bytes()
+    return (gzip.decompress(content) if path.suffix == ".gz" else content).decode()
+
+
+def stored_sets(folder: Path) -> dict[tuple[str, int], Path]:
+    """The files `CONDITION_NUMBER.genes.nwk[.gz]`, by condition and number."""
+    named = (
+        (path.name.partition(".")[0].rpartition("_"), path)
+        for path in folder.glob("*_*.genes.nwk*")
+    )
+    return dict(sorted(((name, int(number)), path) for (name, _, number), path in named))
+
+
+def stored_set(genes: Path) -> dict[str, Any]:
+    """The truth is `CONDITION_NUMBER.species.nwk`, or else `CONDITION.agreed.nwk`."""
+    stem = genes.name.partition(".")[0]
+    truth = genes.with_name(f"{stem}.species.nwk")
+    if not truth.exists():
+        truth = genes.with_name(f"{stem.rpartition('_')[0]}.agreed.nwk")
+    return {"species_tree": truth.read_text(), "gene_trees": read_text(genes)}

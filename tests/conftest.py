@@ -14,13 +14,22 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def _shared(name):
+    """Reference data, which belongs to others and so is not in the project."""
+    folder = Path(__file__).parents[2] / "shared" / name
+    if not folder.is_dir():
+        pytest.skip(f"the reference data sets are not in ../shared/{name}")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def data():
-    """The reference data sets, which belong to others and so are not in the project."""
-    folder = Path(__file__).parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the reference data sets are not in ../shared/data")
-    return folder
+    return _shared("data")
+
+
+@pytest.fixture(scope="session")
+def accuracy_sets():
+    return _shared("benchmark")
 
 
 @pytest.fixture

@@ -7,9 +7,11 @@ import pytest
 
 import peers
 from cases import GENES, SPECIES_TREE
+from scoring import missed_branches
 from sequences import alignment
-from study import error_cell, scored
+from study import scored
 from study_data import remembered
+from study_report import error_cell, paired_table
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the benchmarks need POSIX")
 
@@ -22,16 +24,32 @@ def test_a_peer_without_a_tree_is_reported_and_not_scored(write, script, cap, st
     program = write("peer", f"#!/bin/sh\n{script}\n")
     program.chmod(0o755)
     done, tree = peers.astral_pro(program, GENES, 1, cap)
-    missing = scored({"status": done.status, "tree": tree}, SPECIES_TREE)
-    wrong = scored({"status": "ok", "tree": "((a,c),b,(d,e));"}, SPECIES_TREE)
+    missing = scored({"status": done.status, "tree": tree}, SPECIES_TREE, frozenset("abcde"))
+    wrong = scored({"status": "ok", "tree": "((a,c),b,(d,e));"}, SPECIES_TREE, frozenset("abcde"))
     assert error_cell([missing, wrong, wrong]) == f"50.0 ± 0.0, 1 {status}"
 
 
 def test_a_tree_that_lacks_species_is_not_scored():
     assert (
-        error_cell([scored({"status": "ok", "tree": "((a,b),(c,d));"}, SPECIES_TREE)])
+        error_cell(
+            [scored({"status": "ok", "tree": "((a,b),(c,d));"}, SPECIES_TREE, frozenset("abcde"))]
+        )
         == "1 incomplete"
     )
+
+
+def test_the_error_counts_true_branches_missed_however_the_trees_are_rooted():
+    assert missed_branches("(((a,b)0.9:1,c),(d,e));", "(a,(b,(c,(d,(e,f)))));") == 0
+    assert missed_branches("((a,c),b,(d,e));", "(a,b,c,(d,e));") == 0
+    assert missed_branches("((a,d),b,(c,e));", "(a,b,c,(d,e));") == 50
+
+
+def test_differences_are_paired_by_replicate():
+    def trials(*errors):
+        return [{"status": "failed"} if error is None else {"error": error} for error in errors]
+
+    results = {"x": {"ours": trials(10, 30, 0), "peer": trials(12, 32, None)}}
+    assert paired_table(results, "ours").endswith("| peer | -2.0 ± 0.0 | -2.0 ± 0.0 |\n")
 
 
 def test_finished_work_is_kept_and_interrupted_work_is_not(tmp_path):

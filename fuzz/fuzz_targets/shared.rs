@@ -1,11 +1,11 @@
-use mulrf_core::read::{Forest, Format};
+use mulrf_core::read::{Forest, Format, Keep};
 use mulrf_core::{Criterion, Families, Problem};
 
 /// Any text gives an error that can be shown, or trees that the next stage accepts.
 pub fn read(text: &str, format: Format) {
     Format::of(text);
-    let detailed = Forest::parse(text, format, "S", true);
-    match Forest::parse(text, format, "S", false) {
+    let detailed = Forest::parse(text, format, "S", Keep::Details);
+    match Forest::parse(text, format, "S", Keep::Lengths) {
         Err(error) => {
             assert!(error.describe(text).starts_with("tree "));
             assert_eq!(detailed.err(), Some(error));

@@ -56,7 +56,11 @@ class Parsed:
     """All of an XML document, or the start of a file that holds no trees."""
 
 def parse(
-    workers: Workers, contents: list[bytes], tag: str, keep_details: bool, limit: int
+    workers: Workers,
+    contents: list[bytes],
+    tag: str,
+    keep: Literal["supports", "lengths", "details"],
+    limit: int,
 ) -> list[Parsed]: ...
 
 @type_check_only
@@ -158,8 +162,20 @@ class Families:
 class Problem:
     n_splits: int
     n_members: int
+    hidden_share: float
+    """Of the splits that single-copy trees would have, those that duplications hide."""
     def distance_worth(self, displayed: int) -> float: ...
     def linked_groups(self) -> list[int | None]: ...
+
+@final
+class Pieces:
+    """The families as quartets read them."""
+
+    def __new__(cls, workers: Workers, families: Families, min_support: float | None) -> Pieces: ...
+    full_support: float | None
+    """1 or 100; None if no supports are used."""
+    supports_start_at_a_third: bool
+    trees_with_lengths: int
 
 # Search
 
@@ -186,7 +202,7 @@ class Task:
         *,
         seed: int,
         effort: str,
-        refine: bool,
+        refine: Pieces | None,
         start: Shape | None,
         constraint: Shape | None,
     ) -> Task: ...

@@ -7,7 +7,8 @@ flags of its function's keywords, and the JSON settings are the same keywords.
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Annotated, Any, Literal, NamedTuple, get_args
+from functools import WRAPPER_ASSIGNMENTS, wraps
+from typing import Annotated, Any, Literal, NamedTuple, ParamSpec, TypeVar, get_args
 
 from ._errors import InputError
 from ._validate import choice, real_number, whole_number
@@ -17,6 +18,12 @@ Species = Mapping[Any, Any] | Callable[[str], object] | re.Pattern[str] | Path |
 Weights = Iterable[float] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
 Root = Literal["dup-loss"]
+Preset = Literal["paper", "accurate"]
+
+PRESETS: dict[str, dict[str, object]] = {
+    "paper": {},
+    "accurate": {"decompose": True, "refine": True},
+}
 
 _MOST_JOBS = 1_000_000
 _MOST_THREADS = 1024
@@ -48,6 +55,7 @@ class Flag:
             choice(name, value, self.choices)
 
 
+_METHOD = "method (options given beside a preset win)"
 _SPECIES = "leaf to species (by default, the label or its S= tag)"
 _COUNTS, _SEARCH, _SUPPORT, _MACHINE = (
     "what counts",
@@ -58,6 +66,14 @@ _COUNTS, _SEARCH, _SUPPORT, _MACHINE = (
 
 
 class Options(NamedTuple):
+    preset: Annotated[
+        Preset,
+        Flag(
+            _METHOD,
+            "paper (default): the MulRF optimum; accurate: --decompose --refine",
+            choices=get_args(Preset),
+        ),
+    ] = "paper"
     species: Annotated[
         Species,
         Flag(_SPECIES, "a map such as 'gene species' or 'species:g1,g2'", "FILE", spelling="--map"),
@@ -93,7 +109,9 @@ class Options(NamedTuple):
     searches: Annotated[
         int, Flag(_SEARCH, "keep the best of N independent searches", "N", whole=(1, _MOST_JOBS))
     ] = 1
-    refine: Annotated[bool, Flag(_SEARCH, "then let quartets settle the weak branches")] = False
+    refine: Annotated[bool, Flag(_SEARCH, "then let weighted quartets vote on every branch")] = (
+        False
+    )
     time_limit: Annotated[
         float | None,
         Flag(_SEARCH, "for searches and bootstrap together", "SECONDS", real=(0, float("inf"))),
@@ -128,6 +146,10 @@ class Options(NamedTuple):
         str | None, Flag(_MACHINE, "run replicates and further searches on Dask", "ADDRESS")
     ] = None
 
+    @property
+    def uses_quartets(self) -> bool:
+        return bool(self.refine)
+
     def check(self) -> None:
         """Refuses what is wrong whatever the trees."""
         for name, flag in FLAGS.items():
@@ -147,6 +169,24 @@ FLAGS: dict[str, Flag] = {
 }
 SEARCH_ONLY = ("searches", "refine", "start", "constraints")
 """What has no meaning when the species tree is given."""
+
+
+Parameters = ParamSpec("Parameters")
+Returned = TypeVar("Returned")
+
+
+def takes_preset(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
+    """Fills in the preset's keywords that a call leaves out, which the function itself cannot tell."""
+    defaults = function.__kwdefaults__ or {}
+
+    @wraps(function, (*WRAPPER_ASSIGNMENTS, "__kwdefaults__"))
+    def with_preset(*arguments: Parameters.args, **given: Parameters.kwargs) -> Returned:
+        for name, value in PRESETS.get(str(given.get("preset")), {}).items():
+            if name in defaults:
+                given.setdefault(name, value)
+        return function(*arguments, **given)
+
+    return with_preset
 
 
 def _described(value: object) -> object:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from .. import _core
-from .._options import Effort, Options, Root, Species, Weights
+from .._options import Effort, Options, Preset, Root, Species, Weights, takes_preset
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
 from .._read.single_trees import SingleTree
@@ -16,9 +16,11 @@ from .._validate import choice
 from . import pipeline
 
 
+@takes_preset
 def mulrf_supertree(
     gene_trees: object,
     *,
+    preset: Preset = "paper",
     species: Species = None,
     species_field: int | str | None = None,
     separator: str = "_",
@@ -48,6 +50,8 @@ def mulrf_supertree(
     Args:
         gene_trees: A path, a folder, Newick text, DendroPy or Biopython trees, or any iterable
             of those. A species may appear many times in a tree. The trees are not changed.
+        preset: "paper" finds the MulRF optimum. "accurate" turns on `decompose` and `refine`.
+            Options given beside it win.
         species: Which species a leaf belongs to: a mapping, a function, a map file's path, a
             compiled pattern or a DendroPy `TaxonNamespaceMapping`. By default, its label.
         species_field: Or which field of the label is the species: 1, "1-2" or "last".
@@ -61,7 +65,7 @@ def mulrf_supertree(
         seed: One seed gives one result, whatever the threads or executor.
         effort: How long to search; "exact" proves the optimum for up to 16 species.
         searches: Independent searches, of which the best is kept.
-        refine: After the search, let quartets settle its weak branches. The score may rise.
+        refine: After the search, let weighted quartets vote on every branch. The score may rise.
         time_limit: Seconds for searches and bootstrap together.
         start: A tree to start from; it may be unresolved or lack species.
         constraints: Clades to keep (a path, text or lists of names), or a partly resolved tree.
@@ -77,6 +81,7 @@ def mulrf_supertree(
         InputError: The input or an option cannot be used.
     """
     options = Options(
+        preset=preset,
         species=species,
         species_field=species_field,
         separator=separator,
@@ -104,10 +109,12 @@ def mulrf_supertree(
     return pipeline.infer_tree(gene_trees, options)
 
 
+@takes_preset
 def mulrf_assess(
     species_tree: object,
     gene_trees: object,
     *,
+    preset: Preset = "paper",
     species: Species = None,
     species_field: int | str | None = None,
     separator: str = "_",
@@ -133,6 +140,7 @@ def mulrf_assess(
     The options are those of `mulrf_supertree`. A rooted tree keeps its root unless told otherwise.
     """
     options = Options(
+        preset=preset,
         species=species,
         species_field=species_field,
         separator=separator,
@@ -194,7 +202,7 @@ def read_trees(source: object, *, library: Literal["dendropy", "biopython"] = "d
     Biopython trees.
     """
     choice("library", library, ("dendropy", "biopython"))
-    gathered = Gathered(source, _core.Workers(None), details=True)
+    gathered = Gathered(source, _core.Workers(None), keep="details")
     gathered.raise_errors()
     flat_trees = [flat.with_tags_as_comments() for flat in gathered.flat_trees]
     if library == "biopython":

@@ -14,7 +14,8 @@ from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
 from .._read.outgroup import outgroup_species
 from .._read.single_trees import SingleTree
-from .._reduce.criterion import choose_criterion
+from .._reduce.criterion import advice_on_duplications, choose_criterion
+from .._reduce.pieces import cut_into_pieces
 from .._search.find import search
 from .._search.jobs import connected
 
@@ -40,9 +41,14 @@ def _run(dataset: Dataset, given: SingleTree | None, options: Options, executor:
         )
     outgroup = outgroup_species(options, dataset)
     criterion = choose_criterion(dataset, options)
+    pieces, remarks = None, advice_on_duplications(dataset, options)
+    if options.uses_quartets:
+        pieces, weighting = cut_into_pieces(dataset, criterion.min_support)
+        remarks.append(weighting)
     shape = given.shape(dataset.index) if given else None
-    found = search(dataset, criterion, options, outgroup, executor, shape)
+    found = search(dataset, criterion, pieces, options, outgroup, executor, shape)
     root = root_node(found.shape, dataset, options, outgroup, given)
     settings = options.settings(n for n in Options._fields if not (given and n in SEARCH_ONLY))
     record, genes = assess(found, root, dataset, criterion, options.collapse, settings)
+    record = record._replace(remarks=remarks)
     return Result(record, genes.rows, dataset.target, [os.path.abspath(p) for p in dataset.paths])

@@ -1,5 +1,6 @@
 """An assessed tree as plain data."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._core import Shape
@@ -68,6 +69,8 @@ class Record(NamedTuple):
     species_from: str
     notes: list[str]
     settings: dict[str, Any]
+    remarks: Sequence[str] = ()
+    """Further lines for the summary."""
 
     @property
     def shape(self) -> Shape:

@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import _core
 from .._api.functions import mulrf_assess, mulrf_score, mulrf_supertree
-from .._options import FLAGS
+from .._options import FLAGS, PRESETS
 
 _GENES = (
     "files or folders of gene trees (Newick, NEXUS, phyloXML, NeXML; gzip too); - is standard input"
@@ -28,7 +28,11 @@ def _run_options(parser: argparse.ArgumentParser, names: Collection[str]) -> Non
             continue
         if flag.section not in sections:
             sections[flag.section] = parser.add_argument_group(flag.section)
-        takes: dict[str, Any] = {"action": "store_true"}
+        # What a preset turns on needs a way to be turned off.
+        negatable = name in PRESETS["accurate"]
+        takes: dict[str, Any] = {
+            "action": argparse.BooleanOptionalAction if negatable else "store_true"
+        }
         if flag.value or flag.choices:
             kind = int if flag.whole else float if flag.real else str
             takes = {"type": kind, "metavar": flag.value, "choices": flag.choices}

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Stored results must open in every later release: add a migration when this changes.
-_PICKLE_FORMAT = 1
+_PICKLE_FORMAT = 2
 
 
 class Result:
@@ -106,7 +106,7 @@ class Result:
         """What `--json` writes."""
         from copy import deepcopy
 
-        internal = ("parents", "labels", "supports", "notes")
+        internal = ("parents", "labels", "supports", "notes", "remarks")
         fields = {k: deepcopy(v) for k, v in self._record._asdict().items() if k not in internal}
         branches = [b._asdict() | {"species": list(b.species)} for b in self.branches]
         head = {"newick": self.newick(), "n_trees": len(self._record.gene_scores)}
@@ -131,6 +131,7 @@ class Result:
             f"{counted(len(record.gene_scores), 'gene tree')}, {record.n_species:,} species, "
             f"{counted(record.n_leaves, 'leaf', 'leaves')}; species from {record.species_from}",
             *record.notes,
+            *record.remarks,
             score,
             f"{margins} with no margin (not chosen by the data)"
             + (f"; {record.n_collapsed:,} collapsed" if record.n_collapsed else ""),
@@ -208,8 +209,9 @@ class Result:
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["format"] != _PICKLE_FORMAT:
+        if state["format"] > _PICKLE_FORMAT:
             raise InputError("this result was stored by a newer mulrf-plugin; upgrade to open it")
+        # Format 1 lacks the record's later fields, whose defaults say that nothing was measured.
         supports = [values and Support(*values) for values in state["record"]["supports"]]
         self._record = Record(**state["record"] | {"supports": supports})
         self._target = Target(state["library"])

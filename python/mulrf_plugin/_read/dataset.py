@@ -29,7 +29,8 @@ def gather(source: object, options: Options, workers: _core.Workers) -> Gathered
     tag = options.species_tag
     if tag is not None and not (isinstance(tag, str) and tag):
         raise InputError(f"species_tag must be the name of a tag, such as 'S', not {tag!r}")
-    return Gathered(source, workers, (tag or "S").removesuffix("="))
+    tag = (tag or "S").removesuffix("=")
+    return Gathered(source, workers, tag, "lengths" if options.uses_quartets else "supports")
 
 
 def paths_among(values: Iterable[object]) -> list[str]:

@@ -24,7 +24,7 @@ def species_numbers(names: list[str], index: Mapping[str, int], where: str) -> l
 
 class SingleTree:
     def __init__(self, source: object, role: str, workers: _core.Workers) -> None:
-        gathered = Gathered(source, workers, details=True)
+        gathered = Gathered(source, workers, keep="details")
         try:
             gathered.raise_errors()
         except InputError as error:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .. import _core
 from .._errors import InputError, counted, some_of, warn
 from .._trees import libraries
-from .._trees.flat import FlatTree
+from .._trees.flat import FlatTree, Keep
 from .._trees.libraries import Target
 from . import files
 
@@ -63,11 +63,11 @@ class _Content(NamedTuple):
 class Gathered:
     """Everything in `source`, in order. Faults are collected, so that all can be reported.
 
-    Trees go to `forest`, or with `details` to `flat_trees`, as written and with their lengths.
+    Trees go to `forest`, or if details are kept to `flat_trees`, as written.
     """
 
     def __init__(
-        self, source: object, workers: _core.Workers, tag: str = "S", details: bool = False
+        self, source: object, workers: _core.Workers, tag: str = "S", keep: Keep = "supports"
     ) -> None:
         self.forest = _core.Forest()
         self.flat_trees: list[FlatTree] = []
@@ -77,7 +77,8 @@ class Gathered:
         self.errors: list[str] = []
         self.libraries: list[str] = []
         self._namespaces: dict[int, Any] = {}
-        self._workers, self._tag, self._details = workers, tag, details
+        self._workers, self._tag, self._keep = workers, tag, keep
+        self._details = keep == "details"
         self._queue: list[_Content] = []
         self._queued_bytes = self._parsed_bytes = 0
         self._unnamed: Counter[str] = Counter()
@@ -149,7 +150,7 @@ class Gathered:
 
     def _add_tree(self, library: str, tree: object, origin: Origin) -> None:
         try:
-            flat = libraries.flatten(library, tree, self._tag, self._details)
+            flat = libraries.flatten(library, tree, self._tag, self._keep)
             # With details the forest only checks the tree, so it need not be kept.
             forest = _core.Forest() if self._details else self.forest
             forest.add_tree(flat._replace(name=str(flat.name)) if flat.name else flat)
@@ -215,7 +216,7 @@ class Gathered:
             return
         queue, self._queue, self._queued_bytes = self._queue, [], 0
         contents, room = [content.data for content in queue], _core.MAX_BYTES - self._parsed_bytes
-        results = _core.parse(self._workers, contents, self._tag, self._details, room)
+        results = _core.parse(self._workers, contents, self._tag, self._keep, room)
         for content, parsed in zip(queue, results, strict=True):
             self._parsed_bytes += parsed.n_bytes
             if self._parsed_bytes > _core.MAX_BYTES:

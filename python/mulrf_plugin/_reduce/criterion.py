@@ -15,6 +15,9 @@ class Criterion(NamedTuple):
     problem: _core.Problem
     support_scale: int | None = None
     notes: tuple[str, ...] = ()
+    """How the problem differs from the paper's."""
+    min_support: float | None = None
+    """On the trees' own scale."""
 
 
 def _support_scale(dataset: Dataset) -> int | None:
@@ -73,7 +76,17 @@ def _reduce(dataset: Dataset, options: Options) -> Criterion:
         notes.append(
             f"the families were split into {counted(problem.n_members, 'single-copy tree')}"
         )
-    return Criterion(problem, scale, tuple(notes))
+    return Criterion(problem, scale, tuple(notes), least if scale else None)
+
+
+def advice_on_duplications(dataset: Dataset, options: Options) -> list[str]:
+    """Copies of a species on both sides of an edge hide its split from the paper's criterion."""
+    if options.decompose or options.refine or (hidden := dataset.plain.hidden_share) <= 0.5:
+        return []
+    return [
+        f"duplications hide {hidden:.0%} of the gene trees' splits from this criterion; "
+        "--preset accurate uses them"
+    ]
 
 
 def warn_if_undecidable(problem: _core.Problem, names: list[str]) -> None:

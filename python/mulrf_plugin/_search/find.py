@@ -43,6 +43,7 @@ def _start_and_constraint(options: Options, dataset: Dataset) -> tuple[Shape | N
 def search(
     dataset: Dataset,
     criterion: Criterion,
+    pieces: _core.Pieces | None,
     options: Options,
     outgroup: set[int] | None,
     executor: Any,
@@ -55,7 +56,7 @@ def search(
         criterion.problem,
         seed=options.seed,
         effort=options.effort,
-        refine=bool(options.refine),
+        refine=pieces if options.refine else None,
         start=start,
         constraint=constraint,
     )

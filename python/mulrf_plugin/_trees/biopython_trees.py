@@ -9,7 +9,7 @@ from typing import Any
 from Bio.Phylo import BaseTree, Newick
 
 from .. import _core
-from .flat import Annotations, FlatTree, checked_weight, first, preorder
+from .flat import Annotations, FlatTree, Keep, checked_weight, first, preorder
 from .names import unquoted
 
 _TAXONOMY_FIELDS = ("code", "scientific_name", "id")
@@ -37,7 +37,7 @@ def _flatten_phyloxml(flat: FlatTree, clades: list[Any], tag: str) -> FlatTree:
     return flat._replace(tags=tags, supports=[c[0].value if c else None for c in confidences])
 
 
-def flatten(tree: Any, tag: str, details: bool) -> FlatTree:
+def flatten(tree: Any, tag: str, keep: Keep) -> FlatTree:
     whole = isinstance(tree, BaseTree.Tree)
     clades, parents = preorder(tree.root if whole else tree, attrgetter("clades"))
     # The NEXUS reader leaves quotes on names and brackets on comments.
@@ -59,9 +59,10 @@ def flatten(tree: Any, tag: str, details: bool) -> FlatTree:
         )
     else:
         flat = flat._replace(supports=[clade.confidence for clade in clades])
-    if details:
-        lengths = [clade.branch_length for clade in clades]
-        flat = flat._replace(lengths=lengths, comments=[[c] if c else [] for c in comments])
+    if keep != "supports":
+        flat = flat._replace(lengths=[clade.branch_length for clade in clades])
+    if keep == "details":
+        flat = flat._replace(comments=[[c] if c else [] for c in comments])
     weight = checked_weight(filter(None, comments[:1]), getattr(tree, "weight", None))
     # Biopython calls every Newick tree unrooted, so only its "rooted" says anything.
     rooted = True if whole and tree.rooted else None

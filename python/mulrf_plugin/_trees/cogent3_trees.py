@@ -8,21 +8,23 @@ from typing import Any
 
 from cogent3.core.tree import PhyloNode
 
-from .flat import Annotations, FlatTree, preorder
+from .flat import Annotations, FlatTree, Keep, preorder
 from .names import cogent3_copies
 
 
-def flatten(tree: Any, tag: str, details: bool) -> FlatTree:
+def flatten(tree: Any, tag: str, keep: Keep) -> FlatTree:
     nodes, parents = preorder(tree, attrgetter("children"))
     # Internal names are made unique too, so a second "95" would read as 95.2.
     names = [None if node.children else node.name for node in nodes]
     flat = FlatTree(parents, names, [node.support for node in nodes])
-    if not details:
+    if keep != "supports":
+        flat = flat._replace(lengths=[node.length for node in nodes])
+    if keep != "details":
         return flat
     # These trees go to no species rule, so the renaming is undone here.
     original = cogent3_copies(filter(None, names))
     names = [name and original.get(name, name) for name in names]
-    return flat._replace(names=names, lengths=[node.length for node in nodes])
+    return flat._replace(names=names)
 
 
 def build(flat: FlatTree, annotations: Annotations | None, namespaces: Sequence[Any]) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 import dendropy
 
 from .. import _core
-from .flat import Annotations, FlatTree, checked_weight, first, preorder
+from .flat import Annotations, FlatTree, Keep, checked_weight, first, preorder
 from .names import name_key
 
 
@@ -20,7 +20,7 @@ def _comments(item: Any) -> list[str]:
     return [*item.comments, *(f'&{a.name}="{a.value}"' for a in annotations)]
 
 
-def flatten(tree: Any, tag: str, details: bool) -> FlatTree:
+def flatten(tree: Any, tag: str, keep: Keep) -> FlatTree:
     whole = isinstance(tree, dendropy.Tree)
     nodes, parents = preorder(tree.seed_node if whole else tree, attrgetter("_child_nodes"))
     flat = FlatTree(parents, [n.label if n.taxon is None else n.taxon.label for n in nodes])
@@ -32,9 +32,10 @@ def flatten(tree: Any, tag: str, details: bool) -> FlatTree:
             supports=[first(map(_core.comment_support, c)) if c else None for c in comments],
             tags=[first(_core.comment_tag(t, tag) for t in c) if c else None for c in comments],
         )
-    if details:
-        lengths = [node.edge.length for node in nodes]
-        flat = flat._replace(lengths=lengths, comments=[c or [] for c in comments])
+    if keep != "supports":
+        flat = flat._replace(lengths=[node.edge.length for node in nodes])
+    if keep == "details":
+        flat = flat._replace(comments=[c or [] for c in comments])
     if not whole:
         return flat
     notes = [text.replace('"', "") for text in _comments(tree) + (comments[0] or [])]

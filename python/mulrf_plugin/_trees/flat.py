@@ -1,11 +1,13 @@
 """The form in which a tree passes between the core and any library."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from .. import _core
 
 Node = TypeVar("Node")
+Keep = Literal["supports", "lengths", "details"]
+"""How much is kept of a tree. Each has what the one before has; comments are details."""
 Annotations = Sequence[Mapping[str, float] | None]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from .flat import Annotations, FlatTree
+from .flat import Annotations, FlatTree, Keep
 
 # For each library, its module that defines trees, and the classes that we take for one.
 _TREE_CLASSES = {
@@ -24,9 +24,9 @@ def library_of(value: object) -> str | None:
     return None
 
 
-def flatten(library: str, tree: object, tag: str, details: bool) -> FlatTree:
-    """Raises ValueError for a tree that cannot be used. Lengths and comments are details."""
-    flat: FlatTree = import_module(f".{library}_trees", __package__).flatten(tree, tag, details)
+def flatten(library: str, tree: object, tag: str, keep: Keep) -> FlatTree:
+    """Raises ValueError for a tree that cannot be used."""
+    flat: FlatTree = import_module(f".{library}_trees", __package__).flatten(tree, tag, keep)
     return flat
 
 

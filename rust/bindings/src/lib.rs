@@ -25,7 +25,7 @@ mod _core {
         weight_value,
     };
     #[pymodule_export]
-    use crate::reduce::{Families, Problem};
+    use crate::reduce::{Families, Pieces, Problem};
     #[pymodule_export]
     use crate::search::Task;
     #[pymodule_export]

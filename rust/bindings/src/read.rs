@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use mulrf_core::read::text::{self, Decoded};
-use mulrf_core::read::{self, Format, Label, Notes, annotation};
+use mulrf_core::read::{self, Format, Keep, Label, Notes, annotation};
 use mulrf_core::{NONE, Tree};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -34,6 +34,7 @@ struct FlatTree<'py> {
     names: Bound<'py, PyList>,
     supports: Option<Vec<Option<f32>>>,
     tags: Option<Vec<Option<String>>>,
+    lengths: Option<Vec<Bound<'py, PyAny>>>,
     name: Option<String>,
     weight: Option<f64>,
 }
@@ -58,7 +59,7 @@ impl Forest {
     }
 
     fn add_tree(&mut self, flat: FlatTree) -> PyResult<()> {
-        let FlatTree { parents, names, supports, tags, name, weight } = flat;
+        let FlatTree { parents, names, supports, tags, lengths, name, weight } = flat;
         let mut tree = Tree::with_capacity(parents.len());
         for (node, name) in names.iter().enumerate() {
             let text = name.cast::<PyString>().ok().map(|name| name.to_str()).transpose()?;
@@ -76,6 +77,10 @@ impl Forest {
                     .filter(|s| s.is_finite())
                     .into_iter()
                     .for_each(|s| tree.set_support(node, s));
+            }
+            if let Some(length) = lengths.as_ref().and_then(|lengths| lengths[node].extract().ok())
+            {
+                tree.set_length(node, length);
             }
             tree.push(parents[node].cast_unsigned(), label);
         }
@@ -137,7 +142,7 @@ pub struct Parsed {
     text: String,
 }
 
-fn parse_one(bytes: &[u8], tag: &str, keep_details: bool, limit: u64) -> Parsed {
+fn parse_one(bytes: &[u8], tag: &str, keep: Keep, limit: u64) -> Parsed {
     let Decoded { text, guessed } = match text::decode(bytes, limit) {
         Ok(decoded) => decoded,
         Err(error) => {
@@ -158,16 +163,14 @@ fn parse_one(bytes: &[u8], tag: &str, keep_details: bool, limit: u64) -> Parsed 
         Format::Unknown => "unknown",
     };
     match format {
-        Format::Newick | Format::Nexus => {
-            match read::Forest::parse(&text, format, tag, keep_details) {
-                Ok(forest) => {
-                    let tolerated = forest.notes.iter().find_map(|notes| notes.tolerated.as_ref());
-                    parsed.tolerated = tolerated.map(|fault| fault.describe(&text));
-                    (parsed.n_trees, parsed.forest) = (forest.trees.len(), forest);
-                }
-                Err(error) => parsed.error = Some(error.describe(&text)),
+        Format::Newick | Format::Nexus => match read::Forest::parse(&text, format, tag, keep) {
+            Ok(forest) => {
+                let tolerated = forest.notes.iter().find_map(|notes| notes.tolerated.as_ref());
+                parsed.tolerated = tolerated.map(|fault| fault.describe(&text));
+                (parsed.n_trees, parsed.forest) = (forest.trees.len(), forest);
             }
-        }
+            Err(error) => parsed.error = Some(error.describe(&text)),
+        },
         Format::Xml => parsed.text = text.into_owned(),
         _ => parsed.text = text.trim_start().chars().take(40).collect(),
     }
@@ -180,11 +183,16 @@ pub fn parse(
     workers: &Workers,
     contents: Vec<PyBackedBytes>,
     tag: String,
-    keep_details: bool,
+    keep: &str,
     limit: u64,
 ) -> PyResult<Vec<Parsed>> {
+    let keep = match keep {
+        "details" => Keep::Details,
+        "lengths" => Keep::Lengths,
+        _ => Keep::Supports,
+    };
     workers.run(py, move |_| {
-        contents.par_iter().map(|bytes| parse_one(bytes, &tag, keep_details, limit)).collect()
+        contents.par_iter().map(|bytes| parse_one(bytes, &tag, keep, limit)).collect()
     })
 }
 

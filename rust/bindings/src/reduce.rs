@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use mulrf_core::Criterion;
+use mulrf_core::reduce::evidence::SupportScale;
+use mulrf_core::reduce::pieces;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
@@ -90,6 +92,11 @@ impl Problem {
     }
 
     #[getter]
+    fn hidden_share(&self) -> f64 {
+        self.0.hidden_share()
+    }
+
+    #[getter]
     fn n_members(&self) -> usize {
         self.0.members.len()
     }
@@ -100,5 +107,43 @@ impl Problem {
 
     fn linked_groups(&self, py: Python) -> Vec<Option<u32>> {
         py.detach(|| self.0.linked_groups())
+    }
+}
+
+#[pyclass(frozen, module = "mulrf_plugin._core")]
+pub struct Pieces {
+    pub inner: Arc<pieces::Pieces>,
+    #[pyo3(get)]
+    full_support: Option<f32>,
+    #[pyo3(get)]
+    supports_start_at_a_third: bool,
+    #[pyo3(get)]
+    trees_with_lengths: usize,
+}
+
+#[pymethods]
+impl Pieces {
+    #[new]
+    fn new(
+        py: Python,
+        workers: &Workers,
+        families: &Families,
+        min_support: Option<f32>,
+    ) -> PyResult<Self> {
+        let families = families.0.clone();
+        workers.run(py, move |_| {
+            let scale = SupportScale::of(&families.trees);
+            let inner = Arc::new(pieces::Pieces::new(&families, scale, min_support));
+            Self {
+                full_support: scale.full,
+                supports_start_at_a_third: scale.starts_at_a_third,
+                trees_with_lengths: inner
+                    .families
+                    .iter()
+                    .filter(|f| f.mean_length.is_some())
+                    .count(),
+                inner,
+            }
+        })
     }
 }

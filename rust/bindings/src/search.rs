@@ -8,7 +8,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::record::record;
-use crate::reduce::Problem;
+use crate::reduce::{Pieces, Problem};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -34,7 +34,7 @@ impl Task {
         problem: &Problem,
         seed: u64,
         effort: &str,
-        refine: bool,
+        refine: Option<&Pieces>,
         start: Option<&Shape>,
         constraint: Option<&Shape>,
     ) -> PyResult<Self> {
@@ -48,7 +48,7 @@ impl Task {
         let plan = Plan {
             seed,
             effort,
-            refine,
+            refine: refine.map(|pieces| pieces.inner.clone()),
             start: start.map(|shape| shape.tree.clone()),
             constraint: constraint.map(|shape| shape.tree.clone()),
         };

@@ -21,8 +21,13 @@ impl Control {
         self.cancelled.store(true, Relaxed);
     }
 
+    /// Nobody is waiting for the result, so it need not even be whole.
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Relaxed)
+    }
+
     pub fn should_stop(&self) -> bool {
-        self.cancelled.load(Relaxed) || self.deadline.is_some_and(|at| Instant::now() >= at)
+        self.is_cancelled() || self.deadline.is_some_and(|at| Instant::now() >= at)
     }
 
     pub(crate) fn count_round(&self) {

@@ -33,6 +33,15 @@ pub(super) fn in_order<T>(numbered: impl Iterator<Item = (T, u32)>) -> Vec<T> {
     items.into_iter().map(|item| item.0).collect()
 }
 
+/// How much is kept of each tree. Each level has what the one before has.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub enum Keep {
+    Supports,
+    Lengths,
+    /// The tree as written, with a [`Detail`] for each node.
+    Details,
+}
+
 /// What a node has that inference does not need.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Detail {

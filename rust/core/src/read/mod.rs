@@ -12,5 +12,5 @@ mod statement;
 pub mod text;
 
 pub use error::{Fault, ParseError};
-pub use forest::{Census, Detail, Forest, Label, Labels, Notes};
+pub use forest::{Census, Detail, Forest, Keep, Label, Labels, Notes};
 pub use format::Format;

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::annotation::{parse_weight, support_in_comment, support_in_label, tag, weight_text};
 use super::error::{Fault, ParseError};
-use super::forest::{Detail, Notes};
+use super::forest::{Detail, Keep, Notes};
 use super::lexer::{Cursor, Stops};
 use super::statement::Translation;
 use crate::trees::tree::{NONE, Tree};
@@ -41,7 +41,7 @@ pub fn tree_name<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
 pub struct Parser<'a> {
     pub labels: HashMap<RawLabel<'a>, u32>,
     tag_key: &'a str,
-    keep_details: bool,
+    keep: Keep,
     tree: Tree,
     notes: Notes,
     /// Branch lengths so far, and those among them that look like `0,25`.
@@ -49,9 +49,9 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(tag_key: &'a str, keep_details: bool) -> Self {
+    pub fn new(tag_key: &'a str, keep: Keep) -> Self {
         let (labels, tree, notes) = Default::default();
-        Self { labels, tag_key, keep_details, tree, notes, lengths: [0; 2] }
+        Self { labels, tag_key, keep, tree, notes, lengths: [0; 2] }
     }
 
     /// The tree is unrooted, unless details are kept: those need every node as written.
@@ -64,6 +64,7 @@ impl<'a> Parser<'a> {
         self.tree.parent.clear();
         self.tree.label.clear();
         self.tree.support.clear();
+        self.tree.length.clear();
         self.lengths = [0; 2];
         self.notes.name = tree_name(&mut cursor).map(String::from);
         let (mut open, mut depth) = (NONE, 0);
@@ -77,7 +78,7 @@ impl<'a> Parser<'a> {
                 return Err(cursor.error(Fault::TooManyNodes));
             }
             let node = self.tree.push(open, NONE) as usize;
-            self.notes.details.extend(self.keep_details.then(Detail::default));
+            self.notes.details.extend((self.keep == Keep::Details).then(Detail::default));
             if cursor.eat(b'(') {
                 (open, depth) = (node as u32, depth + 1);
                 continue;
@@ -101,8 +102,11 @@ impl<'a> Parser<'a> {
                     Err(start.error(Fault::DecimalComma))
                 }
                 (None, 0) => {
-                    let tree =
-                        if self.keep_details { self.tree.clone() } else { self.tree.unrooted() };
+                    let tree = if self.keep == Keep::Details {
+                        self.tree.clone()
+                    } else {
+                        self.tree.unrooted()
+                    };
                     Ok((tree, std::mem::take(&mut self.notes)))
                 }
                 (None, _) => Err(start.error(Fault::UnclosedParentheses(depth))),
@@ -201,15 +205,18 @@ impl<'a> Parser<'a> {
         self.comments(cursor, node, &mut note)?;
         let start = *cursor;
         let length = cursor.bare(&NUMBER);
-        if !length.is_empty() && !is_number(length) {
+        let value = if self.keep >= Keep::Lengths { length.parse::<f64>().ok() } else { None };
+        if let Some(value) = value {
+            self.tree.set_length(node, value as f32);
+        } else if !length.is_empty() && !is_number(length) {
             let shown = length.chars().take(40).collect();
-            // Published files have lengths like `0.25A`, and lengths play no part in the score.
+            // Published files have lengths like `0.25A`, and one length is no great loss.
             if !is_number(length.trim_end_matches(char::is_alphabetic)) {
                 return Err(start.error(Fault::BranchLength(shown)));
             }
             self.notes.tolerated.get_or_insert(start.error(Fault::LettersAfterLength(shown)));
         }
-        self.notes.details.get_mut(node).into_iter().for_each(|d| d.length = length.parse().ok());
+        self.notes.details.get_mut(node).into_iter().for_each(|d| d.length = value);
         if self.lengths[0] == self.lengths[1] {
             self.lengths[1] += usize::from(!length.contains('.') && decimals_follow(*cursor));
         }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::error::{Fault, ParseError};
-use super::forest::{Forest, Label, Notes, in_order};
+use super::forest::{Forest, Keep, Label, Notes, in_order};
 use super::format::Format;
 use super::lexer::{Cursor, statements};
 use super::newick::Parser;
@@ -15,7 +15,7 @@ const PARALLEL_BYTES: usize = 64 << 10;
 
 impl Forest {
     pub fn from_newick(text: &str) -> Result<Self, ParseError> {
-        Self::parse(text, Format::Newick, "S", false)
+        Self::parse(text, Format::Newick, "S", Keep::Lengths)
     }
 
     /// Reads NEXUS if `format` says so, and else Newick. `tag_key` names the leaves' annotation.
@@ -23,7 +23,7 @@ impl Forest {
         text: &str,
         format: Format,
         tag_key: &str,
-        keep_details: bool,
+        keep: Keep,
     ) -> Result<Self, ParseError> {
         let found = match format {
             Format::Nexus => nexus::tree_statements(text)?,
@@ -41,7 +41,7 @@ impl Forest {
             return Err(ParseError::at(0, Fault::TooManyLeaves));
         }
         let parse_batch = |(first, batch): (usize, &[Statement])| {
-            let mut parser = Parser::new(tag_key, keep_details);
+            let mut parser = Parser::new(tag_key, keep);
             let mut forest = Self::default();
             for (index, statement) in (first..).zip(batch) {
                 let parsed = parser.parse(statement.cursor, statement.translation.as_deref());

@@ -57,8 +57,9 @@ impl Subtrees {
     }
 }
 
-/// The node above which the root implies the fewest duplications and losses.
-fn best_root(tree: &Tree, below: &[i32], beyond: &[i32]) -> usize {
+/// The node above which the root implies the fewest duplications and losses. Among equals, it is
+/// the one of least `tilt`.
+fn best_root(tree: &Tree, below: &[i32], beyond: &[i32], tilt: impl Fn(usize) -> u32) -> usize {
     let mut around = vec![Subtrees::default(); tree.n_nodes()];
     for node in 1..tree.n_nodes() {
         around[node].add(beyond[node]);
@@ -68,7 +69,7 @@ fn best_root(tree: &Tree, below: &[i32], beyond: &[i32]) -> usize {
     let own_cost =
         |node: usize| if node == 0 { 0 } else { around[node].cost(beyond[node], below[node]) };
     let mut cost = vec![0; tree.n_nodes()];
-    let mut best = (i64::MAX, 0, 0);
+    let mut best = (i64::MAX, 0, 0, 0);
     for node in 1..tree.n_nodes() {
         let parent = tree.parent[node] as usize;
         cost[node] =
@@ -77,9 +78,9 @@ fn best_root(tree: &Tree, below: &[i32], beyond: &[i32]) -> usize {
         [below[node], beyond[node]].into_iter().for_each(|size| root.add(size));
         // Among equals, the most even division of the species is the likeliest root.
         let imbalance = (below[node] - beyond[node]).abs();
-        best = best.min((cost[node] + root.cost(0, below[0]), imbalance, node));
+        best = best.min((cost[node] + root.cost(0, below[0]), tilt(node), imbalance, node));
     }
-    best.2
+    best.3
 }
 
 /// Which nodes of a rooted tree are cut from their parents. Each node keeps its subtree of most
@@ -144,6 +145,59 @@ fn outgroups(tree: &Tree, species: &[i32]) -> Vec<u32> {
     outgroup
 }
 
+/// For each node, the height of the subtree below it and of the one beyond its edge. A node's height
+/// is the mean over its children, so that a crowded clade weighs no more than a lone lineage.
+fn heights(tree: &Tree, lengths: &[f64]) -> Vec<[f64; 2]> {
+    let nodes = tree.n_nodes();
+    let (mut heights, mut sums) = (vec![[0.0; 2]; nodes], vec![(0.0, 0.0f64); nodes]);
+    for node in (1..nodes).rev() {
+        heights[node][0] = sums[node].0 / sums[node].1.max(1.0);
+        let sum = &mut sums[tree.parent[node] as usize];
+        *sum = (sum.0 + heights[node][0] + lengths[node], sum.1 + 1.0);
+    }
+    for node in 1..nodes {
+        let (around, count) = sums[tree.parent[node] as usize];
+        heights[node][1] = (around - heights[node][0] - lengths[node]) / (count - 1.0);
+        sums[node] = (sums[node].0 + heights[node][1] + lengths[node], sums[node].1 + 1.0);
+    }
+    heights
+}
+
+/// A family rooted, and cut at its duplications.
+pub struct Cut {
+    pub rooted: Tree,
+    pub old_edges: Vec<OldEdge>,
+    /// Whether each node is cut from its parent.
+    pub is_cut: Vec<bool>,
+    pub root_is_duplication: bool,
+    /// The share of the root's edge that leads to its first child.
+    pub root_share: f64,
+}
+
+impl Cut {
+    /// Of the roots with fewest duplications and losses, takes the one whose two sides are most
+    /// nearly of one height. `tree` is unrooted, with three or more leaves.
+    pub fn balanced(tree: &Tree, lengths: &[f64]) -> Self {
+        let ((below, beyond), heights) = (species_counts(tree), heights(tree, lengths));
+        // Coarse, so that rounding in the lengths breaks no tie.
+        let tilt = |node: usize| {
+            let ([a, b], length) = (heights[node], lengths[node]);
+            (1e3 * ((a - b).abs() - length) / (a + b + length)) as u32
+        };
+        let root = best_root(tree, &below, &beyond, tilt);
+        let (rooted, old_edges) = tree.traced_rerooted(root);
+        let single_copy = below[0] as usize == tree.leaf_labels().count();
+        let lean = (heights[root][1] - heights[root][0]) / lengths[root].max(f64::MIN_POSITIVE);
+        Self {
+            is_cut: if single_copy { vec![false; rooted.n_nodes()] } else { cuts(&rooted) },
+            root_is_duplication: below[root] + beyond[root] > below[0],
+            root_share: (0.5 + lean / 2.0).clamp(0.0, 1.0),
+            rooted,
+            old_edges,
+        }
+    }
+}
+
 /// The unrooted single-copy pieces of an unrooted tree, except those of under four leaves, which
 /// have no split. A single-copy tree is its own only piece.
 pub fn decompose(tree: &Tree) -> Vec<Tree> {
@@ -151,7 +205,7 @@ pub fn decompose(tree: &Tree) -> Vec<Tree> {
     if below[0] as usize == tree.leaf_labels().count() {
         return vec![tree.clone()];
     }
-    let (rooted, edges) = tree.traced_rerooted(best_root(tree, &below, &beyond));
+    let (rooted, edges) = tree.traced_rerooted(best_root(tree, &below, &beyond, |_| 0));
     let side = |edge: &OldEdge| (if edge.turned { &beyond } else { &below })[edge.node as usize];
     let species: Vec<i32> = edges.iter().map(side).collect();
     let (cut, outgroup) = (cuts(&rooted), outgroups(&rooted, &species));

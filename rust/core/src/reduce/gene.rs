@@ -35,6 +35,8 @@ pub struct Constant {
     pub levels: i64,
     /// The gene tree's internal edges.
     pub edges: u32,
+    /// Those that are not clean.
+    pub unclean: u32,
     /// Internal edges that extending the species tree adds.
     pub stars: u32,
 }
@@ -142,6 +144,7 @@ impl Reducer {
                 let clean = below.first_copy as usize > node && below.last_copy <= below.last_node;
                 let informative = below.species > 1 && below.species + 1 < n_species;
                 constant.edges += 1;
+                constant.unclean += u32::from(!clean);
                 constant.levels += i64::from(level) * if clean && !informative { -1 } else { 1 };
                 self.image[node] = parent;
                 if clean && informative {

@@ -136,6 +136,20 @@ impl Problem {
         counted.filter_map(|m| self.genes.get(m.gene as usize)).map(Gene::n_splits).sum()
     }
 
+    /// The share of splits that are not informative, of those that the trees would have if they were
+    /// single-copy. Only duplications can hide them.
+    pub fn hidden_share(&self) -> f64 {
+        let (mut possible, mut informative) = (0, 0);
+        for member in self.members.iter().filter(|member| member.weight > 0) {
+            if let Some(gene) = self.genes.get(member.gene as usize) {
+                let edges = gene.n_splits() + member.constant.unclean as usize;
+                possible += edges.min(gene.leaves.len() - 3);
+                informative += gene.n_splits();
+            }
+        }
+        (possible - informative) as f64 / possible.max(1) as f64
+    }
+
     /// For each species, the least species that a chain of informative genes links it to;
     /// `None` if it is in no such gene.
     pub fn linked_groups(&self) -> Vec<Option<u32>> {

@@ -57,11 +57,6 @@ impl<'a> Profile<'a> {
         self.constrained.then(|| self.genes[0].gene)
     }
 
-    /// Whether a sum of splits' weights has one of the constraint's among them.
-    pub fn includes_constraint(&self, weight: i64) -> bool {
-        self.constrained && weight >= self.genes[0].weight
-    }
-
     /// The weight of the best split of the median gene.
     pub fn typical_split_weight(&self) -> i64 {
         let Some(median) = self.data().get(self.data().len() / 2) else { return 0 };

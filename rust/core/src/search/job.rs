@@ -1,16 +1,19 @@
 //! Searches and bootstrap replicates, as jobs that give the same result wherever they run.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::escape::{self, Effort};
-use super::{exact, refine};
+use super::exact;
+use super::quartets::refine::refine;
+use super::quartets::votes::Voters;
 use crate::control::Control;
 use crate::reduce::gene::Gene;
+use crate::reduce::pieces::Pieces;
 use crate::reduce::problem::Problem;
 use crate::reduce::profile::Profile;
 use crate::search::spr::sparse::Neighborhood;
@@ -24,8 +27,8 @@ use crate::trees::tree::Tree;
 pub struct Plan {
     pub seed: u64,
     pub effort: Effort,
-    /// Ends each job with [`refine::refine`].
-    pub refine: bool,
+    /// If given, each job ends with their votes on its branches.
+    pub refine: Option<Arc<Pieces>>,
     pub start: Option<Tree>,
     pub constraint: Option<Tree>,
 }
@@ -50,11 +53,11 @@ pub struct Outcome {
     pub finished: bool,
 }
 
-fn tied_branches(tree: &BinaryTree, profile: &Profile, refined: bool) -> Vec<u32> {
+/// The branches that the score does not choose, and that are not `favoured` by the quartets.
+fn tied_branches(tree: &BinaryTree, profile: &Profile, favoured: &[bool]) -> Vec<u32> {
     let margins = Neighborhood::of(tree, profile).margins(tree);
-    let settled =
-        |node| refined && refine::vote(tree, node, profile).is_some_and(|(_, lead)| lead > 0);
-    tree.lower_nodes().filter(|&node| margins[node as usize] == Some(0) && !settled(node)).collect()
+    let is_tied = |node: usize| margins[node] == Some(0) && favoured.get(node) != Some(&true);
+    tree.lower_nodes().filter(|&node| is_tied(node as usize)).collect()
 }
 
 pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outcome {
@@ -66,20 +69,20 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
     let constraint = plan.constraint.as_ref();
     let constraint_gene = constraint.map(|tree| Gene::of_single_copy(tree, problem.n_species));
     let constraint_gene = constraint_gene.as_ref().filter(|gene| gene.n_splits() > 0);
-    let mut resampled = || {
+    let resampled = (!matches!(job, Job::Search(0))).then(|| {
         let mut times = vec![0; problem.n_families];
         (0..times.len()).for_each(|_| times[rng.u32(..problem.n_families as u32) as usize] += 1);
-        problem.profile(|family| times[family], constraint_gene)
+        times
+    });
+    let profile_of = |times: Option<&Vec<i64>>| {
+        problem.profile(|family| times.map_or(1, |times| times[family]), constraint_gene)
     };
-    let (profile, start_profile, given) = match job {
-        // Starting a replicate from the user's tree would lend that tree support.
-        Job::Replicate(_) => (resampled(), None, None),
-        Job::Search(index) => (
-            problem.profile(|_| 1, constraint_gene),
-            (index > 0).then(resampled),
-            plan.start.as_ref(),
-        ),
+    // Starting a replicate from the user's tree would lend that tree support.
+    let (times, start_times, given) = match job {
+        Job::Replicate(_) => (resampled.as_ref(), None, None),
+        Job::Search(_) => (None, resampled.as_ref(), plan.start.as_ref()),
     };
+    let (profile, start_profile) = (profile_of(times), start_times.map(|t| profile_of(Some(t))));
     let guide = start_tree(start_profile.as_ref().unwrap_or(&profile), &mut rng);
     let start =
         given.into_iter().chain(constraint).fold(guide, |guide, tree| complete(tree, &guide));
@@ -101,13 +104,17 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
         }
         proven = true;
     }
-    if plan.refine {
-        let refined = refine::refine(tree.clone(), &profile, control);
-        proven &= refined == tree;
-        tree = refined;
+    let mut favoured = Vec::new();
+    if let Some(pieces) = &plan.refine {
+        let mut weights = pieces.weights.clone();
+        weights.iter_mut().zip(times.into_iter().flatten()).for_each(|(w, &n)| *w *= n as f64);
+        let voters = Voters { families: &pieces.families, weights: &weights, control };
+        let refined = refine(tree.clone(), &voters, constraint);
+        proven &= refined.tree == tree;
+        (tree, favoured) = (refined.tree, refined.favoured);
     }
     let ties = match job {
-        Job::Replicate(_) => tied_branches(&tree, &profile, plan.refine),
+        Job::Replicate(_) => tied_branches(&tree, &profile, &favoured),
         Job::Search(_) => Vec::new(),
     };
     control.count_job();

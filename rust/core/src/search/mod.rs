@@ -6,7 +6,7 @@ pub mod exact;
 mod fuse;
 mod job;
 mod perturb;
-pub mod refine;
+pub mod quartets;
 pub mod spr;
 mod start;
 

@@ -1,6 +1,6 @@
 //! Range minima in constant time, from which least common ancestors follow.
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct RangeMin<T> {
     /// Row `r` holds the minima of the runs of 2^r values.
     rows: Vec<T>,
@@ -8,8 +8,21 @@ pub struct RangeMin<T> {
 }
 
 impl<T: Ord + Copy> RangeMin<T> {
-    pub fn new(mut rows: Vec<T>) -> Self {
-        let width = rows.len();
+    pub fn new(rows: Vec<T>) -> Self {
+        let mut table = Self { rows, width: 0 };
+        table.add_rows();
+        table
+    }
+
+    /// Starts again with other values, in the same memory.
+    pub fn refill(&mut self, values: impl Iterator<Item = T>) {
+        self.rows.clear();
+        self.rows.extend(values);
+        self.add_rows();
+    }
+
+    fn add_rows(&mut self) {
+        let (width, rows) = (self.rows.len(), &mut self.rows);
         let mut run = 1;
         while 2 * run <= width {
             let previous = rows.len() - width;
@@ -20,7 +33,7 @@ impl<T: Ord + Copy> RangeMin<T> {
             }
             run *= 2;
         }
-        Self { rows, width }
+        self.width = width;
     }
 
     /// The least value in `start..end`, which must not be empty.

@@ -21,6 +21,8 @@ pub struct Tree {
     pub label: Vec<u32>,
     /// Support of the edge above each node: NaN, or past the end, where there is none.
     pub support: Vec<f32>,
+    /// Length of the edge above each node, likewise. Empty unless a run needs lengths.
+    pub length: Vec<f32>,
 }
 
 /// An edge of a tree before it was rerooted.
@@ -35,7 +37,7 @@ pub struct OldEdge {
 impl Tree {
     pub fn with_capacity(nodes: usize) -> Self {
         let (parent, label) = (Vec::with_capacity(nodes), Vec::with_capacity(nodes));
-        Self { parent, label, support: Vec::new() }
+        Self { parent, label, ..Self::default() }
     }
 
     pub fn n_nodes(&self) -> usize {
@@ -80,10 +82,22 @@ impl Tree {
     }
 
     pub fn set_support(&mut self, node: usize, value: f32) {
-        if self.support.len() <= node {
-            self.support.resize(node + 1, f32::NAN);
-        }
-        self.support[node] = value;
+        set(&mut self.support, node, value);
+    }
+
+    pub fn length(&self, node: usize) -> Option<f32> {
+        self.length.get(node).copied().filter(|value| !value.is_nan())
+    }
+
+    /// A negative length counts as 0, and an infinite one as none.
+    pub fn set_length(&mut self, node: usize, value: f32) {
+        set(&mut self.length, node, if value.is_finite() { value.max(0.0) } else { f32::NAN });
+    }
+
+    /// Gives `node` the support and length that `old` has in `from`.
+    pub fn copy_edge(&mut self, node: usize, from: &Self, old: usize) {
+        from.support(old).into_iter().for_each(|value| self.set_support(node, value));
+        from.length(old).into_iter().for_each(|value| set(&mut self.length, node, value));
     }
 
     /// For each node, one past the last node of its subtree.
@@ -102,7 +116,7 @@ impl Tree {
     }
 
     /// The unrooted tree on the leaf nodes that `keep` accepts.
-    /// Edges that fuse into one keep the highest of their supports.
+    /// Edges that fuse into one keep the highest of their supports, and the sum of their lengths.
     pub fn restricted(&self, keep: impl Fn(usize) -> bool) -> Self {
         let nodes = self.n_nodes();
         // Children with a kept leaf below them; 1 at a kept leaf.
@@ -122,42 +136,49 @@ impl Tree {
         // A root of degree two absorbs its first internal child.
         let absorbed = (root + 1..nodes).find(|&node| branches[root] == 2 && branches[node] > 1);
 
-        let mut support = self.support.clone();
-        support.resize(if support.is_empty() { 0 } else { nodes }, f32::NAN);
-        for node in root + 1..support.len() {
-            let parent = self.parent[node] as usize;
-            if parent > root && branches[parent] == 1 {
-                support[node] = support[node].max(support[parent]);
-            }
-        }
         let mut result = Self::with_capacity(nodes - root);
         let mut image = vec![NONE; nodes];
         image[root] = result.push(NONE, self.label[root]);
-        let absorbed_end = absorbed.filter(|_| !support.is_empty()).map(|node| {
-            let end = (node + 1..nodes).find(|&next| (self.parent[next] as usize) < node);
-            (support[node], end.unwrap_or(nodes))
-        });
+        let is_kept = |node: usize| stays(node) && Some(node) != absorbed;
         for node in root + 1..nodes {
             let above = image[self.parent[node] as usize];
-            if !stays(node) || Some(node) == absorbed {
-                image[node] = above;
-                continue;
-            }
-            image[node] = result.push(above, self.label[node]);
-            if !support.is_empty() && !self.is_leaf(node) {
-                let value = match absorbed_end {
-                    Some((other_half, end)) if above == 0 && node >= end => {
-                        support[node].max(other_half)
-                    }
-                    _ => support[node],
-                };
-                result.set_support(image[node] as usize, value);
-            }
+            image[node] = if is_kept(node) { result.push(above, self.label[node]) } else { above };
         }
+
+        let fused = |values: &[f32], join: fn(f32, f32) -> f32| {
+            if values.is_empty() {
+                return Vec::new();
+            }
+            let mut values = values.to_vec();
+            values.resize(nodes, f32::NAN);
+            for node in root + 1..nodes {
+                let parent = self.parent[node] as usize;
+                if parent > root && branches[parent] == 1 {
+                    values[node] = join(values[node], values[parent]);
+                }
+            }
+            if let Some(node) = absorbed {
+                let end = (node + 1..nodes).find(|&next| (self.parent[next] as usize) < node);
+                let mut outside = (root + 1..node).chain(end.unwrap_or(nodes)..nodes);
+                if let Some(other_half) = outside.find(|&other| stays(other)) {
+                    values[other_half] = join(values[other_half], values[node]);
+                }
+            }
+            let mut kept = Vec::with_capacity(result.n_nodes());
+            kept.push(f32::NAN);
+            kept.extend((root + 1..nodes).filter(|&node| is_kept(node)).map(|node| values[node]));
+            kept
+        };
+        let sum = |a: f32, b: f32| if (a + b).is_nan() { a.max(b) } else { (a + b).min(f32::MAX) };
+        (result.support, result.length) =
+            (fused(&self.support, f32::max), fused(&self.length, sum));
+        let supports = result.support.iter_mut().zip(&result.label);
+        supports.filter(|(_, label)| **label != NONE).for_each(|(value, _)| *value = f32::NAN);
         result
     }
 
-    /// The tree with a new root on the edge above `node`. Supports stay with their edges.
+    /// The tree with a new root on the edge above `node`. Supports and lengths stay with their
+    /// edges, and the root halves the length of its own.
     pub fn rerooted(&self, node: usize) -> Self {
         self.traced_rerooted(node).0
     }
@@ -189,8 +210,9 @@ impl Tree {
             below = above;
         }
         for (new, edge) in edges.iter().enumerate().skip(1) {
-            if let Some(value) = self.support(edge.node as usize) {
-                result.set_support(new, value);
+            result.copy_edge(new, self, edge.node as usize);
+            if result.parent[new] == 0 {
+                result.length.get_mut(new).into_iter().for_each(|length| *length /= 2.0);
             }
         }
         (result, edges)
@@ -207,12 +229,17 @@ impl Tree {
                 continue;
             }
             image[node] = result.push(above, self.label[node]);
-            if let Some(value) = self.support(node) {
-                result.set_support(image[node] as usize, value);
-            }
+            result.copy_edge(image[node] as usize, self, node);
         }
         result
     }
+}
+
+fn set(values: &mut Vec<f32>, node: usize, value: f32) {
+    if values.len() <= node {
+        values.resize(node + 1, f32::NAN);
+    }
+    values[node] = value;
 }
 
 /// The children of `node`, given [`Tree::ends`].

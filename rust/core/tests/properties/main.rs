@@ -3,6 +3,7 @@
 mod compare;
 mod decompose;
 mod oracle;
+mod quartets;
 mod random;
 mod read;
 mod reconcile;

@@ -1,4 +1,5 @@
 use fastrand::Rng;
+use mulrf_core::trees::rooted::RootedTree;
 use mulrf_core::{Families, NONE, Tree};
 
 /// Runs `check` once for each seed, naming the seed if it fails.
@@ -72,4 +73,19 @@ pub fn families(n: usize, count: usize, rng: &mut Rng) -> Families {
     let choices: &[f64] = if rng.bool() { &[1.0] } else { &[0.0, 0.1, 1.0 / 3.0, 1.0, 2.5, 17.0] };
     let weights = (0..count).map(|_| choices[rng.usize(..choices.len())]).collect();
     Families { n_species: n, trees, weights }
+}
+
+/// Gives most edges a length, now and then none, 0, a negative or a huge one.
+pub fn add_lengths(tree: &mut Tree, rng: &mut Rng) {
+    let odd = [f32::NAN, 0.0, -0.3, 1e-7, 300.0];
+    for node in 1..tree.n_nodes() {
+        let length = odd.get(rng.usize(..60)).copied().unwrap_or(0.02 + rng.f32());
+        tree.set_length(node, length);
+    }
+}
+
+pub fn rooted_species_tree(n: usize, rng: &mut Rng) -> RootedTree {
+    let mut labels: Vec<u32> = (0..n as u32).collect();
+    rng.shuffle(&mut labels);
+    RootedTree::new(rooted_tree(&labels, false, rng))
 }

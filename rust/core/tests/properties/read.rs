@@ -3,7 +3,7 @@ use std::io::Write;
 use fastrand::Rng;
 use flate2::{Compression, write::GzEncoder};
 use mulrf_core::read::text::{TextError, decode};
-use mulrf_core::read::{Forest, Format};
+use mulrf_core::read::{Forest, Format, Keep};
 use mulrf_core::{NONE, Tree};
 
 use crate::random::{self, for_seeds};
@@ -40,7 +40,7 @@ fn write(tree: &Tree, node: usize, name: &impl Fn(u32) -> String, rng: &mut Rng)
 
 fn check_round_trip(text: &str, format: Format, trees: &[Tree]) {
     assert_eq!(Format::of(text), format, "{text}");
-    let forest = Forest::parse(text, format, "S", true).unwrap();
+    let forest = Forest::parse(text, format, "S", Keep::Details).unwrap();
     let labels = forest.labels.in_order();
     assert_eq!(forest.trees.len(), trees.len());
     for ((found, notes), expected) in forest.trees.iter().zip(&forest.notes).zip(trees) {
@@ -111,7 +111,8 @@ fn errors_name_the_tree_the_place_and_the_cause() {
             "tree 1, line 1, column 46: the TRANSLATE table has no leaf \"2\"",
         ),
     ] {
-        let found = Forest::parse(text, Format::of(text), "S", false).unwrap_err().describe(text);
+        let found =
+            Forest::parse(text, Format::of(text), "S", Keep::Supports).unwrap_err().describe(text);
         assert!(found.starts_with(expected), "{text:?} gave {found:?}");
     }
 }

@@ -1,37 +1,32 @@
+use std::sync::Arc;
+
 use mulrf_core::read::Forest;
-use mulrf_core::search::refine::{quartet_shares, refine};
+use mulrf_core::reduce::evidence::SupportScale;
+use mulrf_core::reduce::pieces::Pieces;
+use mulrf_core::search::quartets::refine::refine;
+use mulrf_core::search::quartets::rooting::rooted_by_marks;
+use mulrf_core::search::quartets::votes::Voters;
+use mulrf_core::search::{self, Effort, Job, Plan};
 use mulrf_core::trees::resolve::Resolved;
-use mulrf_core::{Control, Criterion, Families, Gene, Problem};
+use mulrf_core::trees::rooted::RootedTree;
+use mulrf_core::{Control, Criterion, Families, NONE, Problem, Tree};
 
 use crate::oracle;
+use crate::quartets::{PERCENT, varied_families};
 use crate::random::{self, for_seeds};
 
-#[test]
-fn quartet_shares_match_listing_every_quartet() {
-    for_seeds(500, |rng| {
-        let n = rng.usize(4..14);
-        let tree = random::species_tree(n, true, rng);
-        let weights: Vec<_> = (0..n).map(|species| (species % 4, 0.1 + rng.f64())).collect();
-        let sides = oracle::species_splits(&tree);
-        let (mut expected, mut total) = ([0.0; 3], 0.0);
-        for code in 0..4usize.pow(4) {
-            let quartet: [usize; 4] = std::array::from_fn(|i| 4 * (code >> (2 * i) & 3) + i);
-            if quartet.iter().any(|&species| species >= n) {
-                continue;
-            }
-            let weight: f64 = quartet.iter().map(|&species| weights[species].1).product();
-            let all: u64 = quartet.iter().map(|species| 1 << species).sum();
-            total += weight;
-            for (share, partner) in expected.iter_mut().zip(&quartet[1..]) {
-                let pair = 1 << quartet[0] | 1 << partner;
-                if sides.iter().any(|side| side & all == pair || side & all == all ^ pair) {
-                    *share += weight;
-                }
-            }
-        }
-        let found = quartet_shares(&Gene::of_single_copy(&tree, n), &weights).unwrap();
-        (0..3).for_each(|k| oracle::assert_close(found[k], expected[k] / total));
-    });
+fn with_voters<T>(families: &Families, work: impl FnOnce(&Voters) -> T) -> T {
+    let pieces = Pieces::new(families, SupportScale::of(&families.trees), None);
+    work(&Voters {
+        families: &pieces.families,
+        weights: &pieces.weights,
+        control: &Control::default(),
+    })
+}
+
+fn refined(start: &Tree, families: &Families, constraint: Option<&Tree>) -> Tree {
+    let start = Resolved::arbitrarily(start).tree;
+    with_voters(families, |voters| refine(start, voters, constraint).tree.to_tree())
 }
 
 #[test]
@@ -43,25 +38,70 @@ fn quartets_decide_a_branch_that_misplaced_species_silence() {
                 (((a1,(a2,a3)),(b1,b2)),((c1,(c2,(c3,b3))),(d1,(d2,d3))));";
     let trees = Forest::from_newick(text).unwrap().trees;
     let families = Families { n_species: 12, trees: trees[2..].to_vec(), weights: vec![1.0; 2] };
-    let problem = Problem::new(&families, Criterion::default());
-    let start = Resolved::arbitrarily(&trees[0]).tree;
-    let refined = refine(start, &problem.plain_profile(), &Control::default());
-    assert_eq!(oracle::species_splits(&refined.to_tree()), oracle::species_splits(&trees[1]));
+    let found = oracle::species_splits(&refined(&trees[0], &families, None));
+    assert!(found.contains(&oracle::split(0b000_111_000_111, 0xfff).unwrap()));
+}
+
+#[test]
+fn one_gene_draws_any_small_tree_to_itself() {
+    for_seeds(300, |rng| {
+        let n = rng.usize(1..8);
+        let [start, gene] = [(); 2].map(|()| random::species_tree(n, false, rng));
+        let families = Families { n_species: n, trees: vec![gene.clone()], weights: vec![1.0] };
+        assert!(oracle::displays(&refined(&start, &families, None), &gene));
+    });
 }
 
 #[test]
 fn refinement_keeps_constraints() {
     for_seeds(400, |rng| {
         let n = rng.usize(5..20);
-        let problem =
-            Problem::new(&random::families(n, rng.usize(1..6), rng), Criterion::default());
+        let families = random::families(n, rng.usize(1..6), rng);
         let start = random::species_tree(n, false, rng);
         let constraint = start
             .restricted(|node| !start.label[node].is_multiple_of(5))
             .contracted(|n| n % 3 == 0);
-        let gene = Gene::of_single_copy(&constraint, n);
-        let profile = problem.profile(|_| 1, Some(&gene));
-        let refined = refine(Resolved::arbitrarily(&start).tree, &profile, &Control::default());
-        assert!(oracle::displays(&refined.to_tree(), &constraint));
+        assert!(oracle::displays(&refined(&start, &families, Some(&constraint)), &constraint));
+    });
+}
+
+#[test]
+fn an_ancient_duplication_shows_the_root() {
+    for_seeds(200, |rng| {
+        let n = rng.usize(3..20);
+        let truth = random::rooted_species_tree(n, rng).tree;
+        let mut family = Tree::default();
+        family.push(NONE, NONE);
+        for offset in [1, 1 + truth.n_nodes() as u32] {
+            for (&parent, &label) in truth.parent.iter().zip(&truth.label) {
+                family.push(if parent == NONE { 0 } else { parent + offset }, label);
+            }
+        }
+        let families =
+            Families { n_species: n, trees: vec![family.unrooted()], weights: vec![1.0] };
+        let start = RootedTree::new(truth.clone()).rerooted(rng.usize(1..truth.n_nodes()));
+        let found = with_voters(&families, |voters| rooted_by_marks(start, voters)).tree;
+        let [found, truth] =
+            [found, truth].map(|tree| oracle::clusters(&tree, |_, label| 1 << label));
+        assert!(found[1] == truth[1] || found[1] == truth[0] ^ truth[1]);
+    });
+}
+
+#[test]
+fn threads_and_packing_change_no_refined_tree() {
+    for_seeds(30, |rng| {
+        let n = rng.usize(4..30);
+        let trees: Vec<_> = (0..30).flat_map(|_| varied_families(n, rng).trees).collect();
+        let families = Families { n_species: n, weights: vec![0.1; trees.len()], trees };
+        let problem = Problem::new(&families, Criterion::default());
+        let refine = Some(Arc::new(Pieces::new(&families, PERCENT, None)));
+        let plan = Plan { seed: 1, effort: Effort::Quick, refine, start: None, constraint: None };
+        let on = |threads, problem: &Problem, plan: &Plan| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let jobs = [Job::Search(0), Job::Replicate(0)];
+            pool.install(|| search::run_all(problem, plan, &jobs, &Control::default()))
+        };
+        let (sent_problem, sent_plan) = search::unpack(&search::pack(&problem, &plan)).unwrap();
+        assert_eq!(on(1, &problem, &plan), on(3, &sent_problem, &sent_plan));
     });
 }

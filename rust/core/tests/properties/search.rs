@@ -14,7 +14,7 @@ fn partial_tree(n: usize, rng: &mut Rng) -> Tree {
 }
 
 fn plan(effort: Effort, constraint: Option<Tree>) -> Plan {
-    Plan { seed: 7, effort, refine: false, start: None, constraint }
+    Plan { seed: 7, effort, refine: None, start: None, constraint }
 }
 
 fn infer(problem: &Problem, plan: &Plan) -> search::Outcome {

@@ -114,16 +114,7 @@ impl Neighborhood {
     /// For each node below an internal edge, the least displayed weight that is lost by an
     /// interchange across that edge.
     pub fn margins(&self, tree: &BinaryTree) -> Vec<Option<i64>> {
-        self.contests(tree)
-            .into_iter()
-            .map(|contest| contest.map(|(own, rival)| own - rival))
-            .collect()
-    }
-
-    /// For each node below an internal edge, the weight that only this edge displays, and the most
-    /// that an interchange across it would display instead.
-    pub fn contests(&self, tree: &BinaryTree) -> Vec<Option<(i64, i64)>> {
-        let contest = |node: u32| {
+        let margin = |node: u32| {
             let edge = up(node);
             let ([prune, stays], regrafts) = (tree.onward(reverse(edge))?, tree.onward(edge)?);
             let (mut loss, mut gains) = (0, [0; 2]);
@@ -136,9 +127,9 @@ impl Neighborhood {
                     });
                 }
             }
-            Some((loss, gains[0].max(gains[1])))
+            Some(loss - gains[0].max(gains[1]))
         };
-        std::iter::once(None).chain(tree.lower_nodes().map(contest)).collect()
+        std::iter::once(None).chain(tree.lower_nodes().map(margin)).collect()
     }
 }
 

@@ -1,0 +1,80 @@
+"""True species trees and gene families from SimPhy (Mallo and others 2016)."""
+
+from __future__ import annotations
+
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import mulrf_plugin
+
+# The rates and rate variation of the ASTRAL-Pro and DISCO studies.
+_WITH_OUTGROUP = "-sb f:5e-9 -st ln:21.25,0.2 -su ln:-21.9,0.1 -so f:1"
+_WITHOUT_OUTGROUP = "-sb f:1.8e-9 -st f:1800000337.5 -su f:4e-10"
+_SPECIES_RATES = "-hh f:1 -hs ln:1.5,1"
+_GENE_RATES = "-hl ln:1.551533,0.6931472 -hg ln:1.5,1"
+_EVEN_GENE_RATES = "-hl ln:15,0.001 -hg ln:15,0.001"
+# Larger families would take most of the study's time.
+_MOST_LEAVES = 400
+
+
+class Model(NamedTuple):
+    """Rates are in 1e-10 a generation."""
+
+    n_species: int
+    n_families: int
+    population: int
+    duplication: float = 0
+    loss: float = 0
+    transfer: float = 0
+    outgroup: bool = True
+    patchy: bool = False
+
+
+def _gene_trees(program: str, model: Model, seed: int, gene_rates: str) -> list[str]:
+    tree = _WITH_OUTGROUP if model.outgroup else _WITHOUT_OUTGROUP
+    rates = zip(("lb", "ld", "lt"), (model.duplication, model.loss, model.transfer), strict=True)
+    events = " ".join(f"-{flag} f:{rate}e-10" for flag, rate in rates if rate)
+    options = (
+        f"-rs 1 -rl f:{model.n_families} -rg 1 -sl f:{model.n_species} -sp f:{model.population} "
+        f"{tree} {_SPECIES_RATES} {gene_rates} {events} -ll 4 -cs {seed} -v 0 -o out"
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        subprocess.run([program, *options.split()], cwd=scratch, capture_output=True, check=True)
+        texts = [path.read_text() for path in sorted(Path(scratch).glob("out/1/g_trees*"))]
+    return [re.sub(r"(\d+)_\d+_\d+", r"s\1", text.strip()) for text in texts]
+
+
+def _with_genes_missed(genes: list[str], rng: np.random.Generator) -> list[str]:
+    """Each species has its own chance that a gene is found, a half on average."""
+    trees = mulrf_plugin.read_trees(genes)
+    found = {taxon: rng.beta(2, 2) for taxon in trees.taxon_namespace}
+    kept = []
+    for tree in trees:
+        leaves = {leaf for leaf in tree.leaf_node_iter() if rng.random() < found[leaf.taxon]}
+        if len(leaves) >= 4:
+            tree.filter_leaf_nodes(leaves.__contains__)
+            tree.seed_node.edge.length = None
+            kept.append(tree.as_string("newick").strip())
+    return kept
+
+
+def history(program: str, model: Model, seed: int) -> tuple[str, list[str]]:
+    """The rooted species tree and the families, both in substitutions a site."""
+    seed = seed % 2**31 + 1
+    # With no events, no sorting and even rates, a gene tree is the species tree in substitutions.
+    clean = Model(model.n_species, 1, population=2, outgroup=model.outgroup)
+    (species_tree,) = _gene_trees(program, clean, seed, _EVEN_GENE_RATES)
+    drawn = _gene_trees(program, model._replace(n_families=2 * model.n_families), seed, _GENE_RATES)
+    if model.patchy:
+        drawn = _with_genes_missed(drawn, np.random.default_rng(seed))
+    usable = [
+        tree
+        for tree in drawn
+        if tree.count(",") < _MOST_LEAVES and len(set(re.findall(r"s\d+", tree))) >= 4
+    ]
+    return species_tree, usable[: model.n_families]

@@ -1,0 +1,113 @@
+//! How far each edge of a gene tree is to be believed, from its support or else its length.
+
+use crate::trees::tree::Tree;
+
+/// An edge shorter than this, in mean edge lengths, is one on which nothing changed. Programs write
+/// such an edge as 1e-6 or less, and resolve it arbitrarily.
+const ZERO_LENGTH: f64 = 1e-3;
+/// An edge with no support value is believed as if one change were expected in this length.
+const LENGTH_OF_A_CHANGE: f64 = 0.3;
+/// No edge is surer than 1 − e^−5, which is 99.3%.
+const MOST_EVIDENCE: f64 = 5.0;
+/// In the mean, an edge counts as at most this many times the tree's ninth decile.
+const OUTLIER: f64 = 10.0;
+/// Anything longer than this many mean edges is a misprint, and would swamp the other lengths.
+const ABSURD: f64 = 1e5;
+
+/// How the support values of a data set are read.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SupportScale {
+    /// The value of full support, 1 or 100; `None` if there are no values, or none that can be used.
+    pub full: Option<f32>,
+    /// Whether no support is a third, as for aBayes, which chooses among three arrangements.
+    pub starts_at_a_third: bool,
+}
+
+impl SupportScale {
+    pub fn of(trees: &[Tree]) -> Self {
+        let values = || trees.iter().flat_map(supports);
+        let Some(highest) = values().reduce(f32::max) else { return Self::default() };
+        if highest > 100.0 || values().any(|value| value < 0.0) {
+            return Self::default();
+        }
+        let mut scale =
+            Self { full: Some(if highest > 1.0 { 100.0 } else { 1.0 }), ..Self::default() };
+        let (mut at_a_third, mut below) = (0usize, 0);
+        for tree in trees {
+            let Some(full) = scale.full_in(tree) else { continue };
+            for share in supports(tree).map(|value| value / full) {
+                at_a_third += usize::from((0.325..0.345).contains(&share));
+                below += usize::from(share < 0.325);
+            }
+        }
+        scale.starts_at_a_third = at_a_third > 10 * below;
+        scale
+    }
+
+    /// The value of full support in one tree, if it has supports. A tree of fractions is on a scale
+    /// of 0 to 1 even among trees of percentages.
+    pub fn full_in(self, tree: &Tree) -> Option<f32> {
+        let highest = supports(tree).reduce(f32::max)?;
+        let fractions = highest <= 1.0 && supports(tree).any(|value| value.fract() != 0.0);
+        self.full.map(|full| if fractions { 1.0 } else { full })
+    }
+}
+
+fn supports(tree: &Tree) -> impl Iterator<Item = f32> + '_ {
+    tree.support.iter().copied().filter(|value| !value.is_nan())
+}
+
+/// The mean length of the tree's edges, which a few wild ones cannot sway; `None` if none is positive.
+pub fn mean_length(tree: &Tree) -> Option<f64> {
+    let given = || (1..tree.n_nodes()).filter_map(|node| tree.length(node));
+    let mut positive: Vec<f32> = given().filter(|&length| length > 0.0).collect();
+    let ninth_decile = 9 * positive.len().checked_sub(1)? / 10;
+    let most =
+        OUTLIER * f64::from(*positive.select_nth_unstable_by(ninth_decile, f32::total_cmp).1);
+    Some(given().map(|length| f64::from(length).min(most)).sum::<f64>() / given().count() as f64)
+}
+
+/// Reads the edges of one gene tree.
+pub struct Edges<'a> {
+    tree: &'a Tree,
+    full_support: Option<f32>,
+    no_support: f64,
+    min_support: Option<f32>,
+    pub mean_length: Option<f64>,
+}
+
+impl<'a> Edges<'a> {
+    pub fn new(tree: &'a Tree, scale: SupportScale, min_support: Option<f32>) -> Self {
+        let no_support = if scale.starts_at_a_third { 1.0 / 3.0 } else { 0.0 };
+        let (full_support, mean_length) = (scale.full_in(tree), mean_length(tree));
+        Self { tree, full_support, no_support, min_support, mean_length }
+    }
+
+    /// In mean edge lengths, so that no unit matters. A missing length is the mean.
+    pub fn length(&self, node: usize) -> f64 {
+        let relative = |mean| self.tree.length(node).map_or(1.0, |length| f64::from(length) / mean);
+        self.mean_length.map_or(0.0, relative).min(ABSURD)
+    }
+
+    /// −ln of the doubt that the edge leaves, so that it adds up along a path. The doubt is 1 − s²
+    /// for a support s. `None` for an edge that is collapsed.
+    pub fn evidence(&self, node: usize) -> Option<f64> {
+        let support = self.tree.support(node);
+        if support.zip(self.min_support).is_some_and(|(support, least)| support < least) {
+            return None;
+        }
+        let length = self.mean_length.map(|_| self.length(node));
+        let evidence = match (support.zip(self.full_support), length) {
+            (_, Some(length)) if length < ZERO_LENGTH => 0.0,
+            (Some((support, full)), _) => {
+                // Rounded, so that 0.95 and 95 are the same to the last bit.
+                let share = (f64::from(support) / f64::from(full) * 1e5).round() / 1e5;
+                let share = ((share - self.no_support) / (1.0 - self.no_support)).max(0.0);
+                -(1.0 - share * share).ln()
+            }
+            (None, Some(length)) => length / LENGTH_OF_A_CHANGE,
+            (None, None) => MOST_EVIDENCE,
+        };
+        Some(evidence.min(MOST_EVIDENCE))
+    }
+}

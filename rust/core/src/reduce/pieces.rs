@@ -1,0 +1,138 @@
+//! Families as rooted single-copy pieces that keep their supports and lengths, for quartets to read.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::decompose::Cut;
+use super::evidence::{Edges, SupportScale};
+use super::families::Families;
+use crate::trees::tree::{NONE, Tree};
+
+/// Steps in one unit of [`Edges::evidence`].
+pub const EVIDENCE_STEPS: f32 = 1024.0;
+/// Sums of two depths, and their differences, must fit 31 bits.
+const DEEPEST: u32 = 1 << 29;
+
+/// How far a node is below the root of its piece: the evidence in the upper half, and the length
+/// in the lower. Both grow downward, so the least of several depths is that of their ancestor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Depth(u64);
+
+impl Depth {
+    pub fn evidence(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    pub fn length(self) -> u32 {
+        self.0 as u32
+    }
+
+    fn below(self, evidence: u32, length: u32) -> Self {
+        let (evidence, length) = (self.evidence() + evidence, self.length() + length);
+        Self(u64::from(evidence.min(DEEPEST)) << 32 | u64::from(length.min(DEEPEST)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Tip {
+    pub species: u32,
+    /// Its [`Depth::length`].
+    pub length: u32,
+    /// The depth at which it parts from the tip before it.
+    pub parting: Depth,
+}
+
+/// Tips in preorder. Tip 0 is the root itself, and has no species.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Piece {
+    pub tips: Vec<Tip>,
+    /// Whether a duplication is at the root, which is then known to lie outside all the tips.
+    pub marked: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Family {
+    /// Those of three or more species.
+    pub pieces: Vec<Piece>,
+    /// The mean edge length in the tree's own unit; `None` if it has no lengths.
+    pub mean_length: Option<f64>,
+    /// One step of [`Depth::length`], in mean edge lengths.
+    pub step: f64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Pieces {
+    pub families: Vec<Family>,
+    /// Of each family; the greatest is 1.
+    pub weights: Vec<f64>,
+}
+
+impl Pieces {
+    /// Edges of less than `min_support` are collapsed.
+    pub fn new(families: &Families, scale: SupportScale, min_support: Option<f32>) -> Self {
+        let heaviest = families.weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let trees =
+            families.trees.par_iter().with_max_len(families.trees.len().div_ceil(64).max(1));
+        Self {
+            families: trees.map(|tree| Family::new(tree, scale, min_support)).collect(),
+            weights: families.weights.iter().map(|weight| weight / heaviest).collect(),
+        }
+    }
+}
+
+impl Family {
+    /// `tree` must be [`Tree::unrooted`].
+    pub fn new(tree: &Tree, scale: SupportScale, min_support: Option<f32>) -> Self {
+        let edges = Edges::new(tree, scale, min_support);
+        let mean_length = edges.mean_length;
+        if tree.n_nodes() < 4 {
+            return Self { pieces: Vec::new(), mean_length, step: 0.0 };
+        }
+        let lengths: Vec<f64> = (0..tree.n_nodes()).map(|node| edges.length(node)).collect();
+        let Cut { rooted, old_edges, is_cut, root_is_duplication, root_share } =
+            Cut::balanced(tree, &lengths);
+        // The root divides its edge, whose first part leads down to node 1.
+        let part = |node: usize| match (rooted.parent[node], node) {
+            (0, 1) => root_share,
+            (0, _) => 1.0 - root_share,
+            _ => 1.0,
+        };
+        let length = |node: usize| part(node) * lengths[old_edges[node].node as usize];
+        let mut heights = vec![0.0; rooted.n_nodes()];
+        for node in 1..heights.len() {
+            heights[node] = heights[rooted.parent[node] as usize] + length(node);
+        }
+        let step = heights.iter().copied().fold(1.0, f64::max) / f64::from(DEEPEST / 2);
+
+        let root = Tip { species: NONE, length: 0, parting: Depth::default() };
+        let mut pieces = vec![Piece { tips: vec![root], marked: root_is_duplication }];
+        // For each piece, the highest point passed since its last tip.
+        let mut parting = vec![Depth::default()];
+        let mut place = vec![(0, Depth::default()); rooted.n_nodes()];
+        for node in (1..rooted.n_nodes()).filter(|&node| !(is_cut[node] && rooted.is_leaf(node))) {
+            let (piece, above) = if is_cut[node] {
+                pieces.push(Piece { tips: vec![root], marked: true });
+                parting.push(Depth::default());
+                (pieces.len() - 1, Depth::default())
+            } else {
+                place[rooted.parent[node] as usize]
+            };
+            parting[piece] = parting[piece].min(above);
+            let steps = (length(node) / step + 0.5) as u32;
+            if rooted.is_leaf(node) {
+                let (species, length) = (rooted.label[node], above.below(0, steps).length());
+                let parting = std::mem::replace(&mut parting[piece], Depth(u64::MAX));
+                pieces[piece].tips.push(Tip { species, length, parting });
+            } else {
+                let half = if rooted.parent[node] == 0 { 0.5 } else { 1.0 };
+                // One step more, so that an edge with no evidence still resolves its quartets.
+                let in_steps = |evidence| (half * evidence * f64::from(EVIDENCE_STEPS)) as u32 + 1;
+                let evidence = edges.evidence(old_edges[node].node as usize).map_or(0, in_steps);
+                place[node] = (piece, above.below(evidence, steps));
+            }
+        }
+        pieces.retain(|piece| piece.tips.len() > 3);
+        pieces.iter_mut().for_each(|piece| piece.tips.shrink_to_fit());
+        Self { pieces, mean_length, step }
+    }
+}

@@ -1,0 +1,197 @@
+//! The species of a piece that are nearest to each branch of the species tree, in linear time.
+
+use crate::reduce::pieces::Piece;
+use crate::trees::rooted::RootedTree;
+
+/// How many species stand for a subtree. More gain nothing, and four fill a vector register.
+pub const WIDTH: usize = 4;
+/// A species counts this much less for each fork between it and the branch.
+const DECAY: f32 = 0.7;
+/// The weight of a marked root in the subtree that holds the root of the species tree.
+const MARK: f32 = 1.0 / WIDTH as f32;
+
+const FORK: u64 = 1 << 40;
+const RANK: u64 = 1 << 32;
+const VACANT: u64 = 1 << 62;
+
+/// The nearest species of one subtree, in order. From the top, each key holds the forks passed, the
+/// rank before the last fork, the species, and the tip. So ties go to each side of a fork in turn.
+#[derive(Clone, Copy)]
+pub struct Nearest([u64; WIDTH]);
+
+impl Nearest {
+    const EMPTY: Self = Self([VACANT; WIDTH]);
+
+    fn one(species: u32, tip: u32) -> Self {
+        Self([u64::from(species << 16 | tip), VACANT, VACANT, VACANT])
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0[0] >= VACANT
+    }
+
+    #[inline]
+    fn joined(&self, other: &Self) -> Self {
+        if other.is_empty() {
+            return *self;
+        }
+        // A bitonic merge, which has no branch to mispredict.
+        let mut keys: [u64; WIDTH] = std::array::from_fn(|i| self.0[i].min(other.0[WIDTH - 1 - i]));
+        for (i, j) in [(0, 2), (1, 3), (0, 1), (2, 3)] {
+            (keys[i], keys[j]) = (keys[i].min(keys[j]), keys[i].max(keys[j]));
+        }
+        Self(std::array::from_fn(|i| (keys[i] & !(FORK - RANK)) + FORK + i as u64 * RANK))
+    }
+
+    #[inline]
+    pub fn group(&self) -> Group {
+        let mut group = self.weighed(WIDTH);
+        let total: f32 = group.weights.iter().sum();
+        group.weights = group.weights.map(|weight| weight / total);
+        group
+    }
+
+    /// The group with the piece's root in place of its fourth species.
+    #[inline]
+    pub fn group_with_root(&self) -> Group {
+        if self.is_empty() {
+            return Group::ROOT;
+        }
+        let mut group = self.weighed(WIDTH - 1);
+        let total: f32 = group.weights.iter().sum();
+        group.weights = group.weights.map(|weight| weight * (1.0 - MARK) / total);
+        (group.tips[group.len], group.weights[group.len]) = (0, MARK);
+        group.len += 1;
+        group
+    }
+
+    #[inline]
+    fn weighed(&self, most: usize) -> Group {
+        const POWERS: [f32; 64] = {
+            let (mut powers, mut forks) = ([1.0; 64], 1);
+            while forks < powers.len() {
+                (powers[forks], forks) = (powers[forks - 1] * DECAY, forks + 1);
+            }
+            powers
+        };
+        let len = self.0[..most].iter().filter(|&&key| key < VACANT).count();
+        let weight = |i: usize| POWERS[(self.0[i] / FORK - self.0[0] / FORK).min(63) as usize];
+        Group {
+            tips: self.0.map(|key| key as u16),
+            weights: std::array::from_fn(|i| if i < len { weight(i) } else { 0.0 }),
+            len,
+        }
+    }
+}
+
+/// Tips of a piece that stand for one subtree. The weights add up to 1, and are 0 from `len` on.
+#[derive(Clone, Copy, Debug)]
+pub struct Group {
+    pub tips: [u16; WIDTH],
+    pub weights: [f32; WIDTH],
+    pub len: usize,
+}
+
+impl Group {
+    /// The root of the piece alone.
+    pub const ROOT: Self = Self { tips: [0; WIDTH], weights: [1.0, 0.0, 0.0, 0.0], len: 1 };
+}
+
+/// What hangs from one side of a fork.
+#[derive(Clone, Copy)]
+pub struct Side {
+    pub nearest: Nearest,
+    /// The next fork or leaf down, as a node of the species tree.
+    pub node: u32,
+    /// That fork's index.
+    fork: Option<u32>,
+}
+
+/// A node of the species tree with species of the piece below both of its children.
+pub struct Fork {
+    pub node: u32,
+    pub below: [Side; 2],
+    pub above: Nearest,
+}
+
+/// The species tree restricted to one piece. Its buffers serve one piece after another.
+#[derive(Default)]
+pub struct Surroundings {
+    /// Children before parents.
+    pub forks: Vec<Fork>,
+    leaves: Vec<u64>,
+    open: Vec<(u32, Side)>,
+}
+
+impl Surroundings {
+    pub fn load(&mut self, tree: &RootedTree, piece: &Piece) {
+        let tips = (0..).zip(&piece.tips).skip(1);
+        self.leaves.clear();
+        self.leaves.extend(tips.map(|(at, tip)| u64::from(tree.node_of(tip.species)) << 32 | at));
+        self.leaves.sort_unstable();
+        self.forks.clear();
+        for (rank, &leaf) in self.leaves.iter().enumerate() {
+            let (node, tip) = ((leaf >> 32) as u32, leaf as u32);
+            let nearest = Nearest::one(piece.tips[tip as usize].species, tip);
+            let mut side = Side { nearest, node, fork: None };
+            let next = self.leaves.get(rank + 1);
+            let gap = next.map(|next| tree.ancestors.lca(node, (next >> 32) as u32));
+            while let Some((node, left)) = self.open.pop_if(|open| Some(open.0) > gap) {
+                let (nearest, fork) = (left.nearest.joined(&side.nearest), self.forks.len() as u32);
+                self.forks.push(Fork { node, below: [left, side], above: Nearest::EMPTY });
+                side = Side { nearest, node, fork: Some(fork) };
+            }
+            self.open.extend(gap.map(|gap| (gap, side)));
+        }
+        for index in (0..self.forks.len()).rev() {
+            for side in 0..2 {
+                let fork = &self.forks[index];
+                if let Some(child) = fork.below[side].fork {
+                    self.forks[child as usize].above =
+                        fork.below[1 - side].nearest.joined(&fork.above);
+                }
+            }
+        }
+    }
+
+    /// The fork on one side of another, if a single edge of the species tree joins them.
+    pub fn next_fork(&self, tree: &RootedTree, fork: &Fork, side: usize) -> Option<&Fork> {
+        let Side { node, fork: index, .. } = fork.below[side];
+        index
+            .filter(|_| tree.tree.parent[node as usize] == fork.node)
+            .map(|i| &self.forks[i as usize])
+    }
+
+    /// Each `wanted` branch whose four subtrees all have something of the piece, with their groups in
+    /// the order of [`RootedTree::around`]. If `marked`, the piece's root counts as lying above.
+    #[inline]
+    pub fn for_each_branch(
+        &self,
+        tree: &RootedTree,
+        marked: bool,
+        wanted: impl Fn(usize) -> bool,
+        mut visit: impl FnMut(usize, &[Group; 4]),
+    ) {
+        let below = |fork: &Fork| [0, 1].map(|side| fork.below[side].nearest.group());
+        for fork in &self.forks {
+            let next = [0, 1].map(|side| self.next_fork(tree, fork, side));
+            if fork.node == 0 {
+                if let ([Some(first), Some(second)], true) = (next, wanted(1)) {
+                    let ([a, b], [c, d]) = (below(first), below(second));
+                    visit(1, &[a, b, c, d]);
+                }
+                continue;
+            }
+            for (side, lower) in next.into_iter().enumerate() {
+                let Some(lower) = lower.filter(|lower| wanted(lower.node as usize)) else {
+                    continue;
+                };
+                if marked || !fork.above.is_empty() {
+                    let ([a, b], c) = (below(lower), fork.below[1 - side].nearest.group());
+                    let d = if marked { fork.above.group_with_root() } else { fork.above.group() };
+                    visit(lower.node as usize, &[a, b, c, d]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! One pass over the families, which gives the votes on all branches at once.
+
+use rayon::prelude::*;
+
+use super::nearest::Surroundings;
+use super::weigh::{self, Pairings, Partings};
+use crate::control::Control;
+use crate::reduce::pieces::{Family, Piece};
+use crate::trees::rooted::RootedTree;
+
+/// The families are taken in at most this many runs, each added up in order. The runs depend on the
+/// data alone, so the threads cannot change a sum.
+const RUNS: usize = 32;
+
+/// Families and how much each counts.
+#[derive(Clone, Copy)]
+pub struct Voters<'a> {
+    pub families: &'a [Family],
+    pub weights: &'a [f64],
+    pub control: &'a Control,
+}
+
+/// A piece, laid against the species tree.
+#[derive(Default)]
+pub struct Viewer {
+    pub surroundings: Surroundings,
+    pub partings: Partings,
+}
+
+impl Viewer {
+    pub fn load(&mut self, tree: &RootedTree, piece: &Piece) {
+        self.surroundings.load(tree, piece);
+        self.partings.load(piece);
+    }
+}
+
+impl Voters<'_> {
+    /// Gives `visit` the number of each family that counts, and returns each run's state in order.
+    /// Families are left out once the work is cancelled.
+    pub fn in_runs<T: Send>(
+        &self,
+        start: impl Fn() -> T + Sync,
+        visit: impl Fn(&mut T, &mut Viewer, usize) + Sync,
+    ) -> Vec<T> {
+        let (count, size) = (self.families.len(), self.families.len().div_ceil(RUNS).max(1));
+        let run = |viewer: &mut Viewer, first: usize| {
+            let mut state = start();
+            let numbers = (first..count.min(first + size)).filter(|&f| self.weights[f] > 0.0);
+            let wanted = numbers.take_while(|_| !self.control.is_cancelled());
+            wanted.for_each(|number| visit(&mut state, viewer, number));
+            state
+        };
+        (0..count)
+            .into_par_iter()
+            .step_by(size)
+            .with_max_len(1)
+            .map_init(Viewer::default, run)
+            .collect()
+    }
+
+    /// For each node, the votes on its branch if that is internal and `wanted`.
+    pub fn votes(
+        &self,
+        tree: &RootedTree,
+        wanted: impl Fn(usize) -> bool + Sync,
+    ) -> Vec<Pairings<f64>> {
+        let blank = || vec![[0.0; 3]; tree.n_nodes()];
+        let runs = self.in_runs(blank, |totals, viewer, number| {
+            let family = &self.families[number];
+            for piece in &family.pieces {
+                viewer.load(tree, piece);
+                viewer.surroundings.for_each_branch(
+                    tree,
+                    piece.marked,
+                    &wanted,
+                    |branch, groups| {
+                        let votes = weigh::votes(family, piece, &viewer.partings, groups);
+                        add(&mut totals[branch], votes, self.weights[number]);
+                    },
+                );
+            }
+        });
+        added_up(runs, blank())
+    }
+}
+
+pub fn add<const N: usize>(total: &mut [f64; N], part: [f64; N], weight: f64) {
+    total.iter_mut().zip(part).for_each(|(total, part)| *total += weight * part);
+}
+
+pub fn added_up<const N: usize>(
+    runs: Vec<Vec<[f64; N]>>,
+    mut totals: Vec<[f64; N]>,
+) -> Vec<[f64; N]> {
+    for run in runs {
+        totals.iter_mut().zip(run).for_each(|(total, part)| add(total, part, 1.0));
+    }
+    totals
+}

@@ -1,0 +1,307 @@
+//! The votes, against a count that walks the paths of every quartet.
+
+use std::collections::BTreeSet;
+
+use mulrf_core::read::Forest;
+use mulrf_core::reduce::decompose::Cut;
+use mulrf_core::reduce::evidence::{Edges, SupportScale, mean_length};
+use mulrf_core::reduce::pieces::Pieces;
+use mulrf_core::search::quartets::votes::Voters;
+use mulrf_core::trees::rooted::RootedTree;
+use mulrf_core::{Control, Families, Tree};
+
+use crate::random::{self, for_seeds};
+
+/// A family as the definition reads it. Each edge goes by the node below it.
+pub struct Slow {
+    pub tree: Tree,
+    /// The chance that the edge is not real; `None` if it is collapsed.
+    doubt: Vec<Option<f64>>,
+    pub length: Vec<f64>,
+    pub mean_length: Option<f64>,
+    pub pieces: Vec<SlowPiece>,
+}
+
+pub struct SlowPiece {
+    pub root: usize,
+    pub marked: bool,
+    pub leaves: Vec<usize>,
+}
+
+impl Slow {
+    pub fn new(gene: &Tree, min_support: Option<f32>) -> Self {
+        let mean = mean_length(gene);
+        let relative =
+            |node| mean.map_or(0.0, |m| gene.length(node).map_or(1.0, |l| f64::from(l) / m));
+        let lengths: Vec<f64> = (0..gene.n_nodes()).map(relative).collect();
+        let cut = Cut::balanced(gene, &lengths);
+        let tree = cut.rooted;
+        let (mut doubt, mut length) = (vec![None], vec![0.0]);
+        for node in 1..tree.n_nodes() {
+            let old = cut.old_edges[node].node as usize;
+            let whole = match gene.support(old) {
+                _ if mean.is_some() && lengths[old] < 1e-3 => 1.0,
+                Some(support) => 1.0 - (f64::from(support) / 100.0).powi(2),
+                None if mean.is_some() => (-lengths[old] / 0.3).exp(),
+                None => 0.0,
+            };
+            let (power, part) = match (tree.parent[node], node) {
+                (0, 1) => (0.5, cut.root_share),
+                (0, _) => (0.5, 1.0 - cut.root_share),
+                _ => (1.0, 1.0),
+            };
+            let collapsed = gene.support(old).zip(min_support).is_some_and(|(s, least)| s < least);
+            doubt.push((!collapsed).then(|| whole.max((-5.0f64).exp()).powf(power)));
+            length.push(part * lengths[old]);
+        }
+        let top = |mut node: usize| {
+            while node > 0 && !cut.is_cut[node] {
+                node = tree.parent[node] as usize;
+            }
+            node
+        };
+        let piece = |own: usize| SlowPiece {
+            root: if own == 0 { 0 } else { tree.parent[own] as usize },
+            marked: own > 0 || cut.root_is_duplication,
+            leaves: (0..tree.n_nodes()).filter(|&v| tree.is_leaf(v) && top(v) == own).collect(),
+        };
+        let pieces = (0..tree.n_nodes()).filter(|&node| top(node) == node).map(piece).collect();
+        Self { doubt, length, mean_length: mean, pieces, tree }
+    }
+
+    pub fn path(&self, a: usize, b: usize) -> BTreeSet<usize> {
+        let up = |node| -> BTreeSet<usize> {
+            std::iter::successors(Some(node), |&v| (v > 0).then(|| self.tree.parent[v] as usize))
+                .collect()
+        };
+        &up(a) ^ &up(b)
+    }
+
+    pub fn distance(&self, a: usize, b: usize) -> f64 {
+        self.path(a, b).iter().map(|&edge| self.length[edge]).sum()
+    }
+
+    /// The edges that separate a and b from c and d.
+    pub fn middle(&self, [a, b, c, d]: [usize; 4]) -> BTreeSet<usize> {
+        &(&self.path(a, c) & &self.path(b, d)) & &self.path(a, d)
+    }
+
+    /// What ab|cd counts, or `None` if the tree does not have it.
+    pub fn worth(&self, quartet @ [a, b, c, d]: [usize; 4]) -> Option<f64> {
+        let doubt = self
+            .middle(quartet)
+            .iter()
+            .filter_map(|&edge| self.doubt[edge])
+            .reduce(|x, y| x * y)?;
+        let outer = self.mean_length.map_or(8.0, |_| self.distance(a, b) + self.distance(c, d));
+        Some((1.0 - doubt) / (1.0 + outer).sqrt())
+    }
+
+    /// The leaves that stand for the subtree entered at `node` from `from`, with the forks passed.
+    fn nearest(
+        &self,
+        piece: &SlowPiece,
+        species: &Tree,
+        from: usize,
+        node: usize,
+    ) -> Vec<(i32, usize)> {
+        if species.is_leaf(node) {
+            let own =
+                piece.leaves.iter().filter(|&&leaf| self.tree.label[leaf] == species.label[node]);
+            return own.map(|&leaf| (0, leaf)).collect();
+        }
+        let touches =
+            |&v: &usize| species.parent[v] as usize == node || species.parent[node] as usize == v;
+        let sides = (0..species.n_nodes()).filter(touches).filter(|&next| next != from);
+        let mut sides: Vec<_> =
+            sides.map(|next| self.nearest(piece, species, node, next)).collect();
+        sides.retain(|side| !side.is_empty());
+        if sides.len() < 2 {
+            return sides.pop().unwrap_or_default();
+        }
+        let mut both: Vec<_> = sides.iter().flat_map(|side| side.iter().enumerate()).collect();
+        both.sort_by_key(|&(rank, &(forks, leaf))| (forks, rank, self.tree.label[leaf]));
+        both.iter().take(4).map(|&(_, &(forks, leaf))| (forks + 1, leaf)).collect()
+    }
+
+    /// Those leaves with their weights, and if `marked` the piece's root too.
+    pub fn group(
+        &self,
+        piece: &SlowPiece,
+        species: &Tree,
+        [from, node]: [usize; 2],
+        marked: bool,
+    ) -> Vec<(usize, f64)> {
+        let mut nearest = self.nearest(piece, species, from, node);
+        nearest.truncate(if marked { 3 } else { 4 });
+        let mark = if !marked {
+            0.0
+        } else if nearest.is_empty() {
+            1.0
+        } else {
+            0.25
+        };
+        let total: f64 = nearest.iter().map(|near| 0.7f64.powi(near.0)).sum();
+        let weighed =
+            nearest.iter().map(|near| (near.1, (1.0 - mark) * 0.7f64.powi(near.0) / total));
+        weighed.chain(marked.then_some((piece.root, mark))).collect()
+    }
+
+    /// Each quartet around a branch, in its three pairings, and its weight.
+    pub fn quartets(
+        &self,
+        piece: &SlowPiece,
+        species: &RootedTree,
+        branch: usize,
+        marked: bool,
+    ) -> Vec<([[usize; 4]; 3], f64)> {
+        let ([a, b, c], d) = species.around(branch);
+        let down =
+            |node: usize| self.group(piece, &species.tree, [species.parent(node), node], false);
+        let upper = species.parent(branch);
+        let last = d.map_or_else(
+            || self.group(piece, &species.tree, [upper, species.parent(upper)], marked),
+            down,
+        );
+        let mut found = Vec::new();
+        for (a, wa) in down(a) {
+            for (b, wb) in down(b) {
+                for (c, wc) in down(c) {
+                    let quartet = |&(d, wd): &(usize, f64)| {
+                        ([[a, b, c, d], [a, c, b, d], [a, d, b, c]], wa * wb * wc * wd)
+                    };
+                    found.extend(last.iter().map(quartet));
+                }
+            }
+        }
+        found
+    }
+
+    pub fn votes(&self, species: &RootedTree, branch: usize) -> [f64; 3] {
+        let quartets = self.pieces.iter().flat_map(|p| self.quartets(p, species, branch, p.marked));
+        quartets.fold([0.0; 3], |sum, (pairings, weight)| {
+            std::array::from_fn(|k| sum[k] + weight * self.worth(pairings[k]).unwrap_or(0.0))
+        })
+    }
+}
+
+pub const PERCENT: SupportScale = SupportScale { full: Some(100.0), starts_at_a_third: false };
+
+/// Families of three or more leaves, some without supports or without lengths.
+pub fn varied_families(n: usize, rng: &mut fastrand::Rng) -> Families {
+    let mut families = random::families(n, 3, rng);
+    for tree in &mut families.trees {
+        while tree.n_nodes() < 4 {
+            *tree = random::family(n, true, rng).unrooted();
+        }
+        if rng.u8(..4) == 0 {
+            tree.support.clear();
+        }
+        if rng.u8(..4) > 0 {
+            random::add_lengths(tree, rng);
+        }
+    }
+    families.weights[0] = 17.0;
+    families
+}
+
+fn fast_votes(pieces: &Pieces, species: &RootedTree) -> Vec<[f64; 3]> {
+    let control = &Control::default();
+    Voters { families: &pieces.families, weights: &pieces.weights, control }
+        .votes(species, |_| true)
+}
+
+#[test]
+fn votes_match_walking_every_quartet() {
+    let voted = std::cell::Cell::new(0);
+    for_seeds(400, |rng| {
+        let n = rng.usize(4..18);
+        let (species, families) = (random::rooted_species_tree(n, rng), varied_families(n, rng));
+        let min_support = (rng.u8(..4) == 0).then_some(40.0);
+        let found = fast_votes(&Pieces::new(&families, PERCENT, min_support), &species);
+        let slow: Vec<_> = families.trees.iter().map(|tree| Slow::new(tree, min_support)).collect();
+        for (branch, found) in found.into_iter().enumerate() {
+            let mut expected = [0.0; 3];
+            for (slow, weight) in
+                slow.iter().zip(&families.weights).filter(|_| species.is_internal_branch(branch))
+            {
+                let votes = slow.votes(&species, branch);
+                (0..3).for_each(|k| expected[k] += votes[k] * weight / 17.0);
+            }
+            voted.set(voted.get() + usize::from(expected != [0.0; 3]));
+            // Each edge's evidence is rounded up to a step of about 0.001.
+            let close = (0..3).all(|k| (found[k] - expected[k]).abs() < 2e-3);
+            assert!(close, "branch {branch}: {found:?} is not {expected:?}");
+        }
+    });
+    assert!(voted.get() > 1000);
+}
+
+#[test]
+fn units_of_length_and_support_change_no_vote() {
+    for_seeds(500, |rng| {
+        let n = rng.usize(4..18);
+        let (species, mut families) =
+            (random::rooted_species_tree(n, rng), varied_families(n, rng));
+        let votes = |families: &Families| {
+            fast_votes(&Pieces::new(families, SupportScale::of(&families.trees), None), &species)
+        };
+        families.trees[0] = random::species_tree(n, false, rng);
+        (1..families.trees[0].n_nodes()).for_each(|node| families.trees[0].set_support(node, 80.0));
+        let before = votes(&families);
+        for tree in &mut families.trees {
+            let unit = [1e-12, 1e-3, 7.0, 3e20][rng.usize(..4)];
+            tree.length.iter_mut().for_each(|length| *length *= unit);
+            tree.support.iter_mut().for_each(|support| *support /= 100.0);
+        }
+        let after = votes(&families);
+        let mut pairs = before.as_flattened().iter().zip(after.as_flattened());
+        assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-3), "{before:?} {after:?}");
+    });
+}
+
+#[test]
+fn supports_are_read_on_their_own_scale() {
+    let evidence_of_last = |text: &str| {
+        let trees = Forest::from_newick(text).unwrap().trees;
+        let last = trees.last().unwrap();
+        let node = (1..last.n_nodes()).find(|&node| !last.is_leaf(node)).unwrap();
+        Edges::new(last, SupportScale::of(&trees), None).evidence(node).unwrap()
+    };
+    let half = -(0.75f64).ln();
+    let cases = [
+        ("(a,b,(c,d)50);", half),
+        ("(a,b,(c,d)90);(a,b,(c,d)0.5);", half),
+        ("(a,b,(c,d)90);(a,b,(c,d)1);", 1e-4),
+        ("(a,b,(c,d)0.333);(a,b,(c,d)0.66667);", half),
+        ("(a,b,(c,d)0.333);(a,b,(c,d)0.1);(a,b,(c,d)0.5);", half),
+        ("(a:1,b:1,(c:1,d:1)99:1e-6);", 0.0),
+        ("(a:1,b:1,(c:1,d:1)99:-2);", 0.0),
+        ("(a:2,b:2,(c:2,d:2)750:2);", 1.0 / 0.3),
+    ];
+    for (text, expected) in cases {
+        assert!((evidence_of_last(text) - expected).abs() < 1e-4, "{text}");
+    }
+}
+
+#[test]
+fn rerooting_and_restricting_keep_the_distances_between_leaves() {
+    let distance = |tree: &Tree, labels: [u32; 2]| -> f32 {
+        let [a, b] = labels.map(|label| -> BTreeSet<usize> {
+            let leaf = tree.label.iter().position(|&own| own == label);
+            std::iter::successors(leaf, |&v| (v > 0).then(|| tree.parent[v] as usize)).collect()
+        });
+        (&a ^ &b).iter().filter_map(|&edge| tree.length(edge)).sum()
+    };
+    for_seeds(1000, |rng| {
+        let mut labels: Vec<u32> = (0..rng.u32(3..12)).collect();
+        rng.shuffle(&mut labels);
+        let mut tree = random::rooted_tree(&labels, true, rng);
+        random::add_lengths(&mut tree, rng);
+        let restricted =
+            tree.restricted(|node| tree.label[node] < 3 || tree.label[node].is_multiple_of(2));
+        for other in [restricted.rerooted(rng.usize(1..restricted.n_nodes())), restricted] {
+            assert!((distance(&other, [0, 1]) - distance(&tree, [0, 1])).abs() < 1e-3);
+        }
+    });
+}
