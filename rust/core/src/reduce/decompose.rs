@@ -112,14 +112,35 @@ fn cuts(tree: &Tree) -> Vec<bool> {
     cut
 }
 
+/// How many species lie below each node of a rooted tree, and how many of them its children repeat.
+struct Overlaps {
+    species: Vec<i32>,
+    repeated: Vec<i32>,
+}
+
+impl Overlaps {
+    /// From the [`species_counts`] of the tree before it was rooted.
+    fn new(rooted: &Tree, old_edges: &[OldEdge], below: &[i32], beyond: &[i32]) -> Self {
+        let side = |edge: &OldEdge| (if edge.turned { beyond } else { below })[edge.node as usize];
+        let species: Vec<i32> = old_edges.iter().map(side).collect();
+        let mut repeated: Vec<i32> = species.iter().map(|count| -count).collect();
+        (1..species.len()).for_each(|node| repeated[rooted.parent[node] as usize] += species[node]);
+        Self { species, repeated }
+    }
+
+    /// A subtree that shares few species with its siblings is more likely transferred or misplaced
+    /// than duplicated, and its place then says nothing of its root.
+    fn is_duplicate(&self, tree: &Tree, node: usize) -> bool {
+        2 * self.repeated[tree.parent[node] as usize] >= self.species[node]
+    }
+}
+
 /// For each node of a rooted tree, a species to add to the piece if that node is cut off; `NONE`
-/// if there is none. `species` counts those below each node.
+/// if there is none.
 ///
 /// A piece on its own loses what it says about the root of its clade. One leaf from across the
-/// nearest speciation above restores that. A subtree that shares few species with its siblings is
-/// more likely transferred or misplaced than duplicated, and its neighbours then say nothing.
-fn outgroups(tree: &Tree, species: &[i32]) -> Vec<u32> {
-    let mut repeated: Vec<i32> = species.iter().map(|count| -count).collect();
+/// nearest speciation above restores that.
+fn outgroups(tree: &Tree, overlaps: &Overlaps) -> Vec<u32> {
     // The depth and species of the nearest leaf, through each node's two best children.
     let mut nearest = vec![[(NONE, NONE); 2]; tree.n_nodes()];
     let through = |nearest: &[[(u32, u32); 2]], node: usize| match tree.is_leaf(node) {
@@ -130,15 +151,14 @@ fn outgroups(tree: &Tree, species: &[i32]) -> Vec<u32> {
         let (parent, leaf) = (tree.parent[node] as usize, through(&nearest, node));
         let [a, b] = nearest[parent];
         nearest[parent] = [a.min(leaf), a.max(leaf).min(b)];
-        repeated[parent] += species[node];
     }
     let mut across = vec![NONE; tree.n_nodes()];
     let mut outgroup = across.clone();
     for node in 1..tree.n_nodes() {
         let parent = tree.parent[node] as usize;
         let sibling = nearest[parent][usize::from(nearest[parent][0] == through(&nearest, node))].1;
-        across[node] = if repeated[parent] > 0 { across[parent] } else { sibling };
-        if 2 * repeated[parent] >= species[node] {
+        across[node] = if overlaps.repeated[parent] > 0 { across[parent] } else { sibling };
+        if overlaps.is_duplicate(tree, node) {
             outgroup[node] = across[node];
         }
     }
@@ -169,7 +189,8 @@ pub struct Cut {
     pub old_edges: Vec<OldEdge>,
     /// Whether each node is cut from its parent.
     pub is_cut: Vec<bool>,
-    pub root_is_duplication: bool,
+    /// Whether each node is one copy of a duplication; for the root, whether a child of it is.
+    pub is_duplicate: Vec<bool>,
     /// The share of the root's edge that leads to its first child.
     pub root_share: f64,
 }
@@ -187,10 +208,16 @@ impl Cut {
         let root = best_root(tree, &below, &beyond, tilt);
         let (rooted, old_edges) = tree.traced_rerooted(root);
         let single_copy = below[0] as usize == tree.leaf_labels().count();
+        let overlaps = Overlaps::new(&rooted, &old_edges, &below, &beyond);
+        let is_duplicate = (0..rooted.n_nodes()).map(|node| match node {
+            0 => 2 * overlaps.repeated[0] >= below[root].min(beyond[root]),
+            _ => overlaps.is_duplicate(&rooted, node),
+        });
+        let is_duplicate = is_duplicate.collect();
         let lean = (heights[root][1] - heights[root][0]) / lengths[root].max(f64::MIN_POSITIVE);
         Self {
             is_cut: if single_copy { vec![false; rooted.n_nodes()] } else { cuts(&rooted) },
-            root_is_duplication: below[root] + beyond[root] > below[0],
+            is_duplicate,
             root_share: (0.5 + lean / 2.0).clamp(0.0, 1.0),
             rooted,
             old_edges,
@@ -206,9 +233,8 @@ pub fn decompose(tree: &Tree) -> Vec<Tree> {
         return vec![tree.clone()];
     }
     let (rooted, edges) = tree.traced_rerooted(best_root(tree, &below, &beyond, |_| 0));
-    let side = |edge: &OldEdge| (if edge.turned { &beyond } else { &below })[edge.node as usize];
-    let species: Vec<i32> = edges.iter().map(side).collect();
-    let (cut, outgroup) = (cuts(&rooted), outgroups(&rooted, &species));
+    let overlaps = Overlaps::new(&rooted, &edges, &below, &beyond);
+    let (cut, outgroup) = (cuts(&rooted), outgroups(&rooted, &overlaps));
     let mut pieces: Vec<Tree> = Vec::new();
     // Each node's piece, and its number there.
     let mut place: Vec<(usize, u32)> = vec![(0, NONE); rooted.n_nodes()];

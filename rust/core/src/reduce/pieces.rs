@@ -89,7 +89,7 @@ impl Family {
             return Self { pieces: Vec::new(), mean_length, step: 0.0 };
         }
         let lengths: Vec<f64> = (0..tree.n_nodes()).map(|node| edges.length(node)).collect();
-        let Cut { rooted, old_edges, is_cut, root_is_duplication, root_share } =
+        let Cut { rooted, old_edges, is_cut, is_duplicate, root_share } =
             Cut::balanced(tree, &lengths);
         // The root divides its edge, whose first part leads down to node 1.
         let part = |node: usize| match (rooted.parent[node], node) {
@@ -105,13 +105,13 @@ impl Family {
         let step = heights.iter().copied().fold(1.0, f64::max) / f64::from(DEEPEST / 2);
 
         let root = Tip { species: NONE, length: 0, parting: Depth::default() };
-        let mut pieces = vec![Piece { tips: vec![root], marked: root_is_duplication }];
+        let mut pieces = vec![Piece { tips: vec![root], marked: is_duplicate[0] }];
         // For each piece, the highest point passed since its last tip.
         let mut parting = vec![Depth::default()];
         let mut place = vec![(0, Depth::default()); rooted.n_nodes()];
         for node in (1..rooted.n_nodes()).filter(|&node| !(is_cut[node] && rooted.is_leaf(node))) {
             let (piece, above) = if is_cut[node] {
-                pieces.push(Piece { tips: vec![root], marked: true });
+                pieces.push(Piece { tips: vec![root], marked: is_duplicate[node] });
                 parting.push(Depth::default());
                 (pieces.len() - 1, Depth::default())
             } else {

@@ -149,6 +149,15 @@ impl Sums {
     }
 }
 
+/// A piece's votes, from the sums over its quartets. Each sum is scaled by its own share, so a piece
+/// at odds with itself has less say. So has a small one, which is more often a stray copy.
+#[inline]
+pub fn cast(piece: &Piece, sums: Sums) -> Pairings<f64> {
+    let (sums, n_species) = (sums.totals(), (piece.tips.len() - 1) as f64);
+    let scale = n_species.sqrt().sqrt() / sums.iter().sum::<f64>().max(1e-30);
+    sums.map(|sum| sum * sum * scale)
+}
+
 /// One piece's votes for the three pairings of four groups.
 #[inline]
 pub fn votes(
@@ -159,5 +168,5 @@ pub fn votes(
 ) -> Pairings<f64> {
     let mut sums = Sums::default();
     for_each_quartet(piece, partings, groups, |quartets| sums.add(quartets.votes(family)));
-    sums.totals()
+    cast(piece, sums)
 }
