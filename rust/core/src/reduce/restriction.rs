@@ -104,6 +104,16 @@ impl Restriction {
     fn rank_leaves(&mut self, tree: &BinaryTree, gene: &Gene) {
         self.present.resize(tree.n_nodes().div_ceil(64), 0);
         self.rank_at.resize(tree.n_nodes(), 0);
+        // For a small gene in a large tree, sorting beats a sweep over all the nodes.
+        if self.present.len() > 2 * gene.leaves.len() {
+            self.leaf_nodes.clear();
+            self.leaf_nodes.extend(gene.leaves.iter().map(|leaf| tree.node_of(leaf.species)));
+            self.leaf_nodes.sort_unstable();
+            (0..)
+                .zip(&self.leaf_nodes)
+                .for_each(|(rank, &node)| self.rank_at[node as usize] = rank);
+            return;
+        }
         for leaf in &gene.leaves {
             let node = tree.node_of(leaf.species);
             self.present[node as usize / 64] |= 1 << (node % 64);

@@ -87,8 +87,9 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
     let start =
         given.into_iter().chain(constraint).fold(guide, |guide, tree| complete(tree, &guide));
 
-    // Resampling changes a replicate far more than a longer search would.
+    // Resampling changes a replicate, and refinement a tree, far more than a longer search would.
     let effort = match (job, plan.effort) {
+        (Job::Search(_), Effort::Default) if plan.refine.is_some() => Effort::Quick,
         (Job::Search(_), effort) => effort,
         (Job::Replicate(_), Effort::Quick | Effort::Default) => Effort::Quick,
         (Job::Replicate(_), Effort::Thorough | Effort::Exact) => Effort::Default,

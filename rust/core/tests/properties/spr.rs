@@ -3,8 +3,9 @@ use std::collections::BTreeSet;
 use mulrf_core::assess::score::distances;
 use mulrf_core::search::spr::sparse::Neighborhood;
 use mulrf_core::search::spr::{Batch, moves_from, paper};
+use mulrf_core::trees::binary::down;
 use mulrf_core::trees::resolve::Resolved;
-use mulrf_core::{Criterion, Problem, Tree};
+use mulrf_core::{Criterion, Families, Problem, Tree};
 
 use crate::oracle::{self, assert_close};
 use crate::random::{self, for_seeds};
@@ -35,6 +36,39 @@ fn every_move_scores_the_same_by_all_three_methods() {
             }
         }
         assert_eq!(sparse.best_move(&tree).unwrap().1, best);
+    });
+}
+
+#[test]
+fn small_genes_on_a_large_tree_score_as_by_the_papers_method() {
+    for_seeds(3, |rng| {
+        let n = 600;
+        let species = random::species_tree(n, false, rng);
+        let order: Vec<u32> = species.leaf_labels().collect();
+        let gene = |index: usize| {
+            let size = if index.is_multiple_of(40) { n } else { rng.usize(4..12) };
+            let start = rng.usize(..=n - size);
+            let mut labels = order[start..start + size].to_vec();
+            labels[0] = rng.u32(..n as u32);
+            random::rooted_tree(&labels, false, rng).unrooted()
+        };
+        let trees = (0..200).map(gene).collect();
+        let families = Families { n_species: n, trees, weights: vec![1.0; 200] };
+        let problem = Problem::new(&families, Criterion::default());
+        let (profile, tree) = (problem.plain_profile(), Resolved::arbitrarily(&species).tree);
+        let (sparse, paper) = (Neighborhood::of(&tree, &profile), paper::Scorer::new(&profile));
+        assert_eq!(sparse.earnings(&tree).iter().sum::<i64>(), 2 * sparse.displayed());
+        let margins = sparse.margins(&tree);
+        for node in tree.lower_nodes().step_by(23).filter(|&node| tree.leaf(node).is_none()) {
+            let prune = down(node + 1);
+            let (mut fast, mut slow) =
+                (sparse.score_moves(&tree, prune), paper.score_moves(&tree, prune));
+            fast.sort();
+            slow.sort();
+            assert_eq!(fast, slow);
+            let across = slow.iter().filter(|found| found.0.interchanged_node(&tree) == Some(node));
+            assert_eq!(margins[node as usize], across.map(|found| -found.1).min());
+        }
     });
 }
 

@@ -1,6 +1,7 @@
 //! Subtree prune and regraft: the moves, and two ways to score them all.
 
 mod block;
+mod cover;
 pub mod paper;
 pub mod sparse;
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::Move;
 use super::block::{Block, GENES_PER_BLOCK, Scratch};
 use crate::reduce::profile::Profile;
-use crate::trees::binary::{BinaryTree, Edge, reverse, up};
+use crate::trees::binary::{BinaryTree, Edge, down, reverse, up};
 
 /// Below this many gene leaves, handing work to another thread costs more than it saves.
 const PARALLEL_LEAVES: usize = 20_000;
@@ -23,6 +23,10 @@ pub struct Neighborhood {
     blocks: Vec<Block>,
     n_blocks: usize,
     parallel: bool,
+    /// The blocks that cover the whole tree.
+    whole: Vec<u32>,
+    /// For each node, the other blocks that cover it; empty if there are no others.
+    partial: Vec<Vec<u32>>,
 }
 
 impl Neighborhood {
@@ -33,7 +37,7 @@ impl Neighborhood {
     }
 
     pub fn evaluate(&mut self, tree: &BinaryTree, profile: &Profile) {
-        let genes = profile.all();
+        let genes = profile.alike_together();
         self.n_blocks = genes.len().div_ceil(GENES_PER_BLOCK);
         self.blocks.resize_with(self.n_blocks.max(self.blocks.len()), Block::default);
         self.parallel = profile.n_leaves() >= PARALLEL_LEAVES && rayon::current_num_threads() > 1;
@@ -46,6 +50,25 @@ impl Neighborhood {
         } else {
             self.blocks.iter_mut().zip(genes.chunks(GENES_PER_BLOCK)).for_each(evaluate);
         }
+        self.whole.clear();
+        self.partial.iter_mut().for_each(Vec::clear);
+        for (index, block) in (0..).zip(&self.blocks[..self.n_blocks]) {
+            let Some(nodes) = block.cover.part() else {
+                self.whole.push(index);
+                continue;
+            };
+            self.partial.resize_with(tree.n_nodes(), Vec::new);
+            nodes.iter().for_each(|&node| self.partial[node as usize].push(index));
+        }
+    }
+
+    /// The blocks that cover the edge above `node`, with their numbers.
+    fn blocks_at(&self, node: u32) -> impl Iterator<Item = (usize, &Block)> {
+        let partial = self.partial.get(node as usize).into_iter().flatten();
+        self.whole
+            .iter()
+            .chain(partial)
+            .map(|&index| (index as usize, &self.blocks[index as usize]))
     }
 
     fn blocks(&self) -> &[Block] {
@@ -61,8 +84,13 @@ impl Neighborhood {
     pub fn earnings(&self, tree: &BinaryTree) -> Vec<i64> {
         let mut earned = vec![0; tree.n_nodes()];
         for block in self.blocks() {
-            for edge in tree.edges() {
-                earned[tree.head(edge) as usize] += block.filed_weight(edge, u64::MAX);
+            let mut add = |node: u32| {
+                earned[node as usize] += block.filed_weight(down(node), u64::MAX);
+                earned[tree.parent(node) as usize] += block.filed_weight(up(node), u64::MAX);
+            };
+            match block.cover.part() {
+                Some(nodes) => nodes[1..].iter().copied().for_each(&mut add),
+                None => tree.lower_nodes().for_each(&mut add),
             }
         }
         earned
@@ -118,8 +146,8 @@ impl Neighborhood {
             let edge = up(node);
             let ([prune, stays], regrafts) = (tree.onward(reverse(edge))?, tree.onward(edge)?);
             let (mut loss, mut gains) = (0, [0; 2]);
-            for block in self.blocks() {
-                let genes = block.present[prune as usize] & block.present[stays as usize];
+            for (_, block) in self.blocks_at(node) {
+                let genes = block.present(prune) & block.present(stays);
                 loss += block.filed_weight(edge, genes);
                 for gain in block.gains(prune) {
                     (0..2).for_each(|i| {
@@ -170,9 +198,11 @@ impl Walker {
         let Some(first_edges) = tree.onward(reverse(prune)) else { return };
         let blocks = neighborhood.blocks();
         self.gain_at.resize(tree.edges().end as usize, 0);
-        let cut = |b: &Block| b.present[prune as usize] & b.present[reverse(prune) as usize];
+        let cut =
+            |(index, b): (usize, &Block)| (index, b.present(prune) & b.present(reverse(prune)));
         self.affected.clear();
-        self.affected.extend(blocks.iter().map(cut).enumerate().filter(|&(_, genes)| genes != 0));
+        let cuts = neighborhood.blocks_at(prune / 2).map(cut);
+        cuts.filter(|&(_, genes)| genes != 0).for_each(|found| self.affected.push(found));
         for gain in self.affected.iter().flat_map(|&(block, _)| blocks[block].gains(prune)) {
             let total = &mut self.gain_at[gain.region as usize];
             if *total == 0 && gain.weight > 0 {
@@ -205,7 +235,7 @@ impl Walker {
         let mut loss = 0;
         for ((&(block, cut), before), now) in self.affected.iter().zip(before).zip(now) {
             let block = &blocks[block];
-            *now = *before | (cut & block.present[at.aside as usize]);
+            *now = *before | (cut & block.present(at.aside));
             loss += block.filed_weight(at.edge, *now);
         }
         loss
