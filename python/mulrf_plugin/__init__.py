@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._api.functions import mulrf_assess, mulrf_score, mulrf_supertree, read_trees
+from ._assess.branch import Branch
 from ._assess.gene_table import GeneRow
-from ._assess.record import Branch
 from ._core import VERSION as _VERSION
 from ._errors import InputError, InputWarning
 from ._present.result import Result

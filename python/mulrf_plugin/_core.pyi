@@ -30,6 +30,7 @@ class Shape:
     parents: list[int]
     labels: list[int]
     n_nodes: int
+    n_leaves: int
     def is_leaf(self, node: int) -> bool: ...
     def restricted(self, new_labels: list[int]) -> Shape:
         """The unrooted tree on the leaves whose new label is not negative."""
@@ -265,6 +266,37 @@ class Events:
 
     duplications: list[int]
     losses: list[int]
+
+@type_check_only
+class Wanted(Protocol):
+    @property
+    def lengths(self) -> bool: ...
+    @property
+    def root(self) -> bool: ...
+    @property
+    def proposed_root(self) -> int | None: ...
+
+@type_check_only
+class Quartets:
+    species: list[int]
+    """One from each of the four subtrees: a, b, c and d."""
+    shares: list[float]
+    """Of the votes, for ab|cd, ac|bd and ad|bc."""
+    posterior: float
+    coalescent_length: float | None
+
+@type_check_only
+class Measure:
+    quartets: Quartets | None
+    length: float | None
+    root_probability: float
+    root_share: float
+    """With the root on this edge, the share of it that would lead down to the node."""
+
+def measure(
+    workers: Workers, families: Families, pieces: Pieces, shape: Shape, wanted: Wanted
+) -> list[Measure]:
+    """Of the edge above each node."""
 
 def distances(workers: Workers, problem: Problem, shape: Shape) -> Distances: ...
 def branch_counts(workers: Workers, problem: Problem, shape: Shape) -> list[BranchCounts]:

@@ -17,12 +17,13 @@ Path = str | os.PathLike[str]
 Species = Mapping[Any, Any] | Callable[[str], object] | re.Pattern[str] | Path | None
 Weights = Iterable[float] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
-Root = Literal["dup-loss"]
+Root = Literal["auto", "dup-loss"]
+Label = Literal["concordance", "bootstrap", "posterior", "none"]
 Preset = Literal["paper", "accurate"]
 
 PRESETS: dict[str, dict[str, object]] = {
     "paper": {},
-    "accurate": {"decompose": True, "refine": True},
+    "accurate": {"decompose": True, "refine": True, "lengths": True, "label": "posterior"},
 }
 
 _MOST_JOBS = 1_000_000
@@ -60,7 +61,7 @@ _SPECIES = "leaf to species (by default, the label or its S= tag)"
 _COUNTS, _SEARCH, _SUPPORT, _MACHINE = (
     "what counts",
     "search",
-    "support and rooting",
+    "support, lengths and rooting",
     "where to run",
 )
 
@@ -70,7 +71,8 @@ class Options(NamedTuple):
         Preset,
         Flag(
             _METHOD,
-            "paper (default): the MulRF optimum; accurate: --decompose --refine",
+            "paper (default): the MulRF optimum; accurate: --decompose --refine --lengths "
+            "--label posterior",
             choices=get_args(Preset),
         ),
     ] = "paper"
@@ -133,11 +135,24 @@ class Options(NamedTuple):
     ] = None
     root: Annotated[
         Root | None,
-        Flag(_SUPPORT, "root by fewest duplications and losses", choices=get_args(Root)),
+        Flag(
+            _SUPPORT,
+            "auto: by all the evidence; dup-loss: by fewest events",
+            choices=get_args(Root),
+        ),
     ] = None
     collapse: Annotated[bool, Flag(_SUPPORT, "turn branches with no margin into polytomies")] = (
         False
     )
+    lengths: Annotated[bool, Flag(_SUPPORT, "branch lengths, in the gene trees' unit")] = False
+    label: Annotated[
+        Label | None,
+        Flag(
+            _SUPPORT,
+            "default: bootstrap if there is one, else concordance",
+            choices=get_args(Label),
+        ),
+    ] = None
     threads: Annotated[
         int | None, Flag(_MACHINE, "default: all cores", "N", whole=(1, _MOST_THREADS))
     ] = None
@@ -147,8 +162,12 @@ class Options(NamedTuple):
     ] = None
 
     @property
+    def reports_quartets(self) -> bool:
+        return bool(self.lengths) or self.label == "posterior" or self.preset == "accurate"
+
+    @property
     def uses_quartets(self) -> bool:
-        return bool(self.refine)
+        return self.reports_quartets or bool(self.refine or self.root)
 
     def check(self) -> None:
         """Refuses what is wrong whatever the trees."""
@@ -158,6 +177,8 @@ class Options(NamedTuple):
                 flag.check(name, value)
         if self.root is not None and self.outgroup is not None:
             raise InputError("outgroup and root each place the root; give only one")
+        if self.label == "bootstrap" and not self.bootstrap:
+            raise InputError("the label 'bootstrap' needs replicates; add --bootstrap 100")
 
     def settings(self, names: Iterable[str]) -> dict[str, Any]:
         """The named options, as JSON can hold them."""

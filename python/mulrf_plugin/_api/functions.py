@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from .. import _core
-from .._options import Effort, Options, Preset, Root, Species, Weights, takes_preset
+from .._options import Effort, Label, Options, Preset, Root, Species, Weights, takes_preset
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
 from .._read.single_trees import SingleTree
@@ -41,6 +41,8 @@ def mulrf_supertree(
     outgroup: str | Iterable[str] | None = None,
     root: Root | None = None,
     collapse: bool = False,
+    lengths: bool = False,
+    label: Label | None = None,
     threads: int | None = None,
     executor: object = None,
     scheduler: str | None = None,
@@ -50,8 +52,8 @@ def mulrf_supertree(
     Args:
         gene_trees: A path, a folder, Newick text, DendroPy or Biopython trees, or any iterable
             of those. A species may appear many times in a tree. The trees are not changed.
-        preset: "paper" finds the MulRF optimum. "accurate" turns on `decompose` and `refine`.
-            Options given beside it win.
+        preset: "paper" finds the MulRF optimum. "accurate" turns on `decompose`, `refine`,
+            `lengths` and `label="posterior"`. Options given beside it win.
         species: Which species a leaf belongs to: a mapping, a function, a map file's path, a
             compiled pattern or a DendroPy `TaxonNamespaceMapping`. By default, its label.
         species_field: Or which field of the label is the species: 1, "1-2" or "last".
@@ -71,8 +73,12 @@ def mulrf_supertree(
         constraints: Clades to keep (a path, text or lists of names), or a partly resolved tree.
         bootstrap: Replicates, each a search on resampled gene families.
         outgroup: The species, or several, to root on.
-        root: "dup-loss" roots where the gene trees need fewest duplications and losses.
+        root: "auto" roots where all the evidence points, "dup-loss" where the gene trees need
+            fewest duplications and losses. Both warn if the data do not settle the root.
         collapse: Turn branches with no margin into polytomies.
+        lengths: Estimate branch lengths, in the unit of the gene trees' own.
+        label: What labels the branches: "concordance", "bootstrap", "posterior" or "none". By
+            default the bootstrap if there is one, and else the concordance.
         threads: By default, all cores.
         executor: A `concurrent.futures` executor or Dask client for replicates and further searches.
         scheduler: Or the address of a Dask scheduler.
@@ -102,6 +108,8 @@ def mulrf_supertree(
         outgroup=outgroup,
         root=root,
         collapse=collapse,
+        lengths=lengths,
+        label=label,
         threads=threads,
         executor=executor,
         scheduler=scheduler,
@@ -131,6 +139,8 @@ def mulrf_assess(
     outgroup: str | Iterable[str] | None = None,
     root: Root | None = None,
     collapse: bool = False,
+    lengths: bool = False,
+    label: Label | None = None,
     threads: int | None = None,
     executor: object = None,
     scheduler: str | None = None,
@@ -157,6 +167,8 @@ def mulrf_assess(
         outgroup=outgroup,
         root=root,
         collapse=collapse,
+        lengths=lengths,
+        label=label,
         threads=threads,
         executor=executor,
         scheduler=scheduler,

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import _core
 from .._assess.assessment import assess
-from .._assess.rooting import root_node
+from .._assess.rooting import proposed_root
 from .._errors import InputError
 from .._options import SEARCH_ONLY, Options
 from .._present.result import Result
@@ -44,11 +44,11 @@ def _run(dataset: Dataset, given: SingleTree | None, options: Options, executor:
     pieces, remarks = None, advice_on_duplications(dataset, options)
     if options.uses_quartets:
         pieces, weighting = cut_into_pieces(dataset, criterion.min_support)
-        remarks.append(weighting)
+        remarks += [weighting] if options.refine or options.reports_quartets else []
     shape = given.shape(dataset.index) if given else None
     found = search(dataset, criterion, pieces, options, outgroup, executor, shape)
-    root = root_node(found.shape, dataset, options, outgroup, given)
+    root = proposed_root(found.shape, dataset, options, outgroup, given)
     settings = options.settings(n for n in Options._fields if not (given and n in SEARCH_ONLY))
-    record, genes = assess(found, root, dataset, criterion, options.collapse, settings)
-    record = record._replace(remarks=remarks)
+    record, genes = assess(found, root, dataset, criterion, pieces, options, settings)
+    record = record._replace(remarks=[*remarks, *record.remarks])
     return Result(record, genes.rows, dataset.target, [os.path.abspath(p) for p in dataset.paths])

@@ -5,12 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 from .. import _core
+from .._options import Options
 from .._read.dataset import Dataset
 from .._reduce.criterion import Criterion
 from .._search.find import Found
 from .._trees.shape import contracted
 from .gene_table import GeneTable
-from .record import Record, Support
+from .measures import edge_lengths, measure, quartets_of, remarks_on_lengths
+from .record import SURE_POSTERIOR, Record, Support
+from .rooting import Root, weighed_root
 
 
 def _supports(found: Found, dataset: Dataset, criterion: Criterion) -> list[Support | None]:
@@ -44,18 +47,31 @@ def _collapsible(found: Found, weak: set[int], root: int | None) -> set[int]:
     return dropped
 
 
+def _is_sure(measure: _core.Measure) -> bool:
+    return measure.quartets is not None and measure.quartets.posterior >= SURE_POSTERIOR
+
+
 def assess(
     found: Found,
-    root: int | None,
+    proposed: Root | None,
     dataset: Dataset,
     criterion: Criterion,
-    collapse: bool,
+    pieces: _core.Pieces | None,
+    options: Options,
     settings: dict[str, Any],
 ) -> tuple[Record, GeneTable]:
+    measures: list[_core.Measure] = []
+    if pieces and (options.reports_quartets or options.root):
+        measures = measure(found.shape, dataset, pieces, options, proposed)
+    chosen = (
+        weighed_root(proposed, found.shape, measures, dataset.names) if options.root else proposed
+    )
+    root = chosen.node if chosen else None
     shape, workers = found.shape, dataset.workers
     supports = _supports(found, dataset, criterion)
     weak = {n for n, s in enumerate(supports) if s and s.margin is not None and s.margin <= 0}
-    dropped = _collapsible(found, weak, root) if collapse else set()
+    unsure = {node for node in weak if not (options.reports_quartets and _is_sure(measures[node]))}
+    dropped = _collapsible(found, unsure, root) if options.collapse else set()
     old_nodes = list(range(len(supports)))
     if root is not None:
         rooted = shape.rerooted(root)
@@ -92,5 +108,13 @@ def assess(
         species_from=dataset.species_method,
         notes=list(criterion.notes),
         settings=settings,
+        root_support=chosen.support if chosen else None,
     )
-    return record, GeneTable(dataset, found.shape, root, distances, settings["threads"])
+    if options.reports_quartets:
+        record = record._replace(quartets=[quartets_of(measures[old]) for old in old_nodes])
+    if options.lengths and pieces:
+        lengths = edge_lengths(measures, old_nodes, chosen) if pieces.trees_with_lengths else None
+        record = record._replace(
+            lengths=lengths, remarks=remarks_on_lengths(measures, pieces, options)
+        )
+    return record, GeneTable(dataset, found.shape, root, distances, options.threads)

@@ -4,19 +4,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._core import Shape
+from .._trees.names import quoted
+from .branch import QUARTET_COLUMNS, Branch
 
-
-class Branch(NamedTuple):
-    """An internal branch of the species tree, named by the species on its smaller side."""
-
-    species: tuple[str, ...]
-    decisive: int
-    concordant: int
-    conflicting: int
-    unresolved: int
-    concordance: float | None
-    margin: float | None
-    bootstrap: float | None
+SURE_POSTERIOR = 0.95
 
 
 class Support(NamedTuple):
@@ -32,22 +23,23 @@ class Support(NamedTuple):
     def decisive(self) -> int:
         return self.concordant + self.conflicting + self.unresolved
 
-    def branch(self, species: tuple[str, ...] = ()) -> Branch:
-        decisive = self.decisive
-        return Branch(
-            species=species,
-            decisive=decisive,
-            concordant=self.concordant,
-            conflicting=self.conflicting,
-            unresolved=self.unresolved,
-            concordance=round(100 * self.concordant / decisive, 2) if decisive else None,
-            margin=self.margin,
-            bootstrap=None if self.bootstrap is None else round(self.bootstrap, 2),
-        )
+    @property
+    def concordance(self) -> float | None:
+        return round(100 * self.concordant / self.decisive, 2) if self.decisive else None
+
+
+class Quartets(NamedTuple):
+    """The votes on an internal branch. `species` are a, b, c and d, one from each subtree around it."""
+
+    species: tuple[int, ...]
+    shares: tuple[float, ...]
+    """For ab|cd, ac|bd and ad|bc."""
+    posterior: float
+    coalescent_length: float | None
 
 
 class Record(NamedTuple):
-    """A result as plain data. `parents`, `labels` and `supports` run over the nodes in preorder."""
+    """A result as plain data. Its lists of shape and measures run over the nodes in preorder."""
 
     version: str
     species: list[str]
@@ -71,7 +63,63 @@ class Record(NamedTuple):
     settings: dict[str, Any]
     remarks: Sequence[str] = ()
     """Further lines for the summary."""
+    quartets: list[Quartets | None] | None = None
+    lengths: list[float | None] | None = None
+    """Of the edge above each node, so a root's branch is in two parts."""
+    root_support: float | None = None
 
     @property
     def shape(self) -> Shape:
         return Shape(self.parents, self.labels)
+
+    @property
+    def label(self) -> str:
+        """What the branches are labelled with."""
+        return self.settings.get("label") or ("bootstrap" if self.n_replicates else "concordance")
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The attributes of a branch that were asked for."""
+        return Branch._fields + (() if self.quartets is None else QUARTET_COLUMNS)
+
+    def branch_nodes(self) -> list[int]:
+        """One node below each internal branch. Both children of a root lie on one."""
+        return [
+            node
+            for node, support in enumerate(self.supports)
+            if support and not (self.rooted and self.parents[node] == 0 and node > 1)
+        ]
+
+    def length(self, node: int) -> float | None:
+        """Of the whole branch on which the edge above `node` lies."""
+        if not self.lengths or (own := self.lengths[node]) is None:
+            return None
+        if self.rooted and self.parents[node] == 0:
+            other = self.parents.index(0, 2) if node == 1 else 1
+            return float(f"{own + (self.lengths[other] or 0):.6g}")
+        return own
+
+    def branch(self, node: int, species: tuple[str, ...] = ()) -> Branch | None:
+        if not (support := self.supports[node]):
+            return None
+        branch = Branch(
+            species=species,
+            decisive=support.decisive,
+            concordant=support.concordant,
+            conflicting=support.conflicting,
+            unresolved=support.unresolved,
+            concordance=support.concordance,
+            margin=support.margin,
+            bootstrap=None if support.bootstrap is None else round(support.bootstrap, 2),
+        )
+        if self.lengths:
+            branch.length = self.length(node)
+        if self.quartets and (quartets := self.quartets[node]):
+            branch.q1, branch.q2, branch.q3 = quartets.shares
+            branch.posterior = quartets.posterior
+            branch.coalescent_length = quartets.coalescent_length
+            a, b, c, d = (quoted(self.species[s], also="|") for s in quartets.species)
+            branch.q1_pairing = f"{a},{b}|{c},{d}"
+            branch.q2_pairing = f"{a},{c}|{b},{d}"
+            branch.q3_pairing = f"{a},{d}|{b},{c}"
+        return branch

@@ -1,46 +1,82 @@
-"""Where the root goes: on the outgroup, by fewest duplications and losses, or where it was."""
+"""Where the root goes: on the outgroup, where the data put it, or where it was."""
 
-from __future__ import annotations
+from typing import NamedTuple
 
 from .. import _core
 from .._core import Shape
-from .._errors import InputError, warn
+from .._errors import InputError, some_of, warn
 from .._options import Options
 from .._read.dataset import Dataset
 from .._read.outgroup import outgroup_node
 from .._read.single_trees import SingleTree
-from .._trees.shape import is_binary, node_dividing
+from .._trees.shape import is_binary, node_dividing, smaller_side
+
+# A root with less support than this is doubted aloud.
+_SURE = 0.9
 
 
-def _dup_loss_node(shape: Shape, dataset: Dataset) -> int:
+class Root(NamedTuple):
+    node: int
+    """The root is on the edge above it."""
+    support: float | None = None
+    ties: int = 0
+    """Other edges that need just as few duplications and losses."""
+
+
+def _dup_loss_root(shape: Shape, dataset: Dataset) -> Root:
     if not is_binary(shape):
         raise InputError(
-            "rooting by duplications and losses needs a binary species tree; resolve it"
+            "rooting by duplications and losses needs a binary species tree; resolve it, or use "
+            "--root auto"
         )
     best = _core.best_root(dataset.workers, dataset.families, shape)
-    if best.ties:
-        warn(
-            f"the duplications and losses do not decide the root: {best.ties + 1:,} branches "
-            "do equally well; use an outgroup if you can"
-        )
     if not best.exhaustive:
         warn("the data are too large to try every root, so it is the best found by a local search")
-    return best.node
+    return Root(best.node, ties=best.ties)
 
 
-def root_node(
+def proposed_root(
     shape: Shape,
     dataset: Dataset,
     options: Options,
     outgroup: set[int] | None,
-    given: SingleTree | None = None,
-) -> int | None:
-    """The node below the root, or None if the tree stays unrooted."""
-    if len(dataset.names) <= 2:
+    given: SingleTree | None,
+) -> Root | None:
+    """None if the tree stays unrooted, or if the root is left to `weighed_root`."""
+    if len(dataset.names) <= 2 or options.root == "auto":
         return None
     if outgroup:
-        return outgroup_node(shape, outgroup, dataset.names)
+        return Root(outgroup_node(shape, outgroup, dataset.names))
     if options.root:
-        return _dup_loss_node(shape, dataset)
+        return _dup_loss_root(shape, dataset)
     side = given and given.root_side()
-    return node_dividing(shape, {dataset.index[key] for key in side}) if side else None
+    node = node_dividing(shape, {dataset.index[key] for key in side}) if side else None
+    return None if node is None else Root(node)
+
+
+def weighed_root(
+    proposed: Root | None, shape: Shape, measures: "list[_core.Measure]", names: list[str]
+) -> Root | None:
+    """The proposed root, or else the likeliest, with its support. Warns if that is low."""
+    if len(names) <= 2:
+        return None
+    ranked = sorted(range(1, len(measures)), key=lambda node: -measures[node].root_probability)
+    root = proposed or Root(ranked[0])
+    support = measures[root.node].root_probability
+    if root.ties:
+        warn(
+            f"the duplications and losses do not decide the root: {root.ties + 1:,} branches "
+            "do equally well; use an outgroup if you can"
+        )
+    elif support < _SURE:
+
+        def described(node: int) -> str:
+            side = some_of([names[species] for species in smaller_side(shape, node)], 3)
+            return f"{measures[node].root_probability:.2f} on the branch to {side}"
+
+        rival = next(node for node in ranked if node != root.node)
+        warn(
+            f"the data do not settle the root: its support is {described(root.node)}, against "
+            f"{described(rival)}; give an outgroup (--outgroup) if you can"
+        )
+    return root._replace(support=round(support, 4))

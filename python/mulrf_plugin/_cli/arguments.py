@@ -53,13 +53,13 @@ def _output(parser: argparse.ArgumentParser, tree_help: str | None) -> None:
 
 def _infer(parser: argparse.ArgumentParser) -> None:
     _run_options(parser, _keywords(mulrf_supertree))
-    _output(parser, "write the tree here instead of to standard output")
+    _output(parser, "write the tree here, not to standard output; .nex gives NEXUS")
 
 
 def _score(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("species_tree", metavar="SPECIES", help="a file with one species tree")
     _run_options(parser, _keywords(mulrf_assess))
-    _output(parser, "write the tree here, labelled with its support")
+    _output(parser, "write the tree here, labelled with its support; .nex gives NEXUS")
     parser.add_argument(
         "--per-tree", action="store_true", help="print a table instead of the total"
     )

@@ -9,12 +9,12 @@ from typing import Any
 from .. import _core
 from .._api import functions
 from .._assess.gene_table import GeneRow
-from .._assess.record import Branch
 from .._errors import InputError, counted
 from .._options import Options
 from .._present.files import check_writable, write_all
 from .._present.result import Result
 from .._present.tables import format_number, to_tsv
+from .._present.tree_text import NEXUS_ENDINGS
 from .._read.files import PathText
 from .outputs import Outputs, to_json
 from .terminal import Terminal
@@ -26,10 +26,14 @@ def _report(result: Result, standard: str, outputs: Outputs, terminal: Terminal)
 
         return figure.render(result.plot(), figure.format_of(outputs.paths["plot"]))
 
+    def tree() -> str:
+        as_nexus = outputs.paths["output"].lower().endswith(NEXUS_ENDINGS)
+        return result.nexus() if as_nexus else result.newick() + "\n"
+
     makers: dict[str, Callable[[], str | bytes]] = {
-        "output": lambda: result.newick() + "\n",
+        "output": tree,
         "json": lambda: to_json(result.to_dict() | {"warnings": terminal.warnings}),
-        "branch_table": lambda: to_tsv(Branch._fields, result.branches),
+        "branch_table": result._branch_table,
         "gene_table": lambda: to_tsv(GeneRow._fields, result.genes),
         "plot": plot,
     }

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
+from .._assess.branch import Branch
 from .._assess.gene_table import GeneRow
-from .._assess.record import Branch, Record, Support
-from .._errors import InputError, counted
+from .._assess.record import Record
+from .._errors import counted
 from .._trees.flat import FlatTree
 from .._trees.libraries import Target
-from .._trees.shape import count_below, leaves_of, subtree_ends, to_newick
+from .._trees.shape import smaller_side, subtree_ends
+from . import storage, tree_text
+from .summary import summarize
 from .tables import format_number, to_tsv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-# Stored results must open in every later release: add a migration when this changes.
-_PICKLE_FORMAT = 2
 
 
 class Result:
@@ -68,31 +69,43 @@ class Result:
         """The tree in the input's library; a `dendropy.Tree` for paths and text."""
         return self._build(self._target.library)
 
+    @property
+    def root_support(self) -> float | None:
+        """From 0 to 1, for a root that `root=` placed."""
+        return self._record.root_support
+
     @cached_property
     def branches(self) -> list[Branch]:
         """The internal branches, each once."""
         record = self._record
-        sizes, ends = count_below(record.shape), subtree_ends(record.parents)
-        branches = []
-        for node, support in self._distinct_supports():
-            side = record.labels[node : ends[node]]
-            if 2 * sizes[node] > sizes[0]:
-                side = record.labels[:node] + record.labels[ends[node] :]
-            branches.append(
-                support.branch(tuple(record.species[s] for s in sorted(leaves_of(side))))
-            )
-        return branches
+        shape, ends = record.shape, subtree_ends(record.parents)
+        found = (
+            record.branch(node, tuple(record.species[s] for s in smaller_side(shape, node, ends)))
+            for node in record.branch_nodes()
+        )
+        return list(filter(None, found))
+
+    @property
+    def terminal_lengths(self) -> dict[str, float | None]:
+        """The length of each species' own branch; None where it was not measured."""
+        record = self._record
+        leaves = sorted((label, node) for node, label in enumerate(record.labels) if label >= 0)
+        return {record.species[label]: record.length(node) for label, node in leaves}
 
     @cached_property
     def genes(self) -> list[GeneRow]:
         """Each gene tree's source, size, distance, duplications and losses."""
         return self._gene_rows()
 
-    def newick(self, *, supports: bool = True) -> str:
-        """The tree, labelled with bootstrap percentages if there are any, else with concordance."""
+    def newick(self, *, supports: bool = True, lengths: bool = True) -> str:
+        """The tree, with the labels that `label=` chose, and its lengths if it has any."""
         flat = self._flat()
-        labels = [f"{s:g}" if supports and s is not None else None for s in self._labels]
-        return to_newick(flat.parents, [a or b for a, b in zip(flat.names, labels, strict=True)])
+        flat = flat if supports else flat._replace(supports=None)
+        return tree_text.newick(flat if lengths else flat._replace(lengths=None))
+
+    def nexus(self) -> str:
+        """The tree with every value of each branch as an annotation, for FigTree and ggtree."""
+        return tree_text.nexus(self._flat(), self._annotations())
 
     def to_dendropy(self) -> Any:
         """A new `dendropy.Tree`, with each branch's counts as annotations of the node below it."""
@@ -106,43 +119,28 @@ class Result:
         """What `--json` writes."""
         from copy import deepcopy
 
-        internal = ("parents", "labels", "supports", "notes", "remarks")
-        fields = {k: deepcopy(v) for k, v in self._record._asdict().items() if k not in internal}
-        branches = [b._asdict() | {"species": list(b.species)} for b in self.branches]
-        head = {"newick": self.newick(), "n_trees": len(self._record.gene_scores)}
+        record = self._record
+        internal = ("parents", "labels", "supports", "notes", *Record._field_defaults)
+        fields = {k: deepcopy(v) for k, v in record._asdict().items() if k not in internal}
+        if record.root_support is not None:
+            fields["root_support"] = record.root_support
+        if record.settings.get("lengths"):
+            fields["terminal_lengths"] = self.terminal_lengths
+        branches = [
+            {name: getattr(branch, name) for name in record.columns}
+            | {"species": list(branch.species)}
+            for branch in self.branches
+        ]
+        head = {"newick": self.newick(), "n_trees": len(record.gene_scores)}
         return head | fields | {"branches": branches}
 
     def summary(self) -> str:
         """A few lines on the input, the score and how well the branches are supported."""
-        record = self._record
-        n_branches = sum(1 for _ in self._distinct_supports()) + record.n_collapsed
-        score = f"MulRF score {format_number(record.score)}"
-        if record.notes or record.n_collapsed:
-            score += f"; objective {format_number(record.objective)}"
-        if record.proven:
-            score += " (proven optimal)"
-        elif record.settings.get("refine"):
-            score += " (weak branches settled by quartets, so a lower score may exist)"
-        elif "searches" in record.settings:
-            score += " (best found; not proven optimal)"
-        margins = f"{record.n_without_margin:,} of {counted(n_branches, 'branch', 'branches')}"
-        labels = f"bootstrap percentages of {counted(record.n_replicates, 'replicate')}"
-        lines = [
-            f"{counted(len(record.gene_scores), 'gene tree')}, {record.n_species:,} species, "
-            f"{counted(record.n_leaves, 'leaf', 'leaves')}; species from {record.species_from}",
-            *record.notes,
-            *record.remarks,
-            score,
-            f"{margins} with no margin (not chosen by the data)"
-            + (f"; {record.n_collapsed:,} collapsed" if record.n_collapsed else ""),
-            f"the tree is {'rooted' if record.rooted else 'unrooted'}; "
-            f"labels are {labels if record.n_replicates else 'gene concordance percentages'}",
-        ]
-        return "\n".join(lines)
+        return summarize(self._record)
 
     def write_branch_table(self, path: str | os.PathLike[str]) -> None:
         """Write `branches` as tab-separated text."""
-        self._write(path, to_tsv(Branch._fields, self.branches))
+        self._write(path, self._branch_table())
 
     def write_gene_table(self, path: str | os.PathLike[str]) -> None:
         """Write `genes` as tab-separated text."""
@@ -163,30 +161,36 @@ class Result:
         check_writable(os.fsdecode(path), self._inputs)
         write_all({os.fsdecode(path): content})
 
-    def _distinct_supports(self) -> Iterator[tuple[int, Support]]:
-        """Both children of a root lie on one branch."""
-        record = self._record
-        for node, support in enumerate(record.supports):
-            if support and not (record.rooted and record.parents[node] == 0 and node > 1):
-                yield node, support
+    def _branch_table(self) -> str:
+        columns = self._record.columns
+        return to_tsv(columns, map(attrgetter(*columns), self.branches))
 
     @cached_property
     def _labels(self) -> list[float | None]:
-        field = "bootstrap" if self._record.n_replicates else "concordance"
-        return [support and getattr(support.branch(), field) for support in self._record.supports]
+        record = self._record
+        branches = map(record.branch, range(len(record.parents)))
+        return [getattr(branch, record.label, None) for branch in branches]
 
     def _flat(self) -> FlatTree:
         record = self._record
         names = [record.species[label] if label >= 0 else None for label in record.labels]
-        return FlatTree(record.parents, names, self._labels, rooted=record.rooted)
+        return FlatTree(
+            record.parents, names, self._labels, lengths=record.lengths, rooted=record.rooted
+        )
+
+    def _annotations(self) -> list[dict[str, float]]:
+        record, annotations = self._record, []
+        for node, label in enumerate(self._labels):
+            branch = record.branch(node)
+            values = {name: getattr(branch, name, None) for name in record.columns}
+            values |= {"length": record.length(node), "support": label}
+            if node == 0:
+                values["root_support"] = record.root_support
+            annotations.append({k: v for k, v in values.items() if isinstance(v, int | float)})
+        return annotations
 
     def _build(self, library: str) -> Any:
-        flat = self._flat()
-        annotations = []
-        for support, label in zip(self._record.supports, self._labels, strict=True):
-            values = support.branch()._asdict() | {"support": label} if support else {}
-            annotations.append({k: v for k, v in values.items() if isinstance(v, int | float)})
-        return self._target._replace(library=library).build(flat, annotations)
+        return self._target._replace(library=library).build(self._flat(), self._annotations())
 
     def __repr__(self) -> str:
         record = self._record
@@ -200,19 +204,14 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         """Built-in types only: the libraries' trees overflow the stack, and may change."""
-        supports = [support and tuple(support) for support in self._record.supports]
         return {
-            "format": _PICKLE_FORMAT,
-            "record": self._record._asdict() | {"supports": supports},
+            "format": storage.FORMAT,
+            "record": storage.as_built_ins(self._record),
             "genes": [tuple(row) for row in self.genes],
             "library": self._target.library,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["format"] > _PICKLE_FORMAT:
-            raise InputError("this result was stored by a newer mulrf-plugin; upgrade to open it")
-        # Format 1 lacks the record's later fields, whose defaults say that nothing was measured.
-        supports = [values and Support(*values) for values in state["record"]["supports"]]
-        self._record = Record(**state["record"] | {"supports": supports})
+        self._record = storage.restored(state["record"], state["format"])
         self._target = Target(state["library"])
         self._gene_rows, self._inputs = lambda: [GeneRow(*row) for row in state["genes"]], ()

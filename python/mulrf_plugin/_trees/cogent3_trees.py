@@ -32,6 +32,7 @@ def build(flat: FlatTree, annotations: Annotations | None, namespaces: Sequence[
     for index, (parent, name) in enumerate(zip(flat.parents, flat.names, strict=True)):
         node = PhyloNode(
             name or (f"edge.{index}" if index else "root"),
+            length=flat.lengths[index] if flat.lengths else None,
             name_loaded=name is not None,
             support=flat.supports[index] if flat.supports else None,
             params=dict((annotations and annotations[index]) or {}),

@@ -21,8 +21,10 @@ def name_key(name: str) -> str:
     return _SPACE.sub("_", unicodedata.normalize("NFC", name))
 
 
-def quoted(name: str) -> str:
-    return "'" + name.replace("'", "''") + "'" if _NEEDS_QUOTES.search(name) else name
+def quoted(name: str, also: str | None = None) -> str:
+    """As in Newick. `also` is a further mark that needs quotes."""
+    needed = _NEEDS_QUOTES.search(name) or (also and also in name)
+    return "'" + name.replace("'", "''") + "'" if needed else name
 
 
 def unquoted(name: str) -> str:

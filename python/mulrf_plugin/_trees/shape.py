@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 
 from .._core import Shape
-from .names import quoted
 
 
 def subtree_ends(parents: Sequence[int]) -> list[int]:
@@ -28,6 +27,15 @@ def count_below(shape: Shape, species: Collection[int] | None = None) -> list[in
     for node in range(len(parents) - 1, 0, -1):
         counts[parents[node]] += counts[node]
     return counts
+
+
+def smaller_side(shape: Shape, node: int, ends: Sequence[int] | None = None) -> list[int]:
+    """The species on the smaller side of the edge above `node`, in order."""
+    end, labels = (ends or subtree_ends(shape.parents))[node], shape.labels
+    below = leaves_of(labels[node:end])
+    if 2 * len(below) > shape.n_leaves:
+        return sorted(leaves_of(labels[:node] + labels[end:]))
+    return sorted(below)
 
 
 def node_dividing(shape: Shape, species: Collection[int]) -> int | None:
@@ -67,13 +75,14 @@ def centered(shape: Shape) -> Shape:
     return shape
 
 
-def to_newick(parents: Sequence[int], names: Sequence[str | None]) -> str:
+def to_newick(parents: Sequence[int], texts: Sequence[str]) -> str:
+    """`texts` are all that is written for each node, already quoted."""
     parts: list[str] = []
     open_nodes = [-1]
 
     def close_down_to(parent: int) -> None:
         while open_nodes[-1] != parent:
-            parts.append(")" + quoted(names[open_nodes.pop()] or ""))
+            parts.append(")" + texts[open_nodes.pop()])
 
     for node, parent in enumerate(parents):
         close_down_to(parent)
@@ -83,6 +92,6 @@ def to_newick(parents: Sequence[int], names: Sequence[str | None]) -> str:
             parts.append("(")
             open_nodes.append(node)
         else:
-            parts.append(quoted(names[node] or ""))
+            parts.append(texts[node])
     close_down_to(-1)
     return "".join(parts) + ";"

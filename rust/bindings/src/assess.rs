@@ -1,17 +1,19 @@
 //! What the gene trees say of a species tree.
 
 use mulrf_core::assess::reconcile::Reconciler;
-use mulrf_core::assess::{compare, score, support};
+use mulrf_core::assess::{compare, measure as measuring, score, support};
 use pyo3::prelude::*;
 
 use crate::record::record;
-use crate::reduce::{Families, Problem};
+use crate::reduce::{Families, Pieces, Problem};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
 record!(Distances { values: Vec<f64>, greatest: Vec<u32> });
 record!(BranchCounts { concordant: u32, conflicting: u32, unresolved: u32, margin: Option<f64> });
 record!(BestRoot { node: usize, ties: usize, exhaustive: bool });
+record!(Quartets { species: [u32; 4], shares: [f64; 3], posterior: f64, coalescent_length: Option<f64> });
+record!(Measure { quartets: Option<Quartets>, length: Option<f64>, root_probability: f64, root_share: f64 });
 record!(Events { duplications: Vec<u64>, losses: Vec<u64> });
 
 #[pyfunction]
@@ -56,6 +58,42 @@ pub fn split_counts(
     workers.run(py, move |_| support::split_counts(&tree, &others))
 }
 
+#[derive(FromPyObject)]
+pub struct Wanted {
+    lengths: bool,
+    root: bool,
+    proposed_root: Option<usize>,
+}
+
+#[pyfunction]
+pub fn measure(
+    py: Python,
+    workers: &Workers,
+    families: &Families,
+    pieces: &Pieces,
+    shape: &Shape,
+    wanted: Wanted,
+) -> PyResult<Vec<Measure>> {
+    let (families, pieces, tree) = (families.0.clone(), pieces.inner.clone(), shape.tree.clone());
+    let Wanted { lengths, root, proposed_root } = wanted;
+    let wanted = measuring::Wanted { lengths, root, proposed_root };
+    let found = workers
+        .run(py, move |control| measuring::measure(&tree, &families, &pieces, wanted, control))?;
+    let named = |measuring::Quartets { species, shares, posterior, coalescent_length }| Quartets {
+        species,
+        shares,
+        posterior,
+        coalescent_length,
+    };
+    let named = |measuring::Measure { quartets, length, root_probability, root_share }| Measure {
+        quartets: quartets.map(named),
+        length,
+        root_probability,
+        root_share,
+    };
+    Ok(found.into_iter().map(named).collect())
+}
+
 #[pyfunction]
 pub fn best_root(
     py: Python,
@@ -64,8 +102,9 @@ pub fn best_root(
     shape: &Shape,
 ) -> PyResult<BestRoot> {
     let (families, tree) = (families.0.clone(), shape.tree.clone());
-    let root =
-        workers.run(py, move |control| Reconciler::new(&families, &tree).best_root(control))?;
+    let root = workers.run(py, move |control| {
+        Reconciler::new(&families.trees, &tree).best_root(&families.weights, control)
+    })?;
     Ok(BestRoot { node: root.node, ties: root.ties, exhaustive: root.exhaustive })
 }
 
@@ -78,7 +117,7 @@ pub fn events(
     root: usize,
 ) -> PyResult<Events> {
     let (families, tree) = (families.0.clone(), shape.tree.clone());
-    let found = workers.run(py, move |_| Reconciler::new(&families, &tree).events(root))?;
+    let found = workers.run(py, move |_| Reconciler::new(&families.trees, &tree).events(root))?;
     let (duplications, losses) = found.into_iter().map(|e| (e.duplications, e.losses)).unzip();
     Ok(Events { duplications, losses })
 }

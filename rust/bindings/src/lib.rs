@@ -15,7 +15,7 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use crate::assess::{
-        best_root, branch_counts, distances, events, mul_tree_distance, split_counts,
+        best_root, branch_counts, distances, events, measure, mul_tree_distance, split_counts,
     };
     #[pymodule_export]
     use crate::neighbors::Neighbors;

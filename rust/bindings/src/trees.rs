@@ -10,13 +10,18 @@ use crate::record::record;
 #[pyclass(frozen, module = "mulrf_plugin._core")]
 pub struct Shape {
     pub tree: Tree,
+    n_leaves: usize,
     /// The parents and the labels, each converted when it is first asked for.
     lists: [PyOnceLock<Py<PyList>>; 2],
 }
 
 impl From<Tree> for Shape {
     fn from(tree: Tree) -> Self {
-        Self { tree, lists: [PyOnceLock::new(), PyOnceLock::new()] }
+        Self {
+            n_leaves: tree.leaf_labels().count(),
+            tree,
+            lists: [PyOnceLock::new(), PyOnceLock::new()],
+        }
     }
 }
 
@@ -49,6 +54,11 @@ impl Shape {
     #[getter]
     fn n_nodes(&self) -> usize {
         self.tree.n_nodes()
+    }
+
+    #[getter]
+    fn n_leaves(&self) -> usize {
+        self.n_leaves
     }
 
     fn is_leaf(&self, node: usize) -> bool {

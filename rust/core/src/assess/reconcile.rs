@@ -9,7 +9,6 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use crate::control::Control;
-use crate::reduce::families::Families;
 use crate::trees::binary::{BinaryTree, down, up};
 use crate::trees::range_min::Ancestors;
 use crate::trees::resolve::{Resolved, resolve_like};
@@ -27,7 +26,7 @@ pub struct Events {
 }
 
 impl Events {
-    fn total(self) -> u64 {
+    pub fn total(self) -> u64 {
         self.duplications + self.losses
     }
 }
@@ -48,7 +47,6 @@ struct Family {
 pub struct Reconciler<'a> {
     species_tree: &'a Tree,
     families: Vec<Family>,
-    weights: &'a [f64],
 }
 
 pub struct BestRoot {
@@ -62,14 +60,14 @@ pub struct BestRoot {
 
 impl<'a> Reconciler<'a> {
     /// `species_tree` must be binary, [`Tree::unrooted`], and have at least two species.
-    pub fn new(families: &'a Families, species_tree: &'a Tree) -> Self {
+    pub fn new(trees: impl IntoParallelIterator<Item = &'a Tree>, species_tree: &'a Tree) -> Self {
         let guide = Resolved::arbitrarily(species_tree).tree;
         let binary = |tree| Family {
             tree: resolve_like(tree, &guide),
             species: tree.leaf_labels().collect(),
         };
-        let binary = families.trees.par_iter().map(binary).collect();
-        Self { species_tree, families: binary, weights: &families.weights }
+        let binary = trees.into_par_iter().map(binary).collect();
+        Self { species_tree, families: binary }
     }
 
     /// Each family's events when the species tree is rooted above `node`.
@@ -110,14 +108,14 @@ impl<'a> Reconciler<'a> {
     }
 
     /// Tries edges best first, spreading from the middle of the tree.
-    pub fn best_root(&self, control: &Control) -> BestRoot {
+    pub fn best_root(&self, weights: &[f64], control: &Control) -> BestRoot {
         let tree = self.species_tree;
         let (nodes, end) = (tree.n_nodes(), tree.ends());
         let leaves: usize = self.families.iter().map(|family| family.species.len()).sum();
         let affordable = EXHAUSTIVE_LEAF_VISITS / leaves.max(1);
         // Costs are not negative, so their bits are in the same order as they are.
         let cost = |node: usize| {
-            let costs = self.events(node).into_iter().zip(self.weights);
+            let costs = self.events(node).into_iter().zip(weights);
             costs.fold(0.0, |sum, (events, weight)| sum + events.total() as f64 * weight).to_bits()
         };
         let imbalance = |node: usize| (2 * (end[node] as usize - node)).abs_diff(nodes);

@@ -8,7 +8,7 @@ const ZERO_LENGTH: f64 = 1e-3;
 /// An edge with no support value is believed as if one change were expected in this length.
 const LENGTH_OF_A_CHANGE: f64 = 0.3;
 /// No edge is surer than 1 − e^−5, which is 99.3%.
-const MOST_EVIDENCE: f64 = 5.0;
+pub const MOST_EVIDENCE: f64 = 5.0;
 /// In the mean, an edge counts as at most this many times the tree's ninth decile.
 const OUTLIER: f64 = 10.0;
 /// Anything longer than this many mean edges is a misprint, and would swamp the other lengths.

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::decompose::Cut;
-use super::evidence::{Edges, SupportScale};
+use super::evidence::{Edges, MOST_EVIDENCE, SupportScale};
 use super::families::Families;
 use crate::trees::tree::{NONE, Tree};
 
@@ -12,6 +12,7 @@ use crate::trees::tree::{NONE, Tree};
 pub const EVIDENCE_STEPS: f32 = 1024.0;
 /// Sums of two depths, and their differences, must fit 31 bits.
 const DEEPEST: u32 = 1 << 29;
+const CERTAIN: u32 = (MOST_EVIDENCE * EVIDENCE_STEPS as f64) as u32;
 
 /// How far a node is below the root of its piece: the evidence in the upper half, and the length
 /// in the lower. Both grow downward, so the least of several depths is that of their ancestor.
@@ -48,6 +49,19 @@ pub struct Piece {
     pub tips: Vec<Tip>,
     /// Whether a duplication is at the root, which is then known to lie outside all the tips.
     pub marked: bool,
+    /// A species that the family has just outside that duplication.
+    pub outgroup: Option<u32>,
+}
+
+impl Piece {
+    /// The piece with its outgroup as a tip that parts, for certain, from all the others at the root.
+    pub fn with_outgroup(&self) -> Option<Self> {
+        let outgroup = Tip { species: self.outgroup?, ..self.tips[0] };
+        let lowered = |tip: &Tip| Tip { parting: tip.parting.below(CERTAIN, 0), ..*tip };
+        let first = [self.tips[0], outgroup, self.tips[1]];
+        let tips = first.into_iter().chain(self.tips[2..].iter().map(lowered)).collect();
+        Some(Self { tips, marked: true, outgroup: None })
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -63,19 +77,20 @@ pub struct Family {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Pieces {
     pub families: Vec<Family>,
-    /// Of each family; the greatest is 1.
+    /// Of each family; those that count have a mean of 1.
     pub weights: Vec<f64>,
 }
 
 impl Pieces {
     /// Edges of less than `min_support` are collapsed.
     pub fn new(families: &Families, scale: SupportScale, min_support: Option<f32>) -> Self {
-        let heaviest = families.weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let counted = families.weights.iter().filter(|&&weight| weight > 0.0).count().max(1);
+        let mean = (families.weights.iter().sum::<f64>() / counted as f64).max(f64::MIN_POSITIVE);
         let trees =
             families.trees.par_iter().with_max_len(families.trees.len().div_ceil(64).max(1));
         Self {
             families: trees.map(|tree| Family::new(tree, scale, min_support)).collect(),
-            weights: families.weights.iter().map(|weight| weight / heaviest).collect(),
+            weights: families.weights.iter().map(|weight| weight / mean).collect(),
         }
     }
 }
@@ -89,7 +104,7 @@ impl Family {
             return Self { pieces: Vec::new(), mean_length, step: 0.0 };
         }
         let lengths: Vec<f64> = (0..tree.n_nodes()).map(|node| edges.length(node)).collect();
-        let Cut { rooted, old_edges, is_cut, is_duplicate, root_share } =
+        let Cut { rooted, old_edges, is_cut, is_duplicate, outgroup, root_share } =
             Cut::balanced(tree, &lengths);
         // The root divides its edge, whose first part leads down to node 1.
         let part = |node: usize| match (rooted.parent[node], node) {
@@ -105,13 +120,14 @@ impl Family {
         let step = heights.iter().copied().fold(1.0, f64::max) / f64::from(DEEPEST / 2);
 
         let root = Tip { species: NONE, length: 0, parting: Depth::default() };
-        let mut pieces = vec![Piece { tips: vec![root], marked: is_duplicate[0] }];
+        let mut pieces = vec![Piece { tips: vec![root], marked: is_duplicate[0], outgroup: None }];
         // For each piece, the highest point passed since its last tip.
         let mut parting = vec![Depth::default()];
         let mut place = vec![(0, Depth::default()); rooted.n_nodes()];
         for node in (1..rooted.n_nodes()).filter(|&node| !(is_cut[node] && rooted.is_leaf(node))) {
             let (piece, above) = if is_cut[node] {
-                pieces.push(Piece { tips: vec![root], marked: is_duplicate[node] });
+                let outgroup = Some(outgroup[node]).filter(|&species| species != NONE);
+                pieces.push(Piece { tips: vec![root], marked: is_duplicate[node], outgroup });
                 parting.push(Depth::default());
                 (pieces.len() - 1, Depth::default())
             } else {

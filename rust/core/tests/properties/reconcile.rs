@@ -34,7 +34,7 @@ fn events_and_the_best_root_match_trying_every_rooting() {
         let trees: Vec<_> = (0..4).map(|_| random::family(n, false, rng).unrooted()).collect();
         let families = Families { n_species: n, trees, weights: vec![1.0, 2.0, 0.0, 1.0] };
         let species_tree = random::species_tree(n, false, rng);
-        let reconciler = Reconciler::new(&families, &species_tree);
+        let reconciler = Reconciler::new(&families.trees, &species_tree);
         let mut totals = Vec::new();
         for root in 1..species_tree.n_nodes() {
             let rooted = species_tree.rerooted(root);
@@ -49,8 +49,10 @@ fn events_and_the_best_root_match_trying_every_rooting() {
             }
             totals.push(total);
         }
-        let (best, least) =
-            (reconciler.best_root(&Control::default()), totals.iter().min().unwrap());
+        let (best, least) = (
+            reconciler.best_root(&families.weights, &Control::default()),
+            totals.iter().min().unwrap(),
+        );
         assert_eq!(&totals[best.node - 1], least);
         assert_eq!(best.ties + 1, totals.iter().filter(|&total| total == least).count());
     });
@@ -64,6 +66,9 @@ fn a_polytomy_costs_nothing() {
         let families =
             Families { n_species: species_tree.leaf_labels().count(), trees, weights: vec![1.0] };
         let root = rng.usize(1..species_tree.n_nodes());
-        assert_eq!(Reconciler::new(&families, &species_tree).events(root), [Events::default()]);
+        assert_eq!(
+            Reconciler::new(&families.trees, &species_tree).events(root),
+            [Events::default()]
+        );
     });
 }

@@ -6,5 +6,6 @@
 pub mod nearest;
 pub mod refine;
 pub mod rooting;
+pub mod tally;
 pub mod votes;
 pub mod weigh;

@@ -95,6 +95,10 @@ pub struct Group {
 impl Group {
     /// The root of the piece alone.
     pub const ROOT: Self = Self { tips: [0; WIDTH], weights: [1.0, 0.0, 0.0, 0.0], len: 1 };
+
+    pub fn members(&self) -> impl Iterator<Item = (u16, f64)> {
+        self.tips.into_iter().zip(self.weights.map(f64::from)).take(self.len)
+    }
 }
 
 /// What hangs from one side of a fork.
@@ -160,6 +164,28 @@ impl Surroundings {
         index
             .filter(|_| tree.tree.parent[node as usize] == fork.node)
             .map(|i| &self.forks[i as usize])
+    }
+
+    /// Each terminal branch at whose inner end the piece has species on both other sides, with the
+    /// leaf's tip and the groups of those sides.
+    pub fn for_each_leaf(&self, tree: &RootedTree, mut visit: impl FnMut(usize, u16, &[Group; 2])) {
+        for fork in &self.forks {
+            for (side, own) in fork.below.iter().enumerate() {
+                if own.fork.is_some() || tree.tree.parent[own.node as usize] != fork.node {
+                    continue;
+                }
+                let neighbors = if fork.node == 0 {
+                    self.next_fork(tree, fork, 1 - side)
+                        .map(|next| next.below.map(|side| side.nearest))
+                } else {
+                    Some([fork.below[1 - side].nearest, fork.above])
+                };
+                if let Some(neighbors) = neighbors.filter(|[_, last]| !last.is_empty()) {
+                    let groups = neighbors.map(|nearest| nearest.group());
+                    visit(tree.branch(own.node as usize), own.nearest.0[0] as u16, &groups);
+                }
+            }
+        }
     }
 
     /// Each `wanted` branch whose four subtrees all have something of the piece, with their groups in

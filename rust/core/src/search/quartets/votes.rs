@@ -80,20 +80,14 @@ impl Voters<'_> {
                 );
             }
         });
-        added_up(runs, blank())
+        let mut totals = blank();
+        for run in runs {
+            totals.iter_mut().zip(run).for_each(|(total, part)| add(total, part, 1.0));
+        }
+        totals
     }
 }
 
 pub fn add<const N: usize>(total: &mut [f64; N], part: [f64; N], weight: f64) {
     total.iter_mut().zip(part).for_each(|(total, part)| *total += weight * part);
-}
-
-pub fn added_up<const N: usize>(
-    runs: Vec<Vec<[f64; N]>>,
-    mut totals: Vec<[f64; N]>,
-) -> Vec<[f64; N]> {
-    for run in runs {
-        totals.iter_mut().zip(run).for_each(|(total, part)| add(total, part, 1.0));
-    }
-    totals
 }

@@ -10,6 +10,9 @@ use crate::trees::range_min::RangeMin;
 /// have these, so that it counts no more than one with them.
 const TYPICAL_OUTER_LENGTH: f32 = 8.0;
 
+/// Taken off every belief, so that arbitrary edges cast no vote, however many trees repeat them.
+const NEGLIGIBLE_BELIEF: f32 = 0.01;
+
 /// For subtrees a, b, c and d: ab|cd, which is the species tree's own, ac|bd and ad|bc.
 pub type Pairings<T> = [T; 3];
 
@@ -122,7 +125,8 @@ impl Quartets {
     #[inline]
     pub fn votes(&self, family: &Family) -> Pairings<f32x4> {
         let [a, b, c] = self.evidence;
-        let belief = 1.0 - decay((a + b + c) * (1.0 / EVIDENCE_STEPS));
+        let doubt = decay((a + b + c) * (1.0 / EVIDENCE_STEPS));
+        let belief = ((1.0 - NEGLIGIBLE_BELIEF) - doubt).fast_max(f32x4::ZERO);
         let outer = if family.mean_length.is_some() {
             let [a, b, c] = self.partings.map(|sum| (self.half_tips - sum).round_float());
             a.fast_min(b).fast_min(c).fast_max(f32x4::ZERO) * (2.0 * family.step as f32)

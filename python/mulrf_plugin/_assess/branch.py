@@ -1,0 +1,51 @@
+"""One internal branch, as the user sees it."""
+
+from typing import Any, NamedTuple
+
+
+class _Unpacked(NamedTuple):
+    species: tuple[str, ...]
+    decisive: int
+    concordant: int
+    conflicting: int
+    unresolved: int
+    concordance: float | None
+    margin: float | None
+    bootstrap: float | None
+
+
+class Branch(_Unpacked):
+    """An internal branch of the species tree, named by the species on its smaller side.
+
+    It unpacks into the eight values from `species` to `bootstrap`. The rest are attributes only, and
+    are None unless they were asked for and some family measures them.
+    """
+
+    q1: float | None = None
+    q2: float | None = None
+    q3: float | None = None
+    posterior: float | None = None
+    length: float | None = None
+    coalescent_length: float | None = None
+    q1_pairing: str | None = None
+    q2_pairing: str | None = None
+    q3_pairing: str | None = None
+
+    def _replace(self, /, **changes: Any) -> "Branch":
+        later = {name: changes.pop(name) for name in QUARTET_COLUMNS if name in changes}
+        copy = super()._replace(**changes)
+        vars(copy).update(vars(self), **later)
+        return copy
+
+
+QUARTET_COLUMNS = (
+    "q1",
+    "q2",
+    "q3",
+    "posterior",
+    "length",
+    "coalescent_length",
+    "q1_pairing",
+    "q2_pairing",
+    "q3_pairing",
+)

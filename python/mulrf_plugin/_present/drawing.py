@@ -1,0 +1,173 @@
+"""The species tree in matplotlib, with a chart at each branch of how the gene trees divide."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from .._assess.record import Record
+from .layout import lay_out
+
+Point = tuple[float, float]
+
+# Blue and vermilion are from Okabe and Ito's colour-blind-safe palette.
+_COLOURS = ("#0072B2", "#D55E00", "#C8C8C8")
+_INK = "#333333"
+_BAR = 0.76  # of the shortest branch
+_PIE = 0.31  # its radius, in rows
+_NUMBERS = {
+    "concordance": " Numbers: concordance (%).",
+    "bootstrap": " Numbers: bootstrap (%).",
+    "posterior": " Numbers: local posterior.",
+    "none": "",
+}
+
+
+class Drawing:
+    """The axes count inches from the root across, and rows down."""
+
+    def __init__(self, record: Record, labels: Sequence[float | None]) -> None:
+        self._record, self._layout = record, (layout := lay_out(record))
+        n_species, deepest = len(record.species), max(layout.depths)
+        self._row, self._font = (0.3, 10.0) if n_species <= 40 else (0.19, 8.0)
+        # Inches for one step, or for one unit of length.
+        self._unit = 1.9 * self._row
+        if layout.to_scale:
+            self._unit = min(4.5 + n_species / 20, 12) / deepest
+        self._x = [depth * self._unit for depth in layout.depths]
+        self._of_quartets = record.quartets is not None and (
+            record.label == "posterior" or record.settings.get("preset") == "accurate"
+        )
+        names = 0.2 + min(max(map(len, record.species)), 120) * self._font * 0.0088
+        left, foot = (0.45, 0.5) if layout.to_scale else (0.2, 0.15)
+        width = max(left + 0.1 + deepest * self._unit + names, 5.6)
+        self.figure = Figure(
+            figsize=(width, n_species * self._row + 0.85 + foot), facecolor="white"
+        )
+        self._axes = self.figure.add_axes((0, 0, 1, 1))
+        self._axes.set_axis_off()
+        self._axes.set_xlim(-left, width - left)
+        self._axes.set_ylim(n_species - 0.5 + foot / self._row, -0.5 - 0.85 / self._row)
+        self._draw_branches()
+        self._draw_charts()
+        self._write_labels(labels)
+        if layout.to_scale:
+            self._draw_scale_bar(deepest, n_species - 0.5 + 0.35 / self._row)
+        self._write_legend()
+
+    def _is_unmeasured(self, node: int) -> bool:
+        return self._layout.to_scale and node > 0 and self._record.length(node) is None
+
+    def _draw_branches(self) -> None:
+        x, y, record = self._x, self._layout.rows, self._record
+        solid: list[list[Point]] = []
+        dashed: list[list[Point]] = []
+        for node, below in enumerate(self._layout.children):
+            for child in below:
+                corner, end = (x[node], y[child]), (x[child], y[child])
+                if self._is_unmeasured(child):
+                    solid.append([(x[node], y[node]), corner])
+                    dashed.append([corner, end])
+                else:
+                    solid.append([(x[node], y[node]), corner, end])
+            if not below:
+                name = "".join(
+                    c if c.isprintable() else " " for c in record.species[record.labels[node]]
+                )
+                gap = _PIE * self._row + 0.03 if self._layout.to_scale else 0.07
+                self._axes.text(
+                    x[node] + gap, y[node], name, va="center", size=self._font, color="black"
+                )
+        self._axes.add_collection(
+            LineCollection(solid, colors=_INK, linewidths=0.9, capstyle="projecting")
+        )
+        self._axes.add_collection(
+            LineCollection(dashed, colors=_INK, linewidths=0.9, linestyles=":")
+        )
+
+    def _shares(self, node: int) -> Sequence[float]:
+        if self._of_quartets:
+            quartets = self._record.quartets[node] if self._record.quartets else None
+            return quartets.shares if quartets else ()
+        support = self._record.supports[node]
+        if not (support and support.decisive):
+            return ()
+        counts = (support.concordant, support.conflicting, support.unresolved)
+        return [count / support.decisive for count in counts]
+
+    def _segment(self, node: int, start: float, end: float) -> list[Point]:
+        """A part of a bar along the branch, or, as a branch to scale may be too short, of a pie."""
+        x, y = self._x[node], self._layout.rows[node]
+        if not self._layout.to_scale:
+            a, b = (x + (_BAR * share - (1 + _BAR) / 2) * self._unit for share in (start, end))
+            return [(a, y - 0.17), (b, y - 0.17), (b, y + 0.17), (a, y + 0.17)]
+        steps = math.ceil(32 * (end - start))
+        angles = (math.tau * (start + (end - start) * step / steps) for step in range(steps + 1))
+        return [
+            (x, y),
+            *((x + _PIE * self._row * math.sin(a), y - _PIE * math.cos(a)) for a in angles),
+        ]
+
+    def _draw_charts(self) -> None:
+        shapes, colours = [], []
+        for node in range(len(self._x)):
+            bounds = pairwise(accumulate(self._shares(node), initial=0.0))
+            for (start, end), colour in zip(bounds, _COLOURS, strict=False):
+                if end > start:
+                    shapes.append(self._segment(node, start, end))
+                    colours.append(colour)
+        self._axes.add_collection(
+            PolyCollection(shapes, facecolors=colours, linewidths=0, zorder=3)
+        )
+
+    def _write_labels(self, labels: Sequence[float | None]) -> None:
+        digits, to_scale = 2 if self._record.label == "posterior" else 0, self._layout.to_scale
+        for node, label in enumerate(labels):
+            if label is None:
+                continue
+            x, y = self._x[node], self._layout.rows[node]
+            # Beside a pie, the number goes on the side away from the line to the parent.
+            under = to_scale and y > self._layout.rows[self._record.parents[node]]
+            self._axes.text(
+                x - (_PIE * self._row if to_scale else self._unit / 2),
+                y + (0.1 if under else -0.06 if to_scale else -0.2),
+                f"{label:.{digits}f}",
+                ha="right" if to_scale else "center",
+                va="top" if under else "bottom",
+                size=self._font - 2.5,
+                color=_INK,
+            )
+
+    def _draw_scale_bar(self, deepest: float, row: float) -> None:
+        power = 10.0 ** math.floor(math.log10(deepest / 4))
+        length = max(power * n for n in (1, 2, 5) if n == 1 or power * n <= deepest / 4)
+        inches = length * self._unit
+        self._axes.plot([0, inches], [row, row], color=_INK, linewidth=0.9, marker="|")
+        self._axes.text(inches / 2, row - 0.15, f"{length:g}", ha="center", va="bottom", size=8)
+
+    def _write_legend(self) -> None:
+        chart = "Pies" if self._layout.to_scale else "Bars"
+        parts, of = ("concordant", "conflicting", "unresolved"), "decisive gene trees"
+        if self._of_quartets:
+            parts, of = ("q1, this branch", "q2", "q3"), "quartet votes"
+        title = f"{chart}: {of}.{_NUMBERS[self._record.label]}"
+        title += "" if self._record.rooted else " The tree is unrooted."
+        if any(map(self._is_unmeasured, range(len(self._x)))):
+            title += "\nDotted: no family measures the length."
+        self.figure.legend(
+            handles=[
+                Patch(facecolor=c, label=name) for name, c in zip(parts, _COLOURS, strict=True)
+            ],
+            title=title,
+            loc="upper left",
+            alignment="left",
+            ncols=3,
+            frameon=False,
+            fontsize=9,
+            title_fontsize=9,
+        )

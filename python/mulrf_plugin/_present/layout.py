@@ -1,0 +1,44 @@
+"""Where each node of the species tree goes on a page."""
+
+from typing import NamedTuple
+
+from .._assess.record import Record
+from .._trees.shape import count_below
+
+# A branch that no family measures is drawn at this share of the mean length.
+_UNMEASURED = 0.5
+
+
+class Layout(NamedTuple):
+    """Lists over the nodes."""
+
+    children: list[list[int]]
+    """The smaller first."""
+    rows: list[float]
+    depths: list[float]
+    """From the root, in lengths if `to_scale`, and else in steps that line up the tips."""
+    to_scale: bool
+
+
+def lay_out(record: Record) -> Layout:
+    sizes = count_below(record.shape)
+    children: list[list[int]] = [[] for _ in sizes]
+    for node in sorted(range(1, len(sizes)), key=sizes.__getitem__):
+        children[record.parents[node]].append(node)
+    top = [0] * len(sizes)
+    for node, below in enumerate(children):
+        row = top[node]
+        for child in below:
+            top[child], row = row, row + sizes[child]
+    steps, rows = [0] * len(sizes), [float(row) for row in top]
+    for node in reversed(range(len(sizes))):
+        if below := children[node]:
+            steps[node] = 1 + max(steps[child] for child in below)
+            rows[node] = (rows[below[0]] + rows[below[-1]]) / 2
+    measured = [length for length in record.lengths or () if length is not None]
+    if not (record.lengths and any(measured)):
+        return Layout(children, rows, [steps[0] - own for own in steps], to_scale=False)
+    nominal, depths = _UNMEASURED * sum(measured) / len(measured), [0.0]
+    for parent, length in zip(record.parents[1:], record.lengths[1:], strict=True):
+        depths.append(depths[parent] + (nominal if length is None else length))
+    return Layout(children, rows, depths, to_scale=True)

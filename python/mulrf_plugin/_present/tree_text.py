@@ -1,0 +1,69 @@
+"""The species tree as Newick and as NEXUS."""
+
+from __future__ import annotations
+
+import re
+
+from .._trees.flat import Annotations, FlatTree
+from .._trees.names import quoted
+from .._trees.shape import to_newick
+from .tables import format_number
+
+NEXUS_ENDINGS = (".nex", ".nexus")
+
+
+def _length(flat: FlatTree, node: int) -> str:
+    length = flat.lengths[node] if flat.lengths else None
+    return "" if length is None else f":{length:g}"
+
+
+def newick(flat: FlatTree) -> str:
+    def text(node: int) -> str:
+        name, label = flat.names[node], flat.supports[node] if flat.supports else None
+        return (quoted(name) if name else "" if label is None else f"{label:g}") + _length(
+            flat, node
+        )
+
+    return to_newick(flat.parents, list(map(text, range(len(flat.parents)))))
+
+
+def _word(name: str) -> str:
+    """NEXUS has more punctuation than Newick, and takes a bare number for a taxon's place."""
+    return (
+        name
+        if re.fullmatch(r"[A-Za-z][\w.]*", name, re.ASCII)
+        else "'" + name.replace("'", "''") + "'"
+    )
+
+
+def nexus(flat: FlatTree, annotations: Annotations) -> str:
+    """In BEAST's manner, which FigTree and ggtree read: numbered leaves, and values in comments."""
+    names = sorted(filter(None, flat.names))
+    numbers = {name: str(number) for number, name in enumerate(names, 1)}
+
+    def text(node: int) -> str:
+        values = ",".join(f"{k}={format_number(v)}" for k, v in (annotations[node] or {}).items())
+        return (
+            numbers.get(flat.names[node] or "", "")
+            + (values and f"[&{values}]")
+            + _length(flat, node)
+        )
+
+    tree = to_newick(flat.parents, list(map(text, range(len(flat.parents)))))
+    return "\n".join(
+        [
+            "#NEXUS",
+            "Begin taxa;",
+            f"\tDimensions ntax={len(names)};",
+            "\tTaxlabels",
+            *(f"\t\t{_word(name)}" for name in names),
+            "\t\t;",
+            "End;",
+            "Begin trees;",
+            "\tTranslate",
+            ",\n".join(f"\t\t{numbers[name]} {_word(name)}" for name in names),
+            "\t\t;",
+            f"tree species = [&{'R' if flat.rooted else 'U'}] {tree}",
+            "End;\n",
+        ]
+    )

@@ -1,0 +1,98 @@
+//! How well a loose molecular clock fits the species tree, for a root on each of its branches.
+//!
+//! Each branch's length strays from its duration with a variance in proportion to it. The heights
+//! of two sister subtrees then differ by an independent contrast, as in Felsenstein's pruning.
+
+use crate::trees::rooted::RootedTree;
+
+/// The variance of a branch of no length, in mean branch lengths.
+const LEAST_VARIANCE: f64 = 0.05;
+/// Related lineages share their rates, so the contrasts are taken as this much less precise.
+const LOOSENESS: f64 = 6.0;
+/// No tree is taken to be more clocklike than this.
+const LEAST_MISFIT: f64 = 1e-3;
+
+#[derive(Clone, Copy, Default)]
+struct Subtree {
+    height: f64,
+    variance: f64,
+    /// The squared contrasts within it, each over its variance.
+    misfit: f64,
+}
+
+impl Subtree {
+    fn with_stem(self, length: f64) -> Self {
+        Self {
+            height: self.height + length,
+            variance: self.variance + length + LEAST_VARIANCE,
+            ..self
+        }
+    }
+
+    fn joined(self, other: Self) -> Self {
+        let variance = self.variance + other.variance;
+        Self {
+            height: (self.height * other.variance + other.height * self.variance) / variance,
+            variance: self.variance * other.variance / variance,
+            misfit: self.misfit + other.misfit + (self.height - other.height).powi(2) / variance,
+        }
+    }
+}
+
+/// The best root on one branch.
+#[derive(Clone, Copy, Debug)]
+pub struct Fit {
+    /// The share of the branch between that root and the node that stands for the branch.
+    pub share: f64,
+    /// The probability that the root is on this branch.
+    pub probability: f64,
+}
+
+/// For each node, the fit of its branch; `None` if no length is positive. A branch that has no length
+/// counts as 0.
+pub fn fits(tree: &RootedTree, lengths: &[Option<f64>]) -> Option<Vec<Fit>> {
+    let nodes = tree.n_nodes();
+    let mean =
+        Some(lengths.iter().flatten().sum::<f64>() / nodes as f64).filter(|&mean| mean > 0.0)?;
+    let length = |node: usize| lengths[tree.branch(node)].unwrap_or(0.0) / mean;
+    let mut below = vec![Subtree::default(); nodes];
+    for node in (1..nodes).rev().filter(|&node| !tree.tree.is_leaf(node)) {
+        let [first, second] =
+            tree.children(node).map(|child| below[child].with_stem(length(child)));
+        below[node] = first.joined(second);
+    }
+    let mut beyond = below.clone();
+    for node in 1..nodes {
+        let (parent, sibling) = (tree.parent(node), tree.sibling(node));
+        beyond[node] = match parent {
+            0 => below[sibling],
+            _ => beyond[parent]
+                .with_stem(length(parent))
+                .joined(below[sibling].with_stem(length(sibling))),
+        };
+    }
+    let best_root = |node: usize| {
+        let lean = (beyond[node].height - below[node].height) / length(node).max(f64::MIN_POSITIVE);
+        let share = (0.5 + lean / 2.0).clamp(0.0, 1.0);
+        let near = below[node].with_stem(share * length(node));
+        let far = beyond[node].with_stem((1.0 - share) * length(node));
+        (share, near.joined(far).misfit, near.variance + far.variance)
+    };
+    let branches = || (1..nodes).filter(|&node| tree.branch(node) == node);
+    let least = branches().map(|node| best_root(node).1).fold(f64::INFINITY, f64::min);
+    let spread = LOOSENESS * (least / (nodes / 2) as f64).max(LEAST_MISFIT);
+    let mut fits = vec![Fit { share: 0.5, probability: 0.0 }; nodes];
+    for node in branches() {
+        let (share, misfit, variance) = best_root(node);
+        // The stretch of the branch that fits about as well as its best point.
+        let room =
+            1.0 / (1.0 / length(node) + (2.0 / (std::f64::consts::PI * spread * variance)).sqrt());
+        // A root's branch is two branches in one, and so is likelier to be a long one.
+        let prior = length(node).sqrt();
+        fits[node] =
+            Fit { share, probability: prior * room * ((least - misfit) / (2.0 * spread)).exp() };
+    }
+    let total = fits.iter().map(|fit| fit.probability).sum::<f64>().max(f64::MIN_POSITIVE);
+    fits.iter_mut().for_each(|fit| fit.probability /= total);
+    Some(fits)
+}

@@ -1,0 +1,120 @@
+//! One pass over the families for all that quartets measure on a finished tree.
+
+use wide::f32x4;
+
+use crate::reduce::pieces::{Family, Piece};
+use crate::search::quartets::nearest::Group;
+use crate::search::quartets::tally::{FamilySums, Tally, merged};
+use crate::search::quartets::votes::{Viewer, Voters};
+use crate::search::quartets::weigh::{Pairings, Partings, Sums, cast, for_each_quartet};
+use crate::trees::rooted::RootedTree;
+
+/// What one family measures of one branch: sums over its pieces, in its own mean edge lengths.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub branch: u32,
+    pub pieces: f32,
+    /// The middle paths of the quartets of each pairing, as a mean over all quartets. For a terminal
+    /// branch the first is the path from its leaf to where the two neighbouring subtrees part.
+    pub paths: Pairings<f32>,
+    /// The share of quartets that disagree with the branch.
+    pub discord: f32,
+}
+
+/// The lists of tallies run over the nodes.
+pub struct Observations {
+    pub weighted: Vec<Tally>,
+    /// Without regard to supports and lengths.
+    pub plain: Vec<Tally>,
+    /// For each family that counts and has lengths, its number and its spans.
+    pub spans: Vec<(usize, Vec<Span>)>,
+}
+
+struct Run {
+    found: Observations,
+    /// Weighted votes, plain votes, middle paths, and pieces.
+    sums: FamilySums<10>,
+}
+
+pub fn observe(tree: &RootedTree, voters: &Voters, with_lengths: bool) -> Observations {
+    let nodes = tree.n_nodes();
+    let blank = || vec![Tally::default(); nodes];
+    let start = || Run {
+        found: Observations { weighted: blank(), plain: blank(), spans: Vec::new() },
+        sums: FamilySums::new(nodes),
+    };
+    let runs = voters.in_runs(start, |Run { found, sums }, viewer, number| {
+        let (family, weight) = (&voters.families[number], voters.weights[number]);
+        let with_lengths = with_lengths && family.mean_length.is_some();
+        for piece in &family.pieces {
+            viewer.load(tree, piece);
+            observe_internal(tree, family, piece, viewer, sums);
+            if with_lengths {
+                viewer.surroundings.for_each_leaf(tree, |branch, tip, neighbors| {
+                    let length = pendant(piece, &viewer.partings, tip, neighbors) * family.step;
+                    sums.add(branch, [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, length, 0.0, 0.0, 1.0]);
+                });
+            }
+        }
+        let mut spans = Vec::new();
+        for (branch, [a, b, c, x, y, z, own, second, third, pieces]) in sums.take() {
+            found.weighted[branch].add_family([a, b, c], weight);
+            found.plain[branch].add_family([x, y, z], weight);
+            let (pieces, discord, paths) =
+                (pieces as f32, (y + z) as f32, [own, second, third].map(|sum| sum as f32));
+            spans.extend(with_lengths.then_some(Span {
+                branch: branch as u32,
+                pieces,
+                paths,
+                discord,
+            }));
+        }
+        spans.shrink_to_fit();
+        found.spans.extend((!spans.is_empty()).then_some((number, spans)));
+    });
+    let runs: Vec<_> = runs.into_iter().map(|run| run.found).collect();
+    Observations {
+        weighted: merged(runs.iter().map(|run| &run.weighted), nodes),
+        plain: merged(runs.iter().map(|run| &run.plain), nodes),
+        spans: runs.into_iter().flat_map(|run| run.spans).collect(),
+    }
+}
+
+fn observe_internal(
+    tree: &RootedTree,
+    family: &Family,
+    piece: &Piece,
+    viewer: &Viewer,
+    sums: &mut FamilySums<10>,
+) {
+    viewer.surroundings.for_each_branch(
+        tree,
+        piece.marked,
+        |_| true,
+        |branch, groups| {
+            let [mut weighted, mut plain, mut middles] = [Sums::default(); 3];
+            for_each_quartet(piece, &viewer.partings, groups, |quartets| {
+                weighted.add(quartets.votes(family));
+                plain.add(quartets.spread(quartets.weight));
+                let [own, second, third] = quartets.partings;
+                let leads = [own - second, second - third, third - own];
+                middles.add(
+                    leads.map(|lead| lead.round_float().fast_max(f32x4::ZERO) * quartets.weight),
+                );
+            });
+            let ([a, b, c], [x, y, z]) = (cast(piece, weighted), plain.totals());
+            let [own, second, third] = middles.totals().map(|steps| steps * family.step);
+            sums.add(branch, [a, b, c, x, y, z, own, second, third, 1.0]);
+        },
+    );
+}
+
+/// The mean of (d(a, b) + d(a, c) − d(b, c)) ÷ 2 for the tip a and the two groups, in steps.
+fn pendant(piece: &Piece, partings: &Partings, tip: u16, [first, second]: &[Group; 2]) -> f64 {
+    let parting = |from: u16, group: &Group| -> f64 {
+        group.members().map(|(to, weight)| weight * f64::from(partings.of(from, to).length())).sum()
+    };
+    let between: f64 = first.members().map(|(from, weight)| weight * parting(from, second)).sum();
+    let depth = f64::from(piece.tips[usize::from(tip)].length);
+    (depth - parting(tip, first) - parting(tip, second) + between).max(0.0)
+}

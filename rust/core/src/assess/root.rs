@@ -1,0 +1,102 @@
+//! Three lines of evidence on the root, each of which can mislead, pooled into one probability.
+//!
+//! Each gives the log of its support for each branch, and none may rule a branch out alone. So
+//! lines that agree give a sure root, and lines that disagree a doubtful one.
+
+use rayon::prelude::*;
+
+use super::clock::Fit;
+use super::posterior::{counts, posteriors};
+use super::reconcile::Reconciler;
+use crate::reduce::families::Families;
+use crate::search::quartets::rooting::{agreement, directions};
+use crate::search::quartets::votes::Voters;
+use crate::trees::rooted::RootedTree;
+
+/// The chance that the clock says nothing of the root.
+const CLOCK_FAILS: f64 = 0.01;
+/// Neighbouring nodes hear of the same duplications, and of the same misrooted families.
+const MARKS_COUNT: f64 = 0.25;
+/// The least probability that the marks at one node leave to a direction.
+const MARKS_FAIL: f64 = 1e-5;
+/// A root that costs more duplications and losses loses one for each standard error, up to this many.
+const MOST_STANDARD_ERRORS: f64 = 4.0;
+/// Reconciling is slow: beyond this many visits of gene leaves, only the likeliest roots are tried.
+const LEAF_VISITS: usize = 5_000_000;
+const FEWEST_TRIED: usize = 8;
+
+/// For each node, the probability that the root is on its branch. The branch `rival` is among those
+/// tried however unlikely it is.
+pub fn probabilities(
+    tree: &RootedTree,
+    families: &Families,
+    voters: &Voters,
+    clock: Option<&[Fit]>,
+    rival: Option<usize>,
+) -> Vec<f64> {
+    let mut branches: Vec<usize> =
+        (1..tree.n_nodes()).filter(|&node| tree.branch(node) == node).collect();
+    let worth = |tally| match counts(tally) {
+        Some(counts) => posteriors(counts).map(|p| MARKS_COUNT * (p + MARKS_FAIL).ln()),
+        None => [0.0; 3],
+    };
+    let mut logs = agreement(tree, &directions(tree, voters).iter().map(worth).collect::<Vec<_>>());
+    for (log, fit) in logs.iter_mut().zip(clock.unwrap_or_default()) {
+        *log += (fit.probability + CLOCK_FAILS / branches.len() as f64).ln();
+    }
+    branches.sort_by(|&a, &b| {
+        (Some(b) == rival).cmp(&(Some(a) == rival)).then(logs[b].total_cmp(&logs[a]))
+    });
+    let excess = excess_events(tree, families, voters, &branches);
+    branches.iter().zip(excess).for_each(|(&branch, errors)| logs[branch] -= errors);
+
+    let top = branches.iter().map(|&branch| logs[branch]).fold(f64::MIN, f64::max);
+    let total: f64 = branches.iter().map(|&branch| (logs[branch] - top).exp()).sum();
+    let mut found = vec![0.0; tree.n_nodes()];
+    branches.iter().for_each(|&branch| found[branch] = (logs[branch] - top).exp() / total);
+    found
+}
+
+/// By how many standard errors each of the `branches` costs more duplications and losses than the
+/// best. Only families with a duplication are asked: the events of the others are all error.
+fn excess_events(
+    tree: &RootedTree,
+    families: &Families,
+    voters: &Voters,
+    branches: &[usize],
+) -> Vec<f64> {
+    let asked =
+        |&f: &usize| voters.weights[f] > 0.0 && voters.families[f].pieces.iter().any(|p| p.marked);
+    let asked: Vec<usize> = (0..families.trees.len()).filter(asked).collect();
+    let nodes: usize = asked.iter().map(|&family| families.trees[family].n_nodes()).sum();
+    let tried = (2 * LEAF_VISITS / nodes.max(1)).max(FEWEST_TRIED);
+    let (binary, stands_for) = tree.unrooted();
+    let unrooted = binary.to_tree();
+    // `to_tree` keeps the numbers from 2 on, and has leaf 0 at node 1.
+    let mut node_of = vec![0; tree.n_nodes()];
+    (1..stands_for.len()).for_each(|node| node_of[stands_for[node]] = node);
+    let reconciler =
+        Reconciler::new(asked.par_iter().map(|&family| &families.trees[family]), &unrooted);
+    let costs: Vec<Vec<f32>> = (branches.iter().take(tried))
+        .take_while(|_| !voters.control.is_cancelled())
+        .map(|&branch| {
+            reconciler.events(node_of[branch]).iter().map(|e| e.total() as f32).collect()
+        })
+        .collect();
+    let weights = || asked.iter().map(|&family| voters.weights[family]);
+    let total =
+        |costs: &[f32]| costs.iter().zip(weights()).map(|(&c, w)| f64::from(c) * w).sum::<f64>();
+    let Some(best) = costs.iter().min_by(|a, b| total(a).total_cmp(&total(b))) else {
+        return vec![0.0; branches.len()];
+    };
+    let excess = |costs: &Vec<f32>| {
+        let more =
+            costs.iter().zip(best).zip(weights()).map(|((own, best), w)| f64::from(own - best) * w);
+        let (sum, squares) = more.fold((0.0, 1.0), |(sum, squares), x| (sum + x, squares + x * x));
+        (sum / f64::sqrt(squares)).min(MOST_STANDARD_ERRORS)
+    };
+    let found: Vec<f64> = costs.iter().map(excess).collect();
+    // A root that was not tried is taken to do as badly as the worst that was.
+    let worst = found.iter().copied().fold(0.0, f64::max);
+    (0..branches.len()).map(|rank| found.get(rank).copied().unwrap_or(worst)).collect()
+}
