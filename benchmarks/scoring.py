@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Set
+from statistics import mean
 from typing import NamedTuple
 
 import mulrf_plugin
@@ -46,3 +48,29 @@ def missed_branches(found: str, truth: str) -> float:
     species = species_of(found)
     missed = internal_edges(truth, species).keys() - internal_edges(found, species).keys()
     return 100 * len(missed) / (len(species) - 3)
+
+
+def root_sides(newick: str) -> list[Side]:
+    (tree,) = mulrf_plugin.read_trees(newick)
+    children = tree.seed_node.child_nodes()
+    return [frozenset(leaf.taxon.label for leaf in child.leaf_iter()) for child in children]
+
+
+def length_error(found: str, truth: str) -> float:
+    """The mean |log10(estimate ÷ truth)| over the branches of both, with lengths of at least 1e-6."""
+    species = species_of(found) & species_of(truth)
+    ours, theirs = edges(found, species), edges(truth, species)
+    pairs = (
+        [max(tree[side].length or 0, 1e-6) for tree in (ours, theirs)]
+        for side in ours.keys() & theirs
+    )
+    return mean(abs(math.log10(estimate / true)) for estimate, true in pairs)
+
+
+def posteriors(found: str, truth: str) -> list[tuple[float, bool]]:
+    """Each internal branch's label, and whether the branch is true."""
+    species = species_of(found)
+    true = internal_edges(truth, species)
+    return [
+        (edge.label or 0, side in true) for side, edge in internal_edges(found, species).items()
+    ]

@@ -6,8 +6,8 @@ from statistics import mean
 
 import pytest
 
-from mulrf_plugin import mulrf_supertree
-from scoring import missed_branches
+from mulrf_plugin import mulrf_assess, mulrf_supertree
+from scoring import length_error, missed_branches, posteriors, root_sides
 from study_data import stored_set, stored_sets
 
 
@@ -17,7 +17,7 @@ def results(folder):
     return {
         f"{folder.name}/{name}_{number}": (
             stored_set(genes)["species_tree"],
-            mulrf_supertree(genes, preset="accurate"),
+            mulrf_supertree(genes, preset="accurate", root="auto"),
         )
         for (name, number), genes in stored_sets(folder).items()
     }
@@ -35,3 +35,33 @@ def test_fewer_branches_are_missed(accuracy_sets, folders, most):
     sets = {name: found for f in folders for name, found in results(accuracy_sets / f).items()}
     ours = mean(missed_branches(result.newick(), truth) for truth, result in sets.values())
     assert ours <= most * mean(map(astral(accuracy_sets / "peers.tsv").get, sets))
+
+
+def test_lengths_are_closer_to_the_truth(accuracy_sets):
+    def error(genes, truth):
+        return length_error(mulrf_assess(truth, genes, preset="accurate").newick(), truth)
+
+    sets = stored_sets(accuracy_sets / "fasttree").values()
+    ours = mean(error(genes, stored_set(genes)["species_tree"]) for genes in sets)
+    assert ours <= 0.8 * mean(astral(accuracy_sets / "length-peers.tsv").values())
+    real = accuracy_sets / "real"
+    assert error(real / "fungi16.all.nwk.gz", (real / "fungi16.mrbayes.nwk").read_text()) <= 0.11
+
+
+def test_posteriors_are_calibrated(accuracy_sets):
+    found = results(accuracy_sets / "parsimony").values()
+    branches = [pair for truth, result in found for pair in posteriors(result.newick(), truth)]
+    sure = [right for posterior, right in branches if posterior >= 0.95]
+    assert len(sure) >= 0.72 * len(branches)
+    assert mean(sure) >= 0.99
+    assert abs(mean(p - right for p, right in branches if 0.5 <= p < 0.95)) <= 0.05
+
+
+def test_roots_are_mostly_right_and_seldom_wrong_in_silence(accuracy_sets):
+    sets = [pair for f in ("parsimony", "fasttree") for pair in results(accuracy_sets / f).values()]
+    roots = [
+        (root_sides(r.newick())[0] in root_sides(truth), r.root_support >= 0.9) for truth, r in sets
+    ]
+    assert sum(right for right, _ in roots) >= 0.7 * len(roots)
+    assert roots.count((False, True)) <= 0.05 * len(roots)
+    assert roots.count((True, False)) <= roots.count((True, True))

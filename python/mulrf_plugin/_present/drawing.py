@@ -29,7 +29,7 @@ _NUMBERS = {
 
 
 class Drawing:
-    """The axes count inches from the root across, and rows down."""
+    """The axes count steps or lengths from the root across, and rows down."""
 
     def __init__(self, record: Record, labels: Sequence[float | None]) -> None:
         self._record, self._layout = record, (layout := lay_out(record))
@@ -39,7 +39,7 @@ class Drawing:
         self._unit = 1.9 * self._row
         if layout.to_scale:
             self._unit = min(4.5 + n_species / 20, 12) / deepest
-        self._x = [depth * self._unit for depth in layout.depths]
+        self._x, self._radius = layout.depths, _PIE * self._row / self._unit
         self._of_quartets = record.quartets is not None and (
             record.label == "posterior" or record.settings.get("preset") == "accurate"
         )
@@ -51,7 +51,7 @@ class Drawing:
         )
         self._axes = self.figure.add_axes((0, 0, 1, 1))
         self._axes.set_axis_off()
-        self._axes.set_xlim(-left, width - left)
+        self._axes.set_xlim(-left / self._unit, (width - left) / self._unit)
         self._axes.set_ylim(n_species - 0.5 + foot / self._row, -0.5 - 0.85 / self._row)
         self._draw_branches()
         self._draw_charts()
@@ -79,16 +79,17 @@ class Drawing:
                 name = "".join(
                     c if c.isprintable() else " " for c in record.species[record.labels[node]]
                 )
-                gap = _PIE * self._row + 0.03 if self._layout.to_scale else 0.07
+                gap = 1.3 * self._radius if self._layout.to_scale else 0.12
                 self._axes.text(
                     x[node] + gap, y[node], name, va="center", size=self._font, color="black"
                 )
         self._axes.add_collection(
             LineCollection(solid, colors=_INK, linewidths=0.9, capstyle="projecting")
         )
-        self._axes.add_collection(
-            LineCollection(dashed, colors=_INK, linewidths=0.9, linestyles=":")
-        )
+        if dashed:
+            self._axes.add_collection(
+                LineCollection(dashed, colors=_INK, linewidths=0.9, linestyles=":")
+            )
 
     def _shares(self, node: int) -> Sequence[float]:
         if self._of_quartets:
@@ -104,13 +105,13 @@ class Drawing:
         """A part of a bar along the branch, or, as a branch to scale may be too short, of a pie."""
         x, y = self._x[node], self._layout.rows[node]
         if not self._layout.to_scale:
-            a, b = (x + (_BAR * share - (1 + _BAR) / 2) * self._unit for share in (start, end))
+            a, b = (x + _BAR * share - (1 + _BAR) / 2 for share in (start, end))
             return [(a, y - 0.17), (b, y - 0.17), (b, y + 0.17), (a, y + 0.17)]
-        steps = math.ceil(32 * (end - start))
+        steps = 1 + int(32 * (end - start))
         angles = (math.tau * (start + (end - start) * step / steps) for step in range(steps + 1))
         return [
             (x, y),
-            *((x + _PIE * self._row * math.sin(a), y - _PIE * math.cos(a)) for a in angles),
+            *((x + self._radius * math.sin(a), y - _PIE * math.cos(a)) for a in angles),
         ]
 
     def _draw_charts(self) -> None:
@@ -118,9 +119,8 @@ class Drawing:
         for node in range(len(self._x)):
             bounds = pairwise(accumulate(self._shares(node), initial=0.0))
             for (start, end), colour in zip(bounds, _COLOURS, strict=False):
-                if end > start:
-                    shapes.append(self._segment(node, start, end))
-                    colours.append(colour)
+                shapes.append(self._segment(node, start, end))
+                colours.append(colour)
         self._axes.add_collection(
             PolyCollection(shapes, facecolors=colours, linewidths=0, zorder=3)
         )
@@ -134,7 +134,7 @@ class Drawing:
             # Beside a pie, the number goes on the side away from the line to the parent.
             under = to_scale and y > self._layout.rows[self._record.parents[node]]
             self._axes.text(
-                x - (_PIE * self._row if to_scale else self._unit / 2),
+                x - (self._radius if to_scale else 0.5),
                 y + (0.1 if under else -0.06 if to_scale else -0.2),
                 f"{label:.{digits}f}",
                 ha="right" if to_scale else "center",
@@ -146,9 +146,8 @@ class Drawing:
     def _draw_scale_bar(self, deepest: float, row: float) -> None:
         power = 10.0 ** math.floor(math.log10(deepest / 4))
         length = max(power * n for n in (1, 2, 5) if n == 1 or power * n <= deepest / 4)
-        inches = length * self._unit
-        self._axes.plot([0, inches], [row, row], color=_INK, linewidth=0.9, marker="|")
-        self._axes.text(inches / 2, row - 0.15, f"{length:g}", ha="center", va="bottom", size=8)
+        self._axes.plot([0, length], [row, row], color=_INK, linewidth=0.9, marker="|")
+        self._axes.text(length / 2, row - 0.15, f"{length:g}", ha="center", va="bottom", size=8)
 
     def _write_legend(self) -> None:
         chart = "Pies" if self._layout.to_scale else "Bars"

@@ -81,7 +81,7 @@ def _reduce(dataset: Dataset, options: Options) -> Criterion:
 
 def advice_on_duplications(dataset: Dataset, options: Options) -> list[str]:
     """Copies of a species on both sides of an edge hide its split from the paper's criterion."""
-    if options.decompose or options.refine or (hidden := dataset.plain.hidden_share) <= 0.5:
+    if options.decompose or (hidden := dataset.plain.hidden_share) <= 0.5:
         return []
     return [
         f"duplications hide {hidden:.0%} of the gene trees' splits from this criterion; "

@@ -10,8 +10,10 @@ use crate::trees::rooted::RootedTree;
 /// Real families have wild lengths, so no span counts as more than this many times its branch's
 /// mean, and no rate as more than this many times the median.
 const OUTLIER: f64 = 3.0;
+/// Before there is a mean, a span counts as at most this many of its family's mean edges.
+const FIRST_LIMIT: f64 = 30.0;
 /// Rates and lengths are estimated from each other in turn, this many times.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 4;
 /// A correction leaves at least this share of an internal branch, and of a terminal one.
 const LEAST_INTERNAL: f64 = 0.2;
 const LEAST_TERMINAL: f64 = 0.1;
@@ -46,14 +48,14 @@ fn total(span: &Span) -> f64 {
     f64::from(span.paths.iter().sum::<f32>())
 }
 
-/// With `earlier` sums, outliers are cut down to their limit.
+/// Outliers are cut down to a limit that follows from the `earlier` sums.
 fn add_up(families: &[Family], n_nodes: usize, earlier: Option<&[Sums]>) -> Vec<Sums> {
     let mut sums = vec![Sums::default(); n_nodes];
     for family in families {
         for span in family.spans {
             let (branch, pieces) = (span.branch as usize, f64::from(span.pieces));
             let limit =
-                earlier.map_or(f64::INFINITY, |sums| OUTLIER * sums[branch].mean_span() * pieces);
+                pieces * earlier.map_or(FIRST_LIMIT, |sums| OUTLIER * sums[branch].mean_span());
             let scale = family.weight * (1.0 / family.stretch).min(limit / total(span));
             let sum = &mut sums[branch];
             sum.pieces += family.weight * pieces;

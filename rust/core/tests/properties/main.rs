@@ -2,6 +2,7 @@
 
 mod compare;
 mod decompose;
+mod measure;
 mod oracle;
 mod quartets;
 mod random;

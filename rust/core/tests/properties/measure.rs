@@ -1,0 +1,142 @@
+use mulrf_core::assess::measure::{Measure, Wanted, measure};
+use mulrf_core::assess::observe::observe;
+use mulrf_core::assess::posterior::posteriors;
+use mulrf_core::reduce::pieces::Pieces;
+use mulrf_core::search::quartets::votes::Voters;
+use mulrf_core::trees::rooted::RootedTree;
+use mulrf_core::{Control, Families, Tree};
+
+use crate::oracle;
+use crate::quartets::{PERCENT, Slow, SlowPiece, varied_families};
+use crate::random::{self, for_seeds};
+
+#[test]
+fn posteriors_match_a_fine_sum_over_the_whole_range() {
+    for_seeds(60, |rng| {
+        let scale = [0.0, 0.3, 4.0, 60.0, 3000.0][rng.usize(..5)];
+        let spread = [1.0, 0.05][rng.usize(..2)];
+        let counts = [(); 3].map(|()| scale * (1.0 - spread * rng.f64()));
+        let total: f64 = counts.iter().sum();
+        let logs = counts.map(|own| -> Vec<f64> {
+            let shares = (0..20_000).map(|i| 1.0 / 3.0 + (f64::from(i) + 0.5) / 30_000.0);
+            shares.map(|p| own * p.ln() + (total - own) * ((1.0 - p) / 2.0).ln()).collect()
+        });
+        let top = logs.iter().flatten().copied().fold(f64::MIN, f64::max);
+        let sums = logs.map(|logs| logs.iter().map(|log| (log - top).exp()).sum::<f64>());
+        let found = posteriors(counts);
+        assert!((0..3).all(|k| (found[k] - sums[k] / sums.iter().sum::<f64>()).abs() < 1e-3));
+    });
+    // One gene: the mean share is 2/3 if it shows the truth, and 1/6 for each other pairing.
+    assert!((posteriors([1.0, 0.0, 0.0])[0] - 2.0 / 3.0).abs() < 1e-4);
+}
+
+/// The mean path from a species to where its two neighbouring subtrees part.
+fn slow_pendant(slow: &Slow, piece: &SlowPiece, species: &RootedTree, leaf: usize) -> f64 {
+    let group = |from, node| slow.group(piece, &species.tree, [from, node], false);
+    let (parent, sibling) = (species.parent(leaf), species.sibling(leaf));
+    let [first, second] = match parent {
+        0 => species.children(sibling).map(|child| group(sibling, child)),
+        _ => [group(parent, sibling), group(parent, species.parent(parent))],
+    };
+    let mut sum = 0.0;
+    for (a, _) in group(parent, leaf) {
+        for (&(b, wb), &(c, wc)) in first.iter().flat_map(|b| second.iter().map(move |c| (b, c))) {
+            sum +=
+                wb * wc * (slow.distance(a, b) + slow.distance(a, c) - slow.distance(b, c)) / 2.0;
+        }
+    }
+    sum
+}
+
+#[test]
+fn spans_and_plain_votes_match_walking_every_quartet() {
+    for_seeds(300, |rng| {
+        let n = rng.usize(4..14);
+        let (species, mut families) =
+            (random::rooted_species_tree(n, rng), varied_families(n, rng));
+        random::add_lengths(&mut families.trees[0], rng);
+        let (pieces, slow) =
+            (Pieces::new(&families, PERCENT, None), Slow::new(&families.trees[0], None));
+        let voters = Voters {
+            families: &pieces.families[..1],
+            weights: &[1.0],
+            control: &Control::default(),
+        };
+        let found = observe(&species, &voters, true);
+        let mut paths = vec![[0.0; 3]; species.n_nodes()];
+        let mut plain = paths.clone();
+        for piece in slow.pieces.iter().filter(|piece| piece.leaves.len() >= 3) {
+            for node in 1..species.n_nodes() {
+                if species.tree.is_leaf(node) {
+                    paths[species.branch(node)][0] += slow_pendant(&slow, piece, &species, node);
+                } else if species.is_internal_branch(node) {
+                    for (pairings, weight) in slow.quartets(piece, &species, node, piece.marked) {
+                        for (k, middle) in
+                            pairings.map(|quartet| slow.middle(quartet)).iter().enumerate()
+                        {
+                            paths[node][k] +=
+                                weight * middle.iter().map(|&e| slow.length[e]).sum::<f64>();
+                            plain[node][k] += if middle.is_empty() { 0.0 } else { weight };
+                        }
+                    }
+                }
+            }
+        }
+        let close = |a: f64, b: f64| (a - b).abs() < 1e-3 * (1.0 + b);
+        for (node, expected) in paths.iter().enumerate() {
+            let mut spans = found.spans.iter().flat_map(|family| &family.1);
+            let span =
+                spans.find(|span| span.branch as usize == node).map_or([0.0; 3], |span| span.paths);
+            assert!((0..3).all(|k| close(span[k].into(), expected[k])), "{span:?} {expected:?}");
+            assert!((0..3).all(|k| close(found.plain[node].votes[k], plain[node][k])));
+        }
+    });
+}
+
+fn measured(species: &Tree, families: &Families) -> Vec<Measure> {
+    let wanted = Wanted { lengths: true, root: true, proposed_root: None };
+    measure(species, families, &Pieces::new(families, PERCENT, None), wanted, &Control::default())
+}
+
+#[test]
+fn copies_of_one_tree_at_their_own_rates_give_back_its_proportions() {
+    for_seeds(200, |rng| {
+        let n = rng.usize(3..25);
+        let mut species = random::species_tree(n, rng.bool(), rng);
+        (1..species.n_nodes()).for_each(|node| species.set_length(node, 0.005 + rng.f32().powi(3)));
+        let gene = |_| {
+            let (mut gene, rate) = (species.clone(), 0.01 + 5.0 * rng.f32());
+            gene.length.iter_mut().for_each(|length| *length *= rate);
+            gene
+        };
+        let families =
+            Families { n_species: n, trees: (0..5).map(gene).collect(), weights: vec![1.0; 5] };
+        let found = measured(&species, &families);
+        let ratio = |node: usize| found[node].length.unwrap() / f64::from(species.length[node]);
+        assert!((1..found.len()).all(|node| (ratio(node) / ratio(1) - 1.0).abs() < 1e-4));
+    });
+}
+
+#[test]
+fn any_families_give_finite_measures_and_pairings_that_fit_the_tree() {
+    for_seeds(500, |rng| {
+        let n = rng.usize(3..16);
+        let species = random::species_tree(n, true, rng);
+        let found = measured(&species, &varied_families(n, rng));
+        let roots: f64 = found.iter().map(|measure| measure.root_probability).sum();
+        assert!(roots > 0.0 && roots < 1.0 + 1e-9);
+        for (measure, below) in found.iter().zip(oracle::clusters(&species, |_, label| 1 << label))
+        {
+            assert!(measure.length.is_none_or(|length| length.is_finite() && length >= 0.0));
+            assert!((0.0..=1.0).contains(&measure.root_share));
+            let Some(quartets) = measure.quartets else { continue };
+            oracle::assert_close(quartets.shares.iter().sum(), 1.0);
+            assert!((0.0..=1.0).contains(&quartets.posterior));
+            assert!(
+                quartets.coalescent_length.is_none_or(|length| length.is_finite() && length >= 0.0)
+            );
+            let [a, b, c, d] = quartets.species.map(|species| below >> species & 1);
+            assert!(a == b && c == d && a != c);
+        }
+    });
+}
