@@ -67,7 +67,8 @@ class Benchmark:
         return medians
 
     def infer(self, genes: Path, *more: object) -> list[object]:
-        return [MULRF, "infer", genes, "--quiet", "--threads", self.options.threads, *more]
+        threads = () if "--threads" in more else ("--threads", self.options.threads)
+        return [MULRF, "infer", genes, "--quiet", *threads, *more]
 
     def preferring(self, *names: str) -> dict[str, Path]:
         return {name: self.sets[name] for name in names if name in self.sets} or self.sets

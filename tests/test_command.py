@@ -175,3 +175,24 @@ def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run(write, tmp_path):
         finally:
             process.kill()
     assert not (tmp_path / "tree.nwk").exists()
+
+
+@pytest.mark.parametrize(
+    "twice",
+    [
+        ["--seed", 1, "--seed", 2],
+        ["-o", "a.nwk", "--output", "b.nwk"],
+        ["--species-field", 1, "--species-field", 2],
+        ["--refine", "--no-refine"],
+    ],
+)
+def test_conflicting_values_are_a_usage_error(twice, write, mulrf, capsys):
+    with pytest.raises(SystemExit) as stopped:
+        mulrf("infer", write("genes.nwk", GENES), *twice)
+    assert stopped.value.code == 2 and "given twice" in capsys.readouterr().err
+
+
+def test_lists_add_up_and_a_repeat_is_harmless(write, mulrf):
+    genes = write("genes.nwk", GENES)
+    twice = mulrf("infer", genes, "--outgroup", "d", "--outgroup", "e", "--seed", 1, "--seed", 1)
+    assert twice == mulrf("infer", genes, "--outgroup", "d,e", "--seed", 1) and twice[0] == 0

@@ -52,6 +52,18 @@ MAPS = {
     "counted list": lists("{0} {1} {2}", " "),
     "prefixes": "* e\nA* b\nAx* a\nB* b\nC* c\nD* d\n" + rows("{} {}", PAIRS[:2]),
     "spreadsheet": rows("{}\t{}").replace("\n", "\r\n").encode("utf-16"),
+    "R": '"gene" "species"\n'
+    + "".join(f'"{n}" "{g}" "{s}"\n' for n, (g, s) in enumerate(PAIRS, 1)),
+    "R csv": '"","id","species"\n'
+    + "".join(f'"{n}","{g}","{s}"\n' for n, (g, s) in enumerate(PAIRS)),
+    "PhyloNet": "<" + lists("{0}:{2};", ",").rstrip(";\n") + ">",
+    "Orthogroups": "Orthogroup\t"
+    + "\t".join(GROUPS)
+    + "\nOG0\t"
+    + "\t".join(map(", ".join, GROUPS.values())),
+    "comments": "# made in May\n" + rows("{} {} # checked"),
+    "a family beside": rows("{} {} OG1"),
+    "a count beside": rows("{}\t{}\t3"),
     "old mac": rows("{},{}").replace("\n", "\r").encode("utf-8-sig"),
 }
 
@@ -59,6 +71,24 @@ MAPS = {
 @pytest.mark.parametrize("form", MAPS)
 def test_map_forms(form, write):
     assert mulrf_supertree(NAMED, species=write("map", MAPS[form])).newick() == EXPECTED
+
+
+def test_several_maps_add_up(write, mulrf, tmp_path):
+    first = write("maps/one/map.txt", rows("{} {}", PAIRS[:9]))
+    second = write("maps/two/map.txt", rows("{1}:{0}", PAIRS[9:]))
+    genes = write("maps/one/genes.nwk", NAMED)
+    assert mulrf("infer", genes, "--map", first, "--map", second)[1] == EXPECTED + "\n"
+    for maps in (tmp_path / "maps", tmp_path / "maps/*/map.txt", [first, dict(PAIRS[9:])]):
+        assert mulrf_supertree(NAMED, species=maps).newick() == EXPECTED
+    with pytest.raises(InputError, match="'Ax_0' is mapped to two species"):
+        mulrf_supertree(NAMED, species=[first, second, {"Ax_0": "b"}])
+
+
+def test_a_partial_map_needs_asking_for():
+    genes, mapping = GENES.replace("a", "a_x", 2), {"a_x": "a"}
+    with pytest.raises(InputError, match=r"no species by the mapping.*--partial-map"):
+        mulrf_supertree(genes, species=mapping)
+    assert mulrf_supertree(genes, species=mapping, partial_map=True).newick() == EXPECTED
 
 
 def test_an_exact_name_beats_a_prefix():
@@ -153,6 +183,8 @@ def test_names_that_differ_in_case_are_pointed_out():
         (rows("{} {}") + "Ax_0 b\n", r"'Ax_0' is mapped to two species, 'a' and 'b'"),
         (rows("{},X,{}"), "not a species map.*header"),
         ("", "it is empty"),
+        (rows("{} {}").replace("Ax_0 a", "Ax_0 NA"), "gives it 'NA', which is no species"),
+        (rows("{},{}").replace("Ax_0,a", "Ax_0,X,a"), "line 1 of .* has it, but not in the form"),
     ],
 )
 def test_bad_maps_are_refused(write, content, message):

@@ -47,7 +47,9 @@ class Rerooted:
 
 @final
 class Parsed:
-    format: Literal["newick", "nexus", "xml", "alignment", "empty", "unknown", "binary", "damaged"]
+    format: str
+    """newick, nexus, emf, table or xml; alignment, empty, unknown, binary or damaged; or a kind of
+    packed data: zip, tar, bzip2, xz or zstd."""
     n_trees: int
     n_bytes: int
     guessed_encoding: bool
@@ -74,7 +76,9 @@ def decode(bytes: bytes) -> Text:
     """Raises ValueError."""
 
 def label_support(label: str) -> float | None: ...
-def comment_support(comment: str) -> float | None: ...
+def comment_support(comment: str) -> float | None:
+    """Raises ValueError for a support that is no number."""
+
 def comment_tag(comment: str, key: str) -> str | None: ...
 def weight_text(comment: str) -> str | None: ...
 def weight_value(text: str) -> float | None: ...
@@ -86,11 +90,12 @@ class Labels:
 
 @type_check_only
 class Census:
-    """For each label: its leaves, the trees that have it, and the first of those."""
+    """For each label: its leaves, the trees that have it, and the first and last of those."""
 
     leaves: list[int]
     trees: list[int]
     first_tree: list[int]
+    last_tree: list[int]
 
 @type_check_only
 class DetailedTree:
@@ -110,9 +115,11 @@ class Forest:
     def __len__(self) -> int: ...
     def add_parsed(self, parsed: Parsed) -> None: ...
     def add_tree(self, flat: object) -> None:
-        """Takes a `FlatTree`. Raises ValueError for a nameless leaf."""
+        """Takes a `FlatTree`. Raises ValueError for a nameless leaf or a network."""
     def labels(self) -> Labels: ...
     def census(self) -> Census: ...
+    def drop_labels(self, workers: Workers, labels: list[int]) -> None:
+        """Removes their leaves, and numbers the other labels anew."""
     def names(self) -> list[str | None]: ...
     def weights(self) -> list[float | None]: ...
     def detailed(self, index: int) -> DetailedTree: ...
@@ -143,8 +150,9 @@ class Families:
         species_of_label: list[int],
         n_species: int,
         weights: list[float],
+        family_ends: list[int] | None,
     ) -> Families:
-        """Leaves the forest empty."""
+        """Leaves the forest empty. Without `family_ends`, each tree is a family."""
     @staticmethod
     def of_shape(shape: Shape, n_species: int) -> Families:
         """One family, from an unrooted tree."""
@@ -200,6 +208,7 @@ class Task:
     def __new__(
         cls,
         problem: Problem,
+        families: Families,
         *,
         seed: int,
         effort: str,
@@ -303,6 +312,8 @@ def branch_counts(workers: Workers, problem: Problem, shape: Shape) -> list[Bran
     """Of the branch above each node."""
 
 def split_counts(workers: Workers, shape: Shape, others: list[Shape]) -> list[int]: ...
-def best_root(workers: Workers, families: Families, shape: Shape) -> BestRoot: ...
+def best_root(workers: Workers, families: Families, shape: Shape, quick: bool) -> BestRoot:
+    """`quick` makes it a local search, however small the data."""
+
 def events(workers: Workers, families: Families, shape: Shape, root: int) -> Events: ...
 def mul_tree_distance(workers: Workers, a: Shape, b: Shape) -> int | None: ...

@@ -14,7 +14,14 @@ from ._errors import InputError
 from ._validate import choice, real_number, whole_number
 
 Path = str | os.PathLike[str]
-Species = Mapping[Any, Any] | Callable[[str], object] | re.Pattern[str] | Path | None
+Species = (
+    Mapping[Any, Any]
+    | Callable[[str], object]
+    | re.Pattern[str]
+    | Path
+    | Sequence[Path | Mapping[Any, Any]]
+    | None
+)
 Weights = Iterable[float] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
 Root = Literal["auto", "dup-loss"]
@@ -43,9 +50,10 @@ class Flag:
         real: tuple[float, float] | None = None,
         choices: Sequence[str] | None = None,
         spelling: str | None = None,
+        adds_up: bool = False,
     ) -> None:
         self.section, self.help, self.value, self.spelling = section, help, value, spelling
-        self.whole, self.real, self.choices = whole, real, choices
+        self.whole, self.real, self.choices, self.adds_up = whole, real, choices, adds_up
 
     def check(self, name: str, value: object) -> None:
         if self.whole:
@@ -78,8 +86,17 @@ class Options(NamedTuple):
     ] = "paper"
     species: Annotated[
         Species,
-        Flag(_SPECIES, "a map such as 'gene species' or 'species:g1,g2'", "FILE", spelling="--map"),
+        Flag(
+            _SPECIES,
+            "a map such as 'gene species' or 'species:g1,g2', or a folder of maps",
+            "FILE",
+            spelling="--map",
+            adds_up=True,
+        ),
     ] = None
+    partial_map: Annotated[bool, Flag(_SPECIES, "leaves that the map lacks keep their labels")] = (
+        False
+    )
     species_field: Annotated[
         int | str | None, Flag(_SPECIES, "a field of the label: 1, 1-2 or last", "FIELD")
     ] = None
@@ -93,6 +110,9 @@ class Options(NamedTuple):
     weights: Annotated[
         Weights, Flag(_COUNTS, "one weight a line, in the order of the trees", "FILE")
     ] = None
+    family_per_file: Annotated[
+        bool, Flag(_COUNTS, "each file's trees are samples of one family, and share its weight")
+    ] = False
     decompose: Annotated[
         bool, Flag(_COUNTS, "split families at duplications into single-copy trees")
     ] = False
@@ -131,7 +151,7 @@ class Options(NamedTuple):
         ),
     ] = 0
     outgroup: Annotated[
-        str | Iterable[str] | None, Flag(_SUPPORT, "root on these species", "A,B")
+        str | Iterable[str] | None, Flag(_SUPPORT, "root on these species", "A,B", adds_up=True)
     ] = None
     root: Annotated[
         Root | None,
@@ -168,6 +188,10 @@ class Options(NamedTuple):
     @property
     def uses_quartets(self) -> bool:
         return self.reports_quartets or bool(self.refine or self.root)
+
+    @property
+    def uses_lengths(self) -> bool:
+        return self.uses_quartets or self.min_support is not None or bool(self.support_weighting)
 
     def check(self) -> None:
         """Refuses what is wrong whatever the trees."""

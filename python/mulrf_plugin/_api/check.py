@@ -10,9 +10,9 @@ from typing import Any
 from .. import _core
 from .._errors import InputError, some_of
 from .._options import Options
-from .._read.dataset import Dataset, gather, start_workers
+from .._read.dataset import Dataset, family_ends, gather, start_workers
 from .._read.species import Assignment
-from .._read.weights import resolve_weights
+from .._read.weights import weights_of_trees
 from .._reduce.criterion import choose_criterion, warn_if_undecidable
 
 _CAPTIONS = {
@@ -46,13 +46,14 @@ def examine(gene_trees: object, options: Options) -> dict[str, Any]:
         except InputError as error:
             errors.append(str(error))
 
+    ends = family_ends(gathered, options)
     weights = [1.0] * len(gathered.origins)
     # With some trees unread, the weights cannot be matched to the rest.
     if not errors:
         with noting_errors():
-            weights = resolve_weights(options.weights, gathered.forest.weights())
+            weights = weights_of_trees(options.weights, gathered.forest.weights(), ends)
     with noting_errors():
-        dataset = Dataset(gathered, Assignment(gathered, options, ()), weights, workers)
+        dataset = Dataset(gathered, Assignment(gathered, options, ()), weights, workers, ends)
         sizes = dataset.families.sizes(workers)
         report["n_species"], report["species"] = dataset.n_species, dataset.names
         report["species_from"] = dataset.species_method

@@ -22,11 +22,13 @@ def mulrf_supertree(
     *,
     preset: Preset = "paper",
     species: Species = None,
+    partial_map: bool = False,
     species_field: int | str | None = None,
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
     weights: Weights = None,
+    family_per_file: bool = False,
     decompose: bool = False,
     min_support: float | None = None,
     support_weighting: bool = False,
@@ -50,17 +52,21 @@ def mulrf_supertree(
     """Find the species tree of least total Robinson-Foulds distance to the gene trees.
 
     Args:
-        gene_trees: A path, a folder, Newick text, DendroPy or Biopython trees, or any iterable
+        gene_trees: A path, a folder, an archive, Newick text, DendroPy or Biopython trees, or any iterable
             of those. A species may appear many times in a tree. The trees are not changed.
         preset: "paper" finds the MulRF optimum. "accurate" turns on `decompose`, `refine`,
             `lengths` and `label="posterior"`. Options given beside it win.
-        species: Which species a leaf belongs to: a mapping, a function, a map file's path, a
-            compiled pattern or a DendroPy `TaxonNamespaceMapping`. By default, its label.
+        species: Which species a leaf belongs to: a mapping, a function, the path of a map or of
+            a folder of maps, a list of maps, a compiled pattern or a DendroPy
+            `TaxonNamespaceMapping`. By default, its label.
+        partial_map: Leaves that the map lacks keep their labels as species.
         species_field: Or which field of the label is the species: 1, "1-2" or "last".
         separator: What separates those fields.
         species_regex: Or a pattern whose first group is the species.
         species_tag: Or the NHX tag that holds the species.
         weights: One number for each gene tree, or the path of a file of them.
+        family_per_file: The trees of each file, text or inner list are samples of one family. They
+            share one weight and are resampled as one, and `weights` has a number for each.
         decompose: Split each family at its duplications, and search on the single-copy pieces.
         min_support: Collapse gene-tree branches with less support; 0.7 and 70 mean the same.
         support_weighting: Weight each gene-tree split by its support.
@@ -89,11 +95,13 @@ def mulrf_supertree(
     options = Options(
         preset=preset,
         species=species,
+        partial_map=partial_map,
         species_field=species_field,
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
         weights=weights,
+        family_per_file=family_per_file,
         decompose=decompose,
         min_support=min_support,
         support_weighting=support_weighting,
@@ -124,11 +132,13 @@ def mulrf_assess(
     *,
     preset: Preset = "paper",
     species: Species = None,
+    partial_map: bool = False,
     species_field: int | str | None = None,
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
     weights: Weights = None,
+    family_per_file: bool = False,
     decompose: bool = False,
     min_support: float | None = None,
     support_weighting: bool = False,
@@ -152,11 +162,13 @@ def mulrf_assess(
     options = Options(
         preset=preset,
         species=species,
+        partial_map=partial_map,
         species_field=species_field,
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
         weights=weights,
+        family_per_file=family_per_file,
         decompose=decompose,
         min_support=min_support,
         support_weighting=support_weighting,
@@ -181,11 +193,13 @@ def mulrf_score(
     gene_trees: object,
     *,
     species: Species = None,
+    partial_map: bool = False,
     species_field: int | str | None = None,
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
     weights: Weights = None,
+    family_per_file: bool = False,
     threads: int | None = None,
 ) -> float:
     """The total MulRF distance from the gene trees to a species tree, binary or not.
@@ -194,11 +208,13 @@ def mulrf_score(
     """
     options = Options(
         species=species,
+        partial_map=partial_map,
         species_field=species_field,
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
         weights=weights,
+        family_per_file=family_per_file,
         threads=threads,
     )
     workers = start_workers(options)
@@ -216,7 +232,7 @@ def read_trees(source: object, *, library: Literal["dendropy", "biopython"] = "d
     choice("library", library, ("dendropy", "biopython"))
     gathered = Gathered(source, _core.Workers(None), keep="details")
     gathered.raise_errors()
-    flat_trees = [flat.with_tags_as_comments() for flat in gathered.flat_trees]
+    flat_trees = gathered.annotated_trees()
     if library == "biopython":
         return [Target(library).build(flat) for flat in flat_trees]
     from .._trees.dendropy_trees import build_list

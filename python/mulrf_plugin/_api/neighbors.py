@@ -56,11 +56,13 @@ def spr_neighbors(
     gene_trees: object = None,
     *,
     species: Species = None,
+    partial_map: bool = False,
     species_field: int | str | None = None,
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
     weights: Weights = None,
+    family_per_file: bool = False,
 ) -> Iterator[Neighbor]:
     """Lazily, each of a binary tree's 2(n - 3)(2n - 7) distinct SPR neighbours, with its score.
 
@@ -68,11 +70,13 @@ def spr_neighbors(
     """
     options = Options(
         species=species,
+        partial_map=partial_map,
         species_field=species_field,
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
         weights=weights,
+        family_per_file=family_per_file,
     )
     around = _Neighborhood(species_tree, gene_trees, options)
     moves = _core.Neighbors(around.shape, around.dataset.plain if around.dataset else None)
@@ -88,11 +92,13 @@ def best_spr_neighbor(
     gene_trees: object,
     *,
     species: Species = None,
+    partial_map: bool = False,
     species_field: int | str | None = None,
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
     weights: Weights = None,
+    family_per_file: bool = False,
     threads: int | None = None,
 ) -> Neighbor:
     """The neighbour of least score, even if the tree itself scores less: the paper's SPR Search.
@@ -101,11 +107,13 @@ def best_spr_neighbor(
     """
     options = Options(
         species=species,
+        partial_map=partial_map,
         species_field=species_field,
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
         weights=weights,
+        family_per_file=family_per_file,
         threads=threads,
     )
     around = _Neighborhood(species_tree, gene_trees, options)

@@ -42,6 +42,10 @@ def _run(dataset: Dataset, given: SingleTree | None, options: Options, executor:
     outgroup = outgroup_species(options, dataset)
     criterion = choose_criterion(dataset, options)
     pieces, remarks = None, advice_on_duplications(dataset, options)
+    if dataset.family_ends:
+        remarks.append(
+            f"the trees of each file count as one family: {len(dataset.family_ends):,} in all"
+        )
     if options.uses_quartets:
         pieces, weighting = cut_into_pieces(dataset, criterion.min_support)
         remarks += [weighting] if options.refine or options.reports_quartets else []

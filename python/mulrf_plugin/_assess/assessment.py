@@ -117,4 +117,4 @@ def assess(
         record = record._replace(
             lengths=lengths, remarks=remarks_on_lengths(measures, pieces, options)
         )
-    return record, GeneTable(dataset, found.shape, root, distances, options.threads)
+    return record, GeneTable(dataset, found.shape, chosen, distances, options.threads)

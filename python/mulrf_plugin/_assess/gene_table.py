@@ -5,8 +5,13 @@ from typing import NamedTuple
 
 from .. import _core
 from .._core import Shape
+from .._errors import warn
 from .._read.dataset import Dataset
 from .._trees.shape import is_binary
+from .rooting import Root
+
+# A root that needs this many times the fewest events is more likely arbitrary than meant.
+_FAR_MORE = 1.25
 
 
 class GeneRow(NamedTuple):
@@ -31,13 +36,32 @@ class GeneTable:
         self,
         dataset: Dataset,
         shape: Shape,
-        root: int | None,
+        root: Root | None,
         distances: "_core.Distances",
         threads: int | None,
     ) -> None:
         self._families, self._shape, self._root = dataset.families, shape, root
         self._origins, self._names = dataset.origins, dataset.tree_names
         self._weights, self._distances, self._threads = dataset.weights, distances, threads
+
+    def _events(self, workers: _core.Workers) -> "_core.Events":
+        def at_best_root(quick: bool) -> "_core.Events":
+            best = _core.best_root(workers, self._families, self._shape, quick)
+            return _core.events(workers, self._families, self._shape, best.node)
+
+        if self._root is None:
+            return at_best_root(quick=False)
+        events = _core.events(workers, self._families, self._shape, self._root.node)
+        if self._root.inherited:
+            own, least = (
+                sum(e.duplications) + sum(e.losses) for e in (events, at_best_root(quick=True))
+            )
+            if own > _FAR_MORE * least + 2:
+                warn(
+                    f"the species tree's own root needs {own:,} duplications and losses, and another "
+                    f"only {least:,}; if it is arbitrary, as ASTRAL's is, use --outgroup or --root auto"
+                )
+        return events
 
     def rows(self) -> list[GeneRow]:
         workers, families, shape = _core.Workers(self._threads), self._families, self._shape
@@ -47,8 +71,7 @@ class GeneTable:
         if shape.n_nodes == 1:
             duplications, losses = [leaves - 1 for leaves in sizes.leaves], [0] * len(losses)
         elif is_binary(shape):
-            root = self._root or _core.best_root(workers, families, shape).node
-            events = _core.events(workers, families, shape, root)
+            events = self._events(workers)
             duplications, losses = events.duplications, events.losses
         return [
             GeneRow(

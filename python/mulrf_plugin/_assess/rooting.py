@@ -21,6 +21,8 @@ class Root(NamedTuple):
     support: float | None = None
     ties: int = 0
     """Other edges that need just as few duplications and losses."""
+    inherited: bool = False
+    """It is only where the user's tree happened to have it."""
 
 
 def _dup_loss_root(shape: Shape, dataset: Dataset) -> Root:
@@ -29,7 +31,7 @@ def _dup_loss_root(shape: Shape, dataset: Dataset) -> Root:
             "rooting by duplications and losses needs a binary species tree; resolve it, or use "
             "--root auto"
         )
-    best = _core.best_root(dataset.workers, dataset.families, shape)
+    best = _core.best_root(dataset.workers, dataset.families, shape, quick=False)
     if not best.exhaustive:
         warn("the data are too large to try every root, so it is the best found by a local search")
     return Root(best.node, ties=best.ties)
@@ -51,7 +53,7 @@ def proposed_root(
         return _dup_loss_root(shape, dataset)
     side = given and given.root_side()
     node = node_dividing(shape, {dataset.index[key] for key in side}) if side else None
-    return None if node is None else Root(node)
+    return None if node is None else Root(node, inherited=True)
 
 
 def weighed_root(

@@ -11,9 +11,35 @@ from .. import _core
 from .._api.functions import mulrf_assess, mulrf_score, mulrf_supertree
 from .._options import FLAGS, PRESETS
 
-_GENES = (
-    "files or folders of gene trees (Newick, NEXUS, phyloXML, NeXML; gzip too); - is standard input"
-)
+_GENES = "files, folders or archives of gene trees (Newick, NEXUS, phyloXML, NeXML, EMF); - is standard input"
+
+
+def _refuse_conflict(action: argparse.Action, namespace: argparse.Namespace, value: object) -> None:
+    if (earlier := getattr(namespace, action.dest, value)) != value:
+        raise argparse.ArgumentError(action, f"given twice, as {earlier!r} and {value!r}; keep one")
+
+
+class _Once(argparse.Action):
+    """argparse would keep the last value, and drop the others in silence."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        _refuse_conflict(self, namespace, values)
+        setattr(namespace, self.dest, values)
+
+
+class _Switch(argparse.BooleanOptionalAction):
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        _refuse_conflict(self, namespace, not option_string.startswith("--no-"))
+        super().__call__(parser, namespace, values, option_string)
+
+
+class _AddUp(argparse.Action):
+    """One value stays as it is, and several make a list."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        earlier = getattr(namespace, self.dest, [])
+        every = [*([earlier] if isinstance(earlier, str) else earlier), values]
+        setattr(namespace, self.dest, every if len(every) > 1 else values)
 
 
 def _keywords(function: Callable[..., object]) -> list[str]:
@@ -30,12 +56,11 @@ def _run_options(parser: argparse.ArgumentParser, names: Collection[str]) -> Non
             sections[flag.section] = parser.add_argument_group(flag.section)
         # What a preset turns on needs a way to be turned off.
         negatable = name in PRESETS["accurate"]
-        takes: dict[str, Any] = {
-            "action": argparse.BooleanOptionalAction if negatable else "store_true"
-        }
+        takes: dict[str, Any] = {"action": _Switch if negatable else "store_true"}
         if flag.value or flag.choices:
             kind = int if flag.whole else float if flag.real else str
             takes = {"type": kind, "metavar": flag.value, "choices": flag.choices}
+            takes["action"] = _AddUp if flag.adds_up else _Once
         spelling = flag.spelling or "--" + name.replace("_", "-")
         sections[flag.section].add_argument(spelling, dest=name, help=flag.help, **takes)
 
@@ -156,5 +181,6 @@ def parse_arguments(arguments: Sequence[str]) -> dict[str, Any]:
         )
         # Building every command's options would take a tenth of a small run.
         if name in arguments[:1]:
+            command.register("action", None, _Once)
             add_options(command)
     return vars(parser.parse_args(arguments))

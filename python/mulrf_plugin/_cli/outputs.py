@@ -10,7 +10,8 @@ from .._errors import InputError, warn
 from .._present.files import check_writable, write_all
 from .terminal import write_output
 
-_OUTPUTS = ("output", "json", "branch_table", "gene_table", "plot")
+# JSON is made last, since it holds the warnings of the others.
+_OUTPUTS = ("output", "branch_table", "gene_table", "plot", "json")
 _INPUTS = ("species_tree", "species", "weights", "start", "constraints")
 
 
@@ -28,7 +29,8 @@ class Outputs:
             name: options.pop(name) for name in _OUTPUTS if name in options
         }
         inputs = [*options.get("genes", ()), *options.get("trees", ())]
-        inputs += [options[name] for name in _INPUTS if name in options]
+        for value in (options[name] for name in _INPUTS if name in options):
+            inputs += value if isinstance(value, list) else [value]
         if inputs.count("-") > 1:
             raise InputError("standard input (-) can be read only once; give the others as files")
         taken: set[str] = set()

@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 
 from .._errors import InputError
-from .._read.files import encoded
+from .._read.streams import encoded
 
 _SECONDS_BEFORE_PROGRESS = 0.5
 _BAR_WIDTH = 24

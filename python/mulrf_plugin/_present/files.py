@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 from .._errors import InputError
-from .._read.files import display_name, encoded
+from .._read.files import display_name, expanded, files_in
+from .._read.streams import encoded
 
 
 @contextmanager
@@ -41,7 +42,7 @@ def _is_input(path: str, source: str) -> bool:
             return os.path.samestat(os.stat(path), os.fstat(0))
         return False
     if os.path.isdir(source):
-        return any(_is_input(path, e.path) for e in os.scandir(source) if e.is_file())
+        return any(_is_input(path, inner) for inner in files_in(source))
     return os.path.exists(source) and os.path.samefile(path, source)
 
 
@@ -53,7 +54,7 @@ def check_writable(path: str, inputs: Iterable[str]) -> None:
         raise InputError(f"cannot write {name!r}: it names a folder; give a file name")
     with _explained(path):
         if os.path.exists(path):
-            if any(_is_input(path, source) for source in inputs):
+            if any(_is_input(path, source) for given in inputs for source in expanded(given)):
                 raise InputError(
                     f"{name} is an input and will not be overwritten; choose another path"
                 )

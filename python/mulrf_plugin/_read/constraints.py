@@ -15,6 +15,7 @@ from .._trees.shape import count_below, internal_edges, leaves_of, subtree_ends
 from . import files
 from .rules import as_name
 from .single_trees import SingleTree, species_numbers
+from .streams import encoded
 
 _STARTS_AS_TREE = re.compile(r"\s*(\[[^\]]*\]\s*)*(\(|<|#nexus)", re.IGNORECASE)
 _TOKEN = re.compile(r"\[[^\]]*\]|'(?:[^']|'')*'|[;\r\n]|[^\s,;\[][^,;\[\t\r\n]*")
@@ -82,7 +83,7 @@ def read_constraints(source: object, index: Mapping[str, int], workers: _core.Wo
             if not (clades := _clade_statements(text)):
                 raise InputError(f"{where} is empty; write one clade a line, like: goose, duck;")
             return _tree_of_clades(clades, index, where)
-        source = files.encoded(text)
+        source = encoded(text)
     elif not libraries.library_of(source):
         listed = list(source) if isinstance(source, Iterable) else [None]
         if not all(isinstance(c, Iterable) and not isinstance(c, str) for c in listed):

@@ -11,12 +11,15 @@ from .. import _core
 from .._core import Shape
 from .._errors import InputError, counted, some_of, warn
 from .._options import Options
+from .._trees.flat import Keep
 from .._trees.libraries import Target
 from .._trees.names import name_key, near_matches, warn_if_misread_elsewhere
+from .files import expanded
+from .repeats import warn_of_repeats
 from .single_trees import SingleTree
 from .sources import Gathered
 from .species import Assignment
-from .weights import resolve_weights
+from .weights import weights_of_trees
 
 
 def start_workers(options: Options) -> _core.Workers:
@@ -29,13 +32,41 @@ def gather(source: object, options: Options, workers: _core.Workers) -> Gathered
     tag = options.species_tag
     if tag is not None and not (isinstance(tag, str) and tag):
         raise InputError(f"species_tag must be the name of a tag, such as 'S', not {tag!r}")
-    tag = (tag or "S").removesuffix("=")
-    return Gathered(source, workers, tag, "lengths" if options.uses_quartets else "supports")
+    keep: Keep = "lengths" if options.uses_lengths else "supports"
+    gathered = Gathered(source, workers, (tag or "S").removesuffix("="), keep)
+    if gathered.origins:
+        warn_of_repeats(
+            gathered.origins, gathered.forest.names(), gathered.nested, options.family_per_file
+        )
+        _drop_lost_genes(gathered)
+    return gathered
+
+
+def _drop_lost_genes(gathered: Gathered) -> None:
+    """Notung draws each loss that it infers as a leaf."""
+    names = gathered.forest.labels().names
+    lost = [label for label, name in enumerate(names) if name.endswith("*LOST")]
+    if 0 < len(lost) < len(names):
+        leaves = counted(sum(gathered.census.leaves[label] for label in lost), "leaf", "leaves")
+        examples = some_of([names[label] for label in lost], 3)
+        warn(f"left out {leaves} that mark lost genes, as Notung writes them: {examples}")
+        gathered.drop_labels(lost)
+
+
+def family_ends(gathered: Gathered, options: Options) -> list[int] | None:
+    if not options.family_per_file:
+        return None
+    ends = gathered.origins.file_ends()
+    if len(ends) == 1 < len(gathered.origins):
+        warn(
+            "--family-per-file makes all the trees one family, for they are in one file; give a file for each"
+        )
+    return ends
 
 
 def paths_among(values: Iterable[object]) -> list[str]:
     paths = [os.fsdecode(value) for value in values if isinstance(value, str | os.PathLike)]
-    return [path for path in paths if os.path.exists(path)]
+    return [found for path in paths for found in expanded(path) if os.path.exists(found)]
 
 
 class Scores(NamedTuple):
@@ -52,6 +83,7 @@ class Dataset:
         assignment: Assignment,
         weights: list[float],
         workers: _core.Workers,
+        ends: list[int] | None,
         species_tree: SingleTree | None = None,
     ) -> None:
         keys = [name_key(name) for name in assignment.species]
@@ -70,13 +102,13 @@ class Dataset:
         _warn_of_case_twins(self.names)
         warn_if_misread_elsewhere(self.names)
 
-        self.workers, self.weights = workers, weights
+        self.workers, self.weights, self.family_ends = workers, weights, ends
         self.n_leaves, self.species_method = assignment.n_leaves, assignment.method
         self.origins, self.tree_names = gathered.origins, gathered.forest.names()
         self.paths, self.target = gathered.paths, gathered.target
         numbers = [self.index[key] for key in keys]
         self.families = _core.Families.take(
-            workers, gathered.forest, numbers, len(self.names), weights
+            workers, gathered.forest, numbers, len(self.names), weights, ends
         )
 
     @classmethod
@@ -90,9 +122,11 @@ class Dataset:
         gathered = gather(source, options, workers)
         gathered.raise_errors()
         assignment = Assignment(gathered, options, set(tree.keys) if tree else ())
-        weights = resolve_weights(options.weights, gathered.forest.weights())
-        dataset = cls(gathered, assignment, weights, workers, tree)
-        dataset.paths += paths_among([options.species, options.weights])
+        ends = family_ends(gathered, options)
+        weights = weights_of_trees(options.weights, gathered.forest.weights(), ends)
+        dataset = cls(gathered, assignment, weights, workers, ends, tree)
+        maps = options.species if isinstance(options.species, list | tuple) else [options.species]
+        dataset.paths += paths_among([*maps, options.weights])
         dataset.paths += tree.paths if tree else []
         dataset.target = _target(gathered.target, options.species, tree)
         return dataset

@@ -5,12 +5,11 @@ from __future__ import annotations
 import os
 import re
 import sys
-from typing import Any
+from contextlib import suppress
 
 from .. import _core
 from .._errors import InputError, warn
-
-_CHUNK = 1 << 24
+from .streams import read_stream
 
 
 def display_name(path: str) -> str:
@@ -34,21 +33,25 @@ def is_inline(value: object, marks: str) -> bool:
     return not value.strip() or re.search(marks, value) is not None
 
 
-def encoded(text: str) -> bytes:
-    return text.encode(errors="backslashreplace")
+def expanded(path: str) -> list[str]:
+    """The paths that a wildcard matches, where the shell has not expanded it; else the path itself."""
+    if not any(mark in path for mark in "*?[") or "\0" in path or os.path.lexists(path):
+        return [path]
+    from glob import glob
+
+    return sorted(glob(path)) or [path]
 
 
-def read_stream(stream: Any, name: str) -> bytes:
-    chunks, size = [], 0
-    try:
-        while chunk := stream.read(_CHUNK):
-            chunks.append(encoded(chunk) if isinstance(chunk, str) else chunk)
-            size += len(chunk)
-            if size > _core.MAX_BYTES:
-                raise InputError(f"{name}: {_core.TOO_LARGE}")
-    except UnicodeError as error:
-        raise InputError(f"{name}: {error}; pass the path, or open it in binary mode") from None
-    return b"".join(chunks)
+def files_in(folder: str) -> list[str]:
+    """Those that are not hidden, in the folder and in its subfolders, one level down."""
+
+    def listed(path: str) -> list[os.DirEntry[str]]:
+        with suppress(OSError):
+            return sorted((e for e in os.scandir(path) if e.name[0] != "."), key=lambda e: e.name)
+        return []
+
+    entries = (inner for e in listed(folder) for inner in (listed(e.path) if e.is_dir() else [e]))
+    return [entry.path for entry in entries if entry.is_file()]
 
 
 def read_bytes(path: str) -> bytes:
@@ -77,6 +80,14 @@ def warn_of_guessed_encoding(name: str) -> None:
 
 def read_text(path: str) -> str:
     content = read_bytes(path)
+    if content[4:10] == b"1AY&SY" or content.startswith(b"\xfd7zXZ"):
+        from .archives import decompressed
+
+        content = decompressed(content, display_name(path), "compressed", _core.MAX_BYTES)
+    elif content.startswith(b"PK\3\4"):
+        raise InputError(
+            f"{display_name(path)}: this is a spreadsheet or a zip archive; save or unpack it as plain text"
+        )
     try:
         decoded = _core.decode(content)
     except ValueError as error:

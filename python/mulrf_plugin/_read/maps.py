@@ -1,20 +1,22 @@
-"""Files that map genes to species, in whichever form explains most of the leaves."""
+"""Maps from genes to species. A file is read in whichever form explains most of the leaves."""
 
 from __future__ import annotations
 
-import csv
+import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
-from .._errors import InputError, some_of
-from .._trees.names import name_key, unquoted
-from .files import numbered_lines
+from .._errors import InputError, some_of, warn
+from .._trees.names import name_key
+from . import files, map_forms
+from .map_forms import Pair
+from .rules import as_name
 
-Pair = tuple[str, str]
-Form = Callable[[list[str]], Iterator[Pair]]
-
-_SPECIES_HEADING = re.compile(r"species|tax(on|a)|organism", re.IGNORECASE)
-_SPECIES_ID = re.compile(r"(\d+): (.+)\.(?:fa|faa|fas|fasta|fna|pep)(?:\.gz)?", re.IGNORECASE)
+# What R, pandas and spreadsheets write in an empty cell.
+_NO_SPECIES = frozenset(
+    ("NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "None", "NULL", "null", "-", "?")
+)
 
 
 class SpeciesMap:
@@ -23,8 +25,13 @@ class SpeciesMap:
     def __init__(self, pairs: Iterable[Pair]) -> None:
         self.species_of: dict[str, str] = {}
         self._rivals: dict[str, str] = {}
-        for gene, species in pairs:
-            if gene and species:
+        self.blank: dict[str, str] = {}
+        """Genes that are listed without a species, and what stands in its place."""
+        self.pairs = list(pairs)
+        for gene, species in self.pairs:
+            if species in _NO_SPECIES:
+                self.blank[name_key(gene)] = species
+            elif gene and species:
                 known = self.species_of.setdefault(key := name_key(gene), species)
                 if known != species and name_key(known) != name_key(species):
                     self._rivals[key] = species
@@ -40,6 +47,11 @@ class SpeciesMap:
                 return prefix
         return None
 
+    def explained(self, keys: set[str]) -> int:
+        if self._prefix_lengths:
+            return sum(self.entry(key) is not None or key in self.blank for key in keys)
+        return len(keys.intersection(self.species_of)) + len(keys.intersection(self.blank))
+
     def refuse_conflicts(self, entries: Iterable[str | None], source: str) -> None:
         """Entries that no leaf uses do not matter, and may well be titles or comments."""
         if torn := sorted(self._rivals.keys() & entries):
@@ -51,106 +63,104 @@ class SpeciesMap:
             )
 
 
-def _clean(cell: str) -> str:
-    cell = cell.strip()
-    return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else unquoted(cell)
-
-
-def _species_ids(lines: list[str]) -> Iterator[Pair]:
-    for found in filter(None, map(_SPECIES_ID.fullmatch, lines)):
-        number, species = found.groups()
-        # OrthoFinder puts underscores for these characters in the labels that it writes.
-        for prefix in (number, species, re.sub(r"[.:,()]", "_", species)):
-            yield f"{prefix}_*", species
-
-
-def _counted_lists(lines: list[str]) -> Iterator[Pair]:
-    for species, *rest in map(str.split, lines):
-        if len(rest) > 1 and rest[0] == str(len(rest) - 1):
-            yield from ((_clean(gene), _clean(species)) for gene in rest[1:])
-
-
-def _lists(lines: list[str]) -> Iterator[Pair]:
-    for line in lines:
-        species, _, genes = _clean(line).partition(":")
-        yield from ((_clean(gene), _clean(species)) for gene in re.split("[,;\t]", genes))
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return []
-    return [_clean(cell) for cell in cells]
-
-
-def _table(delimiter: str) -> Form:
-    """A table whose header names the column of species; a gene may be in any other."""
-
-    def pairs(lines: list[str]) -> Iterator[Pair]:
-        for start, line in enumerate(lines[:10], 1):
-            header = _cells(line, delimiter)
-            named = [i for i, cell in enumerate(header) if _SPECIES_HEADING.match(cell)]
-            if len(header) > 1 and named and not any(map(str.isdigit, line)):
-                at = next((i for i in named if header[i].lower() == "species"), named[0])
-                for row in (_cells(line, delimiter) for line in lines[start:]):
-                    if len(row) > at:
-                        yield from ((gene, row[at]) for gene in row[:at] + row[at + 1 :])
-                return
-
-    return pairs
-
-
-def _columns(split: Callable[[str], list[str]], swapped: bool) -> Form:
-    def pairs(lines: list[str]) -> Iterator[Pair]:
-        for line in lines:
-            if len(cells := [cell for cell in split(line) if cell]) == 2:
-                yield (cells[1], cells[0]) if swapped else (cells[0], cells[1])
-
-    return pairs
-
-
-def _delimited(line: str) -> list[str]:
-    delimiter = next((mark for mark in "\t;," if mark in line), None)
-    if delimiter and ('"' in line or "'" in line):
-        return max((_cells(line, mark) for mark in "\t;,"), key=lambda cells: len(cells) == 2)
-    return [cell.strip() for cell in line.split(delimiter)]
-
-
-def _at_space(split: Callable[[str, None, int], list[str]]) -> Callable[[str], list[str]]:
-    """Names may hold spaces themselves; a line with a delimiter is not read this way."""
-    return lambda line: [] if re.search("[\t;,]", line) else list(map(_clean, split(line, None, 1)))
-
-
-# Where two forms explain equally many leaves, the earlier one wins.
-_FORMS: list[Form] = [
-    _species_ids,
-    _counted_lists,
-    _lists,
-    *map(_table, "\t;,"),
-    *(
-        _columns(split, swapped)
-        for swapped in (False, True)
-        for split in (_delimited, _at_space(str.split), _at_space(str.rsplit))
-    ),
-]
-
-
-def parse_map(text: str, leaf_keys: Sequence[str], source: str) -> SpeciesMap:
-    lines = [line for _, line in numbered_lines(text)]
+def parse_map(text: str, leaf_keys: Collection[str], source: str) -> SpeciesMap:
+    lines = map_forms.tidied([line for _, line in files.numbered_lines(text)])
+    keys = leaf_keys if isinstance(leaf_keys, set) else set(leaf_keys)
     # Where no form explains any leaf, the plainest one gives the best near matches.
-    best, most = SpeciesMap(_columns(_delimited, False)(lines)), 0
-    for form in _FORMS:
+    best, best_form, most = SpeciesMap(map_forms.plainest(lines)), map_forms.plainest, 0
+    for form in map_forms.forms(keys):
         candidate = SpeciesMap(form(lines))
-        explained = sum(candidate.entry(key) is not None for key in leaf_keys)
+        explained = candidate.explained(keys)
         if explained > most or not (best.species_of or most):
-            best, most = candidate, explained
-        if most == len(leaf_keys):
+            best, best_form, most = candidate, form, explained
+        if most == len(keys):
             break
-    if not best.species_of:
+    if not (best.species_of or best.blank):
         found = f"it starts with {lines[0][:60]!r}" if lines else "it is empty"
         raise InputError(
             f"{source} is not a species map ({found}); write one 'gene species' or "
             "'species:gene,gene' a line, or give a wider table a header with a 'species' column"
         )
+    if most and best_form in map_forms.EXTRA_FIELDS:
+        gene, species = best.pairs[0]
+        warn(
+            f"{source} has extra fields, which were left out, so {gene!r} is {species!r}; if they are "
+            "part of the species' names, write only the gene, a tab and the species on each line"
+        )
     return best
+
+
+class Maps:
+    """Mappings, files and folders of files, as one map."""
+
+    def __init__(self, sources: list[Any], leaf_keys: set[str]) -> None:
+        self._leaf_keys = leaf_keys
+        self._texts: dict[str, str] = {}
+        tables, names = [], []
+        for source in sources:
+            if isinstance(source := getattr(source, "forward", source), Mapping):
+                pairs = ((as_name(k) or "", as_name(v) or "") for k, v in source.items())
+                tables.append(
+                    SpeciesMap((gene.strip(), species.strip()) for gene, species in pairs)
+                )
+            elif isinstance(source, str | os.PathLike):
+                names.append(files.display_name(os.fsdecode(source)))
+                for path in files.expanded(os.fsdecode(source)):
+                    tables += (
+                        self._from_folder(path) if os.path.isdir(path) else [self._from_file(path)]
+                    )
+            else:
+                raise InputError(
+                    f"a list of species maps cannot hold a {type(source).__name__}; give paths or mappings"
+                )
+        self.table = (
+            tables[0] if len(tables) == 1 else SpeciesMap(p for t in tables for p in t.pairs)
+        )
+        self.name = f"the map {names[0]}" if names else "the mapping"
+        if len(sources) > 1:
+            self.name = f"the maps {some_of(names, 3)}" if names else "the mappings"
+
+    def _from_file(self, path: str) -> SpeciesMap:
+        name = files.display_name(path)
+        self._texts[name] = files.read_text(path)
+        return parse_map(self._texts[name], self._leaf_keys, name)
+
+    def _from_folder(self, folder: str) -> list[SpeciesMap]:
+        """It may hold trees and alignments too. A map that is missed shows in its unmapped leaves."""
+        tables = []
+        for path in files.files_in(folder):
+            try:
+                text, name = files.read_text(path), files.display_name(path)
+                if not text.lstrip().lower().startswith(("(", "[", ">", "#nexus", "<?xml")):
+                    table = parse_map(text, self._leaf_keys, name)
+                    if table.explained(self._leaf_keys) and not _is_alignment(table):
+                        tables.append(table)
+                        self._texts[name] = text
+            except InputError:
+                continue
+        if not tables:
+            raise InputError(
+                f"{files.display_name(folder)}: no file in this folder or its subfolders maps any of "
+                "the genes to a species; check the path"
+            )
+        return tables
+
+    def remedy(self, gene: str) -> str:
+        """For a gene that has no species: what to do, given what the map says of it."""
+        partial = "or let such leaves keep their labels with --partial-map"
+        if (key := name_key(gene)) in self.table.blank:
+            blank = self.table.blank[key]
+            return f"the map gives it {blank!r}, which is no species; name the species, {partial}"
+        for name, text in self._texts.items():
+            for number, line in files.numbered_lines(text) if gene in text else ():
+                if gene in re.split(r"[\s,;:\"'<>]+", line):
+                    return (
+                        f"line {number} of {name} has it, but not in the form of the other lines; write the "
+                        "gene, a tab and the species, or give a wider table a header with a 'species' column"
+                    )
+        return f"add them to it, {partial}"
+
+
+def _is_alignment(table: SpeciesMap) -> bool:
+    """PHYLIP has two columns too."""
+    return any(len(species) > 20 and species.isupper() for species in table.species_of.values())

@@ -7,10 +7,9 @@ from collections.abc import Iterable
 from .._core import Shape
 from .._errors import InputError, some_of
 from .._options import Options
-from .._trees.names import name_key
 from .._trees.shape import count_below, leaves_of, node_dividing, subtree_ends
 from .dataset import Dataset
-from .rules import as_name
+from .rules import as_name, listed_names
 from .single_trees import species_numbers
 
 
@@ -18,11 +17,11 @@ def outgroup_species(options: Options, dataset: Dataset) -> set[int] | None:
     outgroup = options.outgroup
     if outgroup is None:
         return None
-    if isinstance(outgroup, str) and name_key(outgroup) not in dataset.index:
-        outgroup = [name.strip() for name in outgroup.split(",") if name.strip()]
-    elif isinstance(outgroup, str) or not isinstance(outgroup, Iterable):
-        outgroup = [outgroup]
-    names = [as_name(name) or "" for name in outgroup]
+    names = []
+    for item in (
+        [outgroup] if isinstance(outgroup, str) or not isinstance(outgroup, Iterable) else outgroup
+    ):
+        names += listed_names(as_name(item) or "", dataset.index)
     species = set(species_numbers(names, dataset.index, "the outgroup"))
     if not 0 < len(species) < len(dataset.names):
         raise InputError("the outgroup must have at least one species, and leave at least one out")

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from .._errors import InputError
+from .._trees.names import name_key
 
 Rule = Callable[[str], str | None]
 
@@ -57,6 +58,13 @@ def as_name(value: object) -> str | None:
     """A name given as text, a number or a DendroPy taxon. NaN is a table's empty cell."""
     value = getattr(value, "label", value)
     return None if value is None or value != value else str(value)
+
+
+def listed_names(text: str, known: Collection[str]) -> list[str]:
+    """`A,B` is two names, unless it is the key of one."""
+    if name_key(text) in known:
+        return [text]
+    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def callable_rule(function: Callable[[str], object]) -> Rule:

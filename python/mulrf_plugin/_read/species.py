@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from .._errors import InputError, counted, some_of, warn
 from .._options import Options
 from .._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
-from . import files, rules
-from .gene_names import hardly_recur, refuse_gene_names
+from . import rules
+from .diagnosis import Diagnosis, hardly_recur
 from .sources import Gathered
 
 
@@ -23,6 +23,10 @@ class Assignment:
         self._gathered = gathered
         labels = gathered.forest.labels()
         self._labels, self._tags = labels.names, labels.tags
+        if any(self._tags):
+            from .._trees.phyloxml import with_one_field
+
+            self._tags = with_one_field(self._tags)
         self._census = gathered.census
         self._from_cogent3 = "cogent3" in gathered.libraries
         self.n_leaves = sum(self._census.leaves)
@@ -42,12 +46,17 @@ class Assignment:
         chosen = [name for name, value in given.items() if value is not None]
         if len(chosen) > 1:
             raise InputError(f"{' and '.join(chosen)} each say what the species are; give only one")
+        is_map = isinstance(species, str | os.PathLike | Mapping | list | tuple) or hasattr(
+            species, "forward"
+        )
+        if options.partial_map and not is_map:
+            raise InputError("--partial-map needs --map to give the species of some leaves")
         if options.separator != "_" and options.species_field is None:
             raise InputError("--separator needs --species-field to say which field is the species")
         if options.species_tag is not None or (not chosen and all(self._tags)):
             tag = options.species_tag
             method = f"the {tag}= tag" if tag else "the NHX S= tag or phyloXML taxonomy"
-            return self._complete(self._tags, method, "add the tag, or use --map"), method
+            return self._complete(self._tags, method, lambda _: "add the tag, or use --map"), method
         if not chosen:
             return self._from_labels(known), "the leaf labels"
         if options.species_field is not None:
@@ -57,8 +66,9 @@ class Assignment:
             regex = species if options.species_regex is None else options.species_regex
             rule = rules.regex_rule(regex)
             method = f"the pattern {getattr(regex, 'pattern', regex)!r}"
-        elif isinstance(species, str | os.PathLike | Mapping) or hasattr(species, "forward"):
-            return self._from_map(getattr(species, "forward", species))
+        elif is_map:
+            sources = list(species) if isinstance(species, list | tuple) else [species]
+            return self._from_maps(sources, options.partial_map)
         elif callable(species):
             rule, method = rules.callable_rule(species), "the species function"
         else:
@@ -66,10 +76,7 @@ class Assignment:
                 f"species cannot be a {type(species).__name__}; give a mapping, a function, "
                 "a map file's path or a compiled regular expression"
             )
-        found = self._complete(list(map(rule, self._labels)), method, "change it, or use --map")
-        if hardly_recur(len(set(found)), self.n_leaves, len(self._gathered.origins)):
-            warn(f"by {method}, nearly every leaf is a species of its own ({some_of(found, 3)})")
-        return self._without_cogent3_suffixes(found), method
+        return self._by_rule(rule, method), method
 
     def _from_labels(self, known: Collection[str]) -> list[str]:
         labels = self._without_cogent3_suffixes(self._labels)
@@ -77,32 +84,54 @@ class Assignment:
             bare = [label for label, tag in zip(labels, self._tags, strict=True) if not tag]
             warn(f"species tags were not used, because some leaves have none: {some_of(bare)}")
         if not known or not all(name_key(label) in known for label in labels):
-            origins = self._gathered.origins
-            refuse_gene_names(self._labels, self._census, len(origins), origins[0].source)
+            self._diagnosis(labels).report()
         return labels
 
-    def _from_map(self, source: Any) -> tuple[list[str], str]:
-        from .maps import SpeciesMap, parse_map
+    def _diagnosis(self, names: list[str]) -> Diagnosis:
+        return Diagnosis(names, self._census, self._gathered.origins)
+
+    def _by_rule(self, rule: rules.Rule, method: str) -> list[str]:
+        found = list(map(rule, self._labels))
+        for index, label in enumerate(self._labels if self._from_cogent3 else ()):
+            if not found[index] and (copy := re.fullmatch(COGENT3_COPY, label)):
+                found[index] = rule(copy[1])
+        species = self._complete(found, method, lambda _: "change it, or use --map")
+        species = self._without_cogent3_suffixes(species)
+        if hardly_recur(len(set(species)), self.n_leaves, len(self._gathered.origins)):
+            warn(f"by {method}, nearly every leaf is a species of its own ({some_of(species, 3)})")
+        elif species != self._labels:
+            self._diagnosis(species).report_near_names()
+        return species
+
+    def _from_maps(self, sources: list[Any], partial: bool) -> tuple[list[str], str]:
+        from .maps import Maps
 
         keys = [name_key(label) for label in self._labels]
-        if isinstance(source, Mapping):
-            method = "the mapping"
-            pairs = ((rules.as_name(k) or "", rules.as_name(v) or "") for k, v in source.items())
-            table = SpeciesMap((gene.strip(), species.strip()) for gene, species in pairs)
-        else:
-            path = os.fsdecode(source)
-            method = f"the map {files.display_name(path)}"
-            table = parse_map(files.read_text(path), keys, files.display_name(path))
-        entries = [table.entry(key) for key in keys]
+        maps = Maps(sources, set(keys))
+        entries = [maps.table.entry(key) for key in keys]
         for index, key in enumerate(keys if self._from_cogent3 else ()):
-            if entries[index] is None and (copy := COGENT3_COPY.fullmatch(key)):
-                entries[index] = table.entry(copy[1])
-        table.refuse_conflicts(entries, method)
-        found = [entry and table.species_of[entry] for entry in entries]
-        return self._complete(found, method, "add them to it", table.species_of), method
+            if entries[index] is None and (copy := re.fullmatch(COGENT3_COPY, key)):
+                entries[index] = maps.table.entry(copy[1])
+        maps.table.refuse_conflicts(entries, maps.name)
+        found = [entry and maps.table.species_of[entry] for entry in entries]
+        if not partial or all(found):
+            species = self._complete(found, maps.name, maps.remedy, maps.table.species_of)
+            self._diagnosis(species).report_near_names()
+            return species, maps.name
+        labels = self._without_cogent3_suffixes(self._labels)
+        species = [name or label for name, label in zip(found, labels, strict=True)]
+        self._diagnosis(species).report(refuse=False)
+        return (
+            species,
+            f"{maps.name}, and for {counted(found.count(None), 'label')} that it lacks, the label",
+        )
 
     def _complete(
-        self, found: list[str | None], method: str, remedy: str, known: Collection[str] = ()
+        self,
+        found: list[str | None],
+        method: str,
+        remedy: Callable[[str], str],
+        known: Collection[str] = (),
     ) -> list[str]:
         missing = [index for index, species in enumerate(found) if not species]
         if missing:
@@ -111,7 +140,7 @@ class Assignment:
             raise InputError(
                 f"{counted(leaves, 'leaf has', 'leaves have')} no species by {method}: "
                 f"{some_of(names)}{near_matches(names, known)}. "
-                f"The first is in {self.first_use(missing[0])}; {remedy}"
+                f"The first is in {self.first_use(missing[0])}; {remedy(names[0])}"
             )
         return [species for species in found if species]
 

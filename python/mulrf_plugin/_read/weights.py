@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Mapping, Set
+from itertools import pairwise
+from math import fsum
 
 from .. import _core
 from .._errors import InputError, counted, warn
@@ -39,7 +41,26 @@ def _from_file(path: str, n_trees: int) -> list[float]:
     return weights
 
 
-def resolve_weights(given: object, written: list[float | None]) -> list[float]:
+def _shared(weights: list[float], family_ends: list[int], totals: list[float]) -> list[float]:
+    """Each family's total, divided among its trees in proportion to `weights`."""
+    shares = []
+    for (start, end), total in zip(pairwise([0, *family_ends]), totals, strict=True):
+        own = fsum(weights[start:end]) or 1
+        shares += [total * weight / own for weight in weights[start:end]]
+    return shares
+
+
+def weights_of_trees(
+    given: object, written: list[float | None], family_ends: list[int] | None
+) -> list[float]:
+    """With `family_ends`, `given` is for the families, and the `written` weights divide those."""
+    if family_ends is None:
+        return _resolved(given, written, "gene tree", "tree")
+    totals = _resolved(given, [None] * len(family_ends), "file", "file")
+    return _shared(_resolved(None, written, "gene tree", "tree"), family_ends, totals)
+
+
+def _resolved(given: object, written: list[float | None], kind: str, one: str) -> list[float]:
     """`given` replaces the weights `written` in the trees themselves."""
     source = "weights"
     values: Iterable[object]
@@ -54,11 +75,11 @@ def resolve_weights(given: object, written: list[float | None]) -> list[float]:
         values = given
     else:
         raise InputError(f"weights must be a list of numbers or a path, not {type(given).__name__}")
-    weights = [real_number(f"the weight of tree {n}", v, 0) for n, v in enumerate(values, 1)]
+    weights = [real_number(f"the weight of {one} {n}", v, 0) for n, v in enumerate(values, 1)]
     if len(weights) != len(written):
         raise InputError(
-            f"{source}: {counted(len(weights), 'weight')} for {counted(len(written), 'gene tree')}; "
-            "give one for each tree, in the order of the trees"
+            f"{source}: {counted(len(weights), 'weight')} for {counted(len(written), kind)}; "
+            f"give one for each {one}, in the order of the {one}s"
         )
     if max(weights) > _HEAVIEST:
         raise InputError(

@@ -1,57 +1,128 @@
-"""phyloXML through Biopython, and NeXML through DendroPy."""
+"""phyloXML and NeXML. The libraries' readers recurse, so a deep tree would overflow the stack."""
 
 from __future__ import annotations
 
-import io
 import re
-import sys
-import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from functools import partial
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
-_STACK_PER_LEVEL = 2048
+from .. import _core
+from .._trees.flat import FlatTree, Keep, checked_weight, first, preorder
+from .._trees.phyloxml import TAXONOMY_FIELDS, Clade, flatten_clades
 
-
-def _phyloxml(text: str) -> list[Any]:
-    from Bio.Phylo import PhyloXMLIO
-
-    return list(PhyloXMLIO.parse(io.StringIO(text)))
-
-
-def _nexml(text: str) -> list[Any]:
-    import dendropy
-
-    # DendroPy writes letters beyond ASCII as JSON escapes, and does not read them back.
-    text = re.sub(r"\\u(?!00[0-7]|d[89a-f])([0-9a-f]{4})", r"&#x\1;", text)
-    data = dendropy.DataSet.get(data=text, schema="nexml", case_sensitive_taxon_labels=True)
-    return [tree for trees in data.tree_lists for tree in trees]
+# The ontology's term for a support, which Biopython writes.
+_CDAO_SUPPORT = ("CDAO_0000214", "has_Support_Value")
 
 
-def _with_deep_stack(read: Callable[[str], list[Any]], text: str) -> list[Any]:
-    """Both libraries recurse once or more for each level of a tree."""
-    levels, limit = text.count("<"), sys.getrecursionlimit()
-    size = threading.stack_size((16 + min(levels * _STACK_PER_LEVEL >> 20, 2000)) << 20)
-    sys.setrecursionlimit(limit + 2 * levels)
-    try:
-        with ThreadPoolExecutor(1) as thread:
-            return thread.submit(read, text).result()
-    finally:
-        sys.setrecursionlimit(limit)
-        threading.stack_size(size)
+def _text(element: Element, path: str) -> str | None:
+    texts = (" ".join((found.text or "").split()) for found in element.iterfind(path))
+    return next(filter(None, texts), None)
 
 
-def read_xml(text: str) -> tuple[str, list[Any]] | None:
-    """The library and its trees, or None for other XML. Raises ValueError if it is malformed."""
-    root = re.search(r"<(?:\w+:)?(phyloxml|nexml)[\s>]", text)
-    if not root:
+def _length(text: str | None) -> float | None:
+    if text in (None, "", "None"):
         return None
-    library, read = ("biopython", _phyloxml) if root[1] == "phyloxml" else ("dendropy", _nexml)
     try:
-        try:
-            return library, read(text.lstrip())
-        except RecursionError:
-            return library, _with_deep_stack(read, text.lstrip())
-    except Exception as error:  # The libraries raise nearly any type for a malformed document.
-        cause = str(error) or type(error).__name__
-        raise ValueError(f"malformed {root[1]} ({cause}); export it again, or as Newick") from error
+        return float(str(text))
+    except ValueError:
+        raise ValueError(f"the branch length {text!r} is not a number") from None
+
+
+def _phylogeny(phylogeny: Element, tag: str, keep: Keep) -> FlatTree:
+    tops = phylogeny.findall("clade")
+    if len(tops) != 1:
+        raise ValueError(
+            f"the phylogeny has {len(tops) or 'no'} clades at its top, and must have one"
+        )
+    elements, parents = preorder(tops[0], lambda clade: clade.findall("clade"))
+    clades = [
+        Clade(
+            name=_text(clade, "name"),
+            length=_length(_text(clade, "branch_length") or clade.get("branch_length")),
+            confidences=[(own.get("type"), own.text) for own in clade.findall("confidence")],
+            taxonomy=tuple(_text(clade, f"taxonomy/{field}") for field in TAXONOMY_FIELDS),
+            sequence_name=first(
+                _text(clade, f"sequence/{field}") for field in ("name", "accession", "symbol")
+            ),
+        )
+        for clade in elements
+    ]
+    rooted = {"true": True, "1": True, "false": False, "0": False}.get(phylogeny.get("rooted", ""))
+    return flatten_clades(parents, clades, tag, keep)._replace(
+        name=_text(phylogeny, "name"), rooted=rooted
+    )
+
+
+def _metadata(element: Element) -> list[str]:
+    """As Newick's comments would have it."""
+    comments = []
+    for meta in (element, *element.findall("meta")):
+        key, value = meta.get("property", "").rpartition(":")[2], meta.get("content", meta.text)
+        if key and value:
+            comments.append(f'&{"support" if key in _CDAO_SUPPORT else key}="{value.strip()}"')
+    return comments
+
+
+def _nexml_tree(
+    tree: Element, otus: dict[str | None, str | None], tag: str, keep: Keep
+) -> FlatTree:
+    nodes = {node.get("id"): node for node in tree.findall("node")}
+    edges = tree.findall("edge")
+    above = {edge.get("target"): edge for edge in edges}
+    if len(above) < len(edges):
+        raise ValueError("a node has two parents, so this is a network and not a tree")
+    below: dict[str | None, list[str | None]] = {name: [] for name in nodes}
+    for target, edge in above.items():
+        if target not in nodes or edge.get("source") not in nodes:
+            raise ValueError(f"the edge {edge.get('id')!r} joins nodes that the tree does not have")
+        below[edge.get("source")].append(target)
+    tops = [name for name in nodes if name not in above]
+    order, parents = preorder(tops[0], below.__getitem__) if tops else ([], [])
+    if not order or len(order) < len(nodes):
+        raise ValueError("its nodes and edges do not form one tree")
+
+    def name_of(node: Element) -> str | None:
+        otu, label = node.get("otu"), node.get("label")
+        # Biopython puts the name in `otu`, and repeats the node's id as its label.
+        return otus.get(otu) or (label if label != node.get("id") or not otu else None) or otu
+
+    no_edge = Element("edge")
+    stems = [above.get(name, no_edge) for name in order]
+    names = [name_of(nodes[name]) for name in order]
+    for node, stem in enumerate(stems):
+        if below[order[node]] and _core.label_support(stem.get("label", "")) is not None:
+            names[node] = stem.get("label")
+    lengths = None if keep == "supports" else [_length(stem.get("length")) for stem in stems]
+    comments = [
+        _metadata(nodes[name]) + _metadata(stem) for name, stem in zip(order, stems, strict=True)
+    ]
+    rooted = nodes[order[0]].get("root") in ("true", "1")
+    weight = checked_weight(_metadata(tree) + comments[0], None)
+    flat = FlatTree(
+        parents, names, lengths=lengths, name=tree.get("label"), weight=weight, rooted=rooted
+    )
+    return flat.with_comments(comments, tag, keep)
+
+
+def read_xml(text: str, tag: str, keep: Keep) -> list[Callable[[], FlatTree]]:
+    """A function that reads each tree, and none for other XML. All raise ValueError for a fault."""
+    kind = re.search(r"<(?:\w+:)?(phyloxml|nexml)[\s>]", text)
+    if not kind:
+        return []
+    if kind[1] == "nexml":
+        # DendroPy writes letters beyond ASCII as JSON escapes.
+        text = re.sub(r"\\u(?!00[0-7]|d[89a-f])([0-9a-f]{4})", r"&#x\1;", text)
+    try:
+        root = fromstring(text.lstrip())
+    except ParseError as error:
+        raise ValueError(f"malformed {kind[1]} ({error}); export it again, or as Newick") from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    if kind[1] == "phyloxml":
+        return [partial(_phylogeny, phylogeny, tag, keep) for phylogeny in root.iter("phylogeny")]
+    otus = {otu.get("id"): otu.get("label") for otu in root.iter("otu")}
+    trees = (
+        tree for block in root.iter("trees") for tree in block if tree.tag in ("tree", "network")
+    )
+    return [partial(_nexml_tree, tree, otus, tag, keep) for tree in trees]

@@ -54,6 +54,7 @@ def search(
     warn_if_undecidable(criterion.problem, dataset.names)
     task = _core.Task(
         criterion.problem,
+        dataset.families,
         seed=options.seed,
         effort=options.effort,
         refine=pieces if options.refine else None,

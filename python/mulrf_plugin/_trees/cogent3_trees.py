@@ -8,23 +8,36 @@ from typing import Any
 
 from cogent3.core.tree import PhyloNode
 
-from .flat import Annotations, FlatTree, Keep, preorder
+from .flat import Annotations, FlatTree, Keep, checked_weight, preorder
 from .names import cogent3_copies
+
+
+def _comments(node: Any) -> list[str] | None:
+    """cogent3 splits a comment at its commas."""
+    comments: list[str] = []
+    for part in node.params.get("other") or ():
+        if comments and comments[-1].startswith("&") and not str(part).startswith("&"):
+            comments[-1] += f",{part}"
+        else:
+            comments.append(str(part))
+    return comments or None
 
 
 def flatten(tree: Any, tag: str, keep: Keep) -> FlatTree:
     nodes, parents = preorder(tree, attrgetter("children"))
     # Internal names are made unique too, so a second "95" would read as 95.2.
     names = [None if node.children else node.name for node in nodes]
-    flat = FlatTree(parents, names, [node.support for node in nodes])
-    if keep != "supports":
-        flat = flat._replace(lengths=[node.length for node in nodes])
-    if keep != "details":
-        return flat
-    # These trees go to no species rule, so the renaming is undone here.
-    original = cogent3_copies(filter(None, names))
-    names = [name and original.get(name, name) for name in names]
-    return flat._replace(names=names)
+    if keep == "details":
+        # These trees go to no species rule, so the renaming is undone here.
+        original = cogent3_copies(filter(None, names))
+        names = [name and original.get(name, name) for name in names]
+    lengths = None if keep == "supports" else [node.length for node in nodes]
+    comments = list(map(_comments, nodes))
+    weight = checked_weight(comments[0] or (), None)
+    flat = FlatTree(
+        parents, names, [node.support for node in nodes], lengths=lengths, weight=weight
+    )
+    return flat.with_comments(comments, tag, keep)
 
 
 def build(flat: FlatTree, annotations: Annotations | None, namespaces: Sequence[Any]) -> Any:

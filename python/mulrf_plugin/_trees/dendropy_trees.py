@@ -8,8 +8,7 @@ from typing import Any
 
 import dendropy
 
-from .. import _core
-from .flat import Annotations, FlatTree, Keep, checked_weight, first, preorder
+from .flat import Annotations, FlatTree, Keep, checked_weight, preorder
 from .names import name_key
 
 
@@ -23,19 +22,16 @@ def _comments(item: Any) -> list[str]:
 def flatten(tree: Any, tag: str, keep: Keep) -> FlatTree:
     whole = isinstance(tree, dendropy.Tree)
     nodes, parents = preorder(tree.seed_node if whole else tree, attrgetter("_child_nodes"))
-    flat = FlatTree(parents, [n.label if n.taxon is None else n.taxon.label for n in nodes])
+    names = [node.label if node.taxon is None else node.taxon.label for node in nodes]
+    for index, node in enumerate(nodes):
+        # DendroPy can be told to put labels on the edges.
+        if names[index] is None:
+            names[index] = node._edge.label
+    lengths = None if keep == "supports" else [node._edge.length for node in nodes]
     comments = [
         _comments(n) if n.comments or getattr(n, "_annotations", None) else None for n in nodes
     ]
-    if any(comments):
-        flat = flat._replace(
-            supports=[first(map(_core.comment_support, c)) if c else None for c in comments],
-            tags=[first(_core.comment_tag(t, tag) for t in c) if c else None for c in comments],
-        )
-    if keep != "supports":
-        flat = flat._replace(lengths=[node.edge.length for node in nodes])
-    if keep == "details":
-        flat = flat._replace(comments=[c or [] for c in comments])
+    flat = FlatTree(parents, names, lengths=lengths).with_comments(comments, tag, keep)
     if not whole:
         return flat
     notes = [text.replace('"', "") for text in _comments(tree) + (comments[0] or [])]

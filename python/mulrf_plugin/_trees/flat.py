@@ -23,19 +23,30 @@ class FlatTree(NamedTuple):
     name: str | None = None
     weight: float | None = None
     rooted: bool | None = None
+    unread: str | None = None
+    """Why a support that the tree has could not be read."""
 
     def is_leaf(self, node: int) -> bool:
         return node + 1 == len(self.parents) or self.parents[node + 1] != node
 
-    def with_tags_as_comments(self) -> "FlatTree":
-        """phyloXML taxonomy as NHX, so that a tree built from this one keeps its species."""
-        if not (self.tags and self.comments):
-            return self
-        comments = [
-            old or ([f"&&NHX:S={tag}"] if tag else [])
-            for old, tag in zip(self.comments, self.tags, strict=True)
+    def with_comments(
+        self, comments: Sequence[list[str] | None], tag: str, keep: Keep
+    ) -> "FlatTree":
+        """With the supports and tags that the nodes' comments give. A support it has already stays."""
+        kept = [own or [] for own in comments] if keep == "details" else None
+        if not any(comments):
+            return self._replace(comments=kept)
+        supports, unread = list(self.supports or [None] * len(comments)), self.unread
+        for node, own in enumerate(comments):
+            if own and supports[node] is None and not self.is_leaf(node):
+                try:
+                    supports[node] = first(map(_core.comment_support, own))
+                except ValueError as error:
+                    unread = str(error)
+        tags = [
+            first(_core.comment_tag(text, tag) for text in own) if own else None for own in comments
         ]
-        return self._replace(comments=comments)
+        return self._replace(supports=supports, tags=tags, comments=kept, unread=unread)
 
 
 def preorder(
@@ -70,3 +81,13 @@ def checked_weight(comments: Iterable[str], attribute: object) -> float | None:
     if weight is None:
         raise ValueError(f"the tree weight {text!r} is not a finite number of at least 0")
     return weight
+
+
+def with_field(comments: Sequence[str], key: str, value: str) -> str:
+    """One comment with the fields of the last that has any, and with `key` if that lacks it."""
+    own = next(
+        (text for text in reversed(comments) if text.startswith("&") and "=" in text), "&&NHX"
+    )
+    if _core.comment_tag(own, key) is not None:
+        return own
+    return f"{own}{':' if own.startswith('&&NHX') else ','}{key}={value}"

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from .._errors import some_of, warn
 
-COGENT3_COPY = re.compile(r"(.+?)(?:\.(?:[2-9]|[1-9]\d+))+")
+COGENT3_COPY = r"(.+?)(?:\.(?:[2-9]|[1-9]\d+))+"
 _SPACE = re.compile(r"\s")
 # Newick's punctuation, and what DendroPy's reader also splits on.
 _NEEDS_QUOTES = re.compile(r"""[\s()\[\]{}':;,="\\\x00-\x1f\ufeff]|^(//|[#<>])""")
@@ -49,7 +49,7 @@ def cogent3_copies(names: Iterable[str]) -> dict[str, str]:
     original = {}
     for name in present:
         stem = name
-        while COGENT3_COPY.fullmatch(stem):
+        while re.fullmatch(COGENT3_COPY, stem):
             stem = stem.rpartition(".")[0]
             if stem in present:
                 original[name] = stem

@@ -1,7 +1,8 @@
 //! What the gene trees say of a species tree.
 
-use mulrf_core::assess::reconcile::Reconciler;
+use mulrf_core::assess::reconcile::{EXHAUSTIVE_LEAF_VISITS, Reconciler};
 use mulrf_core::assess::{compare, measure as measuring, score, support};
+use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
 use crate::record::record;
@@ -74,11 +75,14 @@ pub fn measure(
     shape: &Shape,
     wanted: Wanted,
 ) -> PyResult<Vec<Measure>> {
-    let (families, pieces, tree) = (families.0.clone(), pieces.inner.clone(), shape.tree.clone());
+    let samples = families.samples.clone();
+    let (families, pieces, tree) =
+        (families.inner.clone(), pieces.inner.clone(), shape.tree.clone());
     let Wanted { lengths, root, proposed_root } = wanted;
     let wanted = measuring::Wanted { lengths, root, proposed_root };
-    let found = workers
-        .run(py, move |control| measuring::measure(&tree, &families, &pieces, wanted, control))?;
+    let found = workers.run(py, move |control| {
+        measuring::measure(&tree, &families, &Voters::new(&pieces, &samples, control), wanted)
+    })?;
     let named = |measuring::Quartets { species, shares, posterior, coalescent_length }| Quartets {
         species,
         shares,
@@ -100,10 +104,12 @@ pub fn best_root(
     workers: &Workers,
     families: &Families,
     shape: &Shape,
+    quick: bool,
 ) -> PyResult<BestRoot> {
-    let (families, tree) = (families.0.clone(), shape.tree.clone());
+    let visits = if quick { 0 } else { EXHAUSTIVE_LEAF_VISITS };
+    let (families, tree) = (families.inner.clone(), shape.tree.clone());
     let root = workers.run(py, move |control| {
-        Reconciler::new(&families.trees, &tree).best_root(&families.weights, control)
+        Reconciler::new(&families.trees, &tree).best_root(&families.weights, visits, control)
     })?;
     Ok(BestRoot { node: root.node, ties: root.ties, exhaustive: root.exhaustive })
 }
@@ -116,7 +122,7 @@ pub fn events(
     shape: &Shape,
     root: usize,
 ) -> PyResult<Events> {
-    let (families, tree) = (families.0.clone(), shape.tree.clone());
+    let (families, tree) = (families.inner.clone(), shape.tree.clone());
     let found = workers.run(py, move |_| Reconciler::new(&families.trees, &tree).events(root))?;
     let (duplications, losses) = found.into_iter().map(|e| (e.duplications, e.losses)).unzip();
     Ok(Events { duplications, losses })

@@ -16,7 +16,7 @@ use crate::trees::Shape;
 use crate::workers::Workers;
 
 record!(Labels<'a> { names: Vec<&'a str>, tags: Vec<Option<&'a str>> });
-record!(Census { leaves: Vec<u32>, trees: Vec<u32>, first_tree: Vec<u32> });
+record!(Census { leaves: Vec<u32>, trees: Vec<u32>, first_tree: Vec<u32>, last_tree: Vec<u32> });
 record!(Text<'a> { text: Cow<'a, str>, guessed_encoding: bool });
 record!(DetailedTree<'a> {
     shape: Shape,
@@ -64,6 +64,9 @@ impl Forest {
         for (node, name) in names.iter().enumerate() {
             let text = name.cast::<PyString>().ok().map(|name| name.to_str()).transpose()?;
             let is_leaf = parents.get(node + 1) != Some(&(node as i32));
+            if let Some(text) = text.filter(|text| annotation::is_hybrid(text, is_leaf)) {
+                return Err(PyValueError::new_err(read::Fault::Network(text.into()).to_string()));
+            }
             let mut label = NONE;
             if is_leaf {
                 let name = text.filter(|text| !text.is_empty());
@@ -96,8 +99,17 @@ impl Forest {
     }
 
     fn census(&self, py: Python) -> Census {
-        let read::Census { leaves, trees, first_tree } = py.detach(|| self.0.census());
-        Census { leaves, trees, first_tree }
+        let read::Census { leaves, trees, first_tree, last_tree } = py.detach(|| self.0.census());
+        Census { leaves, trees, first_tree, last_tree }
+    }
+
+    fn drop_labels(&mut self, py: Python, workers: &Workers, labels: Vec<u32>) -> PyResult<()> {
+        let mut forest = std::mem::take(&mut self.0);
+        self.0 = workers.run(py, move |_| {
+            forest.drop_labels(&labels);
+            forest
+        })?;
+        Ok(())
     }
 
     fn names(&self) -> Vec<Option<&str>> {
@@ -146,9 +158,11 @@ fn parse_one(bytes: &[u8], tag: &str, keep: Keep, limit: u64) -> Parsed {
     let Decoded { text, guessed } = match text::decode(bytes, limit) {
         Ok(decoded) => decoded,
         Err(error) => {
-            use text::TextError::{Binary, OtherCompression};
-            let format =
-                if let Binary | OtherCompression(_) = error { "binary" } else { "damaged" };
+            let format = match error {
+                text::TextError::Packed(kind) => kind,
+                text::TextError::Binary => "binary",
+                _ => "damaged",
+            };
             return Parsed { format, error: Some(error.to_string()), ..Parsed::default() };
         }
     };
@@ -157,20 +171,24 @@ fn parse_one(bytes: &[u8], tag: &str, keep: Keep, limit: u64) -> Parsed {
     parsed.format = match format {
         Format::Newick => "newick",
         Format::Nexus => "nexus",
+        Format::Emf => "emf",
+        Format::Table => "table",
         Format::Xml => "xml",
         Format::Alignment => "alignment",
         Format::Empty => "empty",
         Format::Unknown => "unknown",
     };
     match format {
-        Format::Newick | Format::Nexus => match read::Forest::parse(&text, format, tag, keep) {
-            Ok(forest) => {
-                let tolerated = forest.notes.iter().find_map(|notes| notes.tolerated.as_ref());
-                parsed.tolerated = tolerated.map(|fault| fault.describe(&text));
-                (parsed.n_trees, parsed.forest) = (forest.trees.len(), forest);
+        Format::Newick | Format::Nexus | Format::Emf | Format::Table => {
+            match read::Forest::parse(&text, format, tag, keep) {
+                Ok(forest) => {
+                    let tolerated = forest.notes.iter().find_map(|notes| notes.tolerated.as_ref());
+                    parsed.tolerated = tolerated.map(|fault| fault.describe(&text));
+                    (parsed.n_trees, parsed.forest) = (forest.trees.len(), forest);
+                }
+                Err(error) => parsed.error = Some(error.describe(&text)),
             }
-            Err(error) => parsed.error = Some(error.describe(&text)),
-        },
+        }
         Format::Xml => parsed.text = text.into_owned(),
         _ => parsed.text = text.trim_start().chars().take(40).collect(),
     }
@@ -210,8 +228,10 @@ pub fn label_support(label: &str) -> Option<f32> {
 }
 
 #[pyfunction]
-pub fn comment_support(comment: &str) -> Option<f32> {
-    annotation::support_in_comment(comment)
+pub fn comment_support(comment: &str) -> PyResult<Option<f32>> {
+    let unread =
+        |text: &str| PyValueError::new_err(read::Fault::UnreadSupport(text.into()).to_string());
+    annotation::support_in_comment(comment).map_err(unread)
 }
 
 #[pyfunction]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use mulrf_core::Criterion;
 use mulrf_core::reduce::evidence::SupportScale;
 use mulrf_core::reduce::pieces;
+use mulrf_core::reduce::samples::Samples;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
@@ -23,7 +24,10 @@ record!(SupportSurvey {
 });
 
 #[pyclass(frozen, module = "mulrf_plugin._core")]
-pub struct Families(pub Arc<mulrf_core::Families>);
+pub struct Families {
+    pub inner: Arc<mulrf_core::Families>,
+    pub samples: Samples,
+}
 
 #[pymethods]
 impl Families {
@@ -35,28 +39,35 @@ impl Families {
         species_of_label: Vec<u32>,
         n_species: usize,
         weights: Vec<f64>,
+        family_ends: Option<Vec<u32>>,
     ) -> PyResult<Self> {
         let mut trees = std::mem::take(&mut forest.0).trees;
         workers.run(py, move |_| {
             trees.par_iter_mut().for_each(|tree| tree.relabel(&species_of_label));
-            Self(Arc::new(mulrf_core::Families { n_species, trees, weights }))
+            Self {
+                inner: Arc::new(mulrf_core::Families { n_species, trees, weights }),
+                samples: Samples(family_ends),
+            }
         })
     }
 
     #[staticmethod]
     fn of_shape(shape: &Shape, n_species: usize) -> Self {
         let (trees, weights) = (vec![shape.tree.clone()], vec![1.0]);
-        Self(Arc::new(mulrf_core::Families { n_species, trees, weights }))
+        Self {
+            inner: Arc::new(mulrf_core::Families { n_species, trees, weights }),
+            samples: Samples(None),
+        }
     }
 
     fn sizes(&self, py: Python, workers: &Workers) -> PyResult<Sizes> {
-        let families = self.0.clone();
+        let families = self.inner.clone();
         let (leaves, species) = workers.run(py, move |_| families.sizes().into_iter().unzip())?;
         Ok(Sizes { leaves, species })
     }
 
     fn survey_supports(&self, py: Python) -> SupportSurvey {
-        let survey = py.detach(|| self.0.survey_supports());
+        let survey = py.detach(|| self.inner.survey_supports());
         SupportSurvey {
             lowest: survey.lowest,
             highest: survey.highest,
@@ -76,7 +87,7 @@ impl Families {
         full_support: Option<f32>,
     ) -> PyResult<Problem> {
         let (families, criterion) =
-            (self.0.clone(), Criterion { decompose, min_support, full_support });
+            (self.inner.clone(), Criterion { decompose, min_support, full_support });
         workers.run(py, move |_| Problem(Arc::new(mulrf_core::Problem::new(&families, criterion))))
     }
 }
@@ -130,7 +141,7 @@ impl Pieces {
         families: &Families,
         min_support: Option<f32>,
     ) -> PyResult<Self> {
-        let families = families.0.clone();
+        let families = families.inner.clone();
         workers.run(py, move |_| {
             let scale = SupportScale::of(&families.trees);
             let inner = Arc::new(pieces::Pieces::new(&families, scale, min_support));

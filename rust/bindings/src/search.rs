@@ -8,7 +8,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::record::record;
-use crate::reduce::{Pieces, Problem};
+use crate::reduce::{Families, Pieces, Problem};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -29,9 +29,10 @@ pub struct Task {
 #[pymethods]
 impl Task {
     #[new]
-    #[pyo3(signature = (problem, *, seed, effort, refine, start, constraint))]
+    #[pyo3(signature = (problem, families, *, seed, effort, refine, start, constraint))]
     fn new(
         problem: &Problem,
+        families: &Families,
         seed: u64,
         effort: &str,
         refine: Option<&Pieces>,
@@ -49,6 +50,7 @@ impl Task {
             seed,
             effort,
             refine: refine.map(|pieces| pieces.inner.clone()),
+            samples: families.samples.clone(),
             start: start.map(|shape| shape.tree.clone()),
             constraint: constraint.map(|shape| shape.tree.clone()),
         };

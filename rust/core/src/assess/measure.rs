@@ -5,9 +5,7 @@ use foldhash::HashMap;
 
 use super::observe::observe;
 use super::{clock, lengths, posterior, root};
-use crate::control::Control;
 use crate::reduce::families::Families;
-use crate::reduce::pieces::Pieces;
 use crate::search::quartets::refine::refine;
 use crate::search::quartets::rooting::rooted_by_marks;
 use crate::search::quartets::votes::Voters;
@@ -105,14 +103,12 @@ impl Guide {
 pub fn measure(
     species_tree: &Tree,
     families: &Families,
-    pieces: &Pieces,
+    voters: &Voters,
     wanted: Wanted,
-    control: &Control,
 ) -> Vec<Measure> {
     if species_tree.n_nodes() < 4 {
         return vec![Measure::default(); species_tree.n_nodes()];
     }
-    let voters = &Voters { families: &pieces.families, weights: &pieces.weights, control };
     let guide = Guide::new(species_tree, voters);
     let (tree, names) = (&guide.tree, guide.names());
     let observed = observe(tree, voters, wanted.lengths || wanted.root);

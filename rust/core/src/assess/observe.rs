@@ -32,8 +32,51 @@ pub struct Observations {
 
 struct Run {
     found: Observations,
-    /// Weighted votes, plain votes, middle paths, and pieces.
-    sums: FamilySums<10>,
+    /// Of one family: its weighted votes, then its plain ones.
+    votes: FamilySums<6>,
+    /// Of one tree: its middle paths, its discord, and its pieces.
+    spans: FamilySums<5>,
+}
+
+impl Run {
+    fn add_internal(
+        &mut self,
+        tree: &RootedTree,
+        family: &Family,
+        piece: &Piece,
+        viewer: &Viewer,
+        weight: f64,
+    ) {
+        viewer.surroundings.for_each_branch(
+            tree,
+            piece.marked,
+            |_| true,
+            |branch, groups| {
+                let [mut weighted, mut plain, mut middles] = [Sums::default(); 3];
+                for_each_quartet(piece, &viewer.partings, groups, |quartets| {
+                    weighted.add(quartets.votes(family));
+                    plain.add(quartets.spread(quartets.weight));
+                    let [own, second, third] = quartets.partings;
+                    let leads = [own - second, second - third, third - own];
+                    middles
+                        .add(leads.map(|lead| {
+                            lead.round_float().fast_max(f32x4::ZERO) * quartets.weight
+                        }));
+                });
+                let ([a, b, c], [x, y, z]) = (cast(piece, weighted), plain.totals());
+                self.votes.add(branch, [a, b, c, x, y, z], weight);
+                let [own, second, third] = middles.totals().map(|steps| steps * family.step);
+                self.spans.add(branch, [own, second, third, y + z, 1.0], 1.0);
+            },
+        );
+    }
+
+    fn add_terminal(&mut self, tree: &RootedTree, family: &Family, piece: &Piece, viewer: &Viewer) {
+        viewer.surroundings.for_each_leaf(tree, |branch, tip, neighbors| {
+            let length = pendant(piece, &viewer.partings, tip, neighbors) * family.step;
+            self.spans.add(branch, [length, 0.0, 0.0, 0.0, 1.0], 1.0);
+        });
+    }
 }
 
 pub fn observe(tree: &RootedTree, voters: &Voters, with_lengths: bool) -> Observations {
@@ -41,36 +84,30 @@ pub fn observe(tree: &RootedTree, voters: &Voters, with_lengths: bool) -> Observ
     let blank = || vec![Tally::default(); nodes];
     let start = || Run {
         found: Observations { weighted: blank(), plain: blank(), spans: Vec::new() },
-        sums: FamilySums::new(nodes),
+        votes: FamilySums::new(nodes),
+        spans: FamilySums::new(nodes),
     };
-    let runs = voters.in_runs(start, |Run { found, sums }, viewer, number| {
-        let (family, weight) = (&voters.families[number], voters.weights[number]);
-        let with_lengths = with_lengths && family.mean_length.is_some();
-        for piece in &family.pieces {
-            viewer.load(tree, piece);
-            observe_internal(tree, family, piece, viewer, sums);
-            if with_lengths {
-                viewer.surroundings.for_each_leaf(tree, |branch, tip, neighbors| {
-                    let length = pendant(piece, &viewer.partings, tip, neighbors) * family.step;
-                    sums.add(branch, [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, length, 0.0, 0.0, 1.0]);
-                });
+    let runs = voters.in_runs(start, |run, viewer, number| {
+        for (index, family, weight) in voters.trees_of(number) {
+            let with_lengths = with_lengths && family.mean_length.is_some();
+            for piece in &family.pieces {
+                viewer.load(tree, piece);
+                run.add_internal(tree, family, piece, viewer, weight);
+                if with_lengths {
+                    run.add_terminal(tree, family, piece, viewer);
+                }
             }
+            let span = |(branch, sums): (usize, [f64; 5])| {
+                let [own, second, third, discord, pieces] = sums.map(|sum| sum as f32);
+                Span { branch: branch as u32, pieces, paths: [own, second, third], discord }
+            };
+            let spans: Vec<Span> = run.spans.take().filter(|_| with_lengths).map(span).collect();
+            run.found.spans.extend((!spans.is_empty()).then_some((index, spans)));
         }
-        let mut spans = Vec::new();
-        for (branch, [a, b, c, x, y, z, own, second, third, pieces]) in sums.take() {
-            found.weighted[branch].add_family([a, b, c], weight);
-            found.plain[branch].add_family([x, y, z], weight);
-            let (pieces, discord, paths) =
-                (pieces as f32, (y + z) as f32, [own, second, third].map(|sum| sum as f32));
-            spans.extend(with_lengths.then_some(Span {
-                branch: branch as u32,
-                pieces,
-                paths,
-                discord,
-            }));
+        for (branch, [a, b, c, x, y, z]) in run.votes.take() {
+            run.found.weighted[branch].add_family([a, b, c]);
+            run.found.plain[branch].add_family([x, y, z]);
         }
-        spans.shrink_to_fit();
-        found.spans.extend((!spans.is_empty()).then_some((number, spans)));
     });
     let runs: Vec<_> = runs.into_iter().map(|run| run.found).collect();
     Observations {
@@ -78,35 +115,6 @@ pub fn observe(tree: &RootedTree, voters: &Voters, with_lengths: bool) -> Observ
         plain: merged(runs.iter().map(|run| &run.plain), nodes),
         spans: runs.into_iter().flat_map(|run| run.spans).collect(),
     }
-}
-
-fn observe_internal(
-    tree: &RootedTree,
-    family: &Family,
-    piece: &Piece,
-    viewer: &Viewer,
-    sums: &mut FamilySums<10>,
-) {
-    viewer.surroundings.for_each_branch(
-        tree,
-        piece.marked,
-        |_| true,
-        |branch, groups| {
-            let [mut weighted, mut plain, mut middles] = [Sums::default(); 3];
-            for_each_quartet(piece, &viewer.partings, groups, |quartets| {
-                weighted.add(quartets.votes(family));
-                plain.add(quartets.spread(quartets.weight));
-                let [own, second, third] = quartets.partings;
-                let leads = [own - second, second - third, third - own];
-                middles.add(
-                    leads.map(|lead| lead.round_float().fast_max(f32x4::ZERO) * quartets.weight),
-                );
-            });
-            let ([a, b, c], [x, y, z]) = (cast(piece, weighted), plain.totals());
-            let [own, second, third] = middles.totals().map(|steps| steps * family.step);
-            sums.add(branch, [a, b, c, x, y, z, own, second, third, 1.0]);
-        },
-    );
 }
 
 /// The mean of (d(a, b) + d(a, c) − d(b, c)) ÷ 2 for the tip a and the two groups, in steps.

@@ -14,9 +14,9 @@ use crate::trees::range_min::Ancestors;
 use crate::trees::resolve::{Resolved, resolve_like};
 use crate::trees::tree::{NONE, Tree, children};
 
-/// Every root is tried if that takes at most this many visits of gene leaves.
-const EXHAUSTIVE_LEAF_VISITS: usize = 100_000_000;
-/// Otherwise the search ends after this many roots without improvement.
+/// How many visits of gene leaves it is worth to try every root.
+pub const EXHAUSTIVE_LEAF_VISITS: usize = 100_000_000;
+/// A search that cannot try every root ends after this many roots without improvement.
 const PATIENCE: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -81,6 +81,9 @@ impl<'a> Reconciler<'a> {
         let buffers = || (vec![0; rooted.n_nodes()], Vec::new(), Vec::new());
         let reconcile = |(depth, leaves, mapped): &mut (Vec<u64>, Vec<u32>, Vec<Mapped>),
                          family: &Family| {
+            if family.species.is_empty() {
+                return Events::default();
+            }
             leaves.clear();
             leaves.extend(family.species.iter().map(|&species| node_of[species as usize]));
             restricted_depths(&ancestors, leaves, depth);
@@ -107,12 +110,12 @@ impl<'a> Reconciler<'a> {
         self.families.par_iter().map_init(buffers, reconcile).collect()
     }
 
-    /// Tries edges best first, spreading from the middle of the tree.
-    pub fn best_root(&self, weights: &[f64], control: &Control) -> BestRoot {
+    /// Tries edges best first, spreading from the middle of the tree: all, if `most_visits` allow.
+    pub fn best_root(&self, weights: &[f64], most_visits: usize, control: &Control) -> BestRoot {
         let tree = self.species_tree;
         let (nodes, end) = (tree.n_nodes(), tree.ends());
         let leaves: usize = self.families.iter().map(|family| family.species.len()).sum();
-        let affordable = EXHAUSTIVE_LEAF_VISITS / leaves.max(1);
+        let affordable = most_visits / leaves.max(1);
         // Costs are not negative, so their bits are in the same order as they are.
         let cost = |node: usize| {
             let costs = self.events(node).into_iter().zip(weights);

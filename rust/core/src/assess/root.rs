@@ -9,6 +9,7 @@ use super::clock::Fit;
 use super::posterior::{counts, posteriors};
 use super::reconcile::Reconciler;
 use crate::reduce::families::Families;
+use crate::reduce::pieces::Family;
 use crate::search::quartets::rooting::{agreement, directions};
 use crate::search::quartets::votes::Voters;
 use crate::trees::rooted::RootedTree;
@@ -65,33 +66,40 @@ fn excess_events(
     voters: &Voters,
     branches: &[usize],
 ) -> Vec<f64> {
-    let asked =
-        |&f: &usize| voters.weights[f] > 0.0 && voters.families[f].pieces.iter().any(|p| p.marked);
-    let asked: Vec<usize> = (0..families.trees.len()).filter(asked).collect();
-    let nodes: usize = asked.iter().map(|&family| families.trees[family].n_nodes()).sum();
-    let tried = (2 * LEAF_VISITS / nodes.max(1)).max(FEWEST_TRIED);
+    let has_duplication = |family: &Family| family.pieces.iter().any(|piece| piece.marked);
+    let trees_of = |family| {
+        voters
+            .trees_of(family)
+            .filter(|tree| has_duplication(tree.1))
+            .map(move |tree| (family, tree.0))
+    };
+    // Each tree with its family.
+    let asked: Vec<(usize, usize)> = (0..voters.n_families()).flat_map(trees_of).collect();
+    let nodes: usize = asked.iter().map(|&(_, tree)| families.trees[tree].n_nodes()).sum();
+    let tried = (2 * LEAF_VISITS / (nodes + voters.n_families())).max(FEWEST_TRIED);
     let (binary, stands_for) = tree.unrooted();
     let unrooted = binary.to_tree();
     // `to_tree` keeps the numbers from 2 on, and has leaf 0 at node 1.
     let mut node_of = vec![0; tree.n_nodes()];
     (1..stands_for.len()).for_each(|node| node_of[stands_for[node]] = node);
     let reconciler =
-        Reconciler::new(asked.par_iter().map(|&family| &families.trees[family]), &unrooted);
-    let costs: Vec<Vec<f32>> = (branches.iter().take(tried))
-        .take_while(|_| !voters.control.is_cancelled())
-        .map(|&branch| {
-            reconciler.events(node_of[branch]).iter().map(|e| e.total() as f32).collect()
-        })
-        .collect();
-    let weights = || asked.iter().map(|&family| voters.weights[family]);
-    let total =
-        |costs: &[f32]| costs.iter().zip(weights()).map(|(&c, w)| f64::from(c) * w).sum::<f64>();
-    let Some(best) = costs.iter().min_by(|a, b| total(a).total_cmp(&total(b))) else {
+        Reconciler::new(asked.par_iter().map(|&(_, tree)| &families.trees[tree]), &unrooted);
+    let by_family = |&branch: &usize| {
+        let mut costs = vec![0.0; voters.n_families()];
+        for (events, &(family, tree)) in reconciler.events(node_of[branch]).iter().zip(&asked) {
+            costs[family] += events.total() as f64 * voters.weights[tree];
+        }
+        costs
+    };
+    let wanted = branches.iter().take(if asked.is_empty() { 0 } else { tried });
+    let costs: Vec<Vec<f64>> =
+        wanted.take_while(|_| !voters.control.is_cancelled()).map(by_family).collect();
+    let Some(best) = costs.iter().min_by(|a, b| a.iter().sum::<f64>().total_cmp(&b.iter().sum()))
+    else {
         return vec![0.0; branches.len()];
     };
-    let excess = |costs: &Vec<f32>| {
-        let more =
-            costs.iter().zip(best).zip(weights()).map(|((own, best), w)| f64::from(own - best) * w);
+    let excess = |costs: &Vec<f64>| {
+        let more = costs.iter().zip(best).map(|(own, best)| own - best);
         let (sum, squares) = more.fold((0.0, 1.0), |(sum, squares), x| (sum + x, squares + x * x));
         (sum / f64::sqrt(squares)).min(MOST_STANDARD_ERRORS)
     };

@@ -1,41 +1,96 @@
 //! What labels and comments say: supports, tree weights and tags.
 
-/// `95`, `0.95`, or the last of IQ-TREE's `94.3/99`. A name such as `n12` is no support.
+/// The keys under which programs write a support, in any letter case. An earlier one wins.
+const SUPPORT_KEYS: [&str; 11] = [
+    "B",
+    "bootstrap",
+    "ufboot",
+    "bs",
+    "posterior",
+    "prob",
+    "pp",
+    "abayes",
+    "alrt",
+    "support",
+    "confidence",
+];
+
+/// `95`, `95%`, `0.95`, or the last of IQ-TREE's `94.3/99`. A name such as `n12` is no support.
 pub fn support_in_label(label: &str) -> Option<f32> {
     let mut last = None;
     for part in label.split('/').map(str::trim).filter(|part| !part.is_empty()) {
-        last = Some(part.parse::<f32>().ok().filter(|value| value.is_finite())?);
+        last =
+            Some(part.trim_end_matches('%').parse::<f32>().ok().filter(|value| value.is_finite())?);
     }
     last
 }
 
-/// RAxML's `[95]`, NHX's `B=95`, or a posterior probability from BEAST or MrBayes.
-pub fn support_in_comment(comment: &str) -> Option<f32> {
-    let tagged = || ["B", "posterior", "prob", "support"].iter().find_map(|key| tag(comment, key));
-    support_in_label(if comment.starts_with('&') { tagged()? } else { comment })
+/// Whether a label that gives no support was meant to, like `94.3/NA` or `95|0.9`.
+pub fn is_broken_support(label: &str) -> bool {
+    label
+        .split_once(['/', '|', ',', ';'])
+        .is_some_and(|(first, _)| support_in_label(first).is_some())
 }
 
-/// The value of `key` in `&&NHX:key=value:...` or `&key=value,...`.
-pub fn tag<'a>(comment: &'a str, key: &str) -> Option<&'a str> {
+/// RAxML's `[95]`, NHX's `B=95`, a posterior from BEAST or MrBayes, or a number that FigTree saved as
+/// `label`. An error has what stands where a support should.
+pub fn support_in_comment(comment: &str) -> Result<Option<f32>, &str> {
+    if !comment.starts_with('&') {
+        let support = support_in_label(comment);
+        return if support.is_none() && is_broken_support(comment) {
+            Err(comment)
+        } else {
+            Ok(support)
+        };
+    }
+    let rank = |key: &str| SUPPORT_KEYS.iter().position(|known| known.eq_ignore_ascii_case(key));
+    match fields(comment).filter_map(|(key, value)| Some((rank(key)?, value))).min() {
+        Some((_, value)) => support_in_label(value).map(Some).ok_or(value),
+        None => Ok(tag(comment, "label").and_then(support_in_label)),
+    }
+}
+
+/// The keys and values of `&&NHX:key=value:...` or `&key=value,...`, except empty values.
+fn fields(comment: &str) -> impl Iterator<Item = (&str, &str)> {
     let (fields, separator) = match comment.strip_prefix("&&NHX") {
         Some(fields) => (fields, ':'),
-        None => (comment.strip_prefix('&')?, ','),
+        None => (comment.strip_prefix('&').unwrap_or_default(), ','),
     };
     let mut quoted = false;
     let ends_field = move |c: char| {
         quoted ^= c == '"';
         c == separator && !quoted
     };
-    let mut pairs = fields.split(ends_field).filter_map(|field| field.split_once('='));
-    let value = pairs.find(|pair| pair.0.trim() == key)?.1.trim().trim_matches('"');
-    (!value.is_empty()).then_some(value)
+    let pairs = fields.split(ends_field).filter_map(|field| field.split_once('='));
+    pairs
+        .map(|(key, value)| (key.trim(), value.trim().trim_matches('"')))
+        .filter(|pair| !pair.1.is_empty())
 }
 
-/// The text of the number in `&W 1/4` or `&WEIGHT=0.5`.
+pub fn tag<'a>(comment: &'a str, key: &str) -> Option<&'a str> {
+    fields(comment).find(|pair| pair.0 == key).map(|pair| pair.1)
+}
+
+/// What stands for the number in `&W 1/4`, `&W0.5`, `&WEIGHT=0.5` or `&lnP=-9,weight=0.5`.
 pub fn weight_text(comment: &str) -> Option<&str> {
-    let (key, value) = comment.trim().strip_prefix('&')?.split_once([' ', '\t', '='])?;
-    let is_weight = key.eq_ignore_ascii_case("W") || key.eq_ignore_ascii_case("WEIGHT");
-    is_weight.then(|| value.trim_start_matches([' ', '\t', '=']))
+    let is_weight = |key: &str| key.eq_ignore_ascii_case("W") || key.eq_ignore_ascii_case("WEIGHT");
+    let comment = comment.trim();
+    if let Some((_, value)) = fields(comment).find(|pair| is_weight(pair.0)) {
+        return Some(value);
+    }
+    let text = comment.strip_prefix('&')?.trim_start();
+    let (key, value) =
+        text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    (is_weight(key) && !value.starts_with('_')).then(|| value.trim_start_matches([' ', '\t', '=']))
+}
+
+/// Whether a label marks a hybrid node of extended Newick: `#H1`, `x#LGT2`, `#R3`, or a leaf `#1`.
+/// PAML marks a branch of a tree by `#1` after a name or a clade.
+pub fn is_hybrid(label: &str, is_leaf: bool) -> bool {
+    let Some((name, mark)) = label.rsplit_once('#') else { return false };
+    let kind = mark.trim_end_matches(|c: char| c.is_ascii_digit());
+    kind.len() < mark.len()
+        && (matches!(kind, "H" | "LGT" | "R") || (is_leaf && kind.is_empty() && name.is_empty()))
 }
 
 /// A finite decimal or fraction of at least 0.

@@ -13,6 +13,11 @@ pub enum Fault {
     LettersAfterLength(String),
     DecimalComma,
     Weight(String),
+    UnreadSupport(String),
+    MisplacedWeight(String),
+    Network(String),
+    MissingSemicolon,
+    BeforeTree,
     AfterTree(char),
     TrailingText,
     Unexpected(char),
@@ -24,6 +29,10 @@ pub enum Fault {
     TranslateTable,
     TranslatedTwice(String),
     Untranslated(String),
+    UnknownTaxa(String),
+    RowWithoutTree,
+    RowOfTwoTrees,
+    NoTreeInRecord,
 }
 
 impl fmt::Display for Fault {
@@ -61,9 +70,29 @@ impl fmt::Display for Fault {
                 f,
                 "the tree weight {text:?} is not a finite number of at least 0; write it like [&W 0.5]"
             ),
-            Self::AfterTree(found) => {
-                write!(f, "unexpected {found:?} after the end of the tree; end each tree with ';'")
+            Self::UnreadSupport(text) => write!(
+                f,
+                "the support {text:?} is not a number and was ignored; write it like 95 or 0.95"
+            ),
+            Self::MisplacedWeight(text) => write!(
+                f,
+                "[{text}] was not read as the tree's weight; if it is one, write it before the tree, like [&W 0.5]"
+            ),
+            Self::Network(label) => write!(
+                f,
+                "{label:?} marks a hybrid node, so this is a network and not a tree; give the gene trees, or one tree that the network displays"
+            ),
+            Self::MissingSemicolon => {
+                write!(f, "unexpected '(' after the end of the tree; end each tree with ';'")
             }
+            Self::BeforeTree => write!(
+                f,
+                "this text is no part of the tree that follows; remove it, or put it in [brackets]"
+            ),
+            Self::AfterTree(found) => write!(
+                f,
+                "unexpected {found:?} after the end of the tree; remove the text from here on, or if the tree ends here, put ';' before it"
+            ),
             Self::TrailingText => {
                 write!(
                     f,
@@ -98,6 +127,19 @@ impl fmt::Display for Fault {
             Self::TranslatedTwice(key) => {
                 write!(f, "the TRANSLATE table gives {key:?} two names; remove one")
             }
+            Self::UnknownTaxa(title) => {
+                write!(f, "no TAXA block has the title {title:?}; correct the LINK command")
+            }
+            Self::RowWithoutTree => {
+                write!(f, "this row holds no whole tree, though others do; complete or remove it")
+            }
+            Self::RowOfTwoTrees => {
+                write!(f, "this row holds a second tree; keep one column of trees")
+            }
+            Self::NoTreeInRecord => write!(
+                f,
+                "no tree follows DATA, so this EMF file may be of alignments; use Ensembl's .nh.emf or .nhx.emf file"
+            ),
             Self::Untranslated(key) => write!(f, "the TRANSLATE table has no leaf {key:?}; add it"),
         }
     }

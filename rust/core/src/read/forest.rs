@@ -1,6 +1,7 @@
 //! Trees as read, with their leaves still named as the user named them.
 
 use foldhash::HashMap;
+use rayon::prelude::*;
 
 use super::error::ParseError;
 use crate::trees::tree::{NONE, Tree};
@@ -63,11 +64,12 @@ pub struct Notes {
     pub details: Vec<Detail>,
 }
 
-/// For each label: its leaves, the trees that have it, and the first of those.
+/// For each label: its leaves, the trees that have it, and the first and last of those.
 pub struct Census {
     pub leaves: Vec<u32>,
     pub trees: Vec<u32>,
     pub first_tree: Vec<u32>,
+    pub last_tree: Vec<u32>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -80,15 +82,36 @@ pub struct Forest {
 
 impl Forest {
     pub fn census(&self) -> Census {
-        let [mut leaves, mut trees, mut first] = [0, 0, NONE].map(|x| vec![x; self.labels.0.len()]);
+        let [mut leaves, mut trees, mut first, mut last] =
+            [0, 0, NONE, 0].map(|x| vec![x; self.labels.0.len()]);
         for (index, tree) in self.trees.iter().enumerate().rev() {
             for label in tree.leaf_labels().map(|label| label as usize) {
                 leaves[label] += 1;
                 trees[label] += u32::from(first[label] != index as u32);
                 first[label] = index as u32;
+                last[label] = last[label].max(index as u32);
             }
         }
-        Census { leaves, trees, first_tree: first }
+        Census { leaves, trees, first_tree: first, last_tree: last }
+    }
+
+    /// Removes the leaves of some labels, and numbers the rest anew. A tree may be left with no node.
+    pub fn drop_labels(&mut self, dropped: &[u32]) {
+        let mut numbers = vec![0; self.labels.0.len()];
+        dropped.iter().for_each(|&label| numbers[label as usize] = NONE);
+        (0..)
+            .zip(numbers.iter_mut().filter(|number| **number != NONE))
+            .for_each(|(new, old)| *old = new);
+        self.labels.0.retain(|_, number| {
+            *number = numbers[*number as usize];
+            *number != NONE
+        });
+        self.trees.par_iter_mut().for_each(|tree| {
+            if tree.leaf_labels().any(|label| numbers[label as usize] == NONE) {
+                *tree = tree.restricted(|node| numbers[tree.label[node] as usize] != NONE);
+            }
+            tree.relabel(&numbers);
+        });
     }
 
     pub fn append(&mut self, mut other: Self) {

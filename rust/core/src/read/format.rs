@@ -2,6 +2,7 @@
 
 use super::lexer::{Cursor, Stops, statements};
 use super::newick::tree_name;
+use super::{emf, table};
 
 const WORD: Stops = Stops::new(b"()[],:; ");
 
@@ -9,6 +10,9 @@ const WORD: Stops = Stops::new(b"()[],:; ");
 pub enum Format {
     Newick,
     Nexus,
+    Emf,
+    /// One tree a row, among other cells.
+    Table,
     Xml,
     Alignment,
     Empty,
@@ -38,7 +42,11 @@ impl Format {
             Self::Nexus
         } else if starts("<") {
             Self::Xml
-        } else if starts("(") || tree_name(&mut cursor).is_some() || is_lone_leaf(rest) {
+        } else if emf::is_emf(rest) {
+            Self::Emf
+        } else if table::is_table(rest) {
+            Self::Table
+        } else if starts("(") || is_named_tree(cursor) || is_lone_leaf(rest) {
             Self::Newick
         } else if starts(">")
             || starts("clustal")
@@ -53,6 +61,15 @@ impl Format {
             Self::Unknown
         }
     }
+}
+
+/// A line of a script may also start with a word and a parenthesis, but does not end as a tree does.
+fn is_named_tree(mut cursor: Cursor) -> bool {
+    let text = cursor.rest();
+    let Some(name) = tree_name(&mut cursor) else { return false };
+    let first = &text[statements(text, false).next().unwrap_or_default()];
+    text[name.len()..].starts_with(':')
+        || (first.len() < text.len() && first.contains(',') && !first.contains('"'))
 }
 
 /// A family of one gene, such as `a:0.1;`.

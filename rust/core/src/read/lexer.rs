@@ -158,3 +158,15 @@ impl<'a> Cursor<'a> {
         Ok(if inner.contains('\'') { inner.replace("''", "'").into() } else { inner.into() })
     }
 }
+
+/// The lines that are not blank, without the space and byte-order marks around them.
+pub fn lines(text: &str) -> impl Iterator<Item = Range<usize>> + '_ {
+    let ends = memchr::memchr2_iter(b'\n', b'\r', text.as_bytes()).chain([text.len()]);
+    let whole = ends.scan(0, |start, end| Some(std::mem::replace(start, end + 1)..end));
+    whole.filter_map(|line| {
+        let rest =
+            text[line.clone()].trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+        let start = line.end - rest.len();
+        (!rest.is_empty()).then(|| start..start + rest.trim_end().len())
+    })
+}

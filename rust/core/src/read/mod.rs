@@ -1,6 +1,7 @@
-//! From bytes to trees: decompression, decoding, and the Newick and NEXUS formats.
+//! From bytes to trees: decompression, decoding, and Newick, alone or within NEXUS, EMF or a table.
 
 pub mod annotation;
+mod emf;
 mod error;
 mod forest;
 mod format;
@@ -9,6 +10,7 @@ mod newick;
 mod nexus;
 mod parse;
 mod statement;
+mod table;
 pub mod text;
 
 pub use error::{Fault, ParseError};

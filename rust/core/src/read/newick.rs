@@ -1,14 +1,18 @@
 //! One Newick tree, parsed in a loop.
 
 use std::borrow::Cow;
+use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
-use super::annotation::{parse_weight, support_in_comment, support_in_label, tag, weight_text};
+use super::annotation::{
+    is_broken_support, is_hybrid, parse_weight, support_in_comment, support_in_label, tag,
+    weight_text,
+};
 use super::error::{Fault, ParseError};
 use super::forest::{Detail, Keep, Notes};
 use super::lexer::{Cursor, Stops};
-use super::statement::Translation;
+use super::statement::{Statement, Translation};
 use crate::trees::tree::{NONE, Tree};
 
 const MAX_NODES: usize = 100_000_000;
@@ -25,16 +29,19 @@ fn is_number(text: &str) -> bool {
     (points <= 1 && digits > 0 && points + digits == text.len()) || text.parse::<f64>().is_ok()
 }
 
-/// Skips the `OG0000001:` that OrthoFinder puts before each tree of a combined file.
+/// Skips a name before a tree: the `OG0000001:` of OrthoFinder's combined file, or ape's bare word.
 pub fn tree_name<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
     let mut ahead = *cursor;
     let name = ahead.bare(&NUMBER);
-    let named =
-        !name.is_empty() && ahead.eat(b':') && ahead.rest().trim_ascii_start().starts_with('(');
-    named.then(|| {
+    let rest = if ahead.eat(b':') { ahead.rest().trim_ascii_start() } else { ahead.rest() };
+    (!name.is_empty() && rest.starts_with('(')).then(|| {
         *cursor = ahead;
         name
     })
+}
+
+fn shortened(text: &str) -> String {
+    text.chars().take(40).collect()
 }
 
 /// Parses trees, numbering their distinct labels.
@@ -55,11 +62,8 @@ impl<'a> Parser<'a> {
     }
 
     /// The tree is unrooted, unless details are kept: those need every node as written.
-    pub fn parse(
-        &mut self,
-        mut cursor: Cursor<'a>,
-        translation: Option<&Translation<'a>>,
-    ) -> Result<(Tree, Notes), ParseError> {
+    pub fn parse(&mut self, statement: &Statement<'a>) -> Result<(Tree, Notes), ParseError> {
+        let (mut cursor, translation) = (statement.cursor, statement.translation.as_deref());
         let start = cursor;
         self.tree.parent.clear();
         self.tree.label.clear();
@@ -67,6 +71,9 @@ impl<'a> Parser<'a> {
         self.tree.length.clear();
         self.lengths = [0; 2];
         self.notes.name = tree_name(&mut cursor).map(String::from);
+        for comment in &statement.comments {
+            self.tree_comment(comment, &cursor)?;
+        }
         let (mut open, mut depth) = (NONE, 0);
         loop {
             while let Some(comment) = cursor.comment()? {
@@ -111,6 +118,10 @@ impl<'a> Parser<'a> {
                 }
                 (None, _) => Err(start.error(Fault::UnclosedParentheses(depth))),
                 (Some(',' | ')'), 0) => Err(cursor.error(Fault::UnopenedParenthesis)),
+                (Some(_), 0) if self.tree.n_nodes() == 1 && cursor.rest().contains('(') => {
+                    Err(start.error(Fault::BeforeTree))
+                }
+                (Some('('), 0) => Err(cursor.error(Fault::MissingSemicolon)),
                 (Some(found), 0) => Err(cursor.error(Fault::AfterTree(found))),
                 (Some(found), _) => Err(cursor.error(Fault::Unexpected(found))),
             };
@@ -143,30 +154,67 @@ impl<'a> Parser<'a> {
         if let Some(table) = translation {
             name = table.apply(name).map_err(|fault| start.error(fault))?;
         }
-        let (key, mut value) = (self.tag_key, None);
-        self.suffix(cursor, node, |comment| value = value.or_else(|| tag(comment, key)))?;
+        let (key, mut value, mut gene) = (self.tag_key, None, None);
+        let by_gene = translation.is_some_and(|table| !table.species.is_empty());
+        self.suffix(cursor, node, |comment| {
+            value = value.or_else(|| tag(comment, key));
+            gene = gene.or_else(|| by_gene.then(|| tag(comment, "G")).flatten());
+        })?;
+        if let Some(table) = translation.filter(|_| value.is_none() && key == "S") {
+            value = table.species.get(name.as_ref()).or_else(|| table.species.get(gene?)).copied();
+        }
         let next = self.labels.len() as u32;
-        self.tree.label[node] = *self.labels.entry((name, value)).or_insert(next);
+        self.tree.label[node] = match self.labels.entry((name, value)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) if is_hybrid(&new.key().0, true) => {
+                return Err(start.error(Fault::Network(shortened(&new.key().0))));
+            }
+            Entry::Vacant(new) => *new.insert(next),
+        };
         Ok(())
     }
 
     #[inline]
     fn internal(&mut self, cursor: &mut Cursor<'a>, node: usize) -> Result<(), ParseError> {
-        let mut support = None;
-        let mut note = |comment| support = support.or_else(|| support_in_comment(comment));
+        let (start, mut support, mut unread, mut bare) = (*cursor, None, None, None);
+        let mut note = |comment: &'a str| match support_in_comment(comment) {
+            Ok(found) => {
+                bare = bare.or(found.filter(|_| !comment.starts_with('&')).and(Some(comment)));
+                support = support.or(found);
+            }
+            Err(text) => unread = Some(shortened(text)),
+        };
         self.comments(cursor, node, &mut note)?;
         let label = cursor.token(&LABEL)?;
         self.suffix(cursor, node, note)?;
         if !label.is_empty() {
-            support = support_in_label(&label).or(support);
+            match support_in_label(&label) {
+                None if is_hybrid(&label, false) => {
+                    return Err(start.error(Fault::Network(shortened(&label))));
+                }
+                None if is_broken_support(&label) => unread = Some(shortened(&label)),
+                found => support = found.or(support),
+            }
             self.notes
                 .details
                 .get_mut(node)
                 .into_iter()
                 .for_each(|d| d.name = Some(label.to_string()));
         }
-        support.into_iter().for_each(|value| self.tree.set_support(node, value));
+        // PHYLIP writes a tree's weight as a bare number after it.
+        if let Some(number) = bare.filter(|_| node == 0 && start.rest().starts_with('[')) {
+            self.tolerate(start, Fault::MisplacedWeight(shortened(number)));
+        }
+        match (support, unread) {
+            (Some(value), _) => self.tree.set_support(node, value),
+            (None, Some(text)) => self.tolerate(start, Fault::UnreadSupport(text)),
+            (None, None) => {}
+        }
         Ok(())
+    }
+
+    fn tolerate(&mut self, at: Cursor, fault: Fault) {
+        self.notes.tolerated.get_or_insert(at.error(fault));
     }
 
     #[inline]
@@ -179,6 +227,8 @@ impl<'a> Parser<'a> {
         while let Some(comment) = cursor.comment()? {
             if node == 0 {
                 self.tree_comment(comment, cursor)?;
+            } else if comment.starts_with("&W") && weight_text(comment).is_some() {
+                self.tolerate(*cursor, Fault::MisplacedWeight(shortened(comment)));
             }
             self.notes
                 .details
@@ -209,12 +259,12 @@ impl<'a> Parser<'a> {
         if let Some(value) = value {
             self.tree.set_length(node, value as f32);
         } else if !length.is_empty() && !is_number(length) {
-            let shown = length.chars().take(40).collect();
+            let shown = shortened(length);
             // Published files have lengths like `0.25A`, and one length is no great loss.
             if !is_number(length.trim_end_matches(char::is_alphabetic)) {
                 return Err(start.error(Fault::BranchLength(shown)));
             }
-            self.notes.tolerated.get_or_insert(start.error(Fault::LettersAfterLength(shown)));
+            self.tolerate(start, Fault::LettersAfterLength(shown));
         }
         self.notes.details.get_mut(node).into_iter().for_each(|d| d.length = value);
         if self.lengths[0] == self.lengths[1] {

@@ -1,4 +1,4 @@
-//! A whole Newick or NEXUS text into a forest, its trees parsed side by side.
+//! A whole text into a forest, its trees parsed side by side.
 
 use rayon::prelude::*;
 
@@ -7,8 +7,8 @@ use super::forest::{Forest, Keep, Label, Notes, in_order};
 use super::format::Format;
 use super::lexer::{Cursor, statements};
 use super::newick::Parser;
-use super::nexus;
 use super::statement::{MAX_TREES, Statement};
+use super::{emf, nexus, table};
 
 const MAX_LEAVES: usize = 250_000_000;
 const PARALLEL_BYTES: usize = 64 << 10;
@@ -18,7 +18,7 @@ impl Forest {
         Self::parse(text, Format::Newick, "S", Keep::Lengths)
     }
 
-    /// Reads NEXUS if `format` says so, and else Newick. `tag_key` names the leaves' annotation.
+    /// Reads the format given if it is one of trees, and else Newick. `tag_key` names the leaves' annotation.
     pub fn parse(
         text: &str,
         format: Format,
@@ -27,6 +27,8 @@ impl Forest {
     ) -> Result<Self, ParseError> {
         let found = match format {
             Format::Nexus => nexus::tree_statements(text)?,
+            Format::Emf => emf::tree_statements(text)?,
+            Format::Table => table::tree_statements(text)?,
             _ => newick_statements(text)?,
         };
         if let Some(statement) = found.get(MAX_TREES) {
@@ -44,7 +46,7 @@ impl Forest {
             let mut parser = Parser::new(tag_key, keep);
             let mut forest = Self::default();
             for (index, statement) in (first..).zip(batch) {
-                let parsed = parser.parse(statement.cursor, statement.translation.as_deref());
+                let parsed = parser.parse(statement);
                 let numbered = |error| ParseError { tree: index, ..error };
                 let (tree, mut notes) = parsed.map_err(numbered)?;
                 notes.tolerated = notes.tolerated.map(numbered);
@@ -85,7 +87,7 @@ fn newick_statements(text: &str) -> Result<Vec<Statement<'_>>, ParseError> {
                 cursor = ahead;
             }
         }
-        ahead.peek().map(|_| Statement { cursor, name: None, translation: None })
+        ahead.peek().map(|_| Statement::bare(cursor))
     };
     let found: Vec<_> = statements(text, false).filter_map(statement).take(MAX_TREES + 1).collect();
     // The last tree needs no semicolon, but a stray line at the end must not become a species.

@@ -15,6 +15,24 @@ pub struct Statement<'a> {
     pub cursor: Cursor<'a>,
     pub name: Option<String>,
     pub translation: Option<Arc<Translation<'a>>>,
+    /// Comments on the tree that stand before its text.
+    pub comments: Vec<&'a str>,
+}
+
+impl<'a> Statement<'a> {
+    pub fn bare(cursor: Cursor<'a>) -> Self {
+        Self { cursor, name: None, translation: None, comments: Vec::new() }
+    }
+}
+
+/// BEAST 2 and others put names in double quotes, which NEXUS itself does not have.
+pub fn without_double_quotes(name: Cow<'_, str>) -> Cow<'_, str> {
+    match name {
+        Cow::Borrowed(text) if text.len() > 2 && text.starts_with('"') && text.ends_with('"') => {
+            text[1..text.len() - 1].into()
+        }
+        name => name,
+    }
 }
 
 #[derive(Default)]
@@ -22,6 +40,8 @@ pub struct Translation<'a> {
     pub names: HashMap<Cow<'a, str>, Cow<'a, str>>,
     /// Whether the file has a TRANSLATE table, which must then cover every numbered leaf.
     pub explicit: bool,
+    /// The species of genes, where the file lists them apart from the tree.
+    pub species: HashMap<&'a str, &'a str>,
 }
 
 impl<'a> Translation<'a> {
@@ -31,10 +51,11 @@ impl<'a> Translation<'a> {
             .zip(taxa)
             .map(|(number, name): (u32, _)| (number.to_string().into(), name.clone()));
         let names = taxa.iter().map(|name| (name.clone(), name.clone()));
-        Self { names: numbers.chain(names).collect(), explicit: false }
+        Self { names: numbers.chain(names).collect(), ..Self::default() }
     }
 
     pub fn apply(&self, label: Cow<'a, str>) -> Result<Cow<'a, str>, Fault> {
+        let label = without_double_quotes(label);
         let numbered = || label.bytes().all(|byte| byte.is_ascii_digit());
         match self.names.get(&label) {
             Some(name) => Ok(name.clone()),

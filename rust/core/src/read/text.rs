@@ -17,7 +17,8 @@ pub enum TextError {
     TooLarge,
     OutOfMemory,
     BrokenGzip(String),
-    OtherCompression(&'static str),
+    /// An archive, or compressed data other than gzip: zip, bzip2, xz, tar or zstd.
+    Packed(&'static str),
     Binary,
     Malformed(&'static str),
     /// Partly UTF-8, and partly not, first in this line.
@@ -37,8 +38,8 @@ impl fmt::Display for TextError {
                     "the gzip data is damaged or cut short ({cause}); copy or compress the file again"
                 )
             }
-            Self::OtherCompression(kind) => {
-                write!(f, "this is a {kind} file; unpack it first, or use gzip")
+            Self::Packed(kind) => {
+                write!(f, "this is {kind} data, which cannot be read here; unpack it first")
             }
             Self::Mixed(line) => write!(
                 f,
@@ -107,7 +108,7 @@ pub fn decode(bytes: &[u8], limit: u64) -> Result<Decoded<'_>, TextError> {
         return Err(TextError::TooLarge);
     }
     let archives: [(usize, &[u8], _); 5] = [
-        (0, b"PK\x03\x04", "zip or spreadsheet"),
+        (0, b"PK\x03\x04", "zip"),
         (4, b"1AY&SY", "bzip2"),
         (0, b"\xfd7zXZ", "xz"),
         (0, b"\x28\xb5\x2f\xfd", "zstd"),
@@ -115,7 +116,7 @@ pub fn decode(bytes: &[u8], limit: u64) -> Result<Decoded<'_>, TextError> {
     ];
     for (at, mark, kind) in archives {
         if bytes.get(at..).is_some_and(|rest| rest.starts_with(mark)) {
-            return Err(TextError::OtherCompression(kind));
+            return Err(TextError::Packed(kind));
         }
     }
     let declared = Encoding::for_bom(&bytes).or_else(|| Some((wide_encoding(&bytes)?, 0)));

@@ -232,7 +232,7 @@ impl Cut {
 /// have no split. A single-copy tree is its own only piece.
 pub fn decompose(tree: &Tree) -> Vec<Tree> {
     let (below, beyond) = species_counts(tree);
-    if below[0] as usize == tree.leaf_labels().count() {
+    if below.first().map_or(0, |&count| count as usize) == tree.leaf_labels().count() {
         return vec![tree.clone()];
     }
     let (rooted, edges) = tree.traced_rerooted(best_root(tree, &below, &beyond, |_| 0));

@@ -5,6 +5,8 @@ use crate::trees::tree::Tree;
 /// An edge shorter than this, in mean edge lengths, is one on which nothing changed. Programs write
 /// such an edge as 1e-6 or less, and resolve it arbitrarily.
 const ZERO_LENGTH: f64 = 1e-3;
+/// What IQ-TREE and RAxML write for no length is below this, however short the other edges are.
+const WRITTEN_ZERO: f64 = 5e-6;
 /// An edge with no support value is believed as if one change were expected in this length.
 const LENGTH_OF_A_CHANGE: f64 = 0.3;
 /// No edge is surer than 1 − e^−5, which is 99.3%.
@@ -65,6 +67,22 @@ pub fn mean_length(tree: &Tree) -> Option<f64> {
     let most =
         OUTLIER * f64::from(*positive.select_nth_unstable_by(ninth_decile, f32::total_cmp).1);
     Some(given().map(|length| f64::from(length).min(most)).sum::<f64>() / given().count() as f64)
+}
+
+/// In a tree that has supports, gives none to each unlabelled edge of no length. IQ-TREE writes such
+/// edges among identical sequences, and they would otherwise count in full.
+pub fn distrust_unlabelled_zero_lengths(tree: &mut Tree) {
+    if supports(tree).next().is_none() {
+        return;
+    }
+    let Some(mean) = mean_length(tree) else { return };
+    let most = (ZERO_LENGTH * mean).max(WRITTEN_ZERO);
+    for node in 1..tree.n_nodes() {
+        let is_zero = tree.length(node).is_some_and(|length| f64::from(length) < most);
+        if is_zero && !tree.is_leaf(node) && tree.support(node).is_none() {
+            tree.set_support(node, 0.0);
+        }
+    }
 }
 
 /// Reads the edges of one gene tree.

@@ -179,6 +179,6 @@ impl Reducer {
             parent.last_copy = parent.last_copy.max(child.last_copy);
             parent.species += child.species;
         }
-        (self.below[0].species, multi_copy)
+        (self.below.first().map_or(0, |root| root.species), multi_copy)
     }
 }

@@ -8,3 +8,4 @@ pub mod pieces;
 pub mod problem;
 pub mod profile;
 pub(crate) mod restriction;
+pub mod samples;

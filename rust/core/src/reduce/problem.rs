@@ -1,10 +1,13 @@
 //! Families reduced under a criterion: everything that scoring and searching need, and no more.
 
+use std::borrow::Cow;
+
 use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::reduce::decompose::decompose;
+use crate::reduce::evidence::distrust_unlabelled_zero_lengths;
 use crate::reduce::families::Families;
 use crate::reduce::gene::{Constant, Gene, Reducer};
 use crate::reduce::profile::{Profile, Weighted};
@@ -69,9 +72,17 @@ impl Problem {
             .with_max_len(families.trees.len().div_ceil(64).max(1))
             .map_init(
                 || Reducer::new(families.n_species),
-                |reducer, tree| match criterion.decompose {
-                    true => decompose(tree).iter().map(|piece| reduce(reducer, piece)).collect(),
-                    false => vec![reduce(reducer, tree)],
+                |reducer, tree| {
+                    let mut tree = Cow::Borrowed(tree);
+                    if criterion.min_support.or(criterion.full_support).is_some() {
+                        distrust_unlabelled_zero_lengths(tree.to_mut());
+                    }
+                    match criterion.decompose {
+                        true => {
+                            decompose(&tree).iter().map(|piece| reduce(reducer, piece)).collect()
+                        }
+                        false => vec![reduce(reducer, &tree)],
+                    }
                 },
             )
             .collect();

@@ -16,6 +16,7 @@ use crate::reduce::gene::Gene;
 use crate::reduce::pieces::Pieces;
 use crate::reduce::problem::Problem;
 use crate::reduce::profile::Profile;
+use crate::reduce::samples::Samples;
 use crate::search::spr::sparse::Neighborhood;
 use crate::search::start::start_tree;
 use crate::trees::binary::BinaryTree;
@@ -29,6 +30,8 @@ pub struct Plan {
     pub effort: Effort,
     /// If given, each job ends with their votes on its branches.
     pub refine: Option<Arc<Pieces>>,
+    /// Trees that are resampled together.
+    pub samples: Samples,
     pub start: Option<Tree>,
     pub constraint: Option<Tree>,
 }
@@ -71,7 +74,11 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
     let constraint_gene = constraint_gene.as_ref().filter(|gene| gene.n_splits() > 0);
     let resampled = (!matches!(job, Job::Search(0))).then(|| {
         let mut times = vec![0; problem.n_families];
-        (0..times.len()).for_each(|_| times[rng.u32(..problem.n_families as u32) as usize] += 1);
+        let n_families = plan.samples.n_families(times.len());
+        for _ in 0..n_families {
+            let drawn = plan.samples.trees_of(rng.u32(..n_families as u32) as usize);
+            times[drawn].iter_mut().for_each(|count| *count += 1);
+        }
         times
     });
     let profile_of = |times: Option<&Vec<i64>>| {
@@ -109,7 +116,12 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
     if let Some(pieces) = &plan.refine {
         let mut weights = pieces.weights.clone();
         weights.iter_mut().zip(times.into_iter().flatten()).for_each(|(w, &n)| *w *= n as f64);
-        let voters = Voters { families: &pieces.families, weights: &weights, control };
+        let voters = Voters {
+            families: &pieces.families,
+            weights: &weights,
+            samples: Samples::NONE,
+            control,
+        };
         let refined = refine(tree.clone(), &voters, constraint);
         proven &= refined.tree == tree;
         (tree, favoured) = (refined.tree, refined.favoured);

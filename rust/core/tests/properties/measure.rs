@@ -2,6 +2,7 @@ use mulrf_core::assess::measure::{Measure, Wanted, measure};
 use mulrf_core::assess::observe::observe;
 use mulrf_core::assess::posterior::posteriors;
 use mulrf_core::reduce::pieces::Pieces;
+use mulrf_core::reduce::samples::Samples;
 use mulrf_core::search::quartets::votes::Voters;
 use mulrf_core::trees::rooted::RootedTree;
 use mulrf_core::{Control, Families, Tree};
@@ -60,6 +61,7 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
         let voters = Voters {
             families: &pieces.families[..1],
             weights: &[1.0],
+            samples: Samples::NONE,
             control: &Control::default(),
         };
         let found = observe(&species, &voters, true);
@@ -95,7 +97,8 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
 
 fn measured(species: &Tree, families: &Families) -> Vec<Measure> {
     let wanted = Wanted { lengths: true, root: true, proposed_root: None };
-    measure(species, families, &Pieces::new(families, PERCENT, None), wanted, &Control::default())
+    let pieces = Pieces::new(families, PERCENT, None);
+    measure(species, families, &Voters::new(&pieces, Samples::NONE, &Control::default()), wanted)
 }
 
 #[test]

@@ -6,6 +6,7 @@ use mulrf_core::read::Forest;
 use mulrf_core::reduce::decompose::Cut;
 use mulrf_core::reduce::evidence::{Edges, SupportScale, mean_length};
 use mulrf_core::reduce::pieces::Pieces;
+use mulrf_core::reduce::samples::Samples;
 use mulrf_core::search::quartets::votes::Voters;
 use mulrf_core::trees::rooted::RootedTree;
 use mulrf_core::{Control, Families, Tree};
@@ -230,8 +231,7 @@ pub fn varied_families(n: usize, rng: &mut fastrand::Rng) -> Families {
 
 fn fast_votes(pieces: &Pieces, species: &RootedTree) -> Vec<[f64; 3]> {
     let control = &Control::default();
-    Voters { families: &pieces.families, weights: &pieces.weights, control }
-        .votes(species, |_| true)
+    Voters::new(pieces, Samples::NONE, control).votes(species, |_| true)
 }
 
 #[test]

@@ -50,7 +50,7 @@ fn events_and_the_best_root_match_trying_every_rooting() {
             totals.push(total);
         }
         let (best, least) = (
-            reconciler.best_root(&families.weights, &Control::default()),
+            reconciler.best_root(&families.weights, usize::MAX, &Control::default()),
             totals.iter().min().unwrap(),
         );
         assert_eq!(&totals[best.node - 1], least);

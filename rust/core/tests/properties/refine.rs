@@ -3,6 +3,7 @@ use std::sync::Arc;
 use mulrf_core::read::Forest;
 use mulrf_core::reduce::evidence::SupportScale;
 use mulrf_core::reduce::pieces::Pieces;
+use mulrf_core::reduce::samples::Samples;
 use mulrf_core::search::quartets::refine::refine;
 use mulrf_core::search::quartets::rooting::rooted_by_marks;
 use mulrf_core::search::quartets::votes::Voters;
@@ -17,11 +18,7 @@ use crate::random::{self, for_seeds};
 
 fn with_voters<T>(families: &Families, work: impl FnOnce(&Voters) -> T) -> T {
     let pieces = Pieces::new(families, SupportScale::of(&families.trees), None);
-    work(&Voters {
-        families: &pieces.families,
-        weights: &pieces.weights,
-        control: &Control::default(),
-    })
+    work(&Voters::new(&pieces, Samples::NONE, &Control::default()))
 }
 
 fn refined(start: &Tree, families: &Families, constraint: Option<&Tree>) -> Tree {
@@ -95,7 +92,14 @@ fn threads_and_packing_change_no_refined_tree() {
         let families = Families { n_species: n, weights: vec![0.1; trees.len()], trees };
         let problem = Problem::new(&families, Criterion::default());
         let refine = Some(Arc::new(Pieces::new(&families, PERCENT, None)));
-        let plan = Plan { seed: 1, effort: Effort::Quick, refine, start: None, constraint: None };
+        let plan = Plan {
+            seed: 1,
+            effort: Effort::Quick,
+            refine,
+            samples: Samples(None),
+            start: None,
+            constraint: None,
+        };
         let on = |threads, problem: &Problem, plan: &Plan| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             let jobs = [Job::Search(0), Job::Replicate(0)];

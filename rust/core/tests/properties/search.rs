@@ -1,4 +1,5 @@
 use fastrand::Rng;
+use mulrf_core::reduce::samples::Samples;
 use mulrf_core::search::{self, Effort, Job, Plan, exact};
 use mulrf_core::trees::resolve::{Resolved, complete};
 use mulrf_core::{Control, Criterion, Families, Problem, Tree};
@@ -14,7 +15,7 @@ fn partial_tree(n: usize, rng: &mut Rng) -> Tree {
 }
 
 fn plan(effort: Effort, constraint: Option<Tree>) -> Plan {
-    Plan { seed: 7, effort, refine: None, start: None, constraint }
+    Plan { seed: 7, effort, refine: None, samples: Samples(None), start: None, constraint }
 }
 
 fn infer(problem: &Problem, plan: &Plan) -> search::Outcome {

@@ -5,6 +5,7 @@ use super::votes::Voters;
 use super::weigh::Pairings;
 use crate::reduce::evidence::SupportScale;
 use crate::reduce::pieces::Family;
+use crate::reduce::samples::Samples;
 use crate::trees::binary::BinaryTree;
 use crate::trees::rooted::RootedTree;
 use crate::trees::tree::{NONE, Tree};
@@ -35,7 +36,12 @@ pub fn refine(start: BinaryTree, voters: &Voters, constraint: Option<&Tree>) -> 
         return Refined { favoured: vec![false; start.n_nodes()], tree: start };
     }
     let constraint = constraint.map(|tree| [Family::new(tree, SupportScale::default(), None)]);
-    let guard = constraint.as_ref().map(|families| Voters { families, weights: &[1.0], ..*voters });
+    let guard = constraint.as_ref().map(|families| Voters {
+        families,
+        weights: &[1.0],
+        samples: Samples::NONE,
+        ..*voters
+    });
     let mut tree = rooted_by_marks(RootedTree::new(start.to_tree().rerooted(1)), voters);
     let mut votes = voters.votes(&tree, |_| true);
     for _ in 0..MOST_PASSES {

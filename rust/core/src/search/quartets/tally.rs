@@ -15,17 +15,17 @@ impl<const N: usize> FamilySums<N> {
     }
 
     #[inline]
-    pub fn add(&mut self, node: usize, part: [f64; N]) {
+    pub fn add(&mut self, node: usize, part: [f64; N], weight: f64) {
         let sum = self.sums[node].get_or_insert_with(|| {
             self.reached.push(node);
             [0.0; N]
         });
-        add(sum, part, 1.0);
+        add(sum, part, weight);
     }
 
     /// The sums, which start again from nothing.
     pub fn take(&mut self) -> impl Iterator<Item = (usize, [f64; N])> {
-        self.reached.drain(..).filter_map(|node| Some((node, self.sums[node].take()?)))
+        self.reached.drain(..).map(|node| (node, self.sums[node].take().unwrap_or([0.0; N])))
     }
 }
 
@@ -40,8 +40,7 @@ pub struct Tally {
 
 impl Tally {
     #[inline]
-    pub fn add_family(&mut self, votes: Pairings<f64>, weight: f64) {
-        let [a, b, c] = votes.map(|vote| vote * weight);
+    pub fn add_family(&mut self, [a, b, c]: Pairings<f64>) {
         add(&mut self.votes, [a, b, c], 1.0);
         self.scatter += (a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a);
         self.squares += (a + b + c) * (a + b + c);

@@ -5,18 +5,20 @@ use rayon::prelude::*;
 use super::nearest::Surroundings;
 use super::weigh::{self, Pairings, Partings};
 use crate::control::Control;
-use crate::reduce::pieces::{Family, Piece};
+use crate::reduce::pieces::{Family, Piece, Pieces};
+use crate::reduce::samples::Samples;
 use crate::trees::rooted::RootedTree;
 
 /// The families are taken in at most this many runs, each added up in order. The runs depend on the
 /// data alone, so the threads cannot change a sum.
 const RUNS: usize = 32;
 
-/// Families and how much each counts.
+/// Gene trees, how much each counts, and which of them are one family.
 #[derive(Clone, Copy)]
 pub struct Voters<'a> {
     pub families: &'a [Family],
     pub weights: &'a [f64],
+    pub samples: &'a Samples,
     pub control: &'a Control,
 }
 
@@ -34,20 +36,34 @@ impl Viewer {
     }
 }
 
-impl Voters<'_> {
-    /// Gives `visit` the number of each family that counts, and returns each run's state in order.
-    /// Families are left out once the work is cancelled.
+impl<'a> Voters<'a> {
+    pub fn new(pieces: &'a Pieces, samples: &'a Samples, control: &'a Control) -> Self {
+        Self { families: &pieces.families, weights: &pieces.weights, samples, control }
+    }
+
+    pub fn n_families(&self) -> usize {
+        self.samples.n_families(self.families.len())
+    }
+
+    /// The trees of a family that count, each with its number and weight.
+    pub fn trees_of(&self, family: usize) -> impl Iterator<Item = (usize, &'a Family, f64)> {
+        let trees = self
+            .samples
+            .trees_of(family)
+            .map(|tree| (tree, &self.families[tree], self.weights[tree]));
+        trees.filter(|tree| tree.2 > 0.0 && !self.control.is_cancelled())
+    }
+
+    /// Gives `visit` the number of each family, and returns each run's state in order.
     pub fn in_runs<T: Send>(
         &self,
         start: impl Fn() -> T + Sync,
         visit: impl Fn(&mut T, &mut Viewer, usize) + Sync,
     ) -> Vec<T> {
-        let (count, size) = (self.families.len(), self.families.len().div_ceil(RUNS).max(1));
+        let (count, size) = (self.n_families(), self.n_families().div_ceil(RUNS).max(1));
         let run = |viewer: &mut Viewer, first: usize| {
             let mut state = start();
-            let numbers = (first..count.min(first + size)).filter(|&f| self.weights[f] > 0.0);
-            let wanted = numbers.take_while(|_| !self.control.is_cancelled());
-            wanted.for_each(|number| visit(&mut state, viewer, number));
+            (first..count.min(first + size)).for_each(|family| visit(&mut state, viewer, family));
             state
         };
         (0..count)
@@ -66,18 +82,19 @@ impl Voters<'_> {
     ) -> Vec<Pairings<f64>> {
         let blank = || vec![[0.0; 3]; tree.n_nodes()];
         let runs = self.in_runs(blank, |totals, viewer, number| {
-            let family = &self.families[number];
-            for piece in &family.pieces {
-                viewer.load(tree, piece);
-                viewer.surroundings.for_each_branch(
-                    tree,
-                    piece.marked,
-                    &wanted,
-                    |branch, groups| {
-                        let votes = weigh::votes(family, piece, &viewer.partings, groups);
-                        add(&mut totals[branch], votes, self.weights[number]);
-                    },
-                );
+            for (_, family, weight) in self.trees_of(number) {
+                for piece in &family.pieces {
+                    viewer.load(tree, piece);
+                    viewer.surroundings.for_each_branch(
+                        tree,
+                        piece.marked,
+                        &wanted,
+                        |branch, groups| {
+                            let votes = weigh::votes(family, piece, &viewer.partings, groups);
+                            add(&mut totals[branch], votes, weight);
+                        },
+                    );
+                }
             }
         });
         let mut totals = blank();

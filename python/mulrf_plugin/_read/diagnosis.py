@@ -1,0 +1,252 @@
+"""Whether labels that were taken for species are species, from how they recur among the families.
+
+A certain mistake is refused. One that strains or samples could explain gets a warning.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+from .._errors import InputError, counted, some_of, warn
+from .._trees.names import name_key
+from .origins import Origins
+
+if TYPE_CHECKING:
+    from .._core import Census
+
+_DIGITS = "0123456789"
+_COPY_WORDS = re.compile("main|copy|para|paralog|hap|allele|iso|isoform|seq|[hgcpt]")
+# What may stand between a stem and the mark of a copy.
+_COPY_SEPARATORS = ("__", ".", "|", "@", "#", "_", "-", "")
+_ESCAPE = "If they are species, pass --species-regex '.+'"
+
+
+def hardly_recur(n_names: int, n_leaves: int, n_trees: int) -> bool:
+    return n_trees >= 3 and n_leaves >= 20 and n_names >= 0.95 * n_leaves
+
+
+def _is_copy_mark(suffix: str) -> bool:
+    word = suffix.rstrip(_DIGITS)
+    return len(suffix) - len(word) <= 3 and (
+        len(suffix) == 1 or bool(_COPY_WORDS.fullmatch(word) or (suffix and not word))
+    )
+
+
+def _split_copy(label: str, separator: str) -> tuple[str, str]:
+    """The stem, and the marks of a copy after it."""
+    if not separator:
+        lettered = len(label) > 2 and label[-1].isupper() and label[-2].islower()
+        stem = label[:-1] if lettered else label.rstrip(_DIGITS)
+        return (stem, label[len(stem) :]) if stem else (label, "")
+    stem = label
+    while (parts := stem.rpartition(separator))[0] and _is_copy_mark(parts[2]):
+        stem = parts[0]
+        # A letter is a copy only at the very end: `Genus_a_1` is copy 1 of `Genus_a`.
+        if not stem.rpartition(separator)[2].isdigit():
+            break
+    return stem, label[len(stem) :]
+
+
+def _merged(census: Census, keys: list[str]) -> Census:
+    """The census by distinct key. A tree that has two labels of one key is counted twice."""
+    place = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+    merged = type(census)()
+    merged.leaves, merged.trees, merged.last_tree = ([0] * len(place) for _ in range(3))
+    merged.first_tree = [max(census.first_tree)] * len(place)
+    for label, at in enumerate(map(place.__getitem__, keys)):
+        merged.leaves[at] += census.leaves[label]
+        merged.trees[at] += census.trees[label]
+        merged.first_tree[at] = min(merged.first_tree[at], census.first_tree[label])
+        merged.last_tree[at] = max(merged.last_tree[at], census.last_tree[label])
+    return merged
+
+
+class Diagnosis:
+    def __init__(self, names: Sequence[str], census: Census, origins: Origins) -> None:
+        """`names` has the supposed species of each label of the census, so some may be the same."""
+        keys = list(map(name_key, names))
+        self._labels = list(dict.fromkeys(keys))
+        self._census = census if len(self._labels) == len(keys) else _merged(census, keys)
+        self._origins, self._n_trees, self._source = origins, len(origins), origins[0].source
+
+    def report_near_names(self) -> None:
+        """For species that a rule or a map gave."""
+        for message, _ in self._near_names(are_labels=False):
+            warn(message)
+
+    def report(self, refuse: bool = True) -> None:
+        """Raises or warns for the first finding, if there is one."""
+        for message, certain in self._findings():
+            if certain and refuse:
+                raise InputError(f"{self._source}: {message}. {_ESCAPE}")
+            warn(f"{message}. {_ESCAPE}" if refuse else message)
+            return
+
+    def _findings(self) -> Iterator[tuple[str, bool]]:
+        private, n_families = self._private_labels()
+        if len(private) >= 0.9 * len(self._labels):
+            yield from self._gene_names(private, n_families)
+        copies = list(self._copies())
+        yield from (finding for finding in copies[:1] if finding[1])
+        yield from self._some_gene_names(private)
+        yield from copies
+        yield from self._near_names(are_labels=True)
+
+    def _private_labels(self) -> tuple[list[int], int]:
+        """The labels that occur once in a tree and in one family only, and the number of families.
+
+        Samples of a family repeat its gene names, so a family is a file, or a run of trees that shares
+        no label with the others, if there are three or more of those.
+        """
+        census, starts = self._census, [0] * self._n_trees
+        if len(self._origins.file_starts) >= 3:
+            for start in self._origins.file_starts:
+                starts[start] = 1
+        else:
+            reach = list(range(self._n_trees))
+            for first, last in zip(census.first_tree, census.last_tree, strict=True):
+                reach[first] = max(reach[first], last)
+            starts = [1, *(far == at for at, far in enumerate(accumulate(reach[:-1], max)))]
+        family = list(accumulate(starts)) if sum(starts) >= 3 else range(1, self._n_trees + 1)
+        columns = zip(census.leaves, census.trees, census.first_tree, census.last_tree, strict=True)
+        private = [
+            label
+            for label, (leaves, trees, first, last) in enumerate(columns)
+            if leaves == trees and family[first] == family[last]
+        ]
+        return private, family[-1]
+
+    def _gene_names(self, private: list[int], n_families: int) -> Iterator[tuple[str, bool]]:
+        """Hardly any label recurs."""
+        from .stems import cut_of_gene_names
+
+        n_labels, n_leaves = len(self._labels), sum(self._census.leaves)
+        # A few species' names can hold most of the leaves, beside many labels that are genes.
+        if sum(self._census.leaves[label] for label in private) < 0.8 * n_leaves:
+            return
+        cut = cut_of_gene_names(self._labels)
+        plain = len(private) >= 0.9 * n_labels and hardly_recur(n_labels, n_labels, n_families)
+        if plain or (cut and (n_families >= 3 or cut.is_regular())):
+            within = (
+                "; they recur only within one family's trees" if n_families < self._n_trees else ""
+            )
+            options = f"{cut}, or with " if cut else ""
+            message = (
+                f"the labels look like gene names, not species ({n_labels:,} different labels on "
+                f"{n_leaves:,} leaves{within}: {some_of(self._labels, 3)}). Say which species each "
+                f"belongs to with {options}--map FILE or --species-regex (species= in Python)"
+            )
+            yield message, True
+
+    def _copies(self) -> Iterator[tuple[str, bool]]:
+        """A stem recurs with varying suffixes, which other stems have too."""
+        joined = "\n".join(self._labels)
+        for separator in (s for s in _COPY_SEPARATORS if s in joined):
+            suffixes: dict[str, list[str]] = {}
+            for label in self._labels:
+                stem, suffix = _split_copy(label, separator)
+                suffixes.setdefault(stem, []).append(suffix)
+            varied = {stem: own for stem, own in suffixes.items() if len(own) > 1}
+            uses = Counter(suffix for own in suffixes.values() for suffix in own)
+            # HybPiper's and Captus's paralogs.
+            conventional = ".main" in uses or (separator == "__" and bool(varied))
+            shared = [own for own in varied.values() if sum(uses[suffix] > 1 for suffix in own) > 1]
+            beside_stem = [own for own in varied.values() if "" in own and len(own) > 2]
+            # A long series is one of taxa, like `t1` to `t40`, unless the stems outnumber it.
+            series = max(map(len, suffixes.values())) > len(suffixes) and not separator
+            if (
+                len(suffixes) >= 3
+                and not series
+                and (conventional or len(shared) >= 2 or beside_stem)
+            ):
+                yield self._describe_copies(separator, suffixes, conventional)
+
+    def _describe_copies(
+        self, separator: str, suffixes: dict[str, list[str]], conventional: bool
+    ) -> tuple[str, bool]:
+        from .stems import Cut
+
+        every = {suffix for own in suffixes.values() for suffix in own}
+        marks = {
+            mark
+            for suffix in every
+            for mark in (suffix.split(separator) if separator else [suffix])
+        }
+        forms = sorted({re.sub(r"\d+", r"\\d+", re.escape(mark)) for mark in marks if mark})
+        repeats = separator and any(suffix.count(separator) > 1 for suffix in every)
+        one = re.escape(separator) + (forms[0] if len(forms) == 1 else f"(?:{'|'.join(forms)})")
+        cut = Cut.before(f"(?:{one}){'*' if repeats else '?'}", self._labels)
+        stem = max(suffixes, key=lambda stem: len(suffixes[stem]))
+        example = some_of([stem + suffix for suffix in sorted(suffixes[stem])], 3)
+        # Simulators number every leaf, and a sample would be in most trees.
+        numbered = separator == "_" and "" not in every and forms == [r"\d+"] and len(suffixes) >= 4
+        scarce = min(self._census.trees) < self._n_trees / 2
+        if conventional or (numbered and (repeats or scarce)):
+            return (
+                f"the labels look like gene names, not species: {example} are copies in one species, yet "
+                f"{len(self._labels):,} labels would each count as one. Use {cut}"
+            ), True
+        return (
+            f"labels like {example} count as different species, {len(self._labels):,} in all; if they are "
+            f"copies of a gene, and not strains or samples to keep apart, use {cut}"
+        ), False
+
+    def _some_gene_names(self, private: list[int]) -> Iterator[tuple[str, bool]]:
+        """Beside names that recur, a stem has many numbered labels, none of which recurs."""
+        if not 3 <= len(private) < len(self._labels):
+            return
+        from .stems import Cut
+
+        identifier = r"(?:[|@#_.-][A-Za-z]*\d.*|(?:_[A-Z]{2})?_?\d{3}.*)?"
+        stem_of, is_private = re.compile(f"(.+?){identifier}$", re.DOTALL).match, set(private)
+        groups: dict[str, list[int]] = {}
+        for number, label in enumerate(self._labels):
+            if (found := stem_of(label)) and found[1] != label:
+                groups.setdefault(found[1], []).append(number)
+        genes = [
+            label
+            for group in groups.values()
+            if len({self._census.first_tree[label] for label in group}) >= 3
+            and len(is_private.intersection(group)) >= 0.9 * len(group)
+            and len({re.sub(r"\d+", "", self._labels[label]) for label in group}) <= len(group) / 3
+            for label in group
+        ]
+        if genes:
+            names = [self._labels[label] for label in sorted(genes)]
+            message = (
+                f"{counted(len(genes), 'label')} look like gene names among names of species, for "
+                f"each is in one family only: {some_of(names, 3)}. Use "
+                f"{Cut.before(identifier, self._labels)}, or give their species with --map FILE "
+                "--partial-map"
+            )
+            yield message, len(genes) >= max(20, len(self._labels) / 2)
+
+    def _near_names(self, are_labels: bool) -> Iterator[tuple[str, bool]]:
+        """A rare name is nearly a common one."""
+        if self._n_trees < 3 or min(self._census.trees) > max(1, self._n_trees // 10):
+            return
+        from .near_names import near_names
+        from .stems import REVERSED, Cut
+
+        trees_with = dict(zip(self._labels, self._census.trees, strict=True))
+        if not (near := near_names(trees_with, self._n_trees)):
+            return
+        pairs = [
+            f"{rare!r} ({counted(trees_with[rare], 'tree')}) is nearly {common!r}"
+            for rare, common in near.items()
+        ]
+        (rare, common), left = next(iter(near.items())), len(trees_with) - len(near)
+        remedy = f"correct the names, which gives {left:,} species"
+        if are_labels and all(name.startswith(REVERSED) for name in near):
+            remedy = f"use {Cut.before('', self._labels)}"
+        elif are_labels:
+            remedy = f"--map FILE --partial-map, with lines like '{rare} {common}', gives {left:,} species"
+        more = f" (and {len(pairs) - 3:,} more)" if len(pairs) > 3 else ""
+        yield (
+            f"{'; '.join(pairs[:3])}{more}, yet counts as another species; if they are one, {remedy}",
+            False,
+        )

@@ -1,0 +1,181 @@
+"""The forms in which a file can map genes to species. Each gives what it can make of the lines."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
+
+from .._trees.names import name_key, unquoted
+
+Pair = tuple[str, str]
+Form = Callable[[list[str]], Iterator[Pair]]
+
+_SPECIES_HEADING = re.compile(r"(species|tax(on|a)|organism)\D*", re.IGNORECASE)
+_SPECIES_ID = re.compile(r"(\d+): (.+)\.(?:fa|faa|fas|fasta|fna|pep)(?:\.gz)?", re.IGNORECASE)
+_COMMENT = re.compile(r"\s#(\s.*|\D[^\"']*)?$")
+_ROW_NUMBER = re.compile(r'"\d*"[ \t,;]')
+# OrthoFinder puts underscores for these characters in the labels that it writes.
+_as_in_orthofinder = partial(re.compile(r"[:,()\[\];=]").sub, "_")
+
+
+def tidied(lines: list[str]) -> list[str]:
+    """Without comments at the ends of lines, and without the row numbers that R writes."""
+    lines = [_COMMENT.sub("", line).rstrip() if "#" in line else line for line in lines]
+    numbered = len(lines) > 1 and all(map(_ROW_NUMBER.match, lines[1:]))
+    if numbered and (lines[0].startswith('""') or lines[0].count('"') < lines[1].count('"')):
+        return [
+            line[found.end() :] if (found := _ROW_NUMBER.match(line)) else line for line in lines
+        ]
+    return lines
+
+
+def _clean(cell: str) -> str:
+    cell = cell.strip()
+    return cell[1:-1].strip() if len(cell) > 1 and cell[0] == cell[-1] == '"' else unquoted(cell)
+
+
+def _species_ids(lines: list[str]) -> Iterator[Pair]:
+    for found in filter(None, map(_SPECIES_ID.fullmatch, lines)):
+        number, species = found.groups()
+        yield f"{number}_*", species
+        yield from _orthofinder_prefixes(species)
+
+
+def _orthofinder_prefixes(species: str) -> Iterator[Pair]:
+    for prefix in (species, written := _as_in_orthofinder(species), written.replace(".", "_")):
+        yield f"{prefix}_*", species
+
+
+def _orthogroups(lines: list[str]) -> Iterator[Pair]:
+    """OrthoFinder's table, with a column of genes for each species."""
+    header = lines[0].split("\t") if lines else []
+    first = 3 if header[:2] == ["HOG", "OG"] else 1 if header[:1] == ["Orthogroup"] else len(header)
+    for species in header[first:]:
+        yield from _orthofinder_prefixes(species)
+    for line in lines[1:] if header[first:] else ():
+        for species, genes in zip(header[first:], line.split("\t")[first:], strict=False):
+            for gene in genes.split(", "):
+                yield _as_in_orthofinder(_clean(gene)), species
+
+
+def _phylonet(lines: list[str]) -> Iterator[Pair]:
+    """`<a:a1,a2; b:b1>`, over any number of lines."""
+    if found := lines and lines[0].startswith("<") and re.fullmatch(r"<(.*)>;?", " ".join(lines)):
+        yield from _lists(found[1].split(";"))
+
+
+def _counted_lists(lines: list[str]) -> Iterator[Pair]:
+    for species, *rest in map(str.split, lines):
+        if len(rest) > 1 and rest[0] == str(len(rest) - 1):
+            yield from ((_clean(gene), _clean(species)) for gene in rest[1:])
+
+
+def _lists(lines: list[str]) -> Iterator[Pair]:
+    for line in lines:
+        species, _, genes = _clean(line).partition(":")
+        yield from ((_clean(gene), _clean(species)) for gene in re.split("[,;\t]", genes))
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return []
+    return [_clean(cell) for cell in cells]
+
+
+def _table(delimiter: str, leaf_keys: Collection[str]) -> Form:
+    """A table whose header names the column of species; a gene may be in any other."""
+
+    def pairs(lines: list[str]) -> Iterator[Pair]:
+        for start, line in enumerate(lines[:10], 1):
+            header = _cells(line, delimiter)
+            named = [i for i, cell in enumerate(header) if _SPECIES_HEADING.fullmatch(cell)]
+            if (
+                len(header) > 1
+                and named
+                and not any(name_key(cell) in leaf_keys for cell in header)
+            ):
+                at = next((i for i in named if header[i].lower() == "species"), named[0])
+                for row in (_cells(line, delimiter) for line in lines[start:]):
+                    # Split at spaces, a longer row has a name with a space in it.
+                    if len(row) > at and (delimiter != " " or len(row) == len(header)):
+                        yield from ((gene, row[at]) for gene in row[:at] + row[at + 1 :])
+                return
+
+    return pairs
+
+
+def _columns(split: Callable[[str], list[str]], swapped: bool) -> Form:
+    def pairs(lines: list[str]) -> Iterator[Pair]:
+        for line in lines:
+            if len(cells := [cell for cell in split(line) if cell]) == 2:
+                yield (cells[1], cells[0]) if swapped else (cells[0], cells[1])
+
+    return pairs
+
+
+def _delimited(line: str) -> list[str]:
+    delimiter = next((mark for mark in "\t;," if mark in line), None)
+    if delimiter and ('"' in line or "'" in line):
+        return max((_cells(line, mark) for mark in "\t;,"), key=lambda cells: len(cells) == 2)
+    return [cell.strip() for cell in line.split(delimiter)]
+
+
+def _at_space(split: Callable[[str, None, int], list[str]]) -> Callable[[str], list[str]]:
+    """Names may hold spaces themselves; a line with a delimiter is not read this way."""
+    return lambda line: [] if re.search("[\t;,]", line) else list(map(_clean, split(line, None, 1)))
+
+
+def _without_extra_fields(species: list[list[str]]) -> list[list[str]]:
+    """Drops last fields that are all numbers, or codes that several species share, such as a family's."""
+    while species and all(
+        len(fields) > 1 and any(map(str.isdigit, fields[-1])) for fields in species
+    ):
+        distinct = set(map(tuple, species))
+        numbers = all(re.fullmatch(r"[-+.\deE%]+", fields[-1]) for fields in distinct)
+        shared = len({fields[-1] for fields in distinct}) < len(distinct)
+        if not (numbers or shared) or len({fields[:-1] for fields in distinct}) < 3:
+            break
+        species = [fields[:-1] for fields in species]
+    return species
+
+
+def _with_extra_fields(gene_first: bool) -> Form:
+    """A gene at one end of each line, and more fields than its species' name."""
+
+    def pairs(lines: list[str]) -> Iterator[Pair]:
+        rows = [row for line in lines if len(row := _delimited(line)) > 2 and line[0] != "#"]
+        has_delimiters = bool(rows) and any(mark in lines[-1] for mark in "\t;,")
+        rest = [row[1:] if gene_first else row[:-1] for row in rows]
+        kept = _without_extra_fields(rest)
+        if kept is not rest and (len(kept[0]) == 1 or not has_delimiters):
+            for row, fields in zip(rows, kept, strict=True):
+                yield row[0 if gene_first else -1], " ".join(fields)
+
+    return pairs
+
+
+EXTRA_FIELDS = [_with_extra_fields(gene_first) for gene_first in (True, False)]
+
+
+def forms(leaf_keys: Collection[str]) -> list[Form]:
+    """Where two forms explain equally many leaves, the earlier one wins."""
+    spaced = (_at_space(str.split), _at_space(str.rsplit))
+    return [
+        _species_ids,
+        _orthogroups,
+        _phylonet,
+        _counted_lists,
+        _lists,
+        *(_table(delimiter, leaf_keys) for delimiter in "\t;, "),
+        plainest,
+        *EXTRA_FIELDS,
+        *(_columns(split, swapped=False) for split in spaced),
+        *(_columns(split, swapped=True) for split in (_delimited, *spaced)),
+    ]
+
+
+plainest = _columns(_delimited, swapped=False)

@@ -1,0 +1,27 @@
+//! Which trees are samples of one gene family, such as those of a posterior or a bootstrap.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+/// Where each family's run of trees ends. By default every tree is a family.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Samples(pub Option<Vec<u32>>);
+
+impl Samples {
+    pub const NONE: &Self = &Self(None);
+
+    pub fn n_families(&self, n_trees: usize) -> usize {
+        self.0.as_ref().map_or(n_trees, Vec::len)
+    }
+
+    pub fn trees_of(&self, family: usize) -> Range<usize> {
+        match &self.0 {
+            None => family..family + 1,
+            Some(ends) => {
+                family.checked_sub(1).map_or(0, |before| ends[before] as usize)
+                    ..ends[family] as usize
+            }
+        }
+    }
+}

@@ -1,0 +1,154 @@
+"""Archives, folders of folders, wildcards, and files that are samples of one family."""
+
+import bz2
+import gzip
+import io
+import lzma
+import tarfile
+import zipfile
+
+import pytest
+
+from cases import GENE_SCORES, GENES, SPECIES_TREE, as_biopython
+from mulrf_plugin import InputError, InputWarning, _core, mulrf_assess, mulrf_score, mulrf_supertree
+from mulrf_plugin._read import archives
+
+LINES = GENES.splitlines()
+MEMBERS = {f"trees/g{n}.nwk": line.encode() for n, line in reversed(list(enumerate(LINES)))}
+
+
+def zipped(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def tarred(members, compress=bytes):
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w") as archive:
+        for name, content in members.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    return compress(buffer.getvalue())
+
+
+PACKED = {
+    "bz2": bz2.compress(GENES.encode()),
+    "xz": lzma.compress(GENES.encode()),
+    "zip": zipped(MEMBERS),
+    "zip of gzip": zipped({name: gzip.compress(tree) for name, tree in MEMBERS.items()}),
+    "tar": tarred(MEMBERS),
+    "tar.gz": tarred(MEMBERS, gzip.compress),
+    "tar.bz2": tarred(MEMBERS, bz2.compress),
+    "tar.xz": tarred(MEMBERS, lzma.compress),
+}
+
+
+@pytest.mark.parametrize("kind", PACKED)
+def test_packed_trees_are_read_in_place(kind, write, tmp_path):
+    path = write("download", PACKED[kind])
+    assert mulrf_assess(SPECIES_TREE, path).gene_scores == GENE_SCORES
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("kind", PACKED)
+def test_a_download_cut_short_is_refused(kind, write):
+    cut = 2048 if kind == "tar" else len(PACKED[kind]) * 2 // 3
+    with pytest.raises(InputError, match=r"download.*(damaged|cannot be read)"):
+        mulrf_supertree(write("download", PACKED[kind][:cut]))
+
+
+@pytest.mark.parametrize("pack", [zipped, tarred])
+def test_members_are_named_in_messages_and_tables(pack, write):
+    strays = {"README": b"Our trees", "__MACOSX/._g1.nwk": b"\0\5", "../out.nwk": LINES[0].encode()}
+    with pytest.warns(InputWarning, match="passed over 2 entries"):
+        result = mulrf_assess(SPECIES_TREE, write("all", pack(MEMBERS | strays)))
+    assert len(result.genes) == 5 and result.genes[-1].source.endswith("all/trees/g3.nwk")
+    with pytest.raises(InputError, match=r"all/bad\.nwk, tree 1.*unbalanced"):
+        mulrf_supertree(write("all", pack(MEMBERS | {"bad.nwk": b"((a,b),c;"})))
+    with pytest.raises(InputError, match="no file in this archive holds a tree"):
+        mulrf_supertree(write("all", pack({"README": b"Our trees"})))
+
+
+@pytest.mark.parametrize(
+    "pack",
+    [bz2.compress, lzma.compress, lambda text: zipped({"a": text[:6000], "b": text[6000:]})],
+)
+def test_the_size_limit_holds_for_what_is_unpacked(pack, monkeypatch):
+    monkeypatch.setattr(_core, "MAX_BYTES", 10_000)
+    with pytest.raises(InputError, match="over the limit"):
+        mulrf_supertree(pack(b"((a,b),c,d);" * 1000))
+
+
+@pytest.mark.parametrize("kind", ["zip", "tar.gz"])
+def test_the_limit_on_members(kind, monkeypatch):
+    monkeypatch.setattr(archives, "MOST_MEMBERS", 3)
+    with pytest.raises(InputError, match="over 3 members"):
+        mulrf_supertree(PACKED[kind])
+
+
+def test_a_subfolder_for_each_family(write, tmp_path):
+    for number, line in enumerate(LINES):
+        write(f"family{number}/tree.nwk", line)
+        write(f"family{number}/alignment.fa", ">a\nACGT")
+    assert mulrf_assess(SPECIES_TREE, tmp_path).gene_scores == GENE_SCORES
+    write("family1/start.nwk", LINES[1])
+    with pytest.warns(InputWarning, match=r"same gene.*\*/tree\.nwk") as caught:
+        mulrf_supertree(tmp_path)
+    pattern = next(str(w.message) for w in caught if "same gene" in str(w.message)).split("'")[-2]
+    assert len(mulrf_supertree(pattern).genes) == len(LINES)
+
+
+def test_wildcards_that_the_shell_left(write, mulrf, tmp_path):
+    for number, line in enumerate(LINES):
+        write(f"g{number}.tre", line)
+    assert mulrf("infer", tmp_path / "g*.tre")[1] == mulrf_supertree(GENES).newick() + "\n"
+    assert "is an input" in mulrf("infer", tmp_path / "g?.tre", "-o", tmp_path / "g1.tre")[2]
+    assert mulrf("infer", tmp_path / "h*.tre")[0] == 2
+    assert len(mulrf_supertree(write("g[1].tre", GENES)).genes) == 4
+
+
+def mrbayes(*trees, name="gen.{}"):
+    body = "".join(f"tree {name.format(n)} = [&U] {tree}\n" for n, tree in enumerate(trees))
+    return f"#NEXUS\nbegin trees;\n{body}end;\n"
+
+
+def test_the_files_of_one_gene_are_told_of(write, tmp_path):
+    for gene in ("adh", "rbcL"):
+        write(f"{gene}.nex.run1.t", mrbayes(*LINES))
+        consensus = write(f"{gene}.nex.con.tre", mrbayes(*[LINES[0]] * 2, name="con_50_majrule"))
+    with pytest.warns(InputWarning, match=r"same gene.*\*\.con\.tre"):
+        mulrf_supertree(tmp_path)
+    assert len(mulrf_supertree(consensus).genes) == 1
+    with pytest.warns(InputWarning, match="add --family-per-file"):
+        mulrf_supertree(tmp_path / "*.t")
+
+
+AB, AC = "((a,b),(c,d));\n", "((a,c),(b,d));\n"
+
+
+@pytest.mark.parametrize("load", [str, as_biopython])
+def test_a_file_is_one_family_however_many_trees_it_has(load):
+    files = [load(AC * 50), load(AB * 2), load(AB * 3 + AC)]
+    assert mulrf_score(AB, files) == 102
+    assert mulrf_score(AB, files, family_per_file=True) == pytest.approx(2.5)
+    assert mulrf_score(AB, files, family_per_file=True, weights=[3, 1, 2]) == pytest.approx(7)
+    assert mulrf_score(AB, mulrf_supertree(files, family_per_file=True).newick()) == 0
+
+
+def test_written_weights_divide_a_files_weight():
+    assert mulrf_score(AB, [f"[&W 3]{AB}[&W 1]{AC}", AB], family_per_file=True) == 0.5
+
+
+def test_samples_do_not_add_certainty():
+    genes = [AB] * 6 + [AC] * 3
+    options = {"preset": "accurate", "bootstrap": 200}
+    (once,) = mulrf_supertree(genes, **options).branches
+    samples = [tree * 40 for tree in genes]
+    (sampled,) = mulrf_supertree(samples, family_per_file=True, **options).branches
+    assert sampled.posterior == pytest.approx(once.posterior, abs=1e-3) and once.posterior < 0.95
+    assert sampled.bootstrap == once.bootstrap < 95
+    assert mulrf_supertree(samples, **options).branches[0].bootstrap == 100
