@@ -111,6 +111,7 @@ FORMS = {
     "EMF": emf,
     "translated": lambda f: nexus(f, "", 'translate 1 "a", 2 b, 3 c, 4 d, 5 e, 6 f;'),
     "data block": lambda f: nexus(f, MATRIX + "; end;"),
+    "from a web page": lambda f: nexus(f, MATRIX + "; end;").replace(" ", "\xa0"),
     "linked": lambda f: nexus(
         f,
         TAXA.format("ours", "a b c d e f") + TAXA.format("other", "f e d c b a"),

@@ -50,12 +50,17 @@ def _orthofinder_prefixes(species: str) -> Iterator[Pair]:
 
 def _orthogroups(lines: list[str]) -> Iterator[Pair]:
     """OrthoFinder's table, with a column of genes for each species."""
-    header = lines[0].split("\t") if lines else []
-    first = 3 if header[:2] == ["HOG", "OG"] else 1 if header[:1] == ["Orthogroup"] else len(header)
-    for species in header[first:]:
+    title = re.match(r'"?(orthogroup|hog) ?"?([\t,;])', lines[0], re.IGNORECASE) if lines else None
+    if not title:
+        return
+    first = 3 if title[1].lower() == "hog" else 1
+    # One cell can hold more genes than the csv module takes.
+    rows = (_cells(line, title[2]) if '"' in line else line.split(title[2]) for line in lines)
+    every = [_clean(cell) for cell in next(rows)[first:]]
+    for species in every:
         yield from _orthofinder_prefixes(species)
-    for line in lines[1:] if header[first:] else ():
-        for species, genes in zip(header[first:], line.split("\t")[first:], strict=False):
+    for row in rows:
+        for species, genes in zip(every, row[first:], strict=False):
             for gene in genes.split(", "):
                 yield _as_in_orthofinder(_clean(gene)), species
 

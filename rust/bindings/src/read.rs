@@ -155,7 +155,7 @@ pub struct Parsed {
 }
 
 fn parse_one(bytes: &[u8], tag: &str, keep: Keep, limit: u64) -> Parsed {
-    let Decoded { text, guessed } = match text::decode(bytes, limit) {
+    let Decoded { mut text, guessed } = match text::decode(bytes, limit) {
         Ok(decoded) => decoded,
         Err(error) => {
             let format = match error {
@@ -167,6 +167,9 @@ fn parse_one(bytes: &[u8], tag: &str, keep: Keep, limit: u64) -> Parsed {
         }
     };
     let format = Format::of(&text);
+    if format == Format::Nexus {
+        text = read::with_plain_spaces(text);
+    }
     let mut parsed = Parsed { n_bytes: text.len(), guessed_encoding: guessed, ..Parsed::default() };
     parsed.format = match format {
         Format::Newick => "newick",

@@ -16,3 +16,4 @@ pub mod text;
 pub use error::{Fault, ParseError};
 pub use forest::{Census, Detail, Forest, Keep, Label, Labels, Notes};
 pub use format::Format;
+pub use nexus::with_plain_spaces;

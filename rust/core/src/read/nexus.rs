@@ -238,6 +238,17 @@ fn title_key(title: &str) -> String {
     title.to_lowercase().replace(' ', "_")
 }
 
+/// A file copied from a web page has no-break spaces between its words, which would hide whole
+/// commands. In any other file, those are parts of names.
+pub fn with_plain_spaces(text: Cow<str>) -> Cow<str> {
+    let follows_begin =
+        |at: usize| text.as_bytes()[at.saturating_sub(5)..at].eq_ignore_ascii_case(b"begin");
+    match text.match_indices('\u{a0}').any(|(at, _)| follows_begin(at)) {
+        true => text.replace('\u{a0}', " ").into(),
+        false => text,
+    }
+}
+
 pub fn tree_statements(text: &str) -> Result<Vec<Statement<'_>>, ParseError> {
     let mut reader = Reader::default();
     for statement in statements(text, true) {
