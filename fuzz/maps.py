@@ -1,11 +1,12 @@
 """Fuzzes the species-map parser with atheris: any bytes give a map or an InputError."""
 
 import sys
+import warnings
 
 import atheris
 
 with atheris.instrument_imports(include=["mulrf_plugin"]):
-    from mulrf_plugin import InputError, _core
+    from mulrf_plugin import InputError, InputWarning, _core
     from mulrf_plugin._read.maps import parse_map
 
 LEAVES = ["g1", "g2", "0_7", "a_b"]
@@ -25,5 +26,6 @@ def read(data: bytes) -> None:
     assert all(table.species_of[entry] for entry in entries if entry)
 
 
+warnings.simplefilter("ignore", InputWarning)
 atheris.Setup(sys.argv, read)
 atheris.Fuzz()

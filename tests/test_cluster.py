@@ -4,13 +4,16 @@ import json
 import multiprocessing
 import os
 import socket
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
 
 import pytest
 from distributed import Client, LocalCluster
 
-from mulrf_plugin import InputError, mulrf_supertree, simulate
-from mulrf_plugin._search.jobs import progress_listener
+from mulrf_plugin import InputError, InputWarning, mulrf_supertree, simulate
+from mulrf_plugin._search.jobs import WAITING, progress_listener
 
 GENES = simulate(n_species=40, n_trees=25, lineage_sorting=40).gene_trees
 OPTIONS = {"seed": 5, "searches": 3, "bootstrap": 200, "decompose": True, "constraints": "s1,s2;"}
@@ -25,18 +28,32 @@ def local():
     return outcome(mulrf_supertree(GENES, **OPTIONS))
 
 
-@pytest.fixture
-def client():
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
+@contextmanager
+def cluster_of(n_workers):
+    """On loopback, with the workers in processes of their own."""
+    addresses = {"dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        LocalCluster(
+            n_workers=n_workers, threads_per_worker=1, host="127.0.0.1", **addresses
+        ) as cluster,
         Client(cluster) as client,
     ):
         yield client
+
+
+@pytest.fixture
+def client():
+    with cluster_of(2) as client:
+        yield client
+
+
+@contextmanager
+def listening(listener):
+    token = progress_listener.set(listener)
+    try:
+        yield
+    finally:
+        progress_listener.reset(token)
 
 
 def test_a_process_pool(local):
@@ -79,11 +96,8 @@ def test_losing_a_worker_mid_run_changes_nothing(client, local):
             os.kill(workers[holders[0]], 9)
             lost_after.append(done / total)
 
-    token = progress_listener.set(kill_the_worker_that_has_the_genes)
-    try:
+    with listening(kill_the_worker_that_has_the_genes):
         assert outcome(mulrf_supertree(GENES, executor=client, **OPTIONS)) == local
-    finally:
-        progress_listener.reset(token)
     assert lost_after[0] < 0.5
     assert not workers.keys() <= client.nthreads().keys()
 
@@ -94,3 +108,59 @@ def test_an_unreachable_scheduler_is_a_clear_error():
         address = f"tcp://127.0.0.1:{not_listening.getsockname()[1]}"
         with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
             mulrf_supertree(GENES, bootstrap=2, scheduler=address)
+
+
+HIDE_THE_PACKAGE = "import sys; sys.modules['mulrf_plugin'] = None"
+
+
+def test_a_worker_without_the_package_is_refused_before_any_work(client):
+    (address, _) = client.nthreads()
+    client.run(lambda: exec(HIDE_THE_PACKAGE), workers=[address])
+    with pytest.raises(InputError, match=f"worker at {address} lacks mulrf-plugin"):
+        mulrf_supertree("no such file", bootstrap=2, executor=client)
+
+
+def test_a_worker_that_loses_the_package_later_is_an_error_and_no_hang(client):
+    def hide(stage, done, total, rounds):
+        code = "import sys; sys.modules['mulrf_plugin._search.batches'] = None"
+        client.run(lambda: exec(code))
+
+    with listening(hide), pytest.raises(InputError, match="every worker has mulrf-plugin"):
+        mulrf_supertree(GENES, bootstrap=2000, executor=client)
+
+
+def test_a_scheduler_without_the_package_is_refused(mulrf, write):
+    code = f"""{HIDE_THE_PACKAGE}
+from distributed import LocalCluster
+with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+    print(cluster.scheduler_address, flush=True)
+    sys.stdin.read()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", code], **pipes) as scheduler:
+        genes, address = write("genes.nwk", "".join(GENES)), scheduler.stdout.readline().strip()
+        status, _, said = mulrf("infer", genes, "--bootstrap", 2, "--scheduler", address)
+    assert status == 2 and "the Dask scheduler lacks mulrf-plugin" in said
+
+
+def test_a_cluster_without_workers_is_waited_for_aloud_and_within_the_limit(mulrf, write, local):
+    with cluster_of(0) as client:
+        options = ("--bootstrap", 5, "--time-limit", 1, "--scheduler", client.scheduler.address)
+        status, tree, said = mulrf("infer", write("genes.nwk", "".join(GENES)), *options)
+        assert (status, tree.count(";")) == (0, 1)
+        assert said.count("waiting for workers") == 1 and "only 0 of 5" in said
+
+        with listening(lambda stage, *_: stage == WAITING and client.cluster.scale(1)):
+            assert outcome(mulrf_supertree(GENES, executor=client, **OPTIONS)) == local
+
+
+def test_the_workers_clocks_do_not_matter(client, local):
+    code = """
+import time
+for name in ("time", "monotonic"):
+    setattr(time, name, lambda clock=getattr(time, name): clock() + 3600)
+"""
+    client.run(lambda: exec(code, {}))
+    assert outcome(mulrf_supertree(GENES, executor=client, time_limit=600, **OPTIONS)) == local
+    with pytest.warns(InputWarning, match=r"only [1-9][\d,]* of 100,000"):
+        mulrf_supertree(GENES, executor=client, time_limit=4, bootstrap=100_000)

@@ -121,7 +121,7 @@ def test_the_settings_are_the_keywords():
         (["-o", "."], "names a folder"),
         (["-o", "x", "--json", "x"], "two outputs"),
         (["--plot", "tree.jpg"], ".png, .svg or .pdf"),
-        (["-o", "species.nwk", "--outgroup", "a,e"], "not a clade"),
+        (["-o", "x", "--outgroup", "a,e", "--constraints", "species.nwk"], "constraints allow"),
     ],
 )
 def test_a_failed_run_leaves_every_file_as_it_was(mulrf, tmp_path, options, message):

@@ -43,11 +43,20 @@ def project(write, tmp_path):
             re.sub("[a-e]", r"\g<0>_1", tree).replace("),", ")95,"),
         )
         write(f"raxml/RAxML_bipartitions.gene{number}", re.sub("[a-e]", r"\g<0>_1", tree))
-        write(f"WorkingDirectory/Trees_ids/OG{number}.txt", re.sub("[a-e]", lambda s: f"{ord(s[0]) - 97}_7", tree))
+        write(
+            f"WorkingDirectory/Trees_ids/OG{number}.txt",
+            re.sub("[a-e]", lambda s: f"{ord(s[0]) - 97}_7", tree),
+        )
         write(f"hybpiper/{number}.treefile", tree.replace("(a,a)", "(a.main,a.0)"))
         write(f"captus/{number}.treefile", tree.replace("(a,a)", "(a__00,a__01)"))
-        write(f"mrbayes/{number}.run1.t", f"#NEXUS\nbegin trees; tree gen.0 = {tree} tree gen.9 = {tree} end;")
-    write("WorkingDirectory/SpeciesIDs.txt", "".join(f"{n}: Genus_{s}.fa\n" for n, s in enumerate("abcde")))
+        write(
+            f"mrbayes/{number}.run1.t",
+            f"#NEXUS\nbegin trees; tree gen.0 = {tree} tree gen.9 = {tree} end;",
+        )
+    write(
+        "WorkingDirectory/SpeciesIDs.txt",
+        "".join(f"{n}: Genus_{s}.fa\n" for n, s in enumerate("abcde")),
+    )
     write("ensembl.nhx", re.sub("[a-e]", r"g[&&NHX:S=\g<0>]", GENES))
     write("genes.nwk", re.sub("[a-e]", r"\g<0>_1", GENES))
     write("map.txt", "".join(f"{s}_1 {s}\n" for s in "abcde"))

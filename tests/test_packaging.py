@@ -7,6 +7,8 @@ import sys
 import zipfile
 
 import pytest
+from packaging.tags import cpython_tags
+from packaging.utils import parse_wheel_filename
 
 import mulrf_plugin
 from cases import ROOT
@@ -38,6 +40,18 @@ def test_the_wheel_is_portable_typed_and_described(dist):
     assert sys.platform != "linux" or "linux_" in wheel.name.replace("-linux_", "")
     names = {name.rpartition("/")[2] for name in zipfile.ZipFile(wheel).namelist()}
     assert {"py.typed", "_core.pyi", "LICENSE", "entry_points.txt"} <= names
+
+
+def test_the_manual_says_which_pythons_the_wheel_serves(dist):
+    (wheel,) = dist.glob("*.whl")
+    tags = parse_wheel_filename(wheel.name)[3]
+
+    def serves(minor, abi):
+        return not tags.isdisjoint(cpython_tags((3, minor), [abi], [tag.platform for tag in tags]))
+
+    assert serves(10, "cp310") and serves(14, "cp314") and not serves(14, "cp314t")
+    manual = " ".join((ROOT / "docs/pipelines.md").read_text("utf-8").split())
+    assert "from 3.10, except the free-threaded builds" in manual
 
 
 @pytest.mark.parametrize("way", ["wheel", "sdist", "git"])

@@ -61,7 +61,8 @@ MAPS = {
     + "\t".join(GROUPS)
     + "\nOG0\t"
     + "\t".join(map(", ".join, GROUPS.values())),
-    "Orthogroups saved as CSV": "Orthogroup,a,b,c,d,e\nOG0," + ",".join(f'"{", ".join(genes)}"' for genes in GROUPS.values()),
+    "Orthogroups saved as CSV": "Orthogroup,a,b,c,d,e\nOG0,"
+    + ",".join(f'"{", ".join(genes)}"' for genes in GROUPS.values()),
     "comments": "# made in May\n" + rows("{} {} # checked"),
     "a family beside": rows("{} {} OG1"),
     "a count beside": rows("{}\t{}\t3"),

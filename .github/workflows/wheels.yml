@@ -13,21 +13,23 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        include:
+        # The abi3 wheel does not serve free-threaded Python, which needs its own.
+        python: ["3.10", "3.14t"]
+        system:
           - { os: ubuntu-latest, target: x86_64 }
           - { os: ubuntu-24.04-arm, target: aarch64 }
           - { os: macos-latest, target: universal2-apple-darwin }
           - { os: windows-latest, target: x64 }
-    runs-on: ${{ matrix.os }}
+    runs-on: ${{ matrix.system.os }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.10"
+          python-version: ${{ matrix.python }}
       - uses: PyO3/maturin-action@v1
         with:
-          target: ${{ matrix.target }}
-          args: --release --locked --out dist
+          target: ${{ matrix.system.target }}
+          args: --release --locked --out dist --interpreter ${{ matrix.python }}
           manylinux: auto
       - name: Try the wheel
         shell: bash
@@ -37,7 +39,7 @@ jobs:
           for example in examples/*.py; do python "$example"; done
       - uses: actions/upload-artifact@v4
         with:
-          name: wheel-${{ matrix.os }}
+          name: wheel-${{ matrix.system.os }}-${{ matrix.python }}
           path: dist
 
   sdist:

@@ -6,10 +6,14 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 
 class InputError(ValueError):
     """The trees, a map or an option cannot be used; the message says why and what to do."""
+
+    result: Any = None
+    """The `Result` that the run had found in spite of the fault, if any."""
 
 
 class InputWarning(UserWarning):

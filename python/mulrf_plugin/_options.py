@@ -220,15 +220,18 @@ Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 
 
+def preset_values(given: Mapping[str, object], function: Callable[..., object]) -> dict[str, Any]:
+    """What the preset among the `given` options adds to them, of the keywords of `function`."""
+    values, keywords = PRESETS.get(str(given.get("preset")), {}), function.__kwdefaults__ or {}
+    return {name: values[name] for name in values if name in keywords and name not in given}
+
+
 def takes_preset(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
     """Fills in the preset's keywords that a call leaves out, which the function itself cannot tell."""
-    defaults = function.__kwdefaults__ or {}
 
     @wraps(function, (*WRAPPER_ASSIGNMENTS, "__kwdefaults__"))
     def with_preset(*arguments: Parameters.args, **given: Parameters.kwargs) -> Returned:
-        for name, value in PRESETS.get(str(given.get("preset")), {}).items():
-            if name in defaults:
-                given.setdefault(name, value)
+        given.update(preset_values(given, function))
         return function(*arguments, **given)
 
     return with_preset

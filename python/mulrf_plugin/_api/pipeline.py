@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 from .. import _core
@@ -19,21 +20,32 @@ from .._reduce.pieces import cut_into_pieces
 from .._search.find import search
 from .._search.jobs import connected
 
+SpeciesCheck = Callable[[int], None] | None
+"""Told the number of species before the search, so that it can refuse them."""
 
-def infer_tree(gene_trees: object, options: Options) -> Result:
+
+def infer_tree(gene_trees: object, options: Options, check: SpeciesCheck = None) -> Result:
     workers = start_workers(options)
-    with connected(options.executor, options.scheduler) as executor:
-        return _run(Dataset.load(gene_trees, options, workers), None, options, executor)
+    with connected(options) as executor:
+        return _run(Dataset.load(gene_trees, options, workers), None, options, executor, check)
 
 
-def assess_tree(species_tree: object, gene_trees: object, options: Options) -> Result:
+def assess_tree(
+    species_tree: object, gene_trees: object, options: Options, check: SpeciesCheck = None
+) -> Result:
     workers = start_workers(options)
-    with connected(options.executor, options.scheduler) as executor:
+    with connected(options) as executor:
         tree = SingleTree(species_tree, "the species tree", workers).single_copy()
-        return _run(Dataset.load(gene_trees, options, workers, tree), tree, options, executor)
+        return _run(
+            Dataset.load(gene_trees, options, workers, tree), tree, options, executor, check
+        )
 
 
-def _run(dataset: Dataset, given: SingleTree | None, options: Options, executor: Any) -> Result:
+def _run(
+    dataset: Dataset, given: SingleTree | None, options: Options, executor: Any, check: SpeciesCheck
+) -> Result:
+    if check:
+        check(len(dataset.names))
     if options.effort == "exact" and len(dataset.names) > _core.MAX_EXACT_SPECIES:
         raise InputError(
             f"effort 'exact' takes at most {_core.MAX_EXACT_SPECIES} species, and there are "
@@ -50,9 +62,18 @@ def _run(dataset: Dataset, given: SingleTree | None, options: Options, executor:
         pieces, weighting = cut_into_pieces(dataset, criterion.min_support)
         remarks += [weighting] if options.refine or options.reports_quartets else []
     shape = given.shape(dataset.index) if given else None
+    root = proposed_root(shape, dataset, options, outgroup, given) if shape else None
     found = search(dataset, criterion, pieces, options, outgroup, executor, shape)
-    root = proposed_root(found.shape, dataset, options, outgroup, given)
+    fault = None
+    try:
+        root = root if given else proposed_root(found.shape, dataset, options, outgroup, None)
+    except InputError as error:
+        fault = error
     settings = options.settings(n for n in Options._fields if not (given and n in SEARCH_ONLY))
     record, genes = assess(found, root, dataset, criterion, pieces, options, settings)
     record = record._replace(remarks=[*remarks, *record.remarks])
-    return Result(record, genes.rows, dataset.target, [os.path.abspath(p) for p in dataset.paths])
+    result = Result(record, genes.rows, dataset.target, [os.path.abspath(p) for p in dataset.paths])
+    if fault:
+        fault.result = result
+        raise fault
+    return result

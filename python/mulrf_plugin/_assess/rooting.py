@@ -7,7 +7,7 @@ from .._core import Shape
 from .._errors import InputError, some_of, warn
 from .._options import Options
 from .._read.dataset import Dataset
-from .._read.outgroup import outgroup_node
+from .._read.outgroup import why_no_clade
 from .._read.single_trees import SingleTree
 from .._trees.shape import is_binary, node_dividing, smaller_side
 
@@ -48,7 +48,9 @@ def proposed_root(
     if len(dataset.names) <= 2 or options.root == "auto":
         return None
     if outgroup:
-        return Root(outgroup_node(shape, outgroup, dataset.names))
+        if (node := node_dividing(shape, outgroup)) is None:
+            raise InputError(why_no_clade(shape, outgroup, dataset.names))
+        return Root(node)
     if options.root:
         return _dup_loss_root(shape, dataset)
     side = given and given.root_side()

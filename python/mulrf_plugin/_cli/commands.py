@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Any
 
 from .. import _core
-from .._api import functions
+from .._api import functions, pipeline
 from .._assess.gene_table import GeneRow
 from .._errors import InputError, counted
-from .._options import Options
+from .._options import Options, preset_values
 from .._present.files import check_writable, write_all
 from .._present.result import Result
 from .._present.tables import format_number, to_tsv
@@ -20,37 +20,48 @@ from .outputs import Outputs, to_json
 from .terminal import Terminal
 
 
-def _report(result: Result, standard: str, outputs: Outputs, terminal: Terminal) -> None:
-    def plot() -> bytes:
-        from .._present import figure
-
-        return figure.render(result.plot(), figure.format_of(outputs.paths["plot"]))
-
+def _report(
+    result: Result, standard: str, outputs: Outputs, terminal: Terminal, faults: Sequence[str] = ()
+) -> None:
     def tree() -> str:
         as_nexus = outputs.paths["output"].lower().endswith(NEXUS_ENDINGS)
         return result.nexus() if as_nexus else result.newick() + "\n"
 
-    makers: dict[str, Callable[[], str | bytes]] = {
-        "output": tree,
-        "json": lambda: to_json(result.to_dict() | {"warnings": terminal.warnings}),
-        "branch_table": result._branch_table,
-        "gene_table": lambda: to_tsv(GeneRow._fields, result.genes),
-        "plot": plot,
-    }
     terminal.show_summary(result.summary())
-    outputs.write(standard, **makers)
+    outputs.write(
+        standard,
+        faults,
+        output=tree,
+        json=lambda: to_json(result.to_dict() | {"warnings": terminal.warnings}),
+        branch_table=result._branch_table,
+        gene_table=lambda: to_tsv(GeneRow._fields, result.genes),
+        plot=lambda: result._rendered(outputs.paths["plot"]),
+    )
 
 
 def infer(options: dict[str, Any], terminal: Terminal) -> None:
-    outputs = Outputs(options)
-    result = functions.mulrf_supertree(map(PathText, options.pop("genes")), **options)
-    _report(result, "" if "output" in outputs.paths else result.newick() + "\n", outputs, terminal)
+    outputs, genes, faults = Outputs(options), map(PathText, options.pop("genes")), []
+    chosen = Options(**options, **preset_values(options, functions.mulrf_supertree))
+    try:
+        result = pipeline.infer_tree(genes, chosen, outputs.check_species)
+    except InputError as error:
+        if error.result is None:
+            raise
+        result, faults = error.result, [f"{error}. The tree was left unrooted"]
+    _report(
+        result,
+        "" if "output" in outputs.paths else result.newick() + "\n",
+        outputs,
+        terminal,
+        faults,
+    )
 
 
 def score(options: dict[str, Any], terminal: Terminal) -> None:
     outputs, per_tree = Outputs(options), options.pop("per_tree", False)
     tree, genes = PathText(options.pop("species_tree")), map(PathText, options.pop("genes"))
-    result = functions.mulrf_assess(tree, genes, **options)
+    chosen = Options(**options, **preset_values(options, functions.mulrf_assess))
+    result = pipeline.assess_tree(tree, genes, chosen, outputs.check_species)
     standard = format_number(result.score) + "\n"
     if per_tree:
         standard = to_tsv(("tree", "score"), enumerate(result.gene_scores, 1))

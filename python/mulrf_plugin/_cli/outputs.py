@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from .._errors import InputError, warn
@@ -52,10 +52,47 @@ class Outputs:
             figure.format_of(self.paths["plot"])
             figure.require_matplotlib()
 
-    def write(self, standard: str, **makers: Callable[[], str | bytes]) -> None:
-        """`standard` goes to standard output, unless one of the outputs was sent there."""
-        contents = {path: makers[name]() for name, path in self.paths.items()}
-        chosen = contents.pop("-", standard)
-        write_all(contents)
-        if chosen:
-            write_output(chosen if isinstance(chosen, str) else chosen.decode())
+    def check_species(self, n_species: int) -> None:
+        if "plot" in self.paths:
+            from .._present import figure
+
+            figure.check_size(self.paths["plot"], n_species)
+
+    def write(
+        self, standard: str, faults: Sequence[str] = (), **makers: Callable[[], str | bytes]
+    ) -> None:
+        """Writes all that it can, the tree first, and then raises for the `faults` and its own.
+
+        `standard` goes to standard output, unless one of the outputs was sent there.
+        """
+        faults, closed_pipe = list(faults), None
+        targets = list(self.paths.items())
+        if standard and "-" not in self.paths.values():
+            targets, makers = [("standard", "-"), *targets], makers | {"standard": lambda: standard}
+        for name, path in targets:
+            try:
+                _write(path, makers[name]())
+            except BrokenPipeError as error:
+                closed_pipe = error
+            except Exception as error:  # No library's failure may cost the other outputs.
+                faults.append(_describe(error, path))
+                if name == "output" and all(path != "-" for _, path in targets):
+                    targets.append((name, "-"))
+                    faults[-1] += ". The tree goes to standard output instead"
+        if faults:
+            raise InputError("\n".join(faults))
+        if closed_pipe:
+            raise closed_pipe
+
+
+def _write(path: str, content: str | bytes) -> None:
+    if path == "-":
+        write_output(content if isinstance(content, str) else content.decode())
+    else:
+        write_all({path: content})
+
+
+def _describe(error: Exception, path: str) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    return f"cannot make {path} ({type(error).__name__}: {error}); run again without it, or report this"

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from .._errors import InputError
 from .._read.streams import encoded
+from .._search.jobs import WAITING
 
 _SECONDS_BEFORE_PROGRESS = 0.5
 _BAR_WIDTH = 24
@@ -37,6 +38,7 @@ class Terminal:
         self._quiet = quiet
         self._started = time.monotonic()
         self._progress_width = 0
+        self._waiting = False
 
     def _write(self, text: str) -> None:
         # A closed standard error must not cost the user the result.
@@ -60,6 +62,11 @@ class Terminal:
         self._say(f"mulrf: warning: {message}")
 
     def show_progress(self, stage: str, done: int, total: int, rounds: int) -> None:
+        was_waiting, self._waiting = self._waiting, stage == WAITING
+        if self._waiting:
+            if not was_waiting:
+                self.show_summary(f"mulrf: {WAITING}, since the Dask cluster has none")
+            return
         elapsed = time.monotonic() - self._started
         if (
             self._quiet

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from .._assess.record import Record
-from .layout import lay_out
+from .layout import Layout
 
 Point = tuple[float, float]
 
@@ -20,6 +20,8 @@ _COLOURS = ("#0072B2", "#D55E00", "#C8C8C8")
 _INK = "#333333"
 _BAR = 0.76  # of the shortest branch
 _PIE = 0.31  # its radius, in rows
+# With the longest names, still within the 200 inches that PDF viewers allow.
+_MOST_INCHES_DEEP = 185
 _NUMBERS = {
     "concordance": " Numbers: concordance (%).",
     "bootstrap": " Numbers: bootstrap (%).",
@@ -29,14 +31,18 @@ _NUMBERS = {
 
 
 class Drawing:
-    """The axes count steps or lengths from the root across, and rows down."""
+    """The axes count steps or lengths from the root across, and rows down. Only `rows` are drawn."""
 
-    def __init__(self, record: Record, labels: Sequence[float | None]) -> None:
-        self._record, self._layout = record, (layout := lay_out(record))
+    def __init__(
+        self, record: Record, layout: Layout, labels: Sequence[float | None], rows: range
+    ) -> None:
+        self._record, self._layout, self._rows = record, layout, rows
+        self._top, self._bottom = rows.start - 0.5, rows.stop - 0.5
+        self._shown = [node for node, y in enumerate(layout.rows) if self._top <= y < self._bottom]
         n_species, deepest = len(record.species), max(layout.depths)
         self._row, self._font = (0.3, 10.0) if n_species <= 40 else (0.19, 8.0)
         # Inches for one step, or for one unit of length.
-        self._unit = 1.9 * self._row
+        self._unit = min(1.9 * self._row, _MOST_INCHES_DEEP / max(deepest, 1))
         if layout.to_scale:
             self._unit = min(4.5 + n_species / 20, 12) / deepest
         self._x, self._radius = layout.depths, _PIE * self._row / self._unit
@@ -47,17 +53,17 @@ class Drawing:
         left, foot = (0.45, 0.5) if layout.to_scale else (0.2, 0.15)
         width = max(left + 0.1 + deepest * self._unit + names, 5.6)
         self.figure = Figure(
-            figsize=(width, n_species * self._row + 0.85 + foot), facecolor="white"
+            figsize=(width, len(rows) * self._row + 0.85 + foot), facecolor="white"
         )
         self._axes = self.figure.add_axes((0, 0, 1, 1))
         self._axes.set_axis_off()
         self._axes.set_xlim(-left / self._unit, (width - left) / self._unit)
-        self._axes.set_ylim(n_species - 0.5 + foot / self._row, -0.5 - 0.85 / self._row)
+        self._axes.set_ylim(self._bottom + foot / self._row, self._top - 0.85 / self._row)
         self._draw_branches()
         self._draw_charts()
         self._write_labels(labels)
         if layout.to_scale:
-            self._draw_scale_bar(deepest, n_species - 0.5 + 0.35 / self._row)
+            self._draw_scale_bar(deepest, self._bottom + 0.35 / self._row)
         self._write_legend()
 
     def _is_unmeasured(self, node: int) -> bool:
@@ -67,22 +73,23 @@ class Drawing:
         x, y, record = self._x, self._layout.rows, self._record
         solid: list[list[Point]] = []
         dashed: list[list[Point]] = []
-        for node, below in enumerate(self._layout.children):
-            for child in below:
-                corner, end = (x[node], y[child]), (x[child], y[child])
-                if self._is_unmeasured(child):
-                    solid.append([(x[node], y[node]), corner])
-                    dashed.append([corner, end])
-                else:
-                    solid.append([(x[node], y[node]), corner, end])
-            if not below:
-                name = "".join(
-                    c if c.isprintable() else " " for c in record.species[record.labels[node]]
-                )
-                gap = 1.3 * self._radius if self._layout.to_scale else 0.12
-                self._axes.text(
-                    x[node] + gap, y[node], name, va="center", size=self._font, color="black"
-                )
+        on_page = [min(max(row, self._top), self._bottom) for row in y]
+        for node, parent in enumerate(record.parents[1:], 1):
+            line = [(x[parent], on_page[parent]), (x[parent], on_page[node])]
+            if not self._top <= y[node] < self._bottom:
+                solid += [line] if line[0] != line[1] else []
+            elif self._is_unmeasured(node):
+                solid.append(line)
+                dashed.append([line[1], (x[node], y[node])])
+            else:
+                solid.append([*line, (x[node], y[node])])
+        gap = 1.3 * self._radius if self._layout.to_scale else 0.12
+        for node in (node for node in self._shown if record.labels[node] >= 0):
+            name = record.species[record.labels[node]]
+            name = "".join(c if c.isprintable() else " " for c in name)
+            self._axes.text(
+                x[node] + gap, y[node], name, va="center", size=self._font, color="black"
+            )
         self._axes.add_collection(
             LineCollection(solid, colors=_INK, linewidths=0.9, capstyle="projecting")
         )
@@ -116,7 +123,7 @@ class Drawing:
 
     def _draw_charts(self) -> None:
         shapes, colours = [], []
-        for node in range(len(self._x)):
+        for node in self._shown:
             bounds = pairwise(accumulate(self._shares(node), initial=0.0))
             for (start, end), colour in zip(bounds, _COLOURS, strict=False):
                 shapes.append(self._segment(node, start, end))
@@ -127,8 +134,8 @@ class Drawing:
 
     def _write_labels(self, labels: Sequence[float | None]) -> None:
         digits, to_scale = 2 if self._record.label == "posterior" else 0, self._layout.to_scale
-        for node, label in enumerate(labels):
-            if label is None:
+        for node in self._shown:
+            if (label := labels[node]) is None:
                 continue
             x, y = self._x[node], self._layout.rows[node]
             # Beside a pie, the number goes on the side away from the line to the parent.
@@ -156,6 +163,8 @@ class Drawing:
             parts, of = ("q1, this branch", "q2", "q3"), "quartet votes"
         title = f"{chart}: {of}.{_NUMBERS[self._record.label]}"
         title += "" if self._record.rooted else " The tree is unrooted."
+        if len(self._rows) < (n_species := len(self._record.species)):
+            title += f" Species {self._rows.start + 1:,} to {self._rows.stop:,} of {n_species:,}."
         if any(map(self._is_unmeasured, range(len(self._x)))):
             title += "\nDotted: no family measures the length."
         self.figure.legend(

@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError, warn
@@ -25,6 +26,11 @@ _STYLE: Any = {
     "text.parse_math": False,
 }
 _MOST_PIXELS_ACROSS, _MOST_PIXELS = 30_000, 80e6
+# With more rows than this, those pixels come to under 40 an inch.
+_MOST_SPECIES_IN_PNG = 3942
+# Common viewers allow a page of 200 inches.
+_SPECIES_A_PAGE = 1000
+_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def require_matplotlib() -> None:
@@ -45,28 +51,65 @@ def format_of(path: str) -> str:
     return extension
 
 
-def draw(record: Record, labels: Sequence[float | None]) -> Figure:
+def check_size(path: str, n_species: int) -> None:
+    if format_of(path) == "png" and n_species > _MOST_SPECIES_IN_PNG:
+        raise InputError(
+            f"{path}: a tree of {n_species:,} species is too large to be legible as a PNG; use .svg "
+            "or .pdf"
+        )
+
+
+def _drawings(record: Record, labels: Sequence[float | None], n_pages: int) -> Iterator[Figure]:
     require_matplotlib()
     import matplotlib
 
     from .drawing import Drawing
+    from .layout import lay_out
 
-    with matplotlib.rc_context(_STYLE):
-        return Drawing(record, labels).figure
+    layout, n_rows = lay_out(record), len(record.species)
+    for page in range(n_pages):
+        rows = range(n_rows * page // n_pages, n_rows * (page + 1) // n_pages)
+        with matplotlib.rc_context(_STYLE):
+            figure = Drawing(record, layout, labels, rows).figure
+        yield figure
+
+
+def draw(record: Record, labels: Sequence[float | None]) -> Figure:
+    return next(_drawings(record, labels, 1))
+
+
+def file_content(
+    path: str, record: Record, labels: Sequence[float | None], drawn: Figure | None
+) -> bytes:
+    """`drawn` is the whole figure, if there is one already."""
+    check_size(path, len(record.species))
+    extension, n_pages = format_of(path), -(-len(record.species) // _SPECIES_A_PAGE)
+    if extension != "pdf" or n_pages == 1:
+        return render(drawn or draw(record, labels), extension)
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    with _saving(extension) as buffer, PdfPages(buffer, metadata=_UNDATED["pdf"]) as pages:
+        for figure in _drawings(record, labels, n_pages):
+            figure.savefig(pages, format="pdf")
+    return buffer.getvalue()
 
 
 def render(figure: Figure, extension: str) -> bytes:
-    import matplotlib
-
     width, height = figure.get_size_inches()
     dpi = min(150, _MOST_PIXELS_ACROSS / max(width, height), (_MOST_PIXELS / width / height) ** 0.5)
     if extension == "png" and dpi < 40:
-        raise InputError("the tree is too large to be legible as a PNG; use .svg or .pdf")
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(extension)
-    buffer = io.BytesIO()
+        raise InputError("the tree is too deep to be legible as a PNG; use .svg or .pdf")
+    with _saving(extension) as buffer:
+        figure.savefig(buffer, format=extension, dpi=dpi, metadata=_UNDATED.get(extension))
+    return buffer.getvalue()
+
+
+@contextmanager
+def _saving(extension: str) -> Iterator[io.BytesIO]:
+    import matplotlib
+
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure.savefig(buffer, format=extension, dpi=dpi, metadata=undated)
+        yield io.BytesIO()
     if extension != "svg" and any("Glyph" in str(warning.message) for warning in caught):
         warn("the figure's font lacks some letters of the species' names; an SVG keeps them")
-    return buffer.getvalue()

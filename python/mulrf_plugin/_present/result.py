@@ -152,8 +152,13 @@ class Result:
 
         drawn = figure.draw(self._record, self._labels)
         if path is not None:
-            self._write(path, figure.render(drawn, figure.format_of(os.fsdecode(path))))
+            self._write(path, self._rendered(os.fsdecode(path), drawn))
         return drawn
+
+    def _rendered(self, path: str, drawn: Figure | None = None) -> bytes:
+        from . import figure
+
+        return figure.file_content(path, self._record, self._labels, drawn)
 
     def _write(self, path: str | os.PathLike[str], content: str | bytes) -> None:
         from .files import check_writable, write_all

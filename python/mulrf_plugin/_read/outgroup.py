@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from .._core import Shape
 from .._errors import InputError, some_of
 from .._options import Options
-from .._trees.shape import count_below, leaves_of, node_dividing, subtree_ends
+from .._trees.shape import count_below, leaves_of, subtree_ends
 from .dataset import Dataset
 from .rules import as_name, listed_names
 from .single_trees import species_numbers
@@ -28,10 +28,18 @@ def outgroup_species(options: Options, dataset: Dataset) -> set[int] | None:
     return species
 
 
-def outgroup_node(shape: Shape, species: set[int], names: list[str]) -> int:
-    node = node_dividing(shape, species)
-    if node is not None:
-        return node
+def refuse_split_outgroup(constraint: Shape, species: set[int], names: list[str]) -> None:
+    """Refuses an outgroup that no tree within the constraints can have as a clade."""
+    sizes, inside = count_below(constraint), count_below(constraint, species)
+    for size, own in zip(sizes, inside, strict=True):
+        if 0 < own < inside[0] and 0 < size - own < sizes[0] - inside[0]:
+            raise InputError(
+                f"the outgroup {some_of([names[s] for s in sorted(species)])} is not a clade of any "
+                "tree that the constraints allow; change one of the two"
+            )
+
+
+def why_no_clade(shape: Shape, species: set[int], names: list[str]) -> str:
     sizes, inside, ends = (
         count_below(shape),
         count_below(shape, species),
@@ -42,7 +50,7 @@ def outgroup_node(shape: Shape, species: set[int], names: list[str]) -> int:
     _, node, below = min(holding)
     subtree = set(leaves_of(shape.labels[node : ends[node]]))
     between = [name for s, name in enumerate(names) if (s in subtree) == below and s not in species]
-    raise InputError(
+    return (
         f"the outgroup {some_of([names[s] for s in sorted(species)])} is not a clade of the "
         f"species tree: the smallest clade with it also has {some_of(between)}. Root on one "
         "species, or force the clade with --constraints"

@@ -1,6 +1,5 @@
 """Finds the best tree and the bootstrap replicates' trees."""
 
-import time
 from typing import Any, NamedTuple
 
 from .. import _core
@@ -8,11 +7,11 @@ from .._core import Shape
 from .._errors import warn
 from .._options import Options
 from .._read.dataset import Dataset, paths_among
-from .._read.outgroup import outgroup_node
+from .._read.outgroup import refuse_split_outgroup
 from .._read.single_trees import SingleTree, species_numbers
 from .._reduce.criterion import Criterion, warn_if_undecidable
-from .._trees.shape import centered
-from .batches import Job
+from .._trees.shape import centered, node_dividing
+from .batches import Deadline, Job
 from .jobs import run_jobs
 
 
@@ -40,6 +39,12 @@ def _start_and_constraint(options: Options, dataset: Dataset) -> tuple[Shape | N
     return start, constraint
 
 
+def _warn_before_bootstrap(shape: Shape, outgroup: set[int], names: list[str]) -> None:
+    """A wrong outgroup is better heard of before a long bootstrap than after it."""
+    if node_dividing(shape, outgroup) is None:
+        warn("the outgroup is not a clade of the tree found, so the result will be unrooted")
+
+
 def search(
     dataset: Dataset,
     criterion: Criterion,
@@ -51,6 +56,8 @@ def search(
 ) -> Found:
     """Finds the best tree, unless one is `given`, and the bootstrap replicates' trees."""
     start, constraint = _start_and_constraint(options, dataset)
+    if outgroup and constraint:
+        refuse_split_outgroup(constraint, outgroup, dataset.names)
     warn_if_undecidable(criterion.problem, dataset.names)
     task = _core.Task(
         criterion.problem,
@@ -61,12 +68,11 @@ def search(
         start=start,
         constraint=constraint,
     )
-    deadline = None if options.time_limit is None else time.time() + options.time_limit
+    deadline = Deadline(options.time_limit)
     first = [] if given else [Job("search", 0)]
     outcomes = run_jobs(task, first, dataset.workers, deadline)
-    if outgroup and options.searches == 1:
-        # A wrong outgroup is better heard of before a long bootstrap than after it.
-        outgroup_node(given or next(filter(None, outcomes)).shape, outgroup, dataset.names)
+    if outgroup and outcomes[:1] and outcomes[0] and options.searches == 1 and options.bootstrap:
+        _warn_before_bootstrap(outcomes[0].shape, outgroup, dataset.names)
     rest = [Job("search", number) for number in range(1, options.searches)]
     rest += [Job("replicate", number) for number in range(options.bootstrap)]
     outcomes += run_jobs(task, rest, dataset.workers, deadline, executor)

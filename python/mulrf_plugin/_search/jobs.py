@@ -5,13 +5,23 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
 from .._errors import InputError
-from .batches import Job, Progress, batched, collected, run_packed, seconds_until
+from .._options import Options
+from .batches import (
+    POLL_SECONDS,
+    Deadline,
+    Job,
+    Progress,
+    batched,
+    collected,
+    deadline_of,
+    run_packed,
+)
 
 if TYPE_CHECKING:
     from .._core import Outcome
@@ -20,6 +30,8 @@ progress_listener: ContextVar[Callable[[str, int, int, int], None] | None] = Con
     "progress_listener", default=None
 )
 """Told the stage, the jobs done, the jobs in all, and the search rounds so far."""
+WAITING = "waiting for workers"
+"""The stage while a cluster has none."""
 
 
 def _dask_client(executor: object) -> Any:
@@ -30,39 +42,55 @@ def _dask_client(executor: object) -> Any:
 
 
 @contextmanager
-def connected(executor: object, scheduler: str | None) -> Iterator[Any]:
-    """The executor or Dask client to use, if any."""
-    if scheduler is None:
-        if executor is not None and not hasattr(executor, "submit"):
-            raise InputError("executor must be a concurrent.futures executor or a Dask client")
-        yield executor
-    elif executor is not None:
+def connected(options: Options) -> Iterator[Any]:
+    """The executor or Dask client to use, if any. A cluster that will get work is checked first."""
+    executor, scheduler = options.executor, options.scheduler
+    if executor is not None and scheduler is not None:
         raise InputError("give either executor or scheduler, not both")
-    else:
-        from .cluster import connect
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError("executor must be a concurrent.futures executor or a Dask client")
+    with ExitStack() as cleanup:
+        if scheduler is not None or _dask_client(executor) is not None:
+            from .cluster import check_cluster, connect
 
-        with connect(scheduler) as client:
-            yield client
+            if scheduler is not None:
+                executor = cleanup.enter_context(connect(scheduler))
+            if options.bootstrap or options.searches > 1:
+                check_cluster(_dask_client(executor))
+        yield executor
 
 
 def _on_executor(
-    executor: Any, packed: bytes, jobs: Sequence[Job], deadline: float | None, progress: Progress
+    executor: Any, packed: bytes, jobs: Sequence[Job], deadline: Deadline, progress: Progress
 ) -> list[Outcome | None]:
+    from concurrent import futures
+
+    def finishes(future: Any) -> bool:
+        # A batch that has begun keeps to the time limit by itself.
+        while not future.done():
+            if deadline.is_past() and future.cancel():
+                return False
+            with suppress(futures.TimeoutError):
+                future.exception(POLL_SECONDS)
+        return True
+
     # An executor cannot keep data on a worker, so each worker gets one batch, and with it one copy.
     batches = batched(jobs, getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
-    futures = [executor.submit(run_packed, packed, _core.VERSION, b, deadline) for b in batches]
-    try:
-        return collected(futures, progress)
-    finally:
-        for future in futures:
-            future.cancel()
+    run = (os.urandom(16).hex(), deadline.seconds_left())
+    with ExitStack() as cleanup:
+        cleanup.callback(deadline_of(*run).abandon)
+        submitted = []
+        for batch in batches:
+            submitted.append(executor.submit(run_packed, packed, _core.VERSION, batch, *run))
+            cleanup.callback(submitted[-1].cancel)
+        return collected(submitted, batches, progress, finishes)
 
 
 def run_jobs(
     task: _core.Task,
     jobs: Sequence[Job],
     workers: _core.Workers,
-    deadline: float | None,
+    deadline: Deadline,
     executor: Any = None,
 ) -> list[Outcome | None]:
     """One outcome for each job; None for one that the deadline came before."""
@@ -76,10 +104,14 @@ def run_jobs(
                 "bootstrap" if jobs[-1].kind == "replicate" else "search", done, len(jobs), rounds
             )
 
+    def on_waiting() -> None:
+        if listener:
+            listener(WAITING, 0, len(jobs), 0)
+
     if executor is None:
-        return task.run(workers, jobs, seconds_until(deadline), progress)
+        return task.run(workers, jobs, deadline.seconds_left(), progress)
     if (client := _dask_client(executor)) is not None:
         from .cluster import run_on_cluster
 
-        return run_on_cluster(client, task.pack(), jobs, deadline, progress)
+        return run_on_cluster(client, task.pack(), jobs, deadline, progress, on_waiting)
     return _on_executor(executor, task.pack(), jobs, deadline, progress)

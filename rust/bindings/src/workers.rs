@@ -1,29 +1,70 @@
 //! Runs core work on a thread pool, with the GIL released and Ctrl-C heard at once.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
 use mulrf_core::Control;
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 const POLL: Duration = Duration::from_millis(50);
 
-/// A pool of its own, since a global one would hang in a forked process.
+/// Threads, and the process that has them.
+struct Pool {
+    threads: Option<ThreadPool>,
+    process: u32,
+}
+
+impl Pool {
+    fn start(threads: usize) -> PyResult<Self> {
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))?;
+        Ok(Self { threads: Some(pool), process: std::process::id() })
+    }
+
+    /// A forked process has the pool but none of its threads.
+    fn is_alive(&self) -> bool {
+        self.process == std::process::id()
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        if !self.is_alive() {
+            // Ending them would take locks that they may have held at the fork.
+            std::mem::forget(self.threads.take());
+        }
+    }
+}
+
+/// A pool of its own, since a global one could not be started again after a fork.
 #[pyclass(frozen, module = "mulrf_plugin._core")]
-pub struct Workers(rayon::ThreadPool);
+pub struct Workers {
+    threads: usize,
+    pool: Mutex<Pool>,
+}
 
 #[pymethods]
 impl Workers {
     #[new]
     fn new(threads: Option<usize>) -> PyResult<Self> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
-        pool.map(Self).map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))
+        let threads = threads.unwrap_or(0);
+        Ok(Self { threads, pool: Mutex::new(Pool::start(threads)?) })
     }
 }
 
 impl Workers {
+    fn spawn(&self, work: impl FnOnce() + Send + 'static) -> PyResult<()> {
+        let mut pool = self.pool.lock().unwrap_or_else(PoisonError::into_inner);
+        if !pool.is_alive() {
+            *pool = Pool::start(self.threads)?;
+        }
+        pool.threads.as_ref().expect("only dropping takes the threads").spawn(work);
+        Ok(())
+    }
+
     pub fn run<T: Send + 'static>(
         &self,
         py: Python,
@@ -43,7 +84,7 @@ impl Workers {
         let control = Arc::new(control);
         let (sender, receiver) = mpsc::channel();
         let (receiver, shared) = (Mutex::new(receiver), control.clone());
-        self.0.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(&shared)))));
+        self.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(&shared)))))?;
         loop {
             if let Some(done) = py.detach(|| receiver.lock().ok()?.recv_timeout(POLL).ok()) {
                 return done.map_err(|_| {

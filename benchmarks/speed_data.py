@@ -1,0 +1,100 @@
+"""Large inputs of the shapes that users have, simulated quickly under the coalescent."""
+
+from __future__ import annotations
+
+import math
+import random
+import re
+from collections.abc import Iterator, Sequence
+from itertools import count, pairwise
+
+Lineage = tuple[str, float]  # Its Newick text, and the height of its top node.
+
+# In the species tree's unit, in which a species lives for 1 before it splits.
+_COALESCENCE = 0.25
+
+
+class Simulator:
+    """The species are numbered along the tree, so a clade is a run of numbers."""
+
+    def __init__(self, n_species: int, seed: int = 0) -> None:
+        self.rng, self.n_species = random.Random(seed), n_species
+        # Where each species parts from the next: the heights of a Yule tree, in any order.
+        self._gaps = [self.rng.expovariate(1) for _ in range(n_species - 1)]
+        self._rate = 1.0
+
+    def _joined(self, a: Lineage, b: Lineage, height: float) -> Lineage:
+        def edge(text: str, top: float) -> str:
+            span = (height - top) * self.rng.uniform(0.5, 1.5)
+            support = round(100 * (1 - math.exp(-8 * span))) if text[0] == "(" else ""
+            return f"{text}{support}:{span * self._rate:.6f}"
+
+        return f"({edge(*a)},{edge(*b)})", height
+
+    def _coalesced(self, lineages: list[Lineage], now: float, until: float) -> list[Lineage]:
+        while (size := len(lineages)) > 1:
+            now += self.rng.expovariate(size * (size - 1) / 2 / _COALESCENCE)
+            if now > until:
+                break
+            a, b = (lineages.pop(self.rng.randrange(len(lineages))) for _ in range(2))
+            lineages.append(self._joined(a, b, now))
+        return lineages
+
+    def _locus(self, species: Sequence[int]) -> Lineage:
+        ordered = sorted(set(species))
+        heights = [max(self._gaps[a:b]) for a, b in pairwise(ordered)]
+        waiting: list[tuple[list[Lineage], float]] = []
+        for number, height in zip(ordered, [*heights, math.inf], strict=True):
+            lineages, now = [(f"s{number}", 0.0)], 0.0
+            while waiting and waiting[-1][1] < height:
+                earlier, split = waiting.pop()
+                lineages, now = earlier + self._coalesced(lineages, now, split), split
+            waiting.append((self._coalesced(lineages, now, height), height))
+        return waiting[0][0][0]
+
+    def family(self, copies: Sequence[Sequence[int]]) -> str:
+        """Each copy has the species given, and arose by a duplication before them all."""
+        self._rate = 0.05 * self.rng.lognormvariate(0, 0.5)
+        loci = [self._locus(species) for species in copies]
+        return self._coalesced(loci, max(top for _, top in loci), math.inf)[0][0] + ";\n"
+
+    def neighbours(self, size: int, among: int) -> list[int]:
+        """`size` species from a stretch of the tree that has `among`."""
+        among = min(among, self.n_species)
+        first = self.rng.randrange(-among // 2, self.n_species - among // 2)
+        first = min(max(first, 0), self.n_species - among)
+        return self.rng.sample(range(first, first + among), size)
+
+
+def uneven(n_species: int = 200, n_families: int = 20_000) -> Iterator[str]:
+    """Like orthogroups: mostly small, and a few with thousands of genes."""
+    simulator = Simulator(n_species)
+    for _ in range(n_families):
+        size = min(4 + int(simulator.rng.lognormvariate(3, 1.4)), 5000)
+        n_copies = 1 + size // n_species + simulator.rng.randrange(1 + size // 20) % 3
+        each = size // n_copies
+        among = int(each / simulator.rng.uniform(0.3, 1))
+        yield simulator.family([simulator.neighbours(each, among)] + [
+            simulator.neighbours(each, n_species) for _ in range(n_copies - 1)
+        ])
+
+
+def sparse(n_species: int) -> Iterator[str]:
+    """Like a supertree's sources: as many as species, each small and mostly of close relatives."""
+    simulator = Simulator(n_species)
+    for _ in range(n_species):
+        size = simulator.rng.randint(8, 40)
+        strangers = simulator.neighbours(size // 8, n_species)
+        yield simulator.family([simulator.neighbours(size - size // 8, 3 * size) + strangers])
+
+
+def gene_names(n_families: int = 172) -> Iterator[str]:
+    """Families of 29 species in which most leaves have kept a name of their own."""
+    simulator, numbers = Simulator(29), count()
+
+    def renamed(species: re.Match[str]) -> str:
+        return species[0] if simulator.rng.random() < 0.1 else f"g{next(numbers)}"
+
+    for _ in range(n_families):
+        copies = [simulator.neighbours(23, 29) for _ in range(simulator.rng.randint(2, 14))]
+        yield re.sub(r"s\d+", renamed, simulator.family(copies))
