@@ -185,6 +185,7 @@ def test_names_that_differ_in_case_are_pointed_out():
         (rows("{} {}") + "Ax_0 b\n", r"'Ax_0' is mapped to two species, 'a' and 'b'"),
         (rows("{},X,{}"), "not a species map.*header"),
         ("", "it is empty"),
+        (',,,\n"",', "not a species map"),
         (rows("{} {}").replace("Ax_0 a", "Ax_0 NA"), "gives it 'NA', which is no species"),
         (rows("{},{}").replace("Ax_0,a", "Ax_0,X,a"), "line 1 of .* has it, but not in the form"),
     ],
