@@ -20,7 +20,8 @@ struct Pool {
 impl Pool {
     fn start(threads: usize) -> PyResult<Self> {
         let pool = ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool.map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))?;
+        let pool =
+            pool.map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}")))?;
         Ok(Self { threads: Some(pool), process: std::process::id() })
     }
 

@@ -6,6 +6,7 @@
 
 pub mod assess;
 mod control;
+mod cpu;
 pub mod read;
 pub mod reduce;
 pub mod search;

@@ -2,8 +2,6 @@
 
 use crate::reduce::gene::Gene;
 
-const SMALL_TREE: usize = 128;
-
 #[derive(Clone, Copy, Debug)]
 pub struct Weighted<'a> {
     pub gene: &'a Gene,
@@ -17,8 +15,6 @@ pub struct Profile<'a> {
     pub n_species: usize,
     /// Heaviest first, so that most blocks of genes need few bits for their weights.
     genes: Vec<Weighted<'a>>,
-    /// The same, with genes of one weight by falling size; empty if that would gain nothing.
-    alike_together: Vec<Weighted<'a>>,
     constrained: bool,
 }
 
@@ -38,24 +34,12 @@ impl<'a> Profile<'a> {
                 Weighted { gene, weight: (total as u64 + 1).next_power_of_two() as i64 },
             );
         }
-        // Only on a large tree does it pay to keep small genes apart from large ones.
-        let order = |gene: &Weighted| (-gene.weight, gene.gene.leaves.len().leading_zeros());
-        let mut alike_together = Vec::new();
-        if n_species > SMALL_TREE && !genes.is_sorted_by_key(order) {
-            alike_together = genes.clone();
-            alike_together.sort_by_cached_key(order);
-        }
-        Self { n_species, genes, alike_together, constrained: constraint.is_some() }
+        Self { n_species, genes, constrained: constraint.is_some() }
     }
 
     /// The genes and the constraint.
     pub fn all(&self) -> &[Weighted<'a>] {
         &self.genes
-    }
-
-    /// [`Self::all`], in the order that makes the most even blocks.
-    pub fn alike_together(&self) -> &[Weighted<'a>] {
-        if self.alike_together.is_empty() { &self.genes } else { &self.alike_together }
     }
 
     /// The genes alone.

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::climb::{Climber, Scored};
 use super::fuse::fuse;
 use super::perturb::Perturbation::{self, Adoption, Emphasis, Kicks, Subsample};
+use super::spr::sparse::Neighborhood;
 use crate::control::Control;
 use crate::reduce::profile::Profile;
 use crate::trees::binary::BinaryTree;
@@ -27,12 +28,14 @@ const ROUNDS: [[Perturbation; 2]; 4] =
 
 /// How many rounds in a row may gain nothing. The landscape is rugged where single genes decide
 /// branches, so patience grows with the share of those, as far as the size of the data allows.
-fn patience(effort: Effort, profile: &Profile, margins: &[Option<i64>]) -> u32 {
+fn patience(effort: Effort, profile: &Profile, tree: &BinaryTree, around: &Neighborhood) -> u32 {
+    let margins = around.margins(tree);
     let one_gene = profile.typical_split_weight();
     let fragile = margins.iter().flatten().filter(|&&margin| margin <= one_gene).count();
     let share = fragile as f64 / margins.iter().flatten().count().max(1) as f64;
     let round_cost = (profile.n_leaves() + 8 * profile.n_species) as f64;
-    let for_ruggedness = (400.0 * share * share).min(4e6 / round_cost);
+    let for_ruggedness =
+        (400.0 * share * share).min(4e6 / (round_cost + 4.0 * around.n_covered(tree) as f64));
     let nearly_free = (5e4 / round_cost).min(100.0);
     let rounds = 2 + (for_ruggedness + nearly_free) as u32;
     match effort {
@@ -52,7 +55,7 @@ pub fn optimize(
 ) -> Scored {
     let mut climbers = [(); 2].map(|()| Climber::new(rng.fork(), control));
     let first = climbers[0].climb(start, profile);
-    let patience = patience(effort, profile, &climbers[0].neighborhood.margins(&first.tree));
+    let patience = patience(effort, profile, &first.tree, &climbers[0].neighborhood);
     // `current` drifts across ties; `best` changes only for gain, so that the start tree's
     // distances still settle the branches on which the score is silent.
     let (mut best, mut current) = (first.clone(), first.clone());

@@ -42,6 +42,7 @@ pub struct Block {
 }
 
 impl Block {
+    #[inline(always)]
     pub fn evaluate(&mut self, tree: &BinaryTree, genes: &[Weighted], scratch: &mut Scratch) {
         let Scratch { restriction, genes_with, unsorted } = scratch;
         self.find_present(tree, genes, genes_with);
@@ -80,6 +81,7 @@ impl Block {
         self.sort_gains(unsorted, self.cover.n_slots(tree));
     }
 
+    #[inline(always)]
     fn find_present(&mut self, tree: &BinaryTree, genes: &[Weighted], genes_with: &mut Vec<u64>) {
         let Self { cover, present, .. } = self;
         let leaves = genes.iter().enumerate().flat_map(|(bit, entry)| {
@@ -117,6 +119,7 @@ impl Block {
     }
 
     /// A counting sort by prune edge.
+    #[inline(always)]
     fn sort_gains(&mut self, unsorted: &[Gain], n_slots: usize) {
         let start = &mut self.gains_start;
         start.clear();
@@ -131,6 +134,7 @@ impl Block {
         }
     }
 
+    #[inline(always)]
     pub fn gains(&self, prune: Edge) -> &[Gain] {
         let at = self.cover.slot(prune);
         &self.gains[self.gains_start[at] as usize..self.gains_start[at + 1] as usize]

@@ -4,6 +4,7 @@ mod block;
 mod cover;
 pub mod paper;
 pub mod sparse;
+mod walker;
 
 use crate::trees::binary::{BinaryTree, Edge, down, reverse};
 

@@ -93,7 +93,7 @@ pub fn nearest_pairs(clusters: &Clusters) -> Vec<Pair> {
     pairs
 }
 
-/// Joins each pair. In a gene with both, the first one's leaf stands for the new cluster.
+/// Joins each pair, in order. In a gene with both, the first one's leaf stands for the new cluster.
 pub fn merge(clusters: &mut Clusters, pairs: &[Pair]) {
     let count = clusters.vertices.len();
     let mut yields_to = vec![NONE; count];
@@ -102,12 +102,12 @@ pub fn merge(clusters: &mut Clusters, pairs: &[Pair]) {
         vertices[a as usize] = clusters.builder.join(vertices[a as usize], vertices[b as usize]);
         yields_to[b as usize] = a;
     }
-    let (mut renumbered, mut vertices) = (Vec::with_capacity(count), Vec::new());
-    for (&first, &vertex) in yields_to.iter().zip(&clusters.vertices) {
-        // The first of a pair has the lower number, so it is renumbered already.
-        renumbered.push(renumbered.get(first as usize).copied().unwrap_or(vertices.len() as u32));
-        vertices.extend((first == NONE).then_some(vertex));
+    let (mut renumbered, mut vertices) = (vec![NONE; count], Vec::new());
+    for cluster in (0..count).filter(|&cluster| yields_to[cluster] == NONE) {
+        renumbered[cluster] = vertices.len() as u32;
+        vertices.push(clusters.vertices[cluster]);
     }
+    pairs.iter().rev().for_each(|&(a, b)| renumbered[b as usize] = renumbered[a as usize]);
     clusters.vertices = vertices;
     let genes = clusters.genes.par_iter_mut().enumerate();
     genes.for_each_init(

@@ -3,6 +3,7 @@
 
 mod cherries;
 mod joining;
+mod private;
 
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -39,7 +40,10 @@ pub fn start_tree(profile: &Profile, rng: &mut Rng) -> BinaryTree {
         Clusters { builder: Builder::new(vertices.len()), vertices, genes: genes.collect() };
     while clusters.vertices.len() > JOIN_AT {
         let count = clusters.vertices.len();
-        let mut pairs = cherries::agreed_pairs(&clusters);
+        let mut pairs = private::absorptions(&clusters);
+        if pairs.len() < count / 32 {
+            pairs = cherries::agreed_pairs(&clusters);
+        }
         if pairs.len() < count / 32 {
             if count <= JOIN_AT_MOST {
                 break;

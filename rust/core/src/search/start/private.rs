@@ -1,0 +1,36 @@
+//! Joining the clusters that only one gene has to their neighbours there, all in one pass.
+//!
+//! No other gene can tell where such a cluster went, so this displays splits and costs none.
+
+use super::Clusters;
+use crate::trees::tree::NONE;
+
+/// Pairs of a cluster and a private one that joins it, in the order of joining.
+pub fn absorptions(clusters: &Clusters) -> Vec<(u32, u32)> {
+    let mut n_genes = vec![0u32; clusters.vertices.len()];
+    for (tree, _) in &clusters.genes {
+        tree.leaf_labels().for_each(|cluster| n_genes[cluster as usize] += 1);
+    }
+    let is_private = |cluster: u32| n_genes[cluster as usize] == 1;
+    let mut pairs = Vec::new();
+    // For each node, a cluster that hangs from it, and whether that is now all that does.
+    let mut hanging: Vec<(u32, bool)> = Vec::new();
+    for (tree, _) in clusters.genes.iter().filter(|gene| gene.0.leaf_labels().any(is_private)) {
+        hanging.clear();
+        hanging.extend(tree.label.iter().map(|&cluster| (cluster, true)));
+        for node in (1..tree.n_nodes()).rev() {
+            let (own, alone) = hanging[node];
+            let (sibling, only) = &mut hanging[tree.parent[node] as usize];
+            if alone && *sibling == NONE {
+                *sibling = own;
+            } else if alone && is_private(own) {
+                pairs.push((*sibling, own));
+            } else if alone && is_private(*sibling) {
+                pairs.push((own, std::mem::replace(sibling, own)));
+            } else {
+                *only = false;
+            }
+        }
+    }
+    pairs
+}
