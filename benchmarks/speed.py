@@ -1,8 +1,8 @@
 """Times whole processes side by side, and prints the tables of docs/performance.md.
 
-    python benchmarks/speed.py --data DIR [--astral-pro PROGRAM] [--mulrf-1.2 PROGRAM]
+    python benchmarks/speed.py --data DIR [--astral-pro PROGRAM] [--astrid DISCO_PY WASTRID]
 
-DIR is searched for files named SET.genes.nwk[.gz]. Without it, simulated sets are used.
+DIR is searched for files named SET[.genes].nwk[.gz]. Without it, only simulated sets are used.
 """
 
 from __future__ import annotations
@@ -11,20 +11,31 @@ import argparse
 import re
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import median
 
 import in_process
-import mulrf_plugin
 import peers
+import speed_data
 from processes import MULRF, Run, hardware, markdown_table, run
 from study_data import read_text
 
-SETS = ("paper100", "onekp", "fungi16", "plants", "mid200", "big1000")
-SPECIES_SERIES = [(n, 1000) for n in (100, 300, 1000, 3000, 10_000)]
-TREE_SERIES = [(100, k) for k in (1000, 3000, 10_000, 30_000)]
-SECTIONS = ("processes", "threads", "bootstrap", "decompose", "neighborhood", "objects", "scaling")
+SETS = ("paper100", "onekp", "fungi16.all", "plants", "mid200", "big1000", "uneven")
+ACCURATE = ("--preset", "accurate")
+SPECIES_SERIES = [(n, 200) for n in (100, 300, 1000, 3000, 10_000)]
+TREE_SERIES = [(100, k) for k in (200, 1000, 3000, 10_000)]
+SECTIONS = (
+    "processes",
+    "peers",
+    "earlier",
+    "variants",
+    "sparse",
+    "neighborhood",
+    "objects",
+    "scaling",
+)
+MEASURES = ("seconds", "cpu_seconds", "peak_mib")
 BIOPYTHON_PARSE = """
 import gzip, sys
 from Bio import Phylo
@@ -34,26 +45,24 @@ with (gzip.open if sys.argv[1].endswith(".gz") else open)(sys.argv[1], "rt") as 
 """
 
 
+def cost(done: Run) -> str:
+    return f"{done.seconds:.2f} s, {done.peak_mib:.0f} MiB"
+
+
 class Benchmark:
     def __init__(self, options: argparse.Namespace) -> None:
         self.options = options
-        found = sorted(options.data.resolve().rglob("*.genes.nwk*")) if options.data else []
-        paths = {path.name.partition(".")[0]: path for path in found}
-        self.sets = {name: paths[name] for name in SETS if name in paths} or paths
-        if not self.sets:
-            self.sets = {f"simulated{n}": self.simulated(n, 300)[1] for n in (100, 1000)}
+        found = sorted(options.data.resolve().rglob("*.nwk*")) if options.data else []
+        paths = {re.sub(r"(\.genes)?\.nwk(\.gz)?$", "", path.name): path for path in found}
+        paths["uneven"] = self.cached("uneven", speed_data.uneven())
+        self.sets = {name: paths[name] for name in SETS if name in paths}
 
-    def simulated(self, n_species: int, n_trees: int) -> tuple[Path, Path]:
-        """The paper's condition `both`, with lineage sorting for noise; topologies only."""
-        stem = self.options.cache.resolve() / f"{n_species}x{n_trees}"
-        species, genes = stem.with_suffix(".species"), stem.with_suffix(".genes")
-        if not species.exists():
-            stem.parent.mkdir(parents=True, exist_ok=True)
-            truth = mulrf_plugin.simulate(n_species=n_species, n_trees=n_trees, lineage_sorting=10)
-            with genes.open("w") as file:
-                file.writelines(re.sub(r":[^,)]+", "", tree) + "\n" for tree in truth.gene_trees)
-            species.write_text(truth.species_tree)
-        return species, genes
+    def cached(self, name: str, trees: Iterable[str]) -> Path:
+        path = self.options.cache.resolve() / f"{name}.nwk"
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text("".join(trees))
+        return path
 
     def side_by_side(self, *commands: Sequence[object], repeats: int = 0) -> list[Run]:
         """Medians, with the commands taking turns so that a slow spell hits all alike."""
@@ -62,8 +71,8 @@ class Benchmark:
         for command, runs in zip(commands, zip(*rounds, strict=True), strict=True):
             if any(done.status != "ok" for done in runs):
                 sys.exit(f"failed: {' '.join(map(str, command))}")
-            seconds, peak = median(r.seconds for r in runs), median(r.peak_mib for r in runs)
-            medians.append(runs[0]._replace(seconds=seconds, peak_mib=peak))
+            middle = {of: median(getattr(done, of) for done in runs) for of in MEASURES}
+            medians.append(runs[0]._replace(**middle))
         return medians
 
     def infer(self, genes: Path, *more: object) -> list[object]:
@@ -74,71 +83,86 @@ class Benchmark:
         return {name: self.sets[name] for name in names if name in self.sets} or self.sets
 
     def processes(self) -> str:
+        rows = []
+        for name, path in self.sets.items():
+            parse = [sys.executable, "-c", BIOPYTHON_PARSE, path]
+            *ours, baseline = self.side_by_side(
+                self.infer(path, *ACCURATE), self.infer(path), parse
+            )
+            shares = (f"{done.seconds / baseline.seconds:.2f}" for done in ours)
+            rows.append((name, *map(cost, ours), f"{baseline.seconds:.2f}", *shares))
+        header = ("Set", "Preset", "Default", "Biopython, s", "Preset ÷ that", "Default ÷ that")
+        return markdown_table(header, rows)
+
+    def peers(self) -> str:
         options, rows = self.options, []
         others = [
             ("ASTRAL-Pro3", peers.astral_pro, options.astral_pro),
+            ("ASTRID-DISCO", peers.astrid_disco, options.astrid),
             ("MulRF 1.2", peers.mulrf_1_2, options.mulrf_1_2),
         ]
-        for name, path in self.sets.items():
-            parse = [sys.executable, "-c", BIOPYTHON_PARSE, path]
-            ours, baseline = self.side_by_side(self.infer(path), parse)
-            runs = [("mulrf infer", ours, ours.stdout), ("Biopython, parsing only", baseline, None)]
-            for label, peer, program in others:
-                if program and name in options.peer_sets:
-                    runs.append(
-                        (label, *peer(program, read_text(path), options.threads, options.cap))
-                    )
-            for label, done, tree in runs:
+        for name, path in self.preferring(*options.peer_sets).items():
+            for label, peer, program in (other for other in others if other[2]):
+                done, _ = peer(*program, read_text(path), options.threads, options.cap)
+                (ours,) = self.side_by_side(self.infer(path, *ACCURATE))
                 over = "over " if done.status == "timed out" else ""
-                score = mulrf_plugin.mulrf_score(tree, path) if tree else ""
-                ratio = f"{over}{done.seconds / ours.seconds:,.1f}"
-                cells = (f"{over}{done.seconds:.3f}", ratio, f"{done.peak_mib:.0f}")
-                rows.append((name, label, *cells, score if done.status == "ok" else done.status))
-        return markdown_table(("Set", "Program", "Seconds", "× ours", "Peak MiB", "Score"), rows)
+                ratio = f"{over}{done.seconds / ours.seconds:,.0f}"
+                rows.append(
+                    (name, label, over + cost(done), "failed" if done.status == "failed" else ratio)
+                )
+        return markdown_table(("Set", "Program", "Its cost", "× the preset's time"), rows)
 
-    def against_default(self, sets: dict[str, Path], *variants: Sequence[object]) -> str:
+    def earlier(self) -> str:
         rows = []
-        for name, path in sets.items():
-            default, *runs = self.side_by_side(*(self.infer(path, *v) for v in ((), *variants)))
-            for variant, done in zip(variants, runs, strict=True):
-                option = f"`{' '.join(map(str, variant))}`"
-                times = (f"{done.seconds:.3f}", f"{default.seconds:.3f}")
-                ratio = f"{done.seconds / default.seconds:.2f}"
-                rows.append((name, option, *times, ratio, f"{done.peak_mib:.0f}"))
-        return markdown_table(("Set", "Option", "Seconds", "Default", "Ratio", "Peak MiB"), rows)
+        for name, path in self.sets.items() if self.options.earlier else ():
+            command = self.infer(path)
+            now, then = self.side_by_side(command, [self.options.earlier.resolve(), *command[1:]])
+            rows.append((name, cost(now), cost(then), f"{now.seconds / then.seconds:.2f}"))
+        return markdown_table(("Set", "Default", "Earlier", "Ratio"), rows)
 
-    def threads(self) -> str:
-        return self.against_default(self.preferring("big1000"), ("--threads", 1))
+    def variants(self) -> str:
+        rows = []
+        for name, option in (("uneven", ("--threads", 1)), ("paper100", ("--bootstrap", 100))):
+            if path := self.sets.get(name):
+                plain, done = self.side_by_side(
+                    *(self.infer(path, *ACCURATE, *o) for o in ((), option))
+                )
+                flag = f"`{' '.join(map(str, option))}`"
+                rows.append((name, flag, cost(done), f"{done.seconds / plain.seconds:.2f}"))
+        return markdown_table(("Set", "Beside the preset", "Cost", "× the preset alone"), rows)
 
-    def bootstrap(self) -> str:
-        return self.against_default(self.preferring("paper100"), ("--bootstrap", 100))
-
-    def decompose(self) -> str:
-        variants = (("--decompose",), ("--decompose", "--refine"))
-        return self.against_default(self.preferring("plants", "big1000"), *variants)
+    def sparse(self) -> str:
+        rows, methods = [], {"Preset": ACCURATE, "Default": ()}
+        paths = [self.cached(f"sparse{n}", speed_data.sparse(n)) for n in (500, 5000)]
+        for method, flags in methods.items():
+            small, large = self.side_by_side(*(self.infer(path, *flags) for path in paths))
+            ratios = (f"{getattr(large, of) / getattr(small, of):.1f}" for of in MEASURES)
+            rows.append((method, cost(small), cost(large), *ratios))
+        header = ("", "500 species", "5,000 species", "× time", "× CPU time", "× memory")
+        names = self.infer(self.cached("names", speed_data.gene_names()), "--species-regex", ".+")
+        runs = self.side_by_side(*([*names, *flags] for flags in methods.values()))
+        named = markdown_table(("", *methods), [("Gene names", *map(cost, runs))])
+        return f"{markdown_table(header, rows)}\n{named}"
 
     def neighborhood(self) -> str:
         return in_process.neighborhood(self.preferring("paper100", "big1000"))
 
     def objects(self) -> str:
-        sets = self.preferring("paper100", "onekp", "fungi16", "mid200")
+        sets = self.preferring("paper100", "onekp", "fungi16.all", "mid200")
         return in_process.conversion({name: read_text(path) for name, path in sets.items()})
 
     def scaling(self) -> str:
-        measured, rows = {}, []
-        sizes = dict.fromkeys(SPECIES_SERIES + TREE_SERIES)
-        files = {
-            size: self.simulated(*size) for size in sizes if size[0] <= self.options.most_species
-        }
-        runs = self.side_by_side(*(self.infer(genes) for _, genes in files.values()), repeats=3)
-        for (size, (truth, genes)), done in zip(files.items(), runs, strict=True):
-            measured[size] = done
-            scores = [mulrf_plugin.mulrf_score(tree, genes) for tree in (done.stdout, truth)]
-            rows.append((*size, f"{done.seconds:.2f}", f"{done.peak_mib:.0f}", *scores))
+        sizes = [
+            s
+            for s in dict.fromkeys(SPECIES_SERIES + TREE_SERIES)
+            if s[0] <= self.options.most_species
+        ]
+        paths = (self.cached(f"{n}x{k}", speed_data.dense(n, k)) for n, k in sizes)
+        runs = self.side_by_side(*(self.infer(path, *ACCURATE) for path in paths), repeats=3)
         if self.options.plot:
-            plot_scaling(measured, self.options.plot)
-        header = ("Species", "Gene trees", "Seconds", "Peak MiB", "Score", "True tree's score")
-        return markdown_table(header, rows)
+            plot_scaling(dict(zip(sizes, runs, strict=True)), self.options.plot)
+        rows = [(*size, cost(done)) for size, done in zip(sizes, runs, strict=True)]
+        return markdown_table(("Species", "Gene trees", "Preset"), rows)
 
 
 def plot_scaling(measured: dict[tuple[int, int], Run], path: Path) -> None:
@@ -146,13 +170,13 @@ def plot_scaling(measured: dict[tuple[int, int], Run], path: Path) -> None:
 
     figure = Figure(figsize=(8, 3.2), layout="constrained")
     series = (
-        (SPECIES_SERIES, "species (1,000 gene trees)"),
+        (SPECIES_SERIES, "species (200 gene trees)"),
         (TREE_SERIES, "gene trees (100 species)"),
     )
     for varied, axes in enumerate(figure.subplots(1, 2, sharey=True)):
         sizes = [size for size in series[varied][0] if size in measured]
         x, y = [size[varied] for size in sizes], [measured[size].seconds for size in sizes]
-        axes.loglog(x, y, "o-", color="#0072B2", label="mulrf infer")
+        axes.loglog(x, y, "o-", color="#0072B2", label="--preset accurate")
         axes.loglog(x, [y[0] * n / x[0] for n in x], ":", color="grey", label="linear growth")
         axes.set(xlabel=series[varied][1], ylabel="" if varied else "seconds")
         axes.set_xticks(x, [f"{n:,}" for n in x])
@@ -168,8 +192,16 @@ def main() -> None:
     add = parser.add_argument
     add("--data", type=Path, help="a folder of data sets")
     add("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
-    add("--astral-pro", type=Path, help="the ASTRAL-Pro3 program")
-    add("--mulrf-1.2", dest="mulrf_1_2", type=Path, help="MulRF 1.2's MulRFSupertree program")
+    add("--astral-pro", type=Path, nargs=1, help="the ASTRAL-Pro3 program")
+    add(
+        "--mulrf-1.2",
+        dest="mulrf_1_2",
+        type=Path,
+        nargs=1,
+        help="MulRF 1.2's MulRFSupertree program",
+    )
+    add("--astrid", type=Path, nargs=2, metavar=("DISCO_PY", "WASTRID"))
+    add("--earlier", type=Path, help="the mulrf command of another version, to compare with")
     add("--peer-sets", nargs="+", default=SETS, help="the sets on which those are run, once each")
     add("--cap", type=float, default=200, help="seconds that each of them may take")
     add("--threads", type=int, default=2)

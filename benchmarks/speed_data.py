@@ -66,6 +66,14 @@ class Simulator:
         return self.rng.sample(range(first, first + among), size)
 
 
+def dense(n_species: int, n_families: int) -> Iterator[str]:
+    """Each family has most of the species, and a second copy in a fifth of them."""
+    simulator = Simulator(n_species)
+    for _ in range(n_families):
+        sizes = (4 * n_species // 5, n_species // 5)
+        yield simulator.family([simulator.neighbours(size, n_species) for size in sizes])
+
+
 def uneven(n_species: int = 200, n_families: int = 20_000) -> Iterator[str]:
     """Like orthogroups: mostly small, and a few with thousands of genes."""
     simulator = Simulator(n_species)
@@ -74,9 +82,10 @@ def uneven(n_species: int = 200, n_families: int = 20_000) -> Iterator[str]:
         n_copies = 1 + size // n_species + simulator.rng.randrange(1 + size // 20) % 3
         each = size // n_copies
         among = int(each / simulator.rng.uniform(0.3, 1))
-        yield simulator.family([simulator.neighbours(each, among)] + [
-            simulator.neighbours(each, n_species) for _ in range(n_copies - 1)
-        ])
+        yield simulator.family(
+            [simulator.neighbours(each, among)]
+            + [simulator.neighbours(each, n_species) for _ in range(n_copies - 1)]
+        )
 
 
 def sparse(n_species: int) -> Iterator[str]:

@@ -25,7 +25,9 @@ def tidied(lines: list[str]) -> list[str]:
     lines = [_COMMENT.sub("", line).rstrip() if "#" in line else line for line in lines]
     numbered = len(lines) > 1 and all(map(_ROW_NUMBER.match, lines[1:]))
     if numbered and (lines[0].startswith('""') or lines[0].count('"') < lines[1].count('"')):
-        rows = (line[found.end() :] if (found := _ROW_NUMBER.match(line)) else line for line in lines)
+        rows = (
+            line[found.end() :] if (found := _ROW_NUMBER.match(line)) else line for line in lines
+        )
         return list(filter(str.strip, rows))
     return lines
 

@@ -39,6 +39,7 @@ struct Run {
 }
 
 impl Run {
+    #[inline(always)]
     fn add_internal(
         &mut self,
         tree: &RootedTree,
@@ -51,18 +52,24 @@ impl Run {
             tree,
             piece.marked,
             |_| true,
+            #[inline(always)]
             |branch, groups| {
                 let [mut weighted, mut plain, mut middles] = [Sums::default(); 3];
-                for_each_quartet(piece, &viewer.partings, groups, |quartets| {
-                    weighted.add(quartets.votes(family));
-                    plain.add(quartets.spread(quartets.weight));
-                    let [own, second, third] = quartets.partings;
-                    let leads = [own - second, second - third, third - own];
-                    middles
-                        .add(leads.map(|lead| {
+                for_each_quartet(
+                    piece,
+                    &viewer.partings,
+                    groups,
+                    #[inline(always)]
+                    |quartets| {
+                        weighted.add(quartets.votes(family));
+                        plain.add(quartets.spread(quartets.weight));
+                        let [own, second, third] = quartets.partings;
+                        let leads = [own - second, second - third, third - own];
+                        middles.add(leads.map(|lead| {
                             lead.round_float().fast_max(f32x4::ZERO) * quartets.weight
                         }));
-                });
+                    },
+                );
                 let ([a, b, c], [x, y, z]) = (cast(piece, weighted), plain.totals());
                 self.votes.add(branch, [a, b, c, x, y, z], weight);
                 let [own, second, third] = middles.totals().map(|steps| steps * family.step);
@@ -87,28 +94,34 @@ pub fn observe(tree: &RootedTree, voters: &Voters, with_lengths: bool) -> Observ
         votes: FamilySums::new(nodes),
         spans: FamilySums::new(nodes),
     };
-    let runs = voters.in_runs(start, |run, viewer, number| {
-        for (index, family, weight) in voters.trees_of(number) {
-            let with_lengths = with_lengths && family.mean_length.is_some();
-            for piece in &family.pieces {
-                viewer.load(tree, piece);
-                run.add_internal(tree, family, piece, viewer, weight);
-                if with_lengths {
-                    run.add_terminal(tree, family, piece, viewer);
+    let runs = voters.in_runs(
+        nodes,
+        start,
+        #[inline(always)]
+        |run, viewer, number| {
+            for (index, family, weight) in voters.trees_of(number) {
+                let with_lengths = with_lengths && family.mean_length.is_some();
+                for piece in &family.pieces {
+                    viewer.load(tree, piece);
+                    run.add_internal(tree, family, piece, viewer, weight);
+                    if with_lengths {
+                        run.add_terminal(tree, family, piece, viewer);
+                    }
                 }
+                let span = |(branch, sums): (usize, [f64; 5])| {
+                    let [own, second, third, discord, pieces] = sums.map(|sum| sum as f32);
+                    Span { branch: branch as u32, pieces, paths: [own, second, third], discord }
+                };
+                let spans: Vec<Span> =
+                    run.spans.take().filter(|_| with_lengths).map(span).collect();
+                run.found.spans.extend((!spans.is_empty()).then_some((index, spans)));
             }
-            let span = |(branch, sums): (usize, [f64; 5])| {
-                let [own, second, third, discord, pieces] = sums.map(|sum| sum as f32);
-                Span { branch: branch as u32, pieces, paths: [own, second, third], discord }
-            };
-            let spans: Vec<Span> = run.spans.take().filter(|_| with_lengths).map(span).collect();
-            run.found.spans.extend((!spans.is_empty()).then_some((index, spans)));
-        }
-        for (branch, [a, b, c, x, y, z]) in run.votes.take() {
-            run.found.weighted[branch].add_family([a, b, c]);
-            run.found.plain[branch].add_family([x, y, z]);
-        }
-    });
+            for (branch, [a, b, c, x, y, z]) in run.votes.take() {
+                run.found.weighted[branch].add_family([a, b, c]);
+                run.found.plain[branch].add_family([x, y, z]);
+            }
+        },
+    );
     let runs: Vec<_> = runs.into_iter().map(|run| run.found).collect();
     Observations {
         weighted: merged(runs.iter().map(|run| &run.weighted), nodes),

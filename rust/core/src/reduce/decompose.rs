@@ -1,7 +1,7 @@
 //! Splitting a family into single-copy trees at its duplications, after DISCO (Willson and others
 //! 2022). No species tree is needed: a node is a duplication if its subtrees share a species.
 
-use foldhash::{HashMap, HashMapExt, HashSet};
+use foldhash::{HashMap, HashMapExt};
 
 use crate::trees::range_min::Ancestors;
 use crate::trees::tree::{NONE, OldEdge, Tree, children};
@@ -10,7 +10,7 @@ use crate::trees::tree::{NONE, OldEdge, Tree, children};
 fn species_counts(tree: &Tree) -> (Vec<i32>, Vec<i32>) {
     let ancestors = Ancestors::new(&tree.parent);
     let (mut below, mut only_below) = (vec![0; tree.n_nodes()], vec![0; tree.n_nodes()]);
-    let mut copies: HashMap<u32, (u32, u32)> = HashMap::with_capacity(tree.n_nodes().min(64));
+    let mut copies: HashMap<u32, (u32, u32)> = HashMap::with_capacity(tree.n_nodes() / 2);
     for (leaf, &species) in (0..).zip(&tree.label).filter(|&(_, &label)| label != NONE) {
         below[leaf as usize] += 1;
         let (_, previous) = copies.entry(species).or_insert((leaf, leaf));
@@ -86,30 +86,51 @@ fn best_root(tree: &Tree, below: &[i32], beyond: &[i32], tilt: impl Fn(usize) ->
 /// Which nodes of a rooted tree are cut from their parents. Each node keeps its subtree of most
 /// species, and the others if they bring only new ones.
 fn cuts(tree: &Tree) -> Vec<bool> {
-    let end = tree.ends();
-    let mut cut = vec![false; tree.n_nodes()];
-    let mut kept: Vec<HashSet<u32>> = vec![HashSet::default(); tree.n_nodes()];
-    let mut subtrees = Vec::new();
+    let (bits, n_bits) = bits_of_repeated_species(tree);
+    let (end, words) = (tree.ends(), n_bits.div_ceil(64).max(1));
+    let (mut cut, mut n_kept) = (vec![false; tree.n_nodes()], vec![0u32; tree.n_nodes()]);
+    // A stack of the sets that finished subtrees keep, with a node's first child on top.
+    let (mut sets, mut own, mut subtrees) = (Vec::<u64>::new(), vec![0; words], Vec::new());
     for node in (0..tree.n_nodes()).rev().filter(|&node| !tree.is_leaf(node)) {
+        let mut top = sets.len();
         subtrees.clear();
-        subtrees.extend(children(&end, node));
-        subtrees.sort_by_key(|&child| std::cmp::Reverse(kept[child].len()));
-        let mut species = HashSet::default();
-        for &child in &subtrees {
-            let more = std::mem::take(&mut kept[child]);
-            if tree.is_leaf(child) {
-                cut[child] = !species.insert(tree.label[child]);
-            } else if species.is_empty() {
-                species = more;
-            } else if more.is_disjoint(&species) {
-                species.extend(more);
-            } else {
-                cut[child] = true;
+        subtrees.extend(children(&end, node).map(|child| {
+            top -= if tree.is_leaf(child) { 0 } else { words };
+            (child, top)
+        }));
+        subtrees.sort_by_key(|&(child, _)| std::cmp::Reverse(n_kept[child]));
+        own.fill(0);
+        for &(child, at) in &subtrees {
+            if !tree.is_leaf(child) {
+                let more = &sets[at..at + words];
+                cut[child] = own.iter().zip(more).any(|(own, more)| own & more != 0);
+                if !cut[child] {
+                    own.iter_mut().zip(more).for_each(|(own, more)| *own |= more);
+                }
+            } else if let Some(word) = own.get_mut(bits[child] as usize / 64) {
+                cut[child] = *word >> (bits[child] % 64) & 1 == 1;
+                *word |= 1 << (bits[child] % 64);
             }
+            n_kept[node] += if cut[child] { 0 } else { n_kept[child].max(1) };
         }
-        kept[node] = species;
+        sets.truncate(top);
+        sets.extend_from_slice(&own);
     }
     cut
+}
+
+/// Numbers the species that occur more than once: each node's number or `NONE`, and their count.
+fn bits_of_repeated_species(tree: &Tree) -> (Vec<u32>, usize) {
+    let mut first_leaf: HashMap<u32, u32> = HashMap::with_capacity(tree.n_nodes() / 2);
+    let (mut bits, mut count) = (vec![NONE; tree.n_nodes()], 0);
+    for (leaf, &species) in (0..).zip(&tree.label).filter(|&(_, &label)| label != NONE) {
+        let first = *first_leaf.entry(species).or_insert(leaf) as usize;
+        if first != leaf as usize && bits[first] == NONE {
+            (bits[first], count) = (count, count + 1);
+        }
+        bits[leaf as usize] = bits[first];
+    }
+    (bits, count as usize)
 }
 
 /// How many species lie below each node of a rooted tree, and how many of them its children repeat.

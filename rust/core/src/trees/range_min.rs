@@ -37,7 +37,7 @@ impl<T: Ord + Copy> RangeMin<T> {
     }
 
     /// The least value in `start..end`, which must not be empty.
-    #[inline]
+    #[inline(always)]
     pub fn min(&self, start: usize, end: usize) -> T {
         let row = (end - start).ilog2() as usize;
         let base = row * self.width;
@@ -54,7 +54,7 @@ impl Ancestors {
         Self(RangeMin::new(parent.to_vec()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn lca(&self, a: u32, b: u32) -> u32 {
         if a == b { a } else { self.0.min(a.min(b) as usize + 1, a.max(b) as usize + 1) }
     }

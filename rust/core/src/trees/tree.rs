@@ -209,11 +209,14 @@ impl Tree {
             copy(&mut result, &mut edges, end[below] as usize..end[above] as usize, under);
             below = above;
         }
-        for (new, edge) in edges.iter().enumerate().skip(1) {
-            result.copy_edge(new, self, edge.node as usize);
-            if result.parent[new] == 0 {
-                result.length.get_mut(new).into_iter().for_each(|length| *length /= 2.0);
-            }
+        let moved = |values: &[f32]| {
+            let of = |edge: &OldEdge| values.get(edge.node as usize).filter(|_| edge.node > 0);
+            let kept = if values.is_empty() { &[] } else { &edges[..] };
+            kept.iter().map(|edge| of(edge).copied().unwrap_or(f32::NAN)).collect()
+        };
+        (result.support, result.length) = (moved(&self.support), moved(&self.length));
+        for half in [1, 1 + end[node] as usize - node] {
+            result.length.get_mut(half).into_iter().for_each(|length| *length /= 2.0);
         }
         (result, edges)
     }

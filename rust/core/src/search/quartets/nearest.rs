@@ -30,7 +30,7 @@ impl Nearest {
         self.0[0] >= VACANT
     }
 
-    #[inline]
+    #[inline(always)]
     fn joined(&self, other: &Self) -> Self {
         if other.is_empty() {
             return *self;
@@ -43,7 +43,7 @@ impl Nearest {
         Self(std::array::from_fn(|i| (keys[i] & !(FORK - RANK)) + FORK + i as u64 * RANK))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn group(&self) -> Group {
         let mut group = self.weighed(WIDTH);
         let total: f32 = group.weights.iter().sum();
@@ -52,7 +52,7 @@ impl Nearest {
     }
 
     /// The group with the piece's root in place of its fourth species.
-    #[inline]
+    #[inline(always)]
     pub fn group_with_root(&self) -> Group {
         if self.is_empty() {
             return Group::ROOT;
@@ -65,7 +65,7 @@ impl Nearest {
         group
     }
 
-    #[inline]
+    #[inline(always)]
     fn weighed(&self, most: usize) -> Group {
         const POWERS: [f32; 64] = {
             let (mut powers, mut forks) = ([1.0; 64], 1);
@@ -118,6 +118,13 @@ pub struct Fork {
     pub above: Nearest,
 }
 
+impl Fork {
+    #[inline(always)]
+    pub fn groups(&self) -> [Group; 2] {
+        [self.below[0].nearest.group(), self.below[1].nearest.group()]
+    }
+}
+
 /// The species tree restricted to one piece. Its buffers serve one piece after another.
 #[derive(Default)]
 pub struct Surroundings {
@@ -128,6 +135,7 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
+    #[inline(always)]
     pub fn load(&mut self, tree: &RootedTree, piece: &Piece) {
         let tips = (0..).zip(&piece.tips).skip(1);
         self.leaves.clear();
@@ -190,7 +198,7 @@ impl Surroundings {
 
     /// Each `wanted` branch whose four subtrees all have something of the piece, with their groups in
     /// the order of [`RootedTree::around`]. If `marked`, the piece's root counts as lying above.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_branch(
         &self,
         tree: &RootedTree,
@@ -198,12 +206,11 @@ impl Surroundings {
         wanted: impl Fn(usize) -> bool,
         mut visit: impl FnMut(usize, &[Group; 4]),
     ) {
-        let below = |fork: &Fork| [0, 1].map(|side| fork.below[side].nearest.group());
         for fork in &self.forks {
             let next = [0, 1].map(|side| self.next_fork(tree, fork, side));
             if fork.node == 0 {
                 if let ([Some(first), Some(second)], true) = (next, wanted(1)) {
-                    let ([a, b], [c, d]) = (below(first), below(second));
+                    let ([a, b], [c, d]) = (first.groups(), second.groups());
                     visit(1, &[a, b, c, d]);
                 }
                 continue;
@@ -213,7 +220,7 @@ impl Surroundings {
                     continue;
                 };
                 if marked || !fork.above.is_empty() {
-                    let ([a, b], c) = (below(lower), fork.below[1 - side].nearest.group());
+                    let ([a, b], c) = (lower.groups(), fork.below[1 - side].nearest.group());
                     let d = if marked { fork.above.group_with_root() } else { fork.above.group() };
                     visit(lower.node as usize, &[a, b, c, d]);
                 }

@@ -15,24 +15,31 @@ use crate::trees::rooted::RootedTree;
 pub fn directions(tree: &RootedTree, voters: &Voters) -> Vec<Tally> {
     let nodes = tree.n_nodes();
     let start = || (vec![Tally::default(); nodes], FamilySums::new(nodes));
-    let runs = voters.in_runs(start, |(tallies, sums), viewer, number| {
-        for (_, family, weight) in voters.trees_of(number) {
-            for piece in family.pieces.iter().filter(|piece| piece.marked) {
-                let extended = piece.with_outgroup();
-                let piece = extended.as_ref().unwrap_or(piece);
-                viewer.load(tree, piece);
-                for fork in viewer.surroundings.forks.iter().filter(|fork| !fork.above.is_empty()) {
-                    let [first, second] = fork.below.map(|side| side.nearest.group());
-                    // The root is paired with each of the three in turn.
-                    let groups = [Group::ROOT, first, second, fork.above.group()];
-                    let [first, second, above] =
-                        weigh::votes(family, piece, &viewer.partings, &groups);
-                    sums.add(fork.node as usize, [above, first, second], weight);
+    let runs = voters.in_runs(
+        nodes,
+        start,
+        #[inline(always)]
+        |(tallies, sums), viewer, number| {
+            for (_, family, weight) in voters.trees_of(number) {
+                for piece in family.pieces.iter().filter(|piece| piece.marked) {
+                    let extended = piece.with_outgroup();
+                    let piece = extended.as_ref().unwrap_or(piece);
+                    viewer.load(tree, piece);
+                    for fork in
+                        viewer.surroundings.forks.iter().filter(|fork| !fork.above.is_empty())
+                    {
+                        let [first, second] = fork.groups();
+                        // The root is paired with each of the three in turn.
+                        let groups = [Group::ROOT, first, second, fork.above.group()];
+                        let [first, second, above] =
+                            weigh::votes(family, piece, &viewer.partings, &groups);
+                        sums.add(fork.node as usize, [above, first, second], weight);
+                    }
                 }
             }
-        }
-        sums.take().for_each(|(node, votes)| tallies[node].add_family(votes));
-    });
+            sums.take().for_each(|(node, votes)| tallies[node].add_family(votes));
+        },
+    );
     merged(runs.iter().map(|run| &run.0), nodes)
 }
 

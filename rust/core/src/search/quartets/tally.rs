@@ -14,7 +14,7 @@ impl<const N: usize> FamilySums<N> {
         Self { sums: vec![None; n_nodes], reached: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, node: usize, part: [f64; N], weight: f64) {
         let sum = self.sums[node].get_or_insert_with(|| {
             self.reached.push(node);
@@ -39,7 +39,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    #[inline]
+    #[inline(always)]
     pub fn add_family(&mut self, [a, b, c]: Pairings<f64>) {
         add(&mut self.votes, [a, b, c], 1.0);
         self.scatter += (a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a);

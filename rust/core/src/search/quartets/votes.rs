@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::nearest::Surroundings;
 use super::weigh::{self, Pairings, Partings};
 use crate::control::Control;
+use crate::cpu::tuned;
 use crate::reduce::pieces::{Family, Piece, Pieces};
 use crate::reduce::samples::Samples;
 use crate::trees::rooted::RootedTree;
@@ -12,6 +13,7 @@ use crate::trees::rooted::RootedTree;
 /// The families are taken in at most this many runs, each added up in order. The runs depend on the
 /// data alone, so the threads cannot change a sum.
 const RUNS: usize = 32;
+const TIPS_A_NODE: usize = 2;
 
 /// Gene trees, how much each counts, and which of them are one family.
 #[derive(Clone, Copy)]
@@ -30,6 +32,7 @@ pub struct Viewer {
 }
 
 impl Viewer {
+    #[inline(always)]
     pub fn load(&mut self, tree: &RootedTree, piece: &Piece) {
         self.surroundings.load(tree, piece);
         self.partings.load(piece);
@@ -57,13 +60,23 @@ impl<'a> Voters<'a> {
     /// Gives `visit` the number of each family, and returns each run's state in order.
     pub fn in_runs<T: Send>(
         &self,
+        n_nodes: usize,
         start: impl Fn() -> T + Sync,
         visit: impl Fn(&mut T, &mut Viewer, usize) + Sync,
     ) -> Vec<T> {
-        let (count, size) = (self.n_families(), self.n_families().div_ceil(RUNS).max(1));
+        // Each run has tables over all the nodes, which must not outweigh the data.
+        let pieces = self.families.iter().flat_map(|family| &family.pieces);
+        let tips: usize = pieces.take(RUNS * n_nodes).map(|piece| piece.tips.len()).sum();
+        let runs = (tips / (TIPS_A_NODE * n_nodes)).clamp(2, RUNS);
+        let (count, size) = (self.n_families(), self.n_families().div_ceil(runs).max(1));
         let run = |viewer: &mut Viewer, first: usize| {
             let mut state = start();
-            (first..count.min(first + size)).for_each(|family| visit(&mut state, viewer, family));
+            for family in first..count.min(first + size) {
+                tuned(
+                    #[inline(always)]
+                    || visit(&mut state, viewer, family),
+                );
+            }
             state
         };
         (0..count)
@@ -81,22 +94,28 @@ impl<'a> Voters<'a> {
         wanted: impl Fn(usize) -> bool + Sync,
     ) -> Vec<Pairings<f64>> {
         let blank = || vec![[0.0; 3]; tree.n_nodes()];
-        let runs = self.in_runs(blank, |totals, viewer, number| {
-            for (_, family, weight) in self.trees_of(number) {
-                for piece in &family.pieces {
-                    viewer.load(tree, piece);
-                    viewer.surroundings.for_each_branch(
-                        tree,
-                        piece.marked,
-                        &wanted,
-                        |branch, groups| {
-                            let votes = weigh::votes(family, piece, &viewer.partings, groups);
-                            add(&mut totals[branch], votes, weight);
-                        },
-                    );
+        let runs = self.in_runs(
+            tree.n_nodes(),
+            blank,
+            #[inline(always)]
+            |totals, viewer, number| {
+                for (_, family, weight) in self.trees_of(number) {
+                    for piece in &family.pieces {
+                        viewer.load(tree, piece);
+                        viewer.surroundings.for_each_branch(
+                            tree,
+                            piece.marked,
+                            &wanted,
+                            #[inline(always)]
+                            |branch, groups| {
+                                let votes = weigh::votes(family, piece, &viewer.partings, groups);
+                                add(&mut totals[branch], votes, weight);
+                            },
+                        );
+                    }
                 }
-            }
-        });
+            },
+        );
         let mut totals = blank();
         for run in runs {
             totals.iter_mut().zip(run).for_each(|(total, part)| add(total, part, 1.0));

@@ -21,23 +21,27 @@ pub type Pairings<T> = [T; 3];
 pub struct Partings(RangeMin<Depth>);
 
 impl Partings {
+    #[inline(always)]
     pub fn load(&mut self, piece: &Piece) {
         self.0.refill(piece.tips.iter().map(|tip| tip.parting));
     }
 
     /// The tips must differ.
-    #[inline]
+    #[inline(always)]
     pub fn of(&self, a: u16, b: u16) -> Depth {
         self.0.min(usize::from(a.min(b)) + 1, usize::from(a.max(b)) + 1)
     }
 
     /// Where `tip` parts from each of a group's: the evidence and the length.
-    #[inline]
+    #[inline(always)]
     fn of_group(&self, tip: u16, group: &Group) -> [i32x4; 2] {
         // Unused lanes repeat the last tip, with no weight.
-        let depths: [Depth; WIDTH] =
-            std::array::from_fn(|lane| self.of(tip, group.tips[lane.min(group.len - 1)]));
-        [Depth::evidence, Depth::length].map(|part| depths.map(|depth| part(depth) as i32).into())
+        let (mut evidence, mut length) = ([0; WIDTH], [0; WIDTH]);
+        for lane in 0..WIDTH {
+            let depth = self.of(tip, group.tips[lane.min(group.len - 1)]);
+            (evidence[lane], length[lane]) = (depth.evidence() as i32, depth.length() as i32);
+        }
+        [evidence.into(), length.into()]
     }
 }
 
@@ -54,7 +58,7 @@ pub struct Quartets {
     half_tips: i32x4,
 }
 
-#[inline]
+#[inline(always)]
 pub fn for_each_quartet(
     piece: &Piece,
     partings: &Partings,
@@ -103,37 +107,38 @@ pub fn for_each_quartet(
     }
 }
 
-/// e^−x for x of at least 0, to within 3e-5, in steps that give the same bits on every machine.
-#[inline]
-fn decay(x: f32x4) -> f32x4 {
+/// e^x for x of at least 0, its inverse to within 3e-5, in steps that give the same bits on every machine.
+#[inline(always)]
+fn growth(x: f32x4) -> f32x4 {
     let y = x.fast_min(f32x4::splat(32.0)) * 0.125;
     let series = 1.0 + y * (1.0 + y * (0.5 + y * (1.0 / 6.0 + y * (1.0 / 24.0))));
     let squared = series * series;
     let fourth = squared * squared;
-    1.0 / (fourth * fourth)
+    fourth * fourth
 }
 
 impl Quartets {
     /// The quartets' weights, each under the pairing that it has. An unresolved one has none.
-    #[inline]
+    #[inline(always)]
     pub fn spread(&self, weight: f32x4) -> Pairings<f32x4> {
         self.evidence.map(|evidence| evidence.cmp_gt(f32x4::ZERO) & weight)
     }
 
     /// The species' weights, times the belief that the middle path is real, over the root of one
     /// plus the length of the four outer paths, along which misleading changes gather.
-    #[inline]
+    #[inline(always)]
     pub fn votes(&self, family: &Family) -> Pairings<f32x4> {
         let [a, b, c] = self.evidence;
-        let doubt = decay((a + b + c) * (1.0 / EVIDENCE_STEPS));
-        let belief = ((1.0 - NEGLIGIBLE_BELIEF) - doubt).fast_max(f32x4::ZERO);
+        // The doubt is 1 ÷ `odds`; both divisions are made as one.
+        let odds = growth((a + b + c) * (1.0 / EVIDENCE_STEPS));
+        let belief = ((1.0 - NEGLIGIBLE_BELIEF) * odds - 1.0).fast_max(f32x4::ZERO);
         let outer = if family.mean_length.is_some() {
             let [a, b, c] = self.partings.map(|sum| (self.half_tips - sum).round_float());
             a.fast_min(b).fast_min(c).fast_max(f32x4::ZERO) * (2.0 * family.step as f32)
         } else {
             f32x4::splat(TYPICAL_OUTER_LENGTH)
         };
-        self.spread(self.weight * belief / (1.0 + outer).sqrt())
+        self.spread(self.weight * belief / (odds * (1.0 + outer).sqrt()))
     }
 }
 
@@ -142,12 +147,12 @@ impl Quartets {
 pub struct Sums(Pairings<f32x4>);
 
 impl Sums {
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, values: Pairings<f32x4>) {
         self.0 = std::array::from_fn(|k| self.0[k] + values[k]);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn totals(self) -> Pairings<f64> {
         self.0.map(|lanes| lanes.to_array().into_iter().map(f64::from).sum())
     }
@@ -155,7 +160,7 @@ impl Sums {
 
 /// A piece's votes, from the sums over its quartets. Each sum is scaled by its own share, so a piece
 /// at odds with itself has less say. So has a small one, which is more often a stray copy.
-#[inline]
+#[inline(always)]
 pub fn cast(piece: &Piece, sums: Sums) -> Pairings<f64> {
     let (sums, n_species) = (sums.totals(), (piece.tips.len() - 1) as f64);
     let scale = n_species.sqrt().sqrt() / sums.iter().sum::<f64>().max(1e-30);
@@ -163,7 +168,7 @@ pub fn cast(piece: &Piece, sums: Sums) -> Pairings<f64> {
 }
 
 /// One piece's votes for the three pairings of four groups.
-#[inline]
+#[inline(always)]
 pub fn votes(
     family: &Family,
     piece: &Piece,
@@ -171,6 +176,12 @@ pub fn votes(
     groups: &[Group; 4],
 ) -> Pairings<f64> {
     let mut sums = Sums::default();
-    for_each_quartet(piece, partings, groups, |quartets| sums.add(quartets.votes(family)));
+    for_each_quartet(
+        piece,
+        partings,
+        groups,
+        #[inline(always)]
+        |quartets| sums.add(quartets.votes(family)),
+    );
     cast(piece, sums)
 }
