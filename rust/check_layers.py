@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-STAGES = ("control", "trees", "read", "reduce", "search", "assess")
+STAGES = ("control", "cpu", "trees", "read", "reduce", "search", "assess")
 Module = tuple[str, ...]
 
 

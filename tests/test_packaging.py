@@ -67,6 +67,8 @@ def test_an_installation_runs_the_main_job(way, dist, tmp_path):
 
     expected = mulrf_plugin.mulrf_supertree(examples / "genes.nwk")
     assert run(scripts / "mulrf", "infer", "genes.nwk", cwd=examples) == expected.newick() + "\n"
+    run(scripts / "mulrf", "infer", "families.nwk", "--report", "report.html", cwd=examples)
+    assert "function drawTree" in (examples / "report.html").read_text("utf-8")
     for script in ("with_dendropy.py", "with_biopython.py", "discover.py"):
         assert run(scripts / "python", script, cwd=examples).endswith(f"score {expected.score}\n")
     for option, extra in (("--plot=t.png", "plot"), ("--scheduler=tcp://127.0.0.1:1", "dask")):

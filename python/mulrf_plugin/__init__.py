@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from ._api.functions import mulrf_assess, mulrf_score, mulrf_supertree, read_trees
 from ._assess.branch import Branch
 from ._assess.gene_table import GeneRow
+from ._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 from ._core import VERSION as _VERSION
 from ._errors import InputError, InputWarning
 from ._present.result import Result
@@ -18,13 +19,17 @@ if TYPE_CHECKING:
 __version__ = _VERSION
 __all__ = [
     "Branch",
+    "CladeDuplications",
     "FamilyEvents",
+    "FamilyVotes",
     "GeneRow",
     "InputError",
     "InputWarning",
     "Neighbor",
+    "OrthologGroup",
     "Result",
     "Simulation",
+    "SpeciesRow",
     "best_spr_neighbor",
     "mulrf_assess",
     "mulrf_score",

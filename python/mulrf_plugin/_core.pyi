@@ -134,6 +134,13 @@ class Sizes:
     species: list[int]
 
 @type_check_only
+class Occupancy:
+    """Of each species."""
+
+    families: list[float]
+    leaves: list[float]
+
+@type_check_only
 class SupportSurvey:
     lowest: float
     highest: float
@@ -157,6 +164,7 @@ class Families:
     def of_shape(shape: Shape, n_species: int) -> Families:
         """One family, from an unrooted tree."""
     def sizes(self, workers: Workers) -> Sizes: ...
+    def occupancy(self) -> Occupancy: ...
     def survey_supports(self) -> SupportSurvey: ...
     def reduce(
         self,
@@ -317,3 +325,47 @@ def best_root(workers: Workers, families: Families, shape: Shape, quick: bool) -
 
 def events(workers: Workers, families: Families, shape: Shape, root: int) -> Events: ...
 def mul_tree_distance(workers: Workers, a: Shape, b: Shape) -> int | None: ...
+
+@type_check_only
+class Pull:
+    family: int
+    votes: list[float]
+    """In the order of `Quartets.shares`."""
+
+@final
+class Poll:
+    """The families, voting on one unrooted species tree of four or more species."""
+
+    def __new__(cls, families: Families, pieces: Pieces, shape: Shape) -> Poll: ...
+    def at_branch(self, workers: Workers, node: int) -> list[Pull]: ...
+    def strongest(self, workers: Workers, count: int) -> list[list[list[Pull]]]:
+        """For each node and pairing, the families that lead most for it."""
+    def stability(self, workers: Workers) -> list[float | None]:
+        """Of each species."""
+
+@type_check_only
+class Duplications:
+    count: float
+    families: float
+    informative: float
+
+def duplications_on(workers: Workers, families: Families, shape: Shape) -> list[Duplications]:
+    """On the edge above each node of a rooted tree."""
+
+@type_check_only
+class Group:
+    tree: int
+    shape: Shape
+    """Its labels are the forest's."""
+    supports: list[float | None]
+    lengths: list[float | None]
+
+@final
+class Genes:
+    """What a forest knows of its genes, and forgets when its leaves become species."""
+
+    def __new__(cls, forest: Forest) -> Genes: ...
+    def ortholog_groups(
+        self, workers: Workers, families: Families, chosen: list[int], shape: Shape
+    ) -> list[Group]:
+        """Of the `chosen` trees, given a rooted species tree."""

@@ -22,6 +22,7 @@ Species = (
     | Sequence[Path | Mapping[Any, Any]]
     | None
 )
+Names = str | Iterable[str] | None
 Weights = Iterable[float] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
 Root = Literal["auto", "dup-loss"]
@@ -107,6 +108,9 @@ class Options(NamedTuple):
         str | None, Flag(_SPECIES, "a pattern whose first group is the species", "RE")
     ] = None
     species_tag: Annotated[str | None, Flag(_SPECIES, "an NHX tag, such as S or T", "TAG")] = None
+    exclude: Annotated[
+        Names, Flag(_SPECIES, "drop these species before anything else", "A,B", adds_up=True)
+    ] = None
     weights: Annotated[
         Weights, Flag(_COUNTS, "one weight a line, in the order of the trees", "FILE")
     ] = None
@@ -150,9 +154,7 @@ class Options(NamedTuple):
             _SUPPORT, "label the tree by N resamplings of the families", "N", whole=(0, _MOST_JOBS)
         ),
     ] = 0
-    outgroup: Annotated[
-        str | Iterable[str] | None, Flag(_SUPPORT, "root on these species", "A,B", adds_up=True)
-    ] = None
+    outgroup: Annotated[Names, Flag(_SUPPORT, "root on these species", "A,B", adds_up=True)] = None
     root: Annotated[
         Root | None,
         Flag(
@@ -173,6 +175,10 @@ class Options(NamedTuple):
             choices=get_args(Label),
         ),
     ] = None
+    duplications: Annotated[
+        bool, Flag(_SUPPORT, "count and draw them on the branches; roots the tree if need be")
+    ] = False
+    orthologs: bool = False
     threads: Annotated[
         int | None, Flag(_MACHINE, "default: all cores", "N", whole=(1, _MOST_THREADS))
     ] = None
@@ -191,7 +197,8 @@ class Options(NamedTuple):
 
     @property
     def uses_lengths(self) -> bool:
-        return self.uses_quartets or self.min_support is not None or bool(self.support_weighting)
+        wanted = (self.uses_quartets, self.support_weighting, self.duplications, self.orthologs)
+        return any(wanted) or self.min_support is not None
 
     def check(self) -> None:
         """Refuses what is wrong whatever the trees."""

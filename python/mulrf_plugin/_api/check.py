@@ -8,13 +8,15 @@ from operator import gt
 from typing import Any
 
 from .. import _core
-from .._errors import InputError, some_of
+from .._assess.record import tidy
+from .._errors import InputError, counted, some_of
 from .._options import Options
 from .._read.dataset import Dataset, family_ends, gather, start_workers
 from .._read.species import Assignment
 from .._read.weights import weights_of_trees
 from .._reduce.criterion import choose_criterion, warn_if_undecidable
 
+_SPARSEST = 5
 _CAPTIONS = {
     "n_trees": "gene trees",
     "n_leaves": "leaves",
@@ -25,11 +27,18 @@ _CAPTIONS = {
 }
 
 
+def _sparsest(dataset: Dataset) -> list[dict[str, Any]]:
+    """The species in fewest families, but none that is in as many as any other."""
+    counts = list(map(tidy, dataset.families.occupancy().families))
+    most, ranked = max(counts), sorted(zip(counts, dataset.names, strict=True))[:_SPARSEST]
+    return [{"species": name, "families": count} for count, name in ranked if count < most]
+
+
 def examine(gene_trees: object, options: Options) -> dict[str, Any]:
     workers = start_workers(options)
     gathered = gather(gene_trees, options, workers)
     errors = gathered.errors
-    report: dict[str, Any] = dict.fromkeys([*_CAPTIONS, "species"]) | {
+    report: dict[str, Any] = dict.fromkeys([*_CAPTIONS, "species", "sparsest"]) | {
         "n_trees": len(gathered.origins),
         "n_leaves": sum(gathered.census.leaves),
         "passed_over": gathered.passed_over,
@@ -56,6 +65,7 @@ def examine(gene_trees: object, options: Options) -> dict[str, Any]:
         dataset = Dataset(gathered, Assignment(gathered, options, ()), weights, workers, ends)
         sizes = dataset.families.sizes(workers)
         report["n_species"], report["species"] = dataset.n_species, dataset.names
+        report["n_leaves"], report["sparsest"] = dataset.n_leaves, _sparsest(dataset)
         report["species_from"] = dataset.species_method
         report["n_multi_copy_trees"] = sum(map(gt, sizes.leaves, sizes.species))
         problem = choose_criterion(dataset, options).problem
@@ -68,6 +78,12 @@ def describe(report: Mapping[str, Any]) -> str:
     rows = [(caption, report[key]) for key, caption in _CAPTIONS.items() if report[key] is not None]
     if report["species"]:
         rows.append(("species names", some_of(report["species"], 30)))
+    if report["sparsest"]:
+        shown = (
+            f"{row['species']!r} in {counted(row['families'], 'family', 'families')}"
+            for row in report["sparsest"]
+        )
+        rows.append(("sparsest species", ", ".join(shown)))
     if report["passed_over"]:
         rows.append(("passed over", some_of(report["passed_over"], 30)))
     rows.append(("errors", len(report["errors"])))

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any, Literal
 
 from .. import _core
-from .._options import Effort, Label, Options, Preset, Root, Species, Weights, takes_preset
+from .._options import Effort, Label, Names, Options, Preset, Root, Species, Weights, takes_preset
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
 from .._read.single_trees import SingleTree
@@ -27,6 +26,7 @@ def mulrf_supertree(
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
+    exclude: Names = None,
     weights: Weights = None,
     family_per_file: bool = False,
     decompose: bool = False,
@@ -40,11 +40,13 @@ def mulrf_supertree(
     start: object = None,
     constraints: object = None,
     bootstrap: int = 0,
-    outgroup: str | Iterable[str] | None = None,
+    outgroup: Names = None,
     root: Root | None = None,
     collapse: bool = False,
     lengths: bool = False,
     label: Label | None = None,
+    duplications: bool = False,
+    orthologs: bool = False,
     threads: int | None = None,
     executor: object = None,
     scheduler: str | None = None,
@@ -64,6 +66,7 @@ def mulrf_supertree(
         separator: What separates those fields.
         species_regex: Or a pattern whose first group is the species.
         species_tag: Or the NHX tag that holds the species.
+        exclude: Species to drop before anything else, from all the trees given.
         weights: One number for each gene tree, or the path of a file of them.
         family_per_file: The trees of each file, text or inner list are samples of one family. They
             share one weight and are resampled as one, and `weights` has a number for each.
@@ -85,6 +88,9 @@ def mulrf_supertree(
         lengths: Estimate branch lengths, in the unit of the gene trees' own.
         label: What labels the branches: "concordance", "bootstrap", "posterior" or "none". By
             default the bootstrap if there is one, and else the concordance.
+        duplications: Count the duplications on each branch, and draw them. An unrooted tree is
+            first rooted as by "auto". The accurate preset counts them on any rooted tree.
+        orthologs: Keep the genes' names, and cut the families into `Result.orthologs`.
         threads: By default, all cores.
         executor: A `concurrent.futures` executor or Dask client for replicates and further searches.
         scheduler: Or the address of a Dask scheduler.
@@ -100,6 +106,7 @@ def mulrf_supertree(
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
+        exclude=exclude,
         weights=weights,
         family_per_file=family_per_file,
         decompose=decompose,
@@ -118,6 +125,8 @@ def mulrf_supertree(
         collapse=collapse,
         lengths=lengths,
         label=label,
+        duplications=duplications,
+        orthologs=orthologs,
         threads=threads,
         executor=executor,
         scheduler=scheduler,
@@ -137,6 +146,7 @@ def mulrf_assess(
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
+    exclude: Names = None,
     weights: Weights = None,
     family_per_file: bool = False,
     decompose: bool = False,
@@ -146,11 +156,13 @@ def mulrf_assess(
     effort: Effort = "default",
     time_limit: float | None = None,
     bootstrap: int = 0,
-    outgroup: str | Iterable[str] | None = None,
+    outgroup: Names = None,
     root: Root | None = None,
     collapse: bool = False,
     lengths: bool = False,
     label: Label | None = None,
+    duplications: bool = False,
+    orthologs: bool = False,
     threads: int | None = None,
     executor: object = None,
     scheduler: str | None = None,
@@ -167,6 +179,7 @@ def mulrf_assess(
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
+        exclude=exclude,
         weights=weights,
         family_per_file=family_per_file,
         decompose=decompose,
@@ -181,6 +194,8 @@ def mulrf_assess(
         collapse=collapse,
         lengths=lengths,
         label=label,
+        duplications=duplications,
+        orthologs=orthologs,
         threads=threads,
         executor=executor,
         scheduler=scheduler,
@@ -198,6 +213,7 @@ def mulrf_score(
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
+    exclude: Names = None,
     weights: Weights = None,
     family_per_file: bool = False,
     threads: int | None = None,
@@ -213,6 +229,7 @@ def mulrf_score(
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
+        exclude=exclude,
         weights=weights,
         family_per_file=family_per_file,
         threads=threads,

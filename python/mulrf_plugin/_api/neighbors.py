@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from .. import _core
 from .._errors import InputError
-from .._options import Options, Species, Weights
+from .._options import Names, Options, Species, Weights
 from .._read.dataset import Dataset, start_workers
+from .._read.exclusion import excluded_keys
 from .._read.single_trees import SingleTree
 from .._trees.flat import FlatTree
 from .._trees.shape import is_binary
@@ -27,6 +28,7 @@ class _Neighborhood:
         tree = SingleTree(species_tree, "the species tree", self.workers).single_copy()
         self.dataset = None
         if gene_trees is None:
+            tree.drop(excluded_keys(options.exclude or (), tree.names, ()))
             self.names, self.target = tree.names, tree.target
             self.shape = tree.shape({key: number for number, key in enumerate(tree.keys)})
         else:
@@ -61,6 +63,7 @@ def spr_neighbors(
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
+    exclude: Names = None,
     weights: Weights = None,
     family_per_file: bool = False,
 ) -> Iterator[Neighbor]:
@@ -75,6 +78,7 @@ def spr_neighbors(
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
+        exclude=exclude,
         weights=weights,
         family_per_file=family_per_file,
     )
@@ -97,6 +101,7 @@ def best_spr_neighbor(
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
+    exclude: Names = None,
     weights: Weights = None,
     family_per_file: bool = False,
     threads: int | None = None,
@@ -112,6 +117,7 @@ def best_spr_neighbor(
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
+        exclude=exclude,
         weights=weights,
         family_per_file=family_per_file,
         threads=threads,

@@ -9,7 +9,7 @@ from typing import Any
 from .. import _core
 from .._assess.assessment import assess
 from .._assess.rooting import proposed_root
-from .._errors import InputError
+from .._errors import InputError, noting_warnings, some_of
 from .._options import SEARCH_ONLY, Options
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
@@ -26,23 +26,30 @@ SpeciesCheck = Callable[[int], None] | None
 
 def infer_tree(gene_trees: object, options: Options, check: SpeciesCheck = None) -> Result:
     workers = start_workers(options)
-    with connected(options) as executor:
-        return _run(Dataset.load(gene_trees, options, workers), None, options, executor, check)
+    with noting_warnings() as noted, connected(options) as executor:
+        return _run(
+            Dataset.load(gene_trees, options, workers), None, options, executor, check, noted
+        )
 
 
 def assess_tree(
     species_tree: object, gene_trees: object, options: Options, check: SpeciesCheck = None
 ) -> Result:
     workers = start_workers(options)
-    with connected(options) as executor:
+    with noting_warnings() as noted, connected(options) as executor:
         tree = SingleTree(species_tree, "the species tree", workers).single_copy()
         return _run(
-            Dataset.load(gene_trees, options, workers, tree), tree, options, executor, check
+            Dataset.load(gene_trees, options, workers, tree), tree, options, executor, check, noted
         )
 
 
 def _run(
-    dataset: Dataset, given: SingleTree | None, options: Options, executor: Any, check: SpeciesCheck
+    dataset: Dataset,
+    given: SingleTree | None,
+    options: Options,
+    executor: Any,
+    check: SpeciesCheck,
+    noted: list[str],
 ) -> Result:
     if check:
         check(len(dataset.names))
@@ -52,8 +59,12 @@ def _run(
             f"{len(dataset.names):,}; use 'thorough'"
         )
     outgroup = outgroup_species(options, dataset)
+    if options.duplications and not (options.root or outgroup or (given and given.root_side())):
+        options = options._replace(root="auto")
     criterion = choose_criterion(dataset, options)
     pieces, remarks = None, advice_on_duplications(dataset, options)
+    if dataset.excluded:
+        remarks.append(f"excluded: {some_of(sorted(dataset.excluded))}")
     if dataset.family_ends:
         remarks.append(
             f"the trees of each file count as one family: {len(dataset.family_ends):,} in all"
@@ -70,9 +81,21 @@ def _run(
     except InputError as error:
         fault = error
     settings = options.settings(n for n in Options._fields if not (given and n in SEARCH_ONLY))
-    record, genes = assess(found, root, dataset, criterion, pieces, options, settings)
-    record = record._replace(remarks=[*remarks, *record.remarks])
-    result = Result(record, genes.rows, dataset.target, [os.path.abspath(p) for p in dataset.paths])
+    record, genes, inquiry, root = assess(
+        found, root, dataset, criterion, pieces, options, settings
+    )
+    remarks += record.remarks
+    groups = None
+    if dataset.genes:
+        from .._assess.orthologs import ortholog_groups
+
+        groups, remark = ortholog_groups(
+            dataset, dataset.genes, found.shape, root.node if root else None
+        )
+        remarks.append(remark)
+    record = record._replace(remarks=remarks, warnings=[*noted, *([str(fault)] if fault else [])])
+    inputs = list(map(os.path.abspath, dataset.paths))
+    result = Result(record, genes.rows, dataset.target, inputs, inquiry, groups)
     if fault:
         fault.result = result
         raise fault

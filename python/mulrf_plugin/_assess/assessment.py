@@ -1,8 +1,6 @@
 """Gives a tree its supports, root and scores."""
 
-from __future__ import annotations
-
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import _core
 from .._options import Options
@@ -11,9 +9,17 @@ from .._reduce.criterion import Criterion
 from .._search.find import Found
 from .._trees.shape import contracted
 from .gene_table import GeneTable
+from .inquiry import Inquiry
 from .measures import edge_lengths, measure, quartets_of, remarks_on_lengths
-from .record import SURE_POSTERIOR, Record, Support
+from .record import SURE_POSTERIOR, Duplicated, Record, Support, tidy
 from .rooting import Root, weighed_root
+
+
+class Assessment(NamedTuple):
+    record: Record
+    genes: GeneTable
+    inquiry: Inquiry
+    root: Root | None
 
 
 def _supports(found: Found, dataset: Dataset, criterion: Criterion) -> list[Support | None]:
@@ -47,7 +53,7 @@ def _collapsible(found: Found, weak: set[int], root: int | None) -> set[int]:
     return dropped
 
 
-def _is_sure(measure: _core.Measure) -> bool:
+def _is_sure(measure: "_core.Measure") -> bool:
     return measure.quartets is not None and measure.quartets.posterior >= SURE_POSTERIOR
 
 
@@ -59,7 +65,7 @@ def assess(
     pieces: _core.Pieces | None,
     options: Options,
     settings: dict[str, Any],
-) -> tuple[Record, GeneTable]:
+) -> Assessment:
     measures: list[_core.Measure] = []
     if pieces and (options.reports_quartets or options.root):
         measures = measure(found.shape, dataset, pieces, options, proposed)
@@ -117,4 +123,14 @@ def assess(
         record = record._replace(
             lengths=lengths, remarks=remarks_on_lengths(measures, pieces, options)
         )
-    return record, GeneTable(dataset, found.shape, chosen, distances, options.threads)
+    genes = GeneTable(dataset, found.shape, chosen, distances, options.threads)
+    if record.rooted and (options.duplications or options.preset == "accurate"):
+        counts = _core.duplications_on(workers, dataset.families, shape)
+        duplications = [
+            Duplicated(tidy(c.count), tidy(c.families), tidy(c.informative)) for c in counts
+        ]
+        record = record._replace(duplications=duplications)
+        if options.duplications:
+            genes.check_root(workers)
+    inquiry = Inquiry(dataset, found.shape, old_nodes, criterion.min_support, options.threads)
+    return Assessment(record, genes, inquiry, chosen)

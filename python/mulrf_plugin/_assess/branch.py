@@ -27,24 +27,28 @@ class Branch(_Unpacked):
     posterior: float | None = None
     length: float | None = None
     coalescent_length: float | None = None
+    duplications: float | None = None
+    duplication_share: float | None = None
     q1_pairing: str | None = None
     q2_pairing: str | None = None
     q3_pairing: str | None = None
 
     def _replace(self, /, **changes: Any) -> "Branch":
-        later = {name: changes.pop(name) for name in QUARTET_COLUMNS if name in changes}
+        later = {name: changes.pop(name) for name in LATER_COLUMNS if name in changes}
         copy = super()._replace(**changes)
         vars(copy).update(vars(self), **later)
         return copy
 
 
-QUARTET_COLUMNS = (
+DUPLICATION_COLUMNS = ("duplications", "duplication_share")
+LATER_COLUMNS = (
     "q1",
     "q2",
     "q3",
     "posterior",
     "length",
     "coalescent_length",
+    *DUPLICATION_COLUMNS,
     "q1_pairing",
     "q2_pairing",
     "q3_pairing",

@@ -43,25 +43,28 @@ class GeneTable:
         self._families, self._shape, self._root = dataset.families, shape, root
         self._origins, self._names = dataset.origins, dataset.tree_names
         self._weights, self._distances, self._threads = dataset.weights, distances, threads
+        self._root_checked = False
 
-    def _events(self, workers: _core.Workers) -> "_core.Events":
-        def at_best_root(quick: bool) -> "_core.Events":
-            best = _core.best_root(workers, self._families, self._shape, quick)
-            return _core.events(workers, self._families, self._shape, best.node)
+    def _events(
+        self, workers: _core.Workers, root: Root | None, quick: bool = False
+    ) -> "_core.Events":
+        node = (root or _core.best_root(workers, self._families, self._shape, quick)).node
+        return _core.events(workers, self._families, self._shape, node)
 
-        if self._root is None:
-            return at_best_root(quick=False)
-        events = _core.events(workers, self._families, self._shape, self._root.node)
-        if self._root.inherited:
-            own, least = (
-                sum(e.duplications) + sum(e.losses) for e in (events, at_best_root(quick=True))
+    def check_root(self, workers: _core.Workers) -> None:
+        """Warns, once, of a root that is only where the user's tree had it, and is very costly."""
+        if self._root_checked or not (
+            self._root and self._root.inherited and is_binary(self._shape)
+        ):
+            return
+        self._root_checked = True
+        both = (self._events(workers, root, quick=True) for root in (self._root, None))
+        own, least = (sum(events.duplications) + sum(events.losses) for events in both)
+        if own > _FAR_MORE * least + 2:
+            warn(
+                f"the species tree's own root needs {own:,} duplications and losses, and another "
+                f"only {least:,}; if it is arbitrary, as ASTRAL's is, use --outgroup or --root auto"
             )
-            if own > _FAR_MORE * least + 2:
-                warn(
-                    f"the species tree's own root needs {own:,} duplications and losses, and another "
-                    f"only {least:,}; if it is arbitrary, as ASTRAL's is, use --outgroup or --root auto"
-                )
-        return events
 
     def rows(self) -> list[GeneRow]:
         workers, families, shape = _core.Workers(self._threads), self._families, self._shape
@@ -71,7 +74,8 @@ class GeneTable:
         if shape.n_nodes == 1:
             duplications, losses = [leaves - 1 for leaves in sizes.leaves], [0] * len(losses)
         elif is_binary(shape):
-            events = self._events(workers)
+            self.check_root(workers)
+            events = self._events(workers, self._root)
             duplications, losses = events.duplications, events.losses
         return [
             GeneRow(

@@ -14,7 +14,7 @@ from .rooting import Root
 _LEAST_ROOT_SHARE = 0.1
 
 
-class _Wanted(NamedTuple):
+class Wanted(NamedTuple):
     lengths: bool
     root: bool
     proposed_root: int | None
@@ -23,7 +23,7 @@ class _Wanted(NamedTuple):
 def measure(
     shape: _core.Shape, dataset: Dataset, pieces: _core.Pieces, options: Options, root: Root | None
 ) -> "list[_core.Measure]":
-    wanted = _Wanted(bool(options.lengths), bool(options.root), root.node if root else None)
+    wanted = Wanted(bool(options.lengths), bool(options.root), root.node if root else None)
     return _core.measure(dataset.workers, dataset.families, pieces, shape, wanted)
 
 

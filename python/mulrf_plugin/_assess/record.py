@@ -5,9 +5,15 @@ from typing import Any, NamedTuple
 
 from .._core import Shape
 from .._trees.names import quoted
-from .branch import QUARTET_COLUMNS, Branch
+from .branch import DUPLICATION_COLUMNS, LATER_COLUMNS, Branch
 
 SURE_POSTERIOR = 0.95
+
+
+def tidy(count: float) -> float:
+    """A count in which samples may have shares: an int if it is whole."""
+    rounded = round(count, 4)
+    return int(rounded) if rounded == int(rounded) else rounded
 
 
 class Support(NamedTuple):
@@ -36,6 +42,18 @@ class Quartets(NamedTuple):
     """For ab|cd, ac|bd and ad|bc."""
     posterior: float
     coalescent_length: float | None
+
+
+class Duplicated(NamedTuple):
+    """The duplications on one edge: their number, the families with one, and those that could show one."""
+
+    duplications: float
+    families: float
+    informative: float
+
+    @property
+    def share(self) -> float | None:
+        return round(self.families / self.informative, 4) if self.informative else None
 
 
 class Record(NamedTuple):
@@ -67,6 +85,9 @@ class Record(NamedTuple):
     lengths: list[float | None] | None = None
     """Of the edge above each node, so a root's branch is in two parts."""
     root_support: float | None = None
+    duplications: list[Duplicated] | None = None
+    """On the edge above each node; the root's came before all the species."""
+    warnings: Sequence[str] = ()
 
     @property
     def shape(self) -> Shape:
@@ -80,7 +101,9 @@ class Record(NamedTuple):
     @property
     def columns(self) -> tuple[str, ...]:
         """The attributes of a branch that were asked for."""
-        return Branch._fields + (() if self.quartets is None else QUARTET_COLUMNS)
+        if self.quartets is not None:
+            return Branch._fields + LATER_COLUMNS
+        return Branch._fields + (() if self.duplications is None else DUPLICATION_COLUMNS)
 
     def branch_nodes(self) -> list[int]:
         """One node below each internal branch. Both children of a root lie on one."""
@@ -90,14 +113,16 @@ class Record(NamedTuple):
             if support and not (self.rooted and self.parents[node] == 0 and node > 1)
         ]
 
+    def edges_of(self, node: int) -> list[int]:
+        """The nodes below the edges of one branch: two at a root, and else one."""
+        at_root = self.rooted and self.parents[node] == 0
+        return [1, self.parents.index(0, 2)] if at_root else [node]
+
     def length(self, node: int) -> float | None:
         """Of the whole branch on which the edge above `node` lies."""
-        if not self.lengths or (own := self.lengths[node]) is None:
+        if not self.lengths or self.lengths[node] is None:
             return None
-        if self.rooted and self.parents[node] == 0:
-            other = self.parents.index(0, 2) if node == 1 else 1
-            return float(f"{own + (self.lengths[other] or 0):.6g}")
-        return own
+        return float(f"{sum(self.lengths[edge] or 0 for edge in self.edges_of(node)):.6g}")
 
     def branch(self, node: int, species: tuple[str, ...] = ()) -> Branch | None:
         if not (support := self.supports[node]):
@@ -114,6 +139,10 @@ class Record(NamedTuple):
         )
         if self.lengths:
             branch.length = self.length(node)
+        if self.duplications:
+            parts = [self.duplications[edge] for edge in self.edges_of(node)]
+            branch.duplications = tidy(sum(part.duplications for part in parts))
+            branch.duplication_share = max(parts, key=lambda part: part.share or 0).share
         if self.quartets and (quartets := self.quartets[node]):
             branch.q1, branch.q2, branch.q3 = quartets.shares
             branch.posterior = quartets.posterior

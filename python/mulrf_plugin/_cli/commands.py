@@ -35,6 +35,9 @@ def _report(
         json=lambda: to_json(result.to_dict() | {"warnings": terminal.warnings}),
         branch_table=result._branch_table,
         gene_table=lambda: to_tsv(GeneRow._fields, result.genes),
+        species_table=result._species_table,
+        orthologs=result._ortholog_trees,
+        report=lambda: result._report(terminal.warnings),
         plot=lambda: result._rendered(outputs.paths["plot"]),
     )
 

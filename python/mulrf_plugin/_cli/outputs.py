@@ -11,7 +11,16 @@ from .._present.files import check_writable, write_all
 from .terminal import write_output
 
 # JSON is made last, since it holds the warnings of the others.
-_OUTPUTS = ("output", "branch_table", "gene_table", "plot", "json")
+_OUTPUTS = (
+    "output",
+    "branch_table",
+    "gene_table",
+    "species_table",
+    "orthologs",
+    "plot",
+    "report",
+    "json",
+)
 _INPUTS = ("species_tree", "species", "weights", "start", "constraints")
 
 
@@ -28,6 +37,8 @@ class Outputs:
         self.paths: dict[str, str] = {
             name: options.pop(name) for name in _OUTPUTS if name in options
         }
+        if "orthologs" in self.paths:
+            options["orthologs"] = True
         inputs = [*options.get("genes", ()), *options.get("trees", ())]
         for value in (options[name] for name in _INPUTS if name in options):
             inputs += value if isinstance(value, list) else [value]
@@ -42,7 +53,7 @@ class Outputs:
             taken.add(real)
             if path != "-":
                 check_writable(path, inputs)
-            if name == "output" and os.path.dirname(real) in folders:
+            if name in ("output", "orthologs") and os.path.dirname(real) in folders:
                 warn(
                     f"{path} is in the input folder, where a later run would read it as a gene tree"
                 )

@@ -18,6 +18,8 @@ Point = tuple[float, float]
 # Blue and vermilion are from Okabe and Ito's colour-blind-safe palette.
 _COLOURS = ("#0072B2", "#D55E00", "#C8C8C8")
 _INK = "#333333"
+_DUPLICATED, _DUPLICATED_INK = "#009E73", "#00664A"
+_LEAST_SHARE_DRAWN, _LEAST_SHARE_WRITTEN = 0.01, 0.1
 _BAR = 0.76  # of the shortest branch
 _PIE = 0.31  # its radius, in rows
 # With the longest names, still within the 200 inches that PDF viewers allow.
@@ -49,8 +51,9 @@ class Drawing:
         self._of_quartets = record.quartets is not None and (
             record.label == "posterior" or record.settings.get("preset") == "accurate"
         )
+        self._duplications = record.duplications if record.settings.get("duplications") else None
         names = 0.2 + min(max(map(len, record.species)), 120) * self._font * 0.0088
-        left, foot = (0.45, 0.5) if layout.to_scale else (0.2, 0.15)
+        left, foot = (0.45, 0.5) if layout.to_scale else (0.45 if self._duplications else 0.2, 0.15)
         width = max(left + 0.1 + deepest * self._unit + names, 5.6)
         self.figure = Figure(
             figsize=(width, len(rows) * self._row + 0.85 + foot), facecolor="white"
@@ -62,6 +65,7 @@ class Drawing:
         self._draw_branches()
         self._draw_charts()
         self._write_labels(labels)
+        self._mark_duplications()
         if layout.to_scale:
             self._draw_scale_bar(deepest, self._bottom + 0.35 / self._row)
         self._write_legend()
@@ -150,6 +154,41 @@ class Drawing:
                 color=_INK,
             )
 
+    def _mark_duplications(self) -> None:
+        """Under the middle of each branch, with an area in proportion to the share."""
+        if not self._duplications:
+            return
+        marks = []
+        for node in self._shown:
+            if (share := self._duplications[node].share or 0) >= _LEAST_SHARE_DRAWN:
+                start = self._x[self._record.parents[node]] if node else -0.3 / self._unit
+                x, y = (
+                    (start + self._x[node]) / 2,
+                    self._layout.rows[node] + (0 if self._layout.to_scale else 0.3),
+                )
+                marks.append((x, y, share * (0.6 * 72 * self._row) ** 2))
+                if share >= _LEAST_SHARE_WRITTEN:
+                    # On the side that the branch's own label leaves free.
+                    above = (
+                        self._layout.to_scale and y > self._layout.rows[self._record.parents[node]]
+                    )
+                    offset = 0.12 + 0.45 * share**0.5
+                    self._axes.text(
+                        x,
+                        y - offset if above else y + offset,
+                        f"{share:.0%}",
+                        ha="center",
+                        va="bottom" if above else "top",
+                        size=self._font - 2.5,
+                        color=_DUPLICATED_INK,
+                        weight="bold",
+                    )
+        if marks:
+            xs, ys, areas = zip(*marks, strict=True)
+            self._axes.scatter(
+                xs, ys, areas, _DUPLICATED, marker="D", edgecolors="white", linewidths=0.4, zorder=4
+            )
+
     def _draw_scale_bar(self, deepest: float, row: float) -> None:
         power = 10.0 ** math.floor(math.log10(deepest / 4))
         length = max(power * n for n in (1, 2, 5) if n == 1 or power * n <= deepest / 4)
@@ -167,6 +206,8 @@ class Drawing:
             title += f" Species {self._rows.start + 1:,} to {self._rows.stop:,} of {n_species:,}."
         if any(map(self._is_unmeasured, range(len(self._x)))):
             title += "\nDotted: no family measures the length."
+        if self._duplications:
+            title += "\nDiamonds: families with a duplication there, of those that could show one."
         self.figure.legend(
             handles=[
                 Patch(facecolor=c, label=name) for name, c in zip(parts, _COLOURS, strict=True)

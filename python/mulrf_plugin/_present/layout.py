@@ -15,8 +15,10 @@ class Layout(NamedTuple):
     children: list[list[int]]
     """The smaller first."""
     rows: list[float]
+    steps: list[float]
+    """From the root, such that the tips line up."""
     depths: list[float]
-    """From the root, in lengths if `to_scale`, and else in steps that line up the tips."""
+    """From the root, in lengths if `to_scale`, and else in steps."""
     to_scale: bool
 
 
@@ -35,10 +37,11 @@ def lay_out(record: Record) -> Layout:
         if below := children[node]:
             steps[node] = 1 + max(steps[child] for child in below)
             rows[node] = (rows[below[0]] + rows[below[-1]]) / 2
+    level = [float(steps[0] - own) for own in steps]
     measured = [length for length in record.lengths or () if length is not None]
     if not (record.lengths and any(measured)):
-        return Layout(children, rows, [steps[0] - own for own in steps], to_scale=False)
+        return Layout(children, rows, level, level, to_scale=False)
     nominal, depths = _UNMEASURED * sum(measured) / len(measured), [0.0]
     for parent, length in zip(record.parents[1:], record.lengths[1:], strict=True):
         depths.append(depths[parent] + (nominal if length is None else length))
-    return Layout(children, rows, depths, to_scale=True)
+    return Layout(children, rows, level, depths, to_scale=True)

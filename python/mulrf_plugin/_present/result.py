@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from .._assess.branch import Branch
 from .._assess.gene_table import GeneRow
+from .._assess.inquiry import Inquiry
 from .._assess.record import Record
-from .._errors import counted
+from .._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
+from .._errors import InputError, counted, noting_warnings
 from .._trees.flat import FlatTree
 from .._trees.libraries import Target
-from .._trees.shape import smaller_side, subtree_ends
+from .._trees.shape import leaves_of, smaller_side, subtree_ends
 from . import storage, tree_text
 from .summary import summarize
 from .tables import format_number, to_tsv
@@ -32,8 +34,11 @@ class Result:
         genes: Callable[[], list[GeneRow]],
         target: Target,
         inputs: Sequence[str] = (),
+        inquiry: Inquiry | None = None,
+        orthologs: list[OrthologGroup] | None = None,
     ) -> None:
         self._record, self._gene_rows, self._target, self._inputs = record, genes, target, inputs
+        self._inquiry, self._orthologs = inquiry, orthologs
 
     @property
     def score(self) -> float:
@@ -97,6 +102,42 @@ class Result:
         """Each gene tree's source, size, distance, duplications and losses."""
         return self._gene_rows()
 
+    @cached_property
+    def species_table(self) -> list[SpeciesRow]:
+        """Each species' families, leaves and copies, and how firmly it is placed."""
+        return self._asked("the species table").species_rows(self._record)
+
+    @cached_property
+    def duplications(self) -> list[CladeDuplications] | None:
+        """Those on the branch to each clade of the rooted tree; None unless they were counted."""
+        record, rows = self._record, []
+        for node, end in enumerate(subtree_ends(record.parents) if record.duplications else ()):
+            clade = tuple(record.species[s] for s in sorted(leaves_of(record.labels[node:end])))
+            found = (record.duplications or [])[node]
+            rows.append(CladeDuplications(clade, *found, found.share))
+        return rows or None
+
+    @property
+    def orthologs(self) -> list[OrthologGroup]:
+        """The families' single-copy groups of four or more genes. Needs `orthologs=True`."""
+        if self._orthologs is None:
+            raise InputError("this run did not keep the genes' names; run it with orthologs=True")
+        return list(self._orthologs)
+
+    def votes(self, branch: Branch | str | Iterable[str]) -> list[FamilyVotes]:
+        """Each family's three votes at one of `branches`, or at the branch that sets some species apart."""
+        from .._assess.sides import node_of_side
+
+        side = branch.species if isinstance(branch, Branch) else branch
+        return self._asked("the families' votes").votes(node_of_side(self._record, side))
+
+    def _asked(self, what: str) -> Inquiry:
+        if self._inquiry is None:
+            raise InputError(
+                f"{what} cannot be had from this stored result; run the gene trees again"
+            )
+        return self._inquiry
+
     def newick(self, *, supports: bool = True, lengths: bool = True) -> str:
         """The tree, with the labels that `label=` chose, and its lengths if it has any."""
         flat = self._flat()
@@ -126,6 +167,9 @@ class Result:
             fields["root_support"] = record.root_support
         if record.settings.get("lengths"):
             fields["terminal_lengths"] = self.terminal_lengths
+        if self.duplications:
+            rows = (row._asdict() | {"species": list(row.species)} for row in self.duplications)
+            fields["duplications"] = list(rows)
         branches = [
             {name: getattr(branch, name) for name in record.columns}
             | {"species": list(branch.species)}
@@ -146,6 +190,18 @@ class Result:
         """Write `genes` as tab-separated text."""
         self._write(path, to_tsv(GeneRow._fields, self.genes))
 
+    def write_species_table(self, path: str | os.PathLike[str]) -> None:
+        """Write `species_table` as tab-separated text."""
+        self._write(path, self._species_table())
+
+    def write_orthologs(self, path: str | os.PathLike[str]) -> None:
+        """Write `orthologs` as Newick, one a line, each with its name as the label of its root."""
+        self._write(path, self._ortholog_trees())
+
+    def write_report(self, path: str | os.PathLike[str]) -> None:
+        """Write one HTML page, which works offline, on the tree and the evidence for it."""
+        self._write(path, self._report())
+
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Draw the tree with matplotlib, and save it as PNG, SVG or PDF if given a path."""
         from . import figure
@@ -165,6 +221,24 @@ class Result:
 
         check_writable(os.fsdecode(path), self._inputs)
         write_all({os.fsdecode(path): content})
+
+    def _species_table(self) -> str:
+        return to_tsv(self.species_table[0]._fields, self.species_table)
+
+    def _ortholog_trees(self) -> str:
+        return "".join(group.newick + "\n" for group in self.orthologs)
+
+    def _report(self, warnings: Sequence[str] = ()) -> str:
+        from .report import page
+
+        with noting_warnings() as later:
+            genes, species = self.genes, self._species_rows_if_any()
+        noted = dict.fromkeys([*self._record.warnings, *warnings, *later])
+        record = self._record._replace(warnings=list(noted))
+        return page(record, self.newick(), self._labels, genes, species, self._inquiry)
+
+    def _species_rows_if_any(self) -> list[SpeciesRow]:
+        return self.species_table if self._inquiry or "species_table" in vars(self) else []
 
     def _branch_table(self) -> str:
         columns = self._record.columns
@@ -189,6 +263,9 @@ class Result:
             branch = record.branch(node)
             values = {name: getattr(branch, name, None) for name in record.columns}
             values |= {"length": record.length(node), "support": label}
+            if record.duplications:
+                found = record.duplications[node]
+                values |= {"duplications": found.duplications, "duplication_share": found.share}
             if node == 0:
                 values["root_support"] = record.root_support
             annotations.append({k: v for k, v in values.items() if isinstance(v, int | float)})
@@ -214,9 +291,15 @@ class Result:
             "record": storage.as_built_ins(self._record),
             "genes": [tuple(row) for row in self.genes],
             "library": self._target.library,
+            "species_table": [tuple(row) for row in self._species_rows_if_any()],
+            "orthologs": self._orthologs and [tuple(group) for group in self._orthologs],
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._record = storage.restored(state["record"], state["format"])
-        self._target = Target(state["library"])
+        state = storage.migrated(state)
+        self._record, self._target = storage.restored(state["record"]), Target(state["library"])
         self._gene_rows, self._inputs = lambda: [GeneRow(*row) for row in state["genes"]], ()
+        self._inquiry, groups = None, state["orthologs"]
+        self._orthologs = groups and [OrthologGroup(*group) for group in groups]
+        if state["species_table"]:
+            self.species_table = [SpeciesRow(*row) for row in state["species_table"]]

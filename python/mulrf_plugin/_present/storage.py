@@ -4,34 +4,36 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._assess.record import Quartets, Record, Support
+from .._assess.record import Duplicated, Quartets, Record, Support
 from .._errors import InputError
 
 FORMAT = 2
+_ROWS = {"supports": Support, "quartets": Quartets, "duplications": Duplicated}
 
 
 def as_built_ins(record: Record) -> dict[str, Any]:
-    def plain(rows: list[Any] | None) -> list[Any] | None:
-        return rows and [row and tuple(row) for row in rows]
-
-    return record._asdict() | {
-        "supports": plain(record.supports),
-        "quartets": plain(record.quartets),
-    }
+    fields = record._asdict()
+    for name in _ROWS:
+        fields[name] = fields[name] and [row and tuple(row) for row in fields[name]]
+    return fields
 
 
-def _from_format_1(fields: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 had no quartet support, lengths or root support."""
-    return fields | {"remarks": (), "quartets": None, "lengths": None, "root_support": None}
+def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 had only the tree, its concordance, its scores and the gene table."""
+    lacking = dict.fromkeys(("quartets", "lengths", "root_support", "duplications"))
+    record = state["record"] | lacking | {"remarks": (), "warnings": ()}
+    return state | {"format": 2, "record": record, "species_table": [], "orthologs": None}
 
 
-def restored(fields: dict[str, Any], stored_format: int) -> Record:
-    if stored_format > FORMAT:
+def migrated(state: dict[str, Any]) -> dict[str, Any]:
+    if state["format"] > FORMAT:
         raise InputError("this result was stored by a newer mulrf-plugin; upgrade to open it")
-    if stored_format == 1:
-        fields = _from_format_1(fields)
-    supports = [values and Support(*values) for values in fields["supports"]]
-    quartets = fields["quartets"] and [
-        values and Quartets(*values) for values in fields["quartets"]
-    ]
-    return Record(**fields)._replace(supports=supports, quartets=quartets)
+    return _from_format_1(state) if state["format"] == 1 else state
+
+
+def restored(fields: dict[str, Any]) -> Record:
+    rows: dict[str, Any] = {
+        name: fields[name] and [values and row(*values) for values in fields[name]]
+        for name, row in _ROWS.items()
+    }
+    return Record(**fields | rows)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from .._assess.record import SURE_POSTERIOR, Record
-from .._errors import counted
+from .._errors import counted, some_of
+from .._trees.shape import leaves_of, subtree_ends
 from .tables import format_number
 
 
@@ -43,10 +44,31 @@ def _tree(record: Record) -> str:
     return f"the tree is {rooting}; {labels[record.label]}{lengths}"
 
 
+def _duplications(record: Record) -> str:
+    found = record.duplications or []
+    if not (total := sum(edge.duplications for edge in found)):
+        return (
+            "no family has a duplication"
+            if found
+            else "an unrooted tree has no duplications counted"
+        )
+    node = max(range(len(found)), key=lambda node: found[node].families)
+    clade = sorted(leaves_of(record.labels[node : subtree_ends(record.parents)[node]]))
+    place = (
+        f"on the branch to {some_of([record.species[s] for s in clade], 3)}"
+        if node
+        else "before the root"
+    )
+    share = f"{found[node].share or 0:.0%} of the families that could show one"
+    return f"{total:,.0f} duplications; they are commonest {place}, in {share}"
+
+
 def summarize(record: Record) -> str:
     data = (
         f"{counted(len(record.gene_scores), 'gene tree')}, {record.n_species:,} species, "
         f"{counted(record.n_leaves, 'leaf', 'leaves')}; species from {record.species_from}"
     )
     lines = [data, *record.notes, *record.remarks, _score(record), _branches(record), _tree(record)]
+    if record.settings.get("duplications"):
+        lines.append(_duplications(record))
     return "\n".join(lines)

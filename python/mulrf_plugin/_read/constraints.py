@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from .. import _core
 from .._core import Shape
@@ -13,6 +13,7 @@ from .._trees import libraries
 from .._trees.names import name_key, unquoted
 from .._trees.shape import count_below, internal_edges, leaves_of, subtree_ends
 from . import files
+from .dataset import Dataset
 from .rules import as_name
 from .single_trees import SingleTree, species_numbers
 from .streams import encoded
@@ -35,7 +36,11 @@ def _clade_statements(text: str) -> list[list[str]]:
     return [clade for clade in clades if clade]
 
 
-def _tree_of_clades(clades: list[list[str]], index: Mapping[str, int], where: str) -> Shape:
+def _tree_of_clades(clades: list[list[str]], dataset: Dataset, where: str) -> Shape:
+    index = dataset.index
+    clades = [
+        [name for name in clade if name_key(name) not in dataset.excluded] for clade in clades
+    ]
     species_numbers([name for clade in clades for name in clade], index, where)
     everyone = frozenset(index.values())
     sides: dict[frozenset[int], list[str]] = {}
@@ -73,7 +78,7 @@ def _tree_of_clades(clades: list[list[str]], index: Mapping[str, int], where: st
     return Shape(parents, labels)
 
 
-def read_constraints(source: object, index: Mapping[str, int], workers: _core.Workers) -> Shape:
+def read_constraints(source: object, dataset: Dataset) -> Shape:
     where = "the constraint"
     if isinstance(source, str | os.PathLike):
         text = path = os.fsdecode(source)
@@ -82,7 +87,7 @@ def read_constraints(source: object, index: Mapping[str, int], workers: _core.Wo
         if not _STARTS_AS_TREE.match(text):
             if not (clades := _clade_statements(text)):
                 raise InputError(f"{where} is empty; write one clade a line, like: goose, duck;")
-            return _tree_of_clades(clades, index, where)
+            return _tree_of_clades(clades, dataset, where)
         source = encoded(text)
     elif not libraries.library_of(source):
         listed = list(source) if isinstance(source, Iterable) else [None]
@@ -91,10 +96,10 @@ def read_constraints(source: object, index: Mapping[str, int], workers: _core.Wo
                 "constraints must be a path, text, a tree, or clades like [['goose', 'duck']]"
             )
         named = [[as_name(name) or "" for name in clade or ()] for clade in listed]
-        return _tree_of_clades(named, index, where)
-    tree = SingleTree(source, where, workers).single_copy()
-    species_numbers(tree.names, index, where)
-    shape = tree.shape(index)
+        return _tree_of_clades(named, dataset, where)
+    tree = SingleTree(source, where, dataset.workers).single_copy().drop(dataset.excluded)
+    species_numbers(tree.names, dataset.index, where)
+    shape = tree.shape(dataset.index)
     if not internal_edges(shape):
         warn(
             f"{where}: this tree has no internal branch, so it constrains nothing; to make "

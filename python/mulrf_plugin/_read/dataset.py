@@ -74,6 +74,14 @@ class Scores(NamedTuple):
     by_family: list[float]
 
 
+class Genes(NamedTuple):
+    """The leaves as the user named them: each label's text and species."""
+
+    leaves: _core.Genes
+    names: list[str]
+    species: list[int]
+
+
 class Dataset:
     """Species are numbered by sorted name, so the way the trees arrived cannot change a result."""
 
@@ -85,11 +93,14 @@ class Dataset:
         workers: _core.Workers,
         ends: list[int] | None,
         species_tree: SingleTree | None = None,
+        keeps_genes: bool = False,
     ) -> None:
         keys = [name_key(name) for name in assignment.species]
         spelling = dict(zip(keys[::-1], assignment.species[::-1], strict=True))
         self.n_species = len(spelling)
+        self.excluded = assignment.excluded
         if species_tree:
+            species_tree.drop(self.excluded)
             _refuse_missing_species(species_tree, keys, assignment)
             spelling = dict(zip(species_tree.keys, species_tree.names, strict=True))
         if len(spelling) > _core.MAX_SPECIES:
@@ -107,6 +118,9 @@ class Dataset:
         self.origins, self.tree_names = gathered.origins, gathered.forest.names()
         self.paths, self.target = gathered.paths, gathered.target
         numbers = [self.index[key] for key in keys]
+        self.genes = (
+            Genes(_core.Genes(gathered.forest), assignment.labels, numbers) if keeps_genes else None
+        )
         self.families = _core.Families.take(
             workers, gathered.forest, numbers, len(self.names), weights, ends
         )
@@ -124,7 +138,7 @@ class Dataset:
         assignment = Assignment(gathered, options, set(tree.keys) if tree else ())
         ends = family_ends(gathered, options)
         weights = weights_of_trees(options.weights, gathered.forest.weights(), ends)
-        dataset = cls(gathered, assignment, weights, workers, ends, tree)
+        dataset = cls(gathered, assignment, weights, workers, ends, tree, bool(options.orthologs))
         maps = options.species if isinstance(options.species, list | tuple) else [options.species]
         dataset.paths += paths_among([*maps, options.weights])
         dataset.paths += tree.paths if tree else []

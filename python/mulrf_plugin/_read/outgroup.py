@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from .._core import Shape
 from .._errors import InputError, some_of
 from .._options import Options
+from .._trees.names import name_key
 from .._trees.shape import count_below, leaves_of, subtree_ends
 from .dataset import Dataset
-from .rules import as_name, listed_names
+from .rules import given_names
 from .single_trees import species_numbers
 
 
 def outgroup_species(options: Options, dataset: Dataset) -> set[int] | None:
-    outgroup = options.outgroup
-    if outgroup is None:
+    if options.outgroup is None:
         return None
-    names = []
-    for item in (
-        [outgroup] if isinstance(outgroup, str) or not isinstance(outgroup, Iterable) else outgroup
-    ):
-        names += listed_names(as_name(item) or "", dataset.index)
+    names = given_names(options.outgroup, dataset.index)
+    if both := [name for name in names if name_key(name) in dataset.excluded]:
+        raise InputError(
+            f"the outgroup has excluded species: {some_of(both)}; keep them, or choose another"
+        )
     species = set(species_numbers(names, dataset.index, "the outgroup"))
     if not 0 < len(species) < len(dataset.names):
         raise InputError("the outgroup must have at least one species, and leave at least one out")

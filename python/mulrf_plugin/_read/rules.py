@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 
 from .._errors import InputError
 from .._trees.names import name_key
@@ -60,11 +60,17 @@ def as_name(value: object) -> str | None:
     return None if value is None or value != value else str(value)
 
 
-def listed_names(text: str, known: Collection[str]) -> list[str]:
+def _listed_names(text: str, known: Collection[str]) -> list[str]:
     """`A,B` is two names, unless it is the key of one."""
     if name_key(text) in known:
         return [text]
     return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def given_names(value: object, known: Collection[str]) -> list[str]:
+    """From one name, several with commas between, or a collection of those."""
+    items = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
+    return [name for item in items for name in _listed_names(as_name(item) or "", known)]
 
 
 def callable_rule(function: Callable[[str], object]) -> Rule:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 from .. import _core
 from .._core import Shape
 from .._errors import InputError, some_of
+from .._trees.flat import FlatTree
 from .._trees.names import name_key, near_matches
 from .._trees.shape import subtree_ends
 from .sources import Gathered
@@ -32,12 +33,36 @@ class SingleTree:
         self.where = f"{role} ({gathered.origins[0].source})"
         if len(gathered.flat_trees) > 1:
             raise InputError(f"{self.where} holds {len(gathered.flat_trees):,} trees; give one")
-        self._flat = flat = gathered.flat_trees[0]
+        self._take(gathered.flat_trees[0])
+        self.target, self.paths = gathered.target, gathered.paths
+        self.is_object = bool(gathered.libraries)
+
+    def _take(self, flat: FlatTree) -> None:
+        self._flat = flat
         self._leaves = [node for node in range(len(flat.parents)) if flat.is_leaf(node)]
         self.names = [flat.names[node] or "" for node in self._leaves]
         self.keys = [name_key(name) for name in self.names]
-        self.target, self.paths = gathered.target, gathered.paths
-        self.is_object = bool(gathered.libraries)
+
+    def drop(self, keys: Set[str]) -> SingleTree:
+        """Prunes these species. A root on one of them moves to where the others part."""
+        if keys.isdisjoint(self.keys):
+            return self
+        parents, kept = self._flat.parents, {0}
+        for node in (
+            node for node, key in zip(self._leaves, self.keys, strict=True) if key not in keys
+        ):
+            while node not in kept:
+                kept.add(node)
+                node = parents[node]
+        if len(kept) == 1:
+            raise InputError(f"{self.where} has only excluded species; leave it out, or keep some")
+        number = {old: new for new, old in enumerate(sorted(kept))}
+        names = [self._flat.names[old] for old in number]
+        was_rooted = self.root_side() is not None
+        self._take(
+            FlatTree([number.get(parents[old], -1) for old in number], names, rooted=was_rooted)
+        )
+        return self
 
     def single_copy(self) -> SingleTree:
         if repeated := [key for key, count in Counter(self.keys).items() if count > 1]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Iterator, Mapping
+from itertools import compress
+from typing import Any, TypeVar
 
 from .._errors import InputError, counted, some_of, warn
 from .._options import Options
@@ -14,23 +15,46 @@ from . import rules
 from .diagnosis import Diagnosis, hardly_recur
 from .sources import Gathered
 
+Name = TypeVar("Name", bound=str | None)
+
 
 class Assignment:
     """`species[k]` is the species of the forest's label k; `method` says how it was found."""
 
     def __init__(self, gathered: Gathered, options: Options, known: Collection[str]) -> None:
         """`known` are the keys of a species tree's names, which need no further vouching."""
-        self._gathered = gathered
-        labels = gathered.forest.labels()
-        self._labels, self._tags = labels.names, labels.tags
+        self._gathered, self._known, exclude = gathered, known, options.exclude
+        self._exclude = list(exclude) if isinstance(exclude, Iterator) else exclude
+        self._from_cogent3 = "cogent3" in gathered.libraries
+        self.excluded: set[str] = set()
+        """The keys of the species that were dropped."""
+        self._read_labels()
+        self.species, self.method = self._assign(options, known)
+
+    def _read_labels(self) -> None:
+        labels = self._gathered.forest.labels()
+        self.labels, self._tags = labels.names, labels.tags
         if any(self._tags):
             from .._trees.phyloxml import with_one_field
 
             self._tags = with_one_field(self._tags)
-        self._census = gathered.census
-        self._from_cogent3 = "cogent3" in gathered.libraries
+        self._census = self._gathered.census
         self.n_leaves = sum(self._census.leaves)
-        self.species, self.method = self._assign(options, known)
+
+    def _without_excluded(self, found: list[Name]) -> list[Name]:
+        """Drops their leaves from the trees too. A leaf that has no species goes by its label."""
+        if self._exclude is None:
+            return found
+        from .exclusion import excluded_keys
+
+        names = [str(name or label) for name, label in zip(found, self.labels, strict=True)]
+        self.excluded = excluded_keys(self._exclude, names, self._known)
+        stays = [name_key(name) not in self.excluded for name in names]
+        if not any(stays):
+            raise InputError("--exclude leaves no species; keep some")
+        self._gathered.drop_labels([label for label, kept in enumerate(stays) if not kept])
+        self._read_labels()
+        return list(compress(found, stays))
 
     def first_use(self, label: int) -> str:
         return str(self._gathered.origins[self._census.first_tree[label]])
@@ -53,10 +77,11 @@ class Assignment:
             raise InputError("--partial-map needs --map to give the species of some leaves")
         if options.separator != "_" and options.species_field is None:
             raise InputError("--separator needs --species-field to say which field is the species")
-        if options.species_tag is not None or (not chosen and all(self._tags)):
+        if options.species_tag is not None or (not chosen and self._all_tagged()):
             tag = options.species_tag
             method = f"the {tag}= tag" if tag else "the NHX S= tag or phyloXML taxonomy"
-            return self._complete(self._tags, method, lambda _: "add the tag, or use --map"), method
+            tags = self._without_excluded(self._tags)
+            return self._complete(tags, method, lambda _: "add the tag, or use --map"), method
         if not chosen:
             return self._from_labels(known), "the leaf labels"
         if options.species_field is not None:
@@ -78,8 +103,18 @@ class Assignment:
             )
         return self._by_rule(rule, method), method
 
+    def _all_tagged(self) -> bool:
+        """A stray leaf without a tag does not count if it is excluded."""
+        if self._exclude is None or not any(self._tags):
+            return all(self._tags)
+        strays = set(map(name_key, rules.given_names(self._exclude, ())))
+        return all(
+            tag or name_key(label) in strays
+            for label, tag in zip(self.labels, self._tags, strict=True)
+        )
+
     def _from_labels(self, known: Collection[str]) -> list[str]:
-        labels = self._without_cogent3_suffixes(self._labels)
+        labels = self._without_excluded(self._without_cogent3_suffixes(self.labels))
         if any(self._tags):
             bare = [label for label, tag in zip(labels, self._tags, strict=True) if not tag]
             warn(f"species tags were not used, because some leaves have none: {some_of(bare)}")
@@ -91,34 +126,36 @@ class Assignment:
         return Diagnosis(names, self._census, self._gathered.origins)
 
     def _by_rule(self, rule: rules.Rule, method: str) -> list[str]:
-        found = list(map(rule, self._labels))
-        for index, label in enumerate(self._labels if self._from_cogent3 else ()):
+        found = list(map(rule, self.labels))
+        for index, label in enumerate(self.labels if self._from_cogent3 else ()):
             if not found[index] and (copy := re.fullmatch(COGENT3_COPY, label)):
                 found[index] = rule(copy[1])
+        found = self._without_excluded(self._without_cogent3_suffixes(found))
         species = self._complete(found, method, lambda _: "change it, or use --map")
-        species = self._without_cogent3_suffixes(species)
         if hardly_recur(len(set(species)), self.n_leaves, len(self._gathered.origins)):
             warn(f"by {method}, nearly every leaf is a species of its own ({some_of(species, 3)})")
-        elif species != self._labels:
+        elif species != self.labels:
             self._diagnosis(species).report_near_names()
         return species
 
     def _from_maps(self, sources: list[Any], partial: bool) -> tuple[list[str], str]:
         from .maps import Maps
 
-        keys = [name_key(label) for label in self._labels]
+        keys = [name_key(label) for label in self.labels]
         maps = Maps(sources, set(keys))
         entries = [maps.table.entry(key) for key in keys]
         for index, key in enumerate(keys if self._from_cogent3 else ()):
             if entries[index] is None and (copy := re.fullmatch(COGENT3_COPY, key)):
                 entries[index] = maps.table.entry(copy[1])
         maps.table.refuse_conflicts(entries, maps.name)
-        found = [entry and maps.table.species_of[entry] for entry in entries]
+        found = self._without_excluded(
+            [entry and maps.table.species_of[entry] for entry in entries]
+        )
         if not partial or all(found):
             species = self._complete(found, maps.name, maps.remedy, maps.table.species_of)
             self._diagnosis(species).report_near_names()
             return species, maps.name
-        labels = self._without_cogent3_suffixes(self._labels)
+        labels = self._without_cogent3_suffixes(self.labels)
         species = [name or label for name, label in zip(found, labels, strict=True)]
         self._diagnosis(species).report(refuse=False)
         return (
@@ -135,7 +172,7 @@ class Assignment:
     ) -> list[str]:
         missing = [index for index, species in enumerate(found) if not species]
         if missing:
-            names = [self._labels[index] for index in missing]
+            names = [self.labels[index] for index in missing]
             leaves = sum(self._census.leaves[index] for index in missing)
             raise InputError(
                 f"{counted(leaves, 'leaf has', 'leaves have')} no species by {method}: "
@@ -144,6 +181,6 @@ class Assignment:
             )
         return [species for species in found if species]
 
-    def _without_cogent3_suffixes(self, names: list[str]) -> list[str]:
-        original = cogent3_copies(names) if self._from_cogent3 else {}
+    def _without_cogent3_suffixes(self, names: list[Name]) -> list[Name]:
+        original: dict[Any, Any] = cogent3_copies(filter(None, names)) if self._from_cogent3 else {}
         return [original.get(name, name) for name in names] if original else names

@@ -28,12 +28,13 @@ def _start_and_constraint(options: Options, dataset: Dataset) -> tuple[Shape | N
     dataset.paths += paths_among([options.start, options.constraints])
     if options.start is not None:
         tree = SingleTree(options.start, "the start tree", dataset.workers).single_copy()
+        tree.drop(dataset.excluded)
         species_numbers(tree.names, dataset.index, tree.where)
         start = tree.shape(dataset.index)
     if options.constraints is not None:
         from .._read.constraints import read_constraints, refuse_contradiction
 
-        constraint = read_constraints(options.constraints, dataset.index, dataset.workers)
+        constraint = read_constraints(options.constraints, dataset)
         if start:
             refuse_contradiction(constraint, start, dataset.names, tree.where, dataset.workers)
     return start, constraint

@@ -1,6 +1,7 @@
 //! The private module `mulrf_plugin._core`. Its documentation is the stub, `_core.pyi`.
 
 mod assess;
+mod explain;
 mod neighbors;
 mod read;
 mod record;
@@ -17,6 +18,8 @@ mod _core {
     use crate::assess::{
         best_root, branch_counts, distances, events, measure, mul_tree_distance, split_counts,
     };
+    #[pymodule_export]
+    use crate::explain::{Genes, Poll, duplications_on};
     #[pymodule_export]
     use crate::neighbors::Neighbors;
     #[pymodule_export]

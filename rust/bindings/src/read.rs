@@ -88,7 +88,12 @@ impl Forest {
             tree.push(parents[node].cast_unsigned(), label);
         }
         self.0.trees.push(tree.unrooted());
-        self.0.notes.push(Notes { name, weight, ..Notes::default() });
+        self.0.notes.push(Notes {
+            name,
+            weight,
+            root_split: tree.root_split(),
+            ..Notes::default()
+        });
         Ok(())
     }
 

@@ -15,6 +15,7 @@ use crate::trees::Shape;
 use crate::workers::Workers;
 
 record!(Sizes { leaves: Vec<usize>, species: Vec<usize> });
+record!(Occupancy { families: Vec<f64>, leaves: Vec<f64> });
 record!(SupportSurvey {
     lowest: f32,
     highest: f32,
@@ -64,6 +65,12 @@ impl Families {
         let families = self.inner.clone();
         let (leaves, species) = workers.run(py, move |_| families.sizes().into_iter().unzip())?;
         Ok(Sizes { leaves, species })
+    }
+
+    fn occupancy(&self, py: Python) -> Occupancy {
+        let (families, leaves) =
+            py.detach(|| self.inner.occupancy(&self.samples).into_iter().unzip());
+        Occupancy { families, leaves }
     }
 
     fn survey_supports(&self, py: Python) -> SupportSurvey {

@@ -79,7 +79,7 @@ impl Guide {
 
     /// For each internal branch, the least species of its four subtrees as [`Quartets`] orders them,
     /// and whether that order swaps the second and third pairing.
-    pub fn names(&self) -> impl Fn(usize) -> ([u32; 4], bool) {
+    pub fn names(&self) -> impl Fn(usize) -> ([u32; 4], bool) + Sync {
         let tree = &self.tree;
         let mut below = tree.tree.label.clone();
         for node in (1..below.len()).rev() {

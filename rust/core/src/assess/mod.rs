@@ -2,11 +2,15 @@
 
 pub mod clock;
 pub mod compare;
+pub mod duplications;
 pub mod lengths;
 pub mod measure;
 pub mod observe;
+pub mod orthologs;
 pub mod posterior;
+pub mod pulls;
 pub mod reconcile;
 pub mod root;
 pub mod score;
+pub mod stability;
 pub mod support;

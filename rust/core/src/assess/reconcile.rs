@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -12,7 +13,7 @@ use crate::control::Control;
 use crate::trees::binary::{BinaryTree, down, up};
 use crate::trees::range_min::Ancestors;
 use crate::trees::resolve::{Resolved, resolve_like};
-use crate::trees::tree::{NONE, Tree, children};
+use crate::trees::tree::{Tree, children};
 
 /// How many visits of gene leaves it is worth to try every root.
 pub const EXHAUSTIVE_LEAF_VISITS: usize = 100_000_000;
@@ -29,6 +30,10 @@ impl Events {
     pub fn total(self) -> u64 {
         self.duplications + self.losses
     }
+
+    fn cost(self) -> (u64, u64) {
+        (self.total(), self.duplications)
+    }
 }
 
 /// A gene subtree: the species node that it maps to, and the events within it.
@@ -43,6 +48,8 @@ struct Family {
     tree: BinaryTree,
     species: Vec<u32>,
 }
+
+type Buffers = (Vec<u64>, Vec<u32>, Vec<Mapped>, Vec<Events>);
 
 pub struct Reconciler<'a> {
     species_tree: &'a Tree,
@@ -72,17 +79,23 @@ impl<'a> Reconciler<'a> {
 
     /// Each family's events when the species tree is rooted above `node`.
     pub fn events(&self, node: usize) -> Vec<Events> {
-        let rooted = self.species_tree.rerooted(node);
-        let ancestors = Ancestors::new(&rooted.parent);
-        let mut node_of = vec![0; rooted.leaf_labels().count()];
-        for (node, &species) in (0..).zip(&rooted.label).filter(|&(_, &label)| label != NONE) {
-            node_of[species as usize] = node;
-        }
-        let buffers = || (vec![0; rooted.n_nodes()], Vec::new(), Vec::new());
-        let reconcile = |(depth, leaves, mapped): &mut (Vec<u64>, Vec<u32>, Vec<Mapped>),
-                         family: &Family| {
+        self.with_rootings(&self.species_tree.rerooted(node), |_, _, rootings| {
+            rootings.iter().copied().min_by_key(|events| events.cost()).unwrap_or_default()
+        })
+    }
+
+    /// Gives `visit` each family's number, and the events for a root above each of its lower nodes.
+    fn with_rootings<T: Send>(
+        &self,
+        rooted: &Tree,
+        visit: impl Fn(usize, &Family, &[Events]) -> T + Sync,
+    ) -> Vec<T> {
+        let (ancestors, node_of) = (Ancestors::new(&rooted.parent), rooted.leaf_nodes());
+        let buffers = || (vec![0; rooted.n_nodes()], Vec::new(), Vec::new(), Vec::new());
+        let reconcile = |(depth, leaves, mapped, rootings): &mut Buffers,
+                         (number, family): (usize, &Family)| {
             if family.species.is_empty() {
-                return Events::default();
+                return visit(number, family, &[]);
             }
             leaves.clear();
             leaves.extend(family.species.iter().map(|&species| node_of[species as usize]));
@@ -103,11 +116,12 @@ impl<'a> Reconciler<'a> {
                 events: Events::default(),
             };
             family.tree.fold_edges(mapped, leaf, join);
-            let rootings = (family.tree.lower_nodes())
-                .map(|node| join(mapped[down(node) as usize], mapped[up(node) as usize]).events);
-            rootings.min_by_key(|events| (events.total(), events.duplications)).unwrap_or_default()
+            let above = |node| join(mapped[down(node) as usize], mapped[up(node) as usize]).events;
+            rootings.clear();
+            rootings.extend(family.tree.lower_nodes().map(above));
+            visit(number, family, rootings)
         };
-        self.families.par_iter().map_init(buffers, reconcile).collect()
+        self.families.par_iter().enumerate().map_init(buffers, reconcile).collect()
     }
 
     /// Tries edges best first, spreading from the middle of the tree: all, if `most_visits` allow.
@@ -148,6 +162,32 @@ impl<'a> Reconciler<'a> {
         let ties = if nodes == 3 { 0 } else { equal - 1 };
         BestRoot { node: best.1, ties, exhaustive: tried == nodes - 1 }
     }
+}
+
+/// Gives `visit` the number of each of the `trees` that has two leaves, and that tree rooted and made
+/// binary, with its leaves' ranks for labels. `species_tree` is rooted.
+///
+/// The root is where it needs fewest events, unless `suggested` gives a run of leaves, not the first,
+/// on whose edge it needs at most one duplication more: losses alone cannot overrule other evidence.
+pub fn with_rooted_families<T: Send + Default>(
+    trees: &[Tree],
+    species_tree: &Tree,
+    suggested: impl Fn(usize) -> Option<Range<u32>> + Sync,
+    visit: impl Fn(usize, &Tree) -> T + Sync,
+) -> Vec<T> {
+    let rooted = species_tree.bifurcated();
+    let unrooted = rooted.unrooted();
+    Reconciler::new(trees, &unrooted).with_rootings(&rooted, |number, family, rootings| {
+        let (tree, events) = (&family.tree, |node: u32| rootings[node as usize - 1]);
+        let nodes = 1..=rootings.len() as u32;
+        let Some(best) = nodes.min_by_key(|&node| events(node).cost()) else { return T::default() };
+        let edge_of = |leaves: Range<u32>| {
+            leaves.map(|leaf| tree.node_of(leaf)).reduce(|a, b| tree.ancestors().lca(a, b))
+        };
+        let plausible = |&node: &u32| events(node).duplications <= events(best).duplications + 1;
+        let root = suggested(number).and_then(edge_of).filter(plausible).unwrap_or(best);
+        visit(number, &tree.to_tree().rerooted(root as usize))
+    })
 }
 
 /// Writes the depth of each node of the tree restricted to `leaves`.

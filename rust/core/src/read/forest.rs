@@ -58,6 +58,8 @@ pub struct Notes {
     pub name: Option<String>,
     pub weight: Option<f64>,
     pub rooted: Option<bool>,
+    /// The [`Tree::root_split`] of the tree as written, if lengths are kept.
+    pub root_split: Option<u32>,
     /// The first fault that did not stop the reading.
     pub tolerated: Option<ParseError>,
     /// One a node if details are kept, else empty.
@@ -106,8 +108,11 @@ impl Forest {
             *number = numbers[*number as usize];
             *number != NONE
         });
-        self.trees.par_iter_mut().for_each(|tree| {
-            if tree.leaf_labels().any(|label| numbers[label as usize] == NONE) {
+        self.trees.par_iter_mut().zip(&mut self.notes).for_each(|(tree, notes)| {
+            let stays = |label: &u32| numbers[*label as usize] != NONE;
+            if !tree.leaf_labels().all(|label| stays(&label)) {
+                let kept = |first| tree.leaf_labels().take(first as usize).filter(stays).count();
+                notes.root_split = notes.root_split.map(|first| kept(first) as u32);
                 *tree = tree.restricted(|node| numbers[tree.label[node] as usize] != NONE);
             }
             tree.relabel(&numbers);

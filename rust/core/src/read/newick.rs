@@ -109,6 +109,9 @@ impl<'a> Parser<'a> {
                     Err(start.error(Fault::DecimalComma))
                 }
                 (None, 0) => {
+                    if self.keep >= Keep::Lengths {
+                        self.notes.root_split = self.tree.root_split();
+                    }
                     let tree = if self.keep == Keep::Details {
                         self.tree.clone()
                     } else {

@@ -3,6 +3,7 @@
 
 use foldhash::{HashMap, HashMapExt};
 
+use super::evidence::mean_length;
 use crate::trees::range_min::Ancestors;
 use crate::trees::tree::{NONE, OldEdge, Tree, children};
 
@@ -204,6 +205,21 @@ fn heights(tree: &Tree, lengths: &[f64]) -> Vec<[f64; 2]> {
     heights
 }
 
+/// How far the two sides of an edge are from being of one height; below 0 if a root on it does that.
+fn tilt([a, b]: [f64; 2], length: f64) -> f64 {
+    ((a - b).abs() - length) / (a + b + length)
+}
+
+/// The node above which a clock would put the root of an unrooted tree, if it has lengths.
+pub fn midpoint(tree: &Tree) -> Option<usize> {
+    mean_length(tree).filter(|_| tree.n_nodes() >= 4)?;
+    let length = |node| f64::from(tree.length(node).unwrap_or_default());
+    let lengths: Vec<f64> = (0..tree.n_nodes()).map(length).collect();
+    let heights = heights(tree, &lengths);
+    let tilt = |&node: &usize| tilt(heights[node], lengths[node]);
+    (1..tree.n_nodes()).min_by(|a, b| tilt(a).total_cmp(&tilt(b)))
+}
+
 /// A family rooted, and cut at its duplications.
 pub struct Cut {
     pub rooted: Tree,
@@ -224,10 +240,7 @@ impl Cut {
     pub fn balanced(tree: &Tree, lengths: &[f64]) -> Self {
         let ((below, beyond), heights) = (species_counts(tree), heights(tree, lengths));
         // Coarse, so that rounding in the lengths breaks no tie.
-        let tilt = |node: usize| {
-            let ([a, b], length) = (heights[node], lengths[node]);
-            (1e3 * ((a - b).abs() - length) / (a + b + length)) as u32
-        };
+        let tilt = |node: usize| (1e3 * tilt(heights[node], lengths[node])) as u32;
         let root = best_root(tree, &below, &beyond, tilt);
         let (rooted, old_edges) = tree.traced_rerooted(root);
         let single_copy = below[0] as usize == tree.leaf_labels().count();

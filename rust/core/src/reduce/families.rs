@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::samples::Samples;
 use crate::trees::tree::Tree;
 
 /// Sums of leaf ranks and of their squares must fit 32 and 64 bits.
@@ -31,6 +32,22 @@ impl Families {
     pub fn sizes(&self) -> Vec<(usize, usize)> {
         let size = |tree: &Tree| (tree.leaf_labels().count(), tree.distinct_labels().len());
         self.trees.par_iter().map(size).collect()
+    }
+
+    /// For each species, the families that have it, and its leaves in them. A family of samples gives
+    /// their mean.
+    pub fn occupancy(&self, samples: &Samples) -> Vec<(f64, f64)> {
+        let mut counts = vec![(0.0, 0.0); self.n_species];
+        let mut last_tree = vec![usize::MAX; self.n_species];
+        for (tree, share) in samples.shares(self.trees.len()) {
+            for species in self.trees[tree].leaf_labels().map(|species| species as usize) {
+                if std::mem::replace(&mut last_tree[species], tree) != tree {
+                    counts[species].0 += share;
+                }
+                counts[species].1 += share;
+            }
+        }
+        counts
     }
 
     pub fn survey_supports(&self) -> SupportSurvey {

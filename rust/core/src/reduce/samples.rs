@@ -15,6 +15,12 @@ impl Samples {
         self.0.as_ref().map_or(n_trees, Vec::len)
     }
 
+    /// Each tree's number, with its share of its family.
+    pub fn shares(&self, n_trees: usize) -> impl Iterator<Item = (usize, f64)> {
+        let families = (0..self.n_families(n_trees)).map(|family| self.trees_of(family));
+        families.flat_map(|trees| trees.clone().map(move |tree| (tree, 1.0 / trees.len() as f64)))
+    }
+
     pub fn trees_of(&self, family: usize) -> Range<usize> {
         match &self.0 {
             None => family..family + 1,

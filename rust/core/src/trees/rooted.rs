@@ -2,7 +2,7 @@
 
 use super::binary::BinaryTree;
 use super::range_min::Ancestors;
-use super::tree::{NONE, Tree};
+use super::tree::Tree;
 
 /// Both edges at the root lie on one *branch*, which node 1 stands for. Any other branch is the edge
 /// above its node.
@@ -17,10 +17,7 @@ pub struct RootedTree {
 impl RootedTree {
     /// `tree` has two children at each internal node, and each of the labels `0..n` once.
     pub fn new(tree: Tree) -> Self {
-        let mut node_of = vec![0; tree.n_nodes().div_ceil(2)];
-        for (node, &species) in (0..).zip(&tree.label).filter(|&(_, &label)| label != NONE) {
-            node_of[species as usize] = node;
-        }
+        let node_of = tree.leaf_nodes();
         Self { ancestors: Ancestors::new(&tree.parent), end: tree.ends(), node_of, tree }
     }
 

@@ -110,6 +110,38 @@ impl Tree {
         end
     }
 
+    /// If the root has two children, the number of leaves below the first. Unrooting keeps the order
+    /// of the leaves, so this still finds the root's edge afterwards.
+    pub fn root_split(&self) -> Option<u32> {
+        let mut later = (2..self.n_nodes()).filter(|&node| self.parent[node] == 0);
+        let second = later.next().filter(|_| later.next().is_none())?;
+        Some((1..second).filter(|&node| self.is_leaf(node)).count() as u32)
+    }
+
+    /// The rooted tree with each polytomy resolved as a ladder, and without supports or lengths.
+    pub fn bifurcated(&self) -> Self {
+        let end = self.ends();
+        let (mut result, mut rung) = (Self::default(), vec![NONE; self.n_nodes()]);
+        rung[0] = result.push(NONE, self.label[0]);
+        for node in 1..self.n_nodes() {
+            let parent = self.parent[node] as usize;
+            if node > parent + 1 && end[node] < end[parent] {
+                rung[parent] = result.push(rung[parent], NONE);
+            }
+            rung[node] = result.push(rung[parent], self.label[node]);
+        }
+        result
+    }
+
+    /// For each label of a tree that has each of `0..n` once, its leaf.
+    pub fn leaf_nodes(&self) -> Vec<u32> {
+        let mut node_of = vec![0; self.leaf_labels().count()];
+        for (node, &label) in (0..).zip(&self.label).filter(|&(_, &label)| label != NONE) {
+            node_of[label as usize] = node;
+        }
+        node_of
+    }
+
     /// The same topology with no node of degree two, which is how gene trees are kept.
     pub fn unrooted(&self) -> Self {
         self.restricted(|_| true)

@@ -2,6 +2,7 @@
 
 mod compare;
 mod decompose;
+mod explain;
 mod measure;
 mod oracle;
 mod quartets;

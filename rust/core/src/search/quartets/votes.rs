@@ -87,6 +87,36 @@ impl<'a> Voters<'a> {
             .collect()
     }
 
+    /// Gives `count` the votes of each piece of one family on each `wanted` branch, and their weight.
+    #[inline(always)]
+    pub fn cast(
+        &self,
+        tree: &RootedTree,
+        viewer: &mut Viewer,
+        number: usize,
+        wanted: impl Fn(usize) -> bool,
+        mut count: impl FnMut(usize, Pairings<f64>, f64),
+    ) {
+        for (_, family, weight) in self.trees_of(number) {
+            for piece in &family.pieces {
+                viewer.load(tree, piece);
+                viewer.surroundings.for_each_branch(
+                    tree,
+                    piece.marked,
+                    &wanted,
+                    #[inline(always)]
+                    |branch, groups| {
+                        count(
+                            branch,
+                            weigh::votes(family, piece, &viewer.partings, groups),
+                            weight,
+                        );
+                    },
+                );
+            }
+        }
+    }
+
     /// For each node, the votes on its branch if that is internal and `wanted`.
     pub fn votes(
         &self,
@@ -99,21 +129,9 @@ impl<'a> Voters<'a> {
             blank,
             #[inline(always)]
             |totals, viewer, number| {
-                for (_, family, weight) in self.trees_of(number) {
-                    for piece in &family.pieces {
-                        viewer.load(tree, piece);
-                        viewer.surroundings.for_each_branch(
-                            tree,
-                            piece.marked,
-                            &wanted,
-                            #[inline(always)]
-                            |branch, groups| {
-                                let votes = weigh::votes(family, piece, &viewer.partings, groups);
-                                add(&mut totals[branch], votes, weight);
-                            },
-                        );
-                    }
-                }
+                self.cast(tree, viewer, number, &wanted, |branch, votes, weight| {
+                    add(&mut totals[branch], votes, weight)
+                });
             },
         );
         let mut totals = blank();

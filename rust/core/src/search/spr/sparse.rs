@@ -72,17 +72,14 @@ impl Neighborhood {
         }
     }
 
-    /// The blocks that cover the edge above `node`, with their numbers.
+    /// The numbers of the blocks that cover the edge above `node`.
     #[inline(always)]
-    pub(super) fn blocks_at(&self, node: u32) -> impl Iterator<Item = (usize, &Block)> {
+    fn covering(&self, node: u32) -> impl Iterator<Item = usize> {
         let partial = self.partial.get(node as usize).into_iter().flatten();
-        self.whole
-            .iter()
-            .chain(partial)
-            .map(|&index| (index as usize, &self.blocks[index as usize]))
+        self.whole.iter().chain(partial).map(|&index| index as usize)
     }
 
-    pub(super) fn blocks(&self) -> &[Block] {
+    fn blocks(&self) -> &[Block] {
         &self.blocks[..self.n_blocks]
     }
 
@@ -119,10 +116,17 @@ impl Neighborhood {
             let mut found = Vec::new();
             for prune in start..end.min(start + PRUNE_EDGES_PER_TASK) {
                 let mut best = None;
-                walker.walk(self, tree, prune, floor, |found, change| {
-                    best = Some((found, change));
-                    change
-                });
+                walker.walk(
+                    self.blocks(),
+                    self.covering(prune / 2),
+                    tree,
+                    prune,
+                    floor,
+                    |found, change| {
+                        best = Some((found, change));
+                        change
+                    },
+                );
                 found.extend(best);
             }
             found
@@ -149,10 +153,17 @@ impl Neighborhood {
     /// Every move that prunes at `prune`, with its change of displayed weight.
     pub fn score_moves(&self, tree: &BinaryTree, prune: Edge) -> Vec<(Move, i64)> {
         let mut scored = Vec::new();
-        Walker::default().walk(self, tree, prune, i64::MIN, |found, change| {
-            scored.push((found, change));
-            i64::MIN
-        });
+        Walker::default().walk(
+            self.blocks(),
+            self.covering(prune / 2),
+            tree,
+            prune,
+            i64::MIN,
+            |found, change| {
+                scored.push((found, change));
+                i64::MIN
+            },
+        );
         scored
     }
 
@@ -163,7 +174,7 @@ impl Neighborhood {
             let edge = up(node);
             let ([prune, stays], regrafts) = (tree.onward(reverse(edge))?, tree.onward(edge)?);
             let (mut loss, mut gains) = (0, [0; 2]);
-            for (_, block) in self.blocks_at(node) {
+            for block in self.covering(node).map(|index| &self.blocks[index]) {
                 let genes = block.present(prune) & block.present(stays);
                 loss += block.filed_weight(edge, genes);
                 for gain in block.gains(prune) {

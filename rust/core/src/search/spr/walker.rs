@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::Move;
 use super::block::Block;
-use super::sparse::Neighborhood;
 use crate::cpu::tuned;
 use crate::trees::binary::{BinaryTree, Edge, reverse};
 
@@ -44,9 +43,11 @@ pub struct Walker {
 impl Walker {
     /// Offers `visit` the moves from `prune` that beat `floor`; it returns the new floor.
     /// Losses only grow along a walk, so a branch ends once the gains ahead cannot beat the floor.
+    /// `covering` are the numbers of the blocks that cover `prune`.
     pub fn walk(
         &mut self,
-        neighborhood: &Neighborhood,
+        blocks: &[Block],
+        covering: impl Iterator<Item = usize>,
         tree: &BinaryTree,
         prune: Edge,
         mut floor: i64,
@@ -57,7 +58,7 @@ impl Walker {
         tuned(
             #[inline(always)]
             || {
-                self.gather(neighborhood, prune);
+                self.gather(blocks, covering, prune);
                 self.fork(tree, first_edges, true, 0, 0..self.regions.len(), 0..self.stakes.len());
                 while let Some(at) = self.pending.pop() {
                     if !at.at_home && at.change > floor {
@@ -67,9 +68,7 @@ impl Walker {
                     let Some(next_edges) = tree.onward(at.edge).filter(|_| most > floor) else {
                         continue;
                     };
-                    if let Some(loss) =
-                        self.loss(neighborhood.blocks(), &at, most.saturating_sub(floor))
-                    {
+                    if let Some(loss) = self.loss(blocks, &at, most.saturating_sub(floor)) {
                         let stakes = at.stakes.end..self.stakes.len();
                         self.fork(tree, next_edges, false, at.change - loss, at.ahead, stakes);
                     }
@@ -81,9 +80,10 @@ impl Walker {
 
     /// The stakes and gains of the genes on both sides of the cut, which alone can gain or lose.
     #[inline(always)]
-    fn gather(&mut self, neighborhood: &Neighborhood, prune: Edge) {
+    fn gather(&mut self, blocks: &[Block], covering: impl Iterator<Item = usize>, prune: Edge) {
         self.stakes.clear();
-        for (index, block) in neighborhood.blocks_at(prune / 2) {
+        for index in covering {
+            let block = &blocks[index];
             let genes = block.present(prune) & block.present(reverse(prune));
             if genes == 0 {
                 continue;

@@ -1,0 +1,87 @@
+"""The families' groups of orthologs, named so that each leads back to its family."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections import Counter
+from itertools import groupby, pairwise
+
+from .. import _core
+from .._errors import counted
+from .._read.dataset import Dataset, Genes
+from .._trees.names import quoted
+from .._trees.shape import is_binary, leaves_of, to_newick
+from .rows import OrthologGroup
+
+_ENDINGS = r"(\.[A-Za-z]\w*)?(\.(gz|bz2|xz))?$"
+
+
+def _chosen_trees(dataset: Dataset) -> list[int]:
+    """Of a family's samples only the heaviest, or the last, so that no gene is in two groups."""
+    if not dataset.family_ends:
+        return list(range(len(dataset.weights)))
+    runs = pairwise([0, *dataset.family_ends])
+    return [max(reversed(range(*run)), key=dataset.weights.__getitem__) for run in runs]
+
+
+def _family_names(dataset: Dataset, chosen: list[int]) -> dict[int, str]:
+    """The tree's name, else its file's or folder's; or if none tells them all apart, their numbers."""
+    sources = [dataset.origins.sources[tree] for tree in chosen]
+    stems = [re.sub(_ENDINGS, "", os.path.basename(source), count=1) for source in sources]
+    in_file = Counter(sources)
+    candidates = (
+        [dataset.tree_names[tree] or "" for tree in chosen],
+        [
+            stem if in_file[source] == 1 else f"{stem}_tree{dataset.origins.numbers[tree]}"
+            for tree, source, stem in zip(chosen, sources, stems, strict=True)
+        ],
+        [os.path.basename(os.path.dirname(source)) for source in sources],
+    )
+    for candidate in candidates:
+        # No program trips over such a label, as some do over quotes.
+        names = [re.sub(r"[^\w.-]+", "_", name).strip("_") for name in candidate]
+        if all(names) and len(set(names)) == len(names):
+            return dict(zip(chosen, names, strict=True))
+    return {tree: f"tree{tree + 1}" for tree in chosen}
+
+
+def _newick(group: _core.Group, gene_names: list[str], name: str) -> str:
+    texts = [name]
+    edges = zip(group.shape.labels[1:], group.supports[1:], group.lengths[1:], strict=True)
+    for label, support, length in edges:
+        text = (
+            quoted(gene_names[label]) if label >= 0 else "" if support is None else f"{support:g}"
+        )
+        texts.append(text if length is None else f"{text}:{length:.7g}")
+    return to_newick(group.shape.parents, texts)
+
+
+def ortholog_groups(
+    dataset: Dataset, genes: Genes, shape: _core.Shape, root: int | None
+) -> tuple[list[OrthologGroup], str]:
+    """The groups, and a line for the summary. An unrooted `shape` is rooted by fewest events."""
+    workers, chosen, groups = dataset.workers, _chosen_trees(dataset), []
+    if shape.n_leaves >= 4:
+        if root is None:
+            root = (
+                _core.best_root(workers, dataset.families, shape, quick=True).node
+                if is_binary(shape)
+                else 1
+            )
+        found = genes.leaves.ortholog_groups(
+            workers, dataset.families, chosen, shape.rerooted(root).shape
+        )
+        names = _family_names(dataset, chosen)
+        for tree, own in groupby(found, key=lambda group: group.tree):
+            for number, group in enumerate(own, 1):
+                name, labels = f"{names[tree]}_group{number}", leaves_of(group.shape.labels)
+                members = tuple(genes.names[label] for label in labels)
+                species = tuple(dataset.names[genes.species[label]] for label in labels)
+                newick = _newick(group, genes.names, name)
+                groups.append(OrthologGroup(name, *dataset.origins[tree], members, species, newick))
+    n_genes = sum(len(group.genes) for group in groups)
+    return (
+        groups,
+        f"{counted(n_genes, 'gene')} fell into {counted(len(groups), 'ortholog group')} of four or more",
+    )

@@ -1,0 +1,64 @@
+"""One HTML page on a result, which works offline: the data, a script and a style, all inline."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from collections.abc import Sequence
+from hashlib import sha256
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from ..._assess.gene_table import GeneRow
+from ..._assess.inquiry import Inquiry
+from ..._assess.record import Record
+from ..._assess.rows import SpeciesRow
+from ..._errors import counted
+from ..summary import summarize
+from .data import as_json, page_data
+from .methods import methods, references
+
+# Each may use what the earlier ones define.
+_SCRIPTS = ("common.js", "tree.js", "panel.js", "tables.js", "main.js")
+
+
+def _source(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
+
+
+def _allowed(inline: str) -> str:
+    return f"'sha256-{b64encode(sha256(inline.encode()).digest()).decode()}'"
+
+
+def _items(lines: Sequence[str]) -> str:
+    return "".join(f"<li>{escape(line)}</li>" for line in lines)
+
+
+def page(
+    record: Record,
+    newick: str,
+    labels: Sequence[float | None],
+    genes: Sequence[GeneRow],
+    species: Sequence[SpeciesRow],
+    inquiry: Inquiry | None,
+) -> str:
+    """Without an `inquiry`, as for a stored result, the families' own votes are left out."""
+    script, style = "\n".join(map(_source, _SCRIPTS)), _source("style.css")
+    data = page_data(record, labels, genes, species, inquiry) | {"newick": newick}
+    settings = (f"{name} = {value}" for name, value in record.settings.items())
+    trees = counted(len(genes), "gene tree")
+    return Template(_source("page.html")).substitute(
+        # The browser then refuses any other script, and any request.
+        policy=f"default-src 'none'; img-src data:; script-src {_allowed(script)}; "
+        f"style-src {_allowed(style)}",
+        title=f"{len(record.species):,} species from {trees}",
+        summary=_items(summarize(record).split("\n")),
+        warnings=_items(record.warnings) or "<li>None.</li>",
+        n_warnings=len(record.warnings),
+        methods=escape(methods(record)),
+        references=_items(references(record)),
+        settings=_items(list(settings)),
+        data=as_json(data).replace("<", "\\u003c"),
+        script=script,
+        style=style,
+    )

@@ -1,0 +1,121 @@
+"""What the page's script is given, cut down so that the page can be mailed."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
+from typing import Any
+
+from ..._assess.gene_table import GeneRow
+from ..._assess.inquiry import Inquiry
+from ..._assess.record import Record
+from ..._assess.rows import SpeciesRow
+from ..layout import lay_out
+
+_STRONGEST = 5
+_LONGEST_NAME = 60
+_BYTES_FOR_FAMILIES = 3_000_000
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def _short(value: float | None) -> float | None:
+    return value and float(f"{value:.4g}")
+
+
+def _family_names(genes: Sequence[GeneRow]) -> list[str]:
+    """The tree's name and place, without the folder that all the files share."""
+    sources = {gene.source for gene in genes}
+    folders = zip(*(source.split(os.sep)[:-1] for source in sources), strict=False)
+    shared = sum(
+        len(same[0]) + 1 for same in takewhile(lambda names: len(set(names)) == 1, folders)
+    )
+    several = {gene.source for gene in genes if gene.tree > 1}
+
+    def name(gene: GeneRow) -> str:
+        parts = (
+            gene.source[shared:] if len(sources) > 1 else None,
+            f"tree {gene.tree}" if gene.source in several or len(sources) == 1 else None,
+            gene.name,
+        )
+        text = ", ".join(filter(None, parts))
+        return text if len(text) <= _LONGEST_NAME else "…" + text[1 - _LONGEST_NAME :]
+
+    return list(map(name, genes))
+
+
+def _family_rows(genes: Sequence[GeneRow], cited: set[int]) -> list[list[Any]]:
+    """As many as fit: first those that a branch names, and then those that fit the tree worst."""
+    names, rows, room = _family_names(genes), {}, _BYTES_FOR_FAMILIES
+    for index in sorted(
+        range(len(genes)), key=lambda i: (i not in cited, -genes[i].normalized_distance)
+    ):
+        gene = genes[index]
+        sizes = (gene.leaves, gene.species, _short(gene.weight), gene.distance)
+        rows[index] = [
+            index + 1,
+            names[index],
+            *sizes,
+            round(gene.normalized_distance, 3),
+            gene.duplications,
+            gene.losses,
+        ]
+        room -= len(as_json(rows[index]).encode(errors="replace")) + 5 * names[index].count("<") + 1
+        if room < 0:
+            break
+    return [rows[index] for index in sorted(rows)]
+
+
+def _branch(record: Record, node: int) -> dict[str, Any] | None:
+    if not (branch := record.branch(node)):
+        return None
+    names = ("decisive", "concordant", "conflicting", "bootstrap", "posterior", "coalescent_length")
+    values: dict[str, Any] = {name: getattr(branch, name) for name in names}
+    if quartets := record.quartets and record.quartets[node]:
+        values |= {"four": quartets.species, "shares": list(map(_short, quartets.shares))}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def page_data(
+    record: Record,
+    labels: Sequence[float | None],
+    genes: Sequence[GeneRow],
+    species: Iterable[SpeciesRow],
+    inquiry: Inquiry | None,
+) -> dict[str, Any]:
+    """The lists before `names` run over the nodes. Families go by their numbers, from 1."""
+    pulls = None
+    if inquiry:
+        record = record._replace(quartets=record.quartets or inquiry.quartets())
+        pulls = [
+            [
+                [[inquiry.first_trees[p.family] + 1, *map(_short, p.votes)] for p in own]
+                for own in lists
+            ]
+            for lists in inquiry.strongest(_STRONGEST)
+        ]
+    cited = {int(pull[0] or 0) - 1 for lists in pulls or () for own in lists for pull in own}
+    layout, nodes = lay_out(record), range(len(record.parents))
+    return {
+        "parents": record.parents,
+        "leaves": record.labels,
+        "rows": layout.rows,
+        "depths": list(map(_short, layout.depths)),
+        "lengths": [record.length(node) for node in nodes],
+        "labels": labels,
+        "branches": [_branch(record, node) for node in nodes],
+        "duplications": record.duplications,
+        "pulls": pulls,
+        "names": record.species,
+        "steps": layout.steps,
+        "toScale": layout.to_scale,
+        "rooted": record.rooted,
+        "label": record.label,
+        "species": [row[1:] for row in species],
+        "families": _family_rows(genes, cited),
+        "nFamilies": len(genes),
+    }

@@ -1,0 +1,140 @@
+// Ties the controls to the tree, the panel and the tables.
+
+const ZOOM_STEP = 1.4;
+const LARGEST_ROW = 60;
+const frame = byId("tree");
+const view = { row: ROW, stretch: 1, chosen: null, found: [], scale: null };
+
+const fittingRow = () => Math.min(1.5 * ROW, (frame.clientHeight - MARGIN.top - MARGIN.bottom - 1) / names.length);
+const toScale = () => byId("to-scale").checked;
+const withDuplications = () => byId("show-duplications").checked;
+
+function markChoice() {
+  byId("choice")?.remove();
+  frame.firstChild.firstChild.after(drawChoice(view.chosen, view.scale));
+}
+
+function redraw() {
+  view.scale = scaleFor(view.row, (frame.offsetWidth - 20) * view.stretch, toScale());
+  frame.replaceChildren(drawTree(view.scale, { found: new Set(view.found), withDuplications: withDuplications(), interactive: true }));
+  frame.firstChild.setAttribute("aria-hidden", "true");
+  if (view.chosen != null) markChoice();
+}
+
+function scrollToNode(node) {
+  const [x, y] = [view.scale.x(node) - frame.scrollLeft, view.scale.y(node) - frame.scrollTop];
+  if (y < 20 || y > frame.clientHeight - 20) frame.scrollTop += y - frame.clientHeight / 2;
+  if (x < 20 || x > frame.clientWidth - 20) frame.scrollLeft += x - frame.clientWidth / 2;
+}
+
+function choose(node) {
+  view.chosen = node;
+  markChoice();
+  byId("panel").replaceChildren(...describe(node));
+  scrollToNode(node);
+}
+
+/** Keeps the middle of the view where it is. Past the usual size, the tree grows wider too. */
+function zoomTo(row) {
+  const across = (frame.scrollLeft + frame.clientWidth / 2) / view.scale.width;
+  const down = (frame.scrollTop + frame.clientHeight / 2) / view.scale.height;
+  view.row = Math.min(Math.max(row, Math.min(fittingRow(), ROW)), LARGEST_ROW);
+  view.stretch = Math.max(1, view.row / Math.max(ROW, fittingRow())) ** 2;
+  redraw();
+  frame.scrollTo(across * view.scale.width - frame.clientWidth / 2, down * view.scale.height - frame.clientHeight / 2);
+}
+
+function search() {
+  const wanted = searchable(byId("search").value.trim());
+  view.found = wanted ? nodeOf.filter((_, species) => searchable(names[species]).includes(wanted)) : [];
+  view.found.sort((a, b) => data.rows[a] - data.rows[b]);
+  redraw();
+  byId("found").textContent = wanted && "No match";
+  if (view.found.length) chooseMatch(0);
+}
+
+function chooseMatch(index) {
+  const count = view.found.length;
+  byId("found").textContent = `${index + 1} of ${number(count)}` + (count > 1 ? "; Enter for the next" : "");
+  choose(view.found[index]);
+}
+
+const fromTop = nodes.filter((node) => node > 0 || data.rooted).sort((a, b) => data.rows[a] - data.rows[b]);
+
+function onTreeKey(event) {
+  const [node, at] = [view.chosen, fromTop.indexOf(view.chosen)];
+  const next = { ArrowUp: fromTop[at - 1], ArrowDown: fromTop[at + 1], ArrowLeft: data.parents[node], ArrowRight: children[node]?.[0] };
+  const zooms = { "+": ZOOM_STEP, "=": ZOOM_STEP, "-": 1 / ZOOM_STEP };
+  if (event.ctrlKey || event.metaKey || event.altKey || !(event.key in next || event.key in zooms)) return;
+  event.preventDefault();
+  if (event.key in zooms) zoomTo(view.row * zooms[event.key]);
+  else if (fromTop.includes(next[event.key])) choose(next[event.key]);
+}
+
+function download(name, type, text) {
+  const href = URL.createObjectURL(new Blob([text], { type }));
+  html("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+function downloadDrawing() {
+  const drawing = drawTree(scaleFor(ROW, 1000, toScale()), { found: new Set(), withDuplications: withDuplications(), interactive: false });
+  drawing.prepend(svg("desc", {}, legend()));
+  download("species-tree.svg", "image/svg+xml", new XMLSerializer().serializeToString(drawing));
+}
+
+function showSpecies(row) {
+  choose(nodeOf[row.species]);
+  frame.focus();
+}
+
+const familyTable = new Table(
+  byId("families"),
+  ["Number", "Family", "Leaves", "Species", "Weight", "Distance", "Misfit", "Duplications", "Losses"],
+  data.families,
+);
+const showFamily = (family) => familyTable.reveal(family);
+if (data.families.length < data.nFamilies) {
+  const text = `To keep this page small, it lists ${number(data.families.length)} of ${number(data.nFamilies)} gene trees: those that a branch names, and those that fit worst. --gene-table writes them all.`;
+  byId("families").append(html("p", { class: "note", id: "left-out" }, text));
+}
+new Table(
+  byId("species"),
+  ["Species", "Families", "Leaves", "Copies a family", "Stability", "Length", "Duplications", "Share of families"],
+  names.map((name, species) => Object.assign([name, ...(data.species[species] ?? [])], { species })),
+  showSpecies,
+);
+
+const listeners = [
+  ["tree", "click", (event) => {
+    const node = event.target.closest("[data-node]")?.dataset.node;
+    if (node !== undefined) choose(Number(node));
+  }],
+  ["tree", "keydown", onTreeKey],
+  ["search", "input", search],
+  ["search", "keydown", (event) => {
+    if (event.key === "Enter" && view.found.length) chooseMatch((view.found.indexOf(view.chosen) + 1) % view.found.length);
+  }],
+  ["to-scale", "change", redraw],
+  ["show-duplications", "change", redraw],
+  ["zoom-in", "click", () => zoomTo(view.row * ZOOM_STEP)],
+  ["zoom-out", "click", () => zoomTo(view.row / ZOOM_STEP)],
+  ["zoom-fit", "click", () => zoomTo(fittingRow())],
+  ["download-newick", "click", () => download("species-tree.nwk", "text/plain", `${data.newick}\n`)],
+  ["download-svg", "click", downloadDrawing],
+];
+listeners.forEach(([id, kind, listener]) => byId(id).addEventListener(kind, listener));
+addEventListener("resize", redraw);
+
+byId("legend").textContent = legend();
+byId("scale-switch").hidden = !data.toScale;
+byId("to-scale").checked = data.toScale;
+byId("duplications-switch").hidden = !data.duplications;
+byId("show-duplications").checked = Boolean(data.duplications);
+view.row = Math.max(fittingRow(), LEAST_ROW_WITH_LABELS + 3);
+redraw();
+
+// The page opens on the branch that most needs a look.
+const voted = nodes.filter((node) => data.branches[node]?.shares);
+const lead = (node) => data.branches[node].shares[0] - Math.max(...data.branches[node].shares.slice(1));
+choose(voted.length ? voted.reduce((a, b) => (lead(b) < lead(a) ? b : a)) : nodeOf[0]);

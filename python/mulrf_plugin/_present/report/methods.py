@@ -1,0 +1,83 @@
+"""A paragraph for a paper's methods, and the works that it cites."""
+
+from __future__ import annotations
+
+from ..._assess.record import Record
+from ..._errors import counted
+
+_WORKS = {
+    "Chaudhary et al. 2013": "Inferring species trees from incongruent multi-copy gene trees using "
+    "the Robinson-Foulds distance. Algorithms for Molecular Biology 8:28.",
+    "Willson et al. 2022": "DISCO: species tree inference using multicopy gene family tree "
+    "decomposition. Systematic Biology 71:610-629.",
+    "Zhang and Mirarab 2022": "Weighting by gene tree uncertainty improves accuracy of quartet-based "
+    "species trees. Molecular Biology and Evolution 39:msac215.",
+    "Sayyari and Mirarab 2016": "Fast coalescent-based computation of local branch support from "
+    "quartet frequencies. Molecular Biology and Evolution 33:1654-1668.",
+    "Emms and Kelly 2017": "STRIDE: species tree root inference from gene duplication events. "
+    "Molecular Biology and Evolution 34:3267-3278.",
+}
+
+
+def _names(value: object) -> str:
+    return ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _root(record: Record) -> str:
+    settings = record.settings
+    support = "" if record.root_support is None else f" (root support {record.root_support:.2f})"
+    if not record.rooted:
+        return "The tree is unrooted."
+    if settings.get("outgroup"):
+        return f"The tree was rooted on {_names(settings['outgroup'])}."
+    if settings.get("root") == "auto":
+        return (
+            "The root was placed by a loose molecular clock, the clades that duplications show (after "
+            f"Emms and Kelly 2017), and the counts of duplications and losses{support}."
+        )
+    if settings.get("root"):
+        return f"The root was placed where it needs fewest duplications and losses{support}."
+    return "The tree keeps the root that it was given with."
+
+
+def methods(record: Record) -> str:
+    settings, inferred = record.settings, "searches" in record.settings
+    preset = settings.get("preset", "paper")
+    program = f"mulrf-plugin {record.version} (preset {preset}, seed {settings['seed']})"
+    trees = f"{counted(len(record.gene_scores), 'gene tree')} of {record.n_species:,} species"
+    sentences = {
+        f"The species tree was inferred from {trees} with {program}, by a search for the least "
+        "Robinson-Foulds distance to multi-copy gene trees (Chaudhary et al. 2013).": inferred,
+        f"A given species tree was assessed against {trees} with {program}, by its Robinson-Foulds "
+        "distance to multi-copy gene trees (Chaudhary et al. 2013).": not inferred,
+        f"These species were excluded: {_names(settings.get('exclude'))}.": settings.get("exclude"),
+        "The trees of each file counted as samples of one family.": settings.get("family_per_file"),
+        "The gene trees were weighted.": settings.get("weights"),
+        f"Gene-tree branches with a support below {settings.get('min_support')} were "
+        "collapsed.": settings.get("min_support") and record.support_scale,
+        "Splits were weighted by their support.": settings.get("support_weighting")
+        and record.support_scale,
+        "Families were first cut at their duplications into single-copy trees (after Willson et al. "
+        "2022).": settings.get("decompose"),
+        "The search was constrained.": settings.get("constraints"),
+        "The branches were then rearranged by the votes of weighted quartets.": settings.get(
+            "refine"
+        ),
+        "Quartet votes are weighted by the supports and lengths of the gene trees, as far as those were "
+        "used (after Zhang and Mirarab 2022), and local posterior probabilities follow Sayyari and "
+        "Mirarab 2016.": True,
+        f"Bootstrap support comes from {counted(record.n_replicates, 'resampling')} of the "
+        "families.": record.n_replicates,
+        "Branch lengths were estimated from the gene trees' own, corrected for lineage sorting and for "
+        "each family's rate.": record.lengths,
+        "Unsupported branches were collapsed.": record.n_collapsed,
+        _root(record): True,
+        "Duplications whose copies share a species were mapped to the least clade that has all their "
+        "species.": record.duplications,
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)
+
+
+def references(record: Record) -> list[str]:
+    text = methods(record)
+    return [f"{cited}. {work}" for cited, work in _WORKS.items() if cited in text]

@@ -1,0 +1,84 @@
+// Describes the chosen branch.
+
+const familyNames = new Map(data.families.map(([family, name]) => [family, name]));
+const andMore = (name, size) => (size > 1 ? `${name} and ${number(size - 1)} more` : name);
+
+/** How many species are in the subtree, next to the branch above `node`, that holds `species`. */
+function subtreeSize(node, species) {
+  const [leaf, parent] = [nodeOf[species], data.parents[node]];
+  const other = data.rooted && parent === 0 ? children[0].find((child) => child !== node) : parent;
+  const around = [node, other].flatMap((end) => children[end]).filter((child) => child !== node);
+  const subtree = around.find((child) => contains(child, leaf));
+  return subtree === undefined ? names.length - sizes[parent] : sizes[subtree];
+}
+
+function facts(pairs) {
+  const known = pairs.filter(([, value]) => value != null);
+  const text = (value) => (typeof value === "number" ? number(value) : value);
+  return html("dl", {}, ...known.flatMap(([term, value]) => [html("dt", {}, term), html("dd", {}, text(value))]));
+}
+
+function duplicationFacts(node) {
+  if (!data.duplications) return [];
+  const [count, families, informative] = data.duplications[node];
+  const share = `${number(families)} of ${number(informative)} families (${percent(duplicationShare(node))})`;
+  return [["Duplications", count ? `${number(count)}, in ${share}` : "0"]];
+}
+
+function pullTable(pulls, index) {
+  if (!pulls.length) return html("p", { class: "note" }, `No family favours q${index + 1}.`);
+  const row = ([family, ...votes]) =>
+    html(
+      "tr",
+      {},
+      html("td", { class: "text" }, html("button", { class: "link", click: () => showFamily(family) }, familyNames.get(family) ?? `family ${family}`)),
+      ...votes.map((vote) => html("td", {}, vote.toFixed(2))),
+    );
+  const heads = ["q1", "q2", "q3"].map((name) => html("th", { scope: "col" }, name));
+  return html("table", {}, html("tr", {}, html("th", { class: "text", scope: "col" }, `Pulling hardest for q${index + 1}`), ...heads), ...pulls.map(row));
+}
+
+function describePairing(node, index) {
+  const { shares } = data.branches[node];
+  const bar = html("div");
+  Object.assign(bar.style, { width: percent(shares[index]), background: PAIRING_COLOURS[index] });
+  const pairing = ["A, B | C, D", "A, C | B, D", "A, D | B, C"][index];
+  return html(
+    "div",
+    { class: "pairing" },
+    html("h4", {}, `q${index + 1}: ${pairing}${index ? "" : " (this tree)"}, ${percent(shares[index])} of the votes`),
+    html("div", { class: "bar", "aria-hidden": "true" }, bar),
+  );
+}
+
+function describeBranch(node) {
+  const branch = data.branches[node] ?? {};
+  const first = names[data.leaves.slice(node).find((species) => species >= 0)];
+  const parts = [
+    html("h3", {}, node ? `Branch to ${andMore(first, sizes[node])}` : "Before the root"),
+    facts([
+      ["Posterior", branch.posterior],
+      ["Bootstrap", branch.bootstrap == null ? null : `${branch.bootstrap}%`],
+      ["Length", data.lengths[node]],
+      ["Coalescent units", branch.coalescent_length],
+      ["Concordance", branch.decisive ? `${number(branch.concordant)} of ${number(branch.decisive)} trees agree` : null],
+      ...duplicationFacts(node),
+    ]),
+  ];
+  if (!branch.shares) {
+    const reason = data.branches[node] ? "No quartet votes are known for this branch." : "This branch has no alternatives to vote on.";
+    return [...parts, html("p", { class: "note" }, reason)];
+  }
+  const subtrees = branch.four.map((species, k) => [`Subtree ${"ABCD"[k]}`, andMore(names[species], subtreeSize(node, species))]);
+  const pairings = [0, 1, 2].map((index) => describePairing(node, index));
+  const pulls = data.pulls?.[node].map(pullTable) ?? [html("p", { class: "note" }, "A stored result does not have each family's votes.")];
+  return [...parts, ...[[facts(subtrees)], pairings, pulls].map((group) => html("div", { class: "group" }, ...group))];
+}
+
+function describeSpecies(node) {
+  const [families, leaves, copies, stability] = data.species[data.leaves[node]] ?? [];
+  const counts = [["Families", families], ["Leaves", leaves], ["Copies a family", copies], ["Stability", stability]];
+  return [html("h3", {}, names[data.leaves[node]]), facts([...counts, ["Length", data.lengths[node]], ...duplicationFacts(node)])];
+}
+
+const describe = (node) => (data.leaves[node] >= 0 ? describeSpecies(node) : describeBranch(node));

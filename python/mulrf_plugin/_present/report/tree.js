@@ -1,0 +1,138 @@
+// Draws the tree. Its looks are attributes, not styles, so that a saved SVG stands alone.
+
+const ROW = 24;
+const LEAST_ROW_WITH_NAMES = 8;
+const LEAST_ROW_WITH_LABELS = 15;
+const MARGIN = { left: 48, top: 22, bottom: 50 };
+const INK = "#333333";
+const longestName = names.reduce((most, name) => Math.max(most, name.length), 0);
+
+/** Where things go, for rows of this height and a drawing of this width. */
+function scaleFor(row, width, toScale) {
+  const depths = toScale ? data.depths : data.steps;
+  const deepest = depths.reduce((a, b) => Math.max(a, b), 0) || 1;
+  const font = Math.min(14, row * 0.85);
+  const room = Math.min(longestName, 80) * Math.max(font, 12) * 0.62 + 40;
+  const span = Math.max(width - MARGIN.left - room, 200);
+  return {
+    row,
+    font,
+    toScale,
+    deepest,
+    width: MARGIN.left + span + room,
+    height: MARGIN.top + names.length * row + MARGIN.bottom,
+    x: (node) => MARGIN.left + (depths[node] / deepest) * span,
+    y: (node) => MARGIN.top + (data.rows[node] + 0.5) * row,
+    unit: span / deepest,
+  };
+}
+
+const startOf = (node, scale) => (node ? scale.x(data.parents[node]) : MARGIN.left - 30);
+
+function drawLines(scale) {
+  const paths = { solid: "", dotted: "" };
+  for (const node of nodes.slice(1)) {
+    const [x, y] = [startOf(node, scale), scale.y(node)];
+    paths.solid += `M${x},${scale.y(data.parents[node])}V${y}`;
+    paths[scale.toScale && data.lengths[node] == null ? "dotted" : "solid"] += `M${x},${y}H${scale.x(node)}`;
+  }
+  if (data.rooted) paths.solid += `M${startOf(0, scale)},${scale.y(0)}H${scale.x(0)}`;
+  const pen = { fill: "none", stroke: INK, "stroke-width": Math.min(1.3, 0.4 + scale.row / 8) };
+  return [svg("path", { ...pen, d: paths.solid }), svg("path", { ...pen, d: paths.dotted, "stroke-dasharray": "2 3" })];
+}
+
+function drawPie(node, scale) {
+  const [cx, cy, r] = [scale.x(node), scale.y(node), Math.min(10, scale.row * 0.36)];
+  const point = (turn) => `${cx + r * Math.sin(2 * Math.PI * turn)},${cy - r * Math.cos(2 * Math.PI * turn)}`;
+  const [first, second] = data.branches[node].shares;
+  // Each slice starts at twelve o'clock and covers part of the one before. An arc cannot be a full circle.
+  const slice = (end, fill) =>
+    svg("path", { fill, d: `M${cx},${cy}L${point(0)}A${r},${r} 0 0 1 ${point(end / 2)}A${r},${r} 0 0 1 ${point(end)}Z` });
+  return svg(
+    "g",
+    { "data-node": node },
+    svg("circle", { cx, cy, r, fill: PAIRING_COLOURS[2], stroke: INK }),
+    slice(first + second, PAIRING_COLOURS[1]),
+    slice(first, PAIRING_COLOURS[0]),
+  );
+}
+
+const DIGITS = data.label === "posterior" ? 2 : 0;
+const FULL_SUPPORT = (data.label === "posterior" ? 1 : 100).toFixed(DIGITS);
+// Full support goes unwritten, so that the rest can be read.
+const hasLabel = (node) => data.labels[node] != null && data.labels[node].toFixed(DIGITS) !== FULL_SUPPORT;
+
+function drawLabel(node, scale) {
+  const under = data.rows[node] > data.rows[data.parents[node]];
+  const place = { x: scale.x(node) - Math.min(10, scale.row * 0.36) - 2, y: scale.y(node) + (under ? 12 : -4) };
+  const halo = { stroke: "#fff", "stroke-width": 3, "paint-order": "stroke" };
+  return svg("text", { ...place, ...halo, "data-node": node, "font-size": 11, "text-anchor": "end" }, data.labels[node].toFixed(DIGITS));
+}
+
+function drawName(node, scale, found) {
+  const place = { x: scale.x(node) + 12, y: scale.y(node), dy: "0.35em", "data-node": node };
+  const looks = found
+    ? { class: "found", "font-size": Math.max(scale.font, 12), "font-weight": "bold", "text-decoration": "underline" }
+    : { "font-size": scale.font };
+  return svg("text", { ...place, ...looks }, (found ? "◀ " : "") + names[data.leaves[node]]);
+}
+
+function drawDiamond(node, scale) {
+  const [x, y] = [(startOf(node, scale) + scale.x(node)) / 2, scale.y(node)];
+  const r = Math.max(8, Math.min(13, scale.row * 0.55)) * Math.sqrt(duplicationShare(node));
+  const d = `M${x - r},${y}L${x},${y - r}L${x + r},${y}L${x},${y + r}Z`;
+  return svg("path", { d, class: "duplications", fill: "#009E73", stroke: "#000", "stroke-width": 0.7, "data-node": node });
+}
+
+function drawScaleBar(scale) {
+  const { deepest } = scale;
+  const power = 10 ** Math.floor(Math.log10(deepest / 4));
+  const length = power * [5, 2, 1].find((n) => n === 1 || n * power <= deepest / 4);
+  const [y, span] = [scale.height - 16, length * scale.unit];
+  return [
+    svg("path", { d: `M${MARGIN.left},${y - 4}v8m0,-4h${span}m0,-4v8`, stroke: INK, fill: "none" }),
+    svg("text", { x: MARGIN.left + span + 8, y: y + 4, "font-size": 12 }, number(length)),
+  ];
+}
+
+/** A wide, unseen strip along a branch, which is easier to hit than its line. */
+function drawTarget(node, scale) {
+  const [x, height] = [startOf(node, scale), Math.min(14, scale.row)];
+  const place = { x, y: scale.y(node) - height / 2, width: scale.x(node) - x + 4, height };
+  return svg("rect", { ...place, class: "target", fill: "transparent", "data-node": node });
+}
+
+/** `found` is a set of leaves to stand out. */
+function drawTree(scale, { found, withDuplications, interactive }) {
+  const { width, height, row } = scale;
+  const drawing = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "sans-serif" });
+  drawing.append(svg("rect", { width, height, fill: "#fff" }), ...drawLines(scale));
+  const each = (applies, draw) => nodes.filter(applies).forEach((node) => drawing.append(draw(node, scale, found.has(node))));
+  each((node) => interactive && (node > 0 || data.rooted), drawTarget);
+  each((node) => row >= LEAST_ROW_WITH_NAMES && data.branches[node]?.shares, drawPie);
+  each((node) => row >= LEAST_ROW_WITH_LABELS && hasLabel(node), drawLabel);
+  each((node) => withDuplications && duplicationShare(node) >= (row >= LEAST_ROW_WITH_NAMES ? 0.02 : 0.1), drawDiamond);
+  each((node) => data.leaves[node] >= 0 && (row >= LEAST_ROW_WITH_NAMES || found.has(node)), drawName);
+  if (scale.toScale) drawing.append(...drawScaleBar(scale));
+  return drawing;
+}
+
+/** Goes behind the tree. */
+function drawChoice(node, scale) {
+  const x = startOf(node, scale);
+  const place = { x: x - 6, y: scale.y(node) - 15, width: scale.x(node) - x + 20, height: 30, rx: 8 };
+  return svg("rect", { ...place, id: "choice", fill: "#FFF2A8", stroke: "#000", "stroke-width": 1.5 });
+}
+
+function legend() {
+  const labels = { posterior: "local posteriors", bootstrap: "bootstrap percentages", concordance: "concordance percentages" };
+  return [
+    "Pies, clockwise from the top: votes for q1, the tree's own pairing (dark), q2 and q3 (light).",
+    labels[data.label] && `Numbers: ${labels[data.label]} under ${FULL_SUPPORT}.`,
+    data.duplications && "Diamonds: the share of families with a duplication.",
+    data.toScale ? "Dotted branches have no measured length." : "Not to scale: that needs --lengths, and gene trees with lengths.",
+    !data.rooted && "The tree is unrooted.",
+  ]
+    .filter(Boolean)
+    .join(" ");
+}

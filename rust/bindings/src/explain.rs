@@ -1,0 +1,139 @@
+//! Why the tree is as it is: the families' votes, the species' places, duplications and orthologs.
+
+use std::sync::Arc;
+
+use mulrf_core::Tree;
+use mulrf_core::assess::{duplications, orthologs, pulls, stability};
+use mulrf_core::search::quartets::votes::Voters;
+use pyo3::prelude::*;
+
+use crate::read::Forest;
+use crate::record::record;
+use crate::reduce::{Families, Pieces};
+use crate::trees::Shape;
+use crate::workers::Workers;
+
+record!(Pull { family: usize, votes: [f64; 3] });
+record!(Duplications { count: f64, families: f64, informative: f64 });
+record!(Group { tree: usize, shape: Shape, supports: Vec<Option<f32>>, lengths: Vec<Option<f32>> });
+
+fn named(pulls: Vec<pulls::Pull>) -> Vec<Pull> {
+    pulls.into_iter().map(|pulls::Pull { family, votes }| Pull { family, votes }).collect()
+}
+
+/// The families, voting on one unrooted species tree.
+#[pyclass(frozen, module = "mulrf_plugin._core")]
+pub struct Poll {
+    families: Py<Families>,
+    pieces: Py<Pieces>,
+    shape: Py<Shape>,
+}
+
+impl Poll {
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python,
+        workers: &Workers,
+        work: impl FnOnce(&Tree, &Voters) -> T + Send + 'static,
+    ) -> PyResult<T> {
+        let (samples, pieces) =
+            (self.families.get().samples.clone(), self.pieces.get().inner.clone());
+        let tree = self.shape.get().tree.clone();
+        workers.run(py, move |control| work(&tree, &Voters::new(&pieces, &samples, control)))
+    }
+}
+
+#[pymethods]
+impl Poll {
+    #[new]
+    fn new(families: Py<Families>, pieces: Py<Pieces>, shape: Py<Shape>) -> Self {
+        Self { families, pieces, shape }
+    }
+
+    fn at_branch(&self, py: Python, workers: &Workers, node: usize) -> PyResult<Vec<Pull>> {
+        self.run(py, workers, move |tree, voters| named(pulls::at_branch(tree, voters, node)))
+    }
+
+    fn strongest(
+        &self,
+        py: Python,
+        workers: &Workers,
+        count: usize,
+    ) -> PyResult<Vec<[Vec<Pull>; 3]>> {
+        self.run(py, workers, move |tree, voters| {
+            pulls::strongest(tree, voters, count)
+                .into_iter()
+                .map(|lists| lists.map(named))
+                .collect()
+        })
+    }
+
+    fn stability(&self, py: Python, workers: &Workers) -> PyResult<Vec<Option<f64>>> {
+        self.run(py, workers, stability::stability)
+    }
+}
+
+#[pyfunction]
+pub fn duplications_on(
+    py: Python,
+    workers: &Workers,
+    families: &Families,
+    shape: &Shape,
+) -> PyResult<Vec<Duplications>> {
+    let (samples, families) = (families.samples.clone(), families.inner.clone());
+    let tree = shape.tree.clone();
+    let named = |duplications::Duplications { count, families, informative }| Duplications {
+        count,
+        families,
+        informative,
+    };
+    workers.run(py, move |_| {
+        duplications::on_branches(&families.trees, &samples, &tree).into_iter().map(named).collect()
+    })
+}
+
+/// What a forest knows of its genes, and forgets when its leaves become species.
+#[pyclass(frozen, module = "mulrf_plugin._core")]
+pub struct Genes {
+    labels: Arc<Vec<Vec<u32>>>,
+    root_splits: Vec<Option<u32>>,
+}
+
+#[pymethods]
+impl Genes {
+    #[new]
+    fn new(forest: &Forest) -> Self {
+        let labels = forest.0.trees.iter().map(|tree| tree.leaf_labels().collect()).collect();
+        let root_splits = forest.0.notes.iter().map(|notes| notes.root_split).collect();
+        Self { labels: Arc::new(labels), root_splits }
+    }
+
+    fn ortholog_groups(
+        &self,
+        py: Python,
+        workers: &Workers,
+        families: &Families,
+        chosen: Vec<usize>,
+        shape: &Shape,
+    ) -> PyResult<Vec<Group>> {
+        let (families, labels) = (families.inner.clone(), self.labels.clone());
+        let roots: Vec<_> = chosen.iter().map(|&tree| self.root_splits[tree]).collect();
+        let species_tree = shape.tree.clone();
+        workers.run(py, move |_| {
+            let trees: Vec<Tree> =
+                chosen.iter().map(|&tree| families.trees[tree].clone()).collect();
+            let named = |(tree, mut group): (usize, Tree)| {
+                group.relabel(&labels[tree]);
+                let nodes = || 0..group.n_nodes();
+                let supports = nodes().map(|node| group.support(node)).collect();
+                let lengths = nodes().map(|node| group.length(node)).collect();
+                Group { tree, supports, lengths, shape: group.into() }
+            };
+            let found = chosen.iter().zip(orthologs::groups(&trees, &roots, &species_tree));
+            found
+                .flat_map(|(&tree, groups)| groups.into_iter().map(move |group| (tree, group)))
+                .map(named)
+                .collect()
+        })
+    }
+}

@@ -1,0 +1,153 @@
+use std::collections::BTreeSet;
+
+use mulrf_core::assess::duplications::{Duplications, on_branches};
+use mulrf_core::assess::measure::{Wanted, measure};
+use mulrf_core::assess::reconcile::with_rooted_families;
+use mulrf_core::assess::{orthologs, pulls, stability};
+use mulrf_core::reduce::evidence::SupportScale;
+use mulrf_core::reduce::pieces::Pieces;
+use mulrf_core::reduce::samples::Samples;
+use mulrf_core::search::quartets::votes::Voters;
+use mulrf_core::{Control, Families, Tree};
+
+use crate::oracle;
+use crate::quartets::{PERCENT, varied_families};
+use crate::random::{self, for_seeds};
+
+/// Each family as it is rooted, with the ranks of its leaves for labels.
+fn rooted(trees: &[Tree], species_tree: &Tree) -> Vec<Tree> {
+    with_rooted_families(trees, species_tree, |_| None, |_, gene| gene.clone())
+}
+
+fn sides_below(tree: &Tree, below: &[u64], node: usize) -> Vec<u64> {
+    let children = (1..tree.n_nodes()).filter(|&child| tree.parent[child] as usize == node);
+    children.map(|child| below[child]).collect()
+}
+
+fn species_below(rooted: &Tree, family: &Tree) -> Vec<u64> {
+    let species: Vec<u32> = family.leaf_labels().collect();
+    oracle::clusters(rooted, |_, rank| 1 << species[rank as usize])
+}
+
+#[test]
+fn duplications_go_on_the_branch_to_the_least_clade_with_their_species() {
+    for_seeds(400, |rng| {
+        let n = rng.usize(3..12);
+        let unrooted = random::species_tree(n, rng.bool(), rng);
+        let species_tree = unrooted.rerooted(rng.usize(1..unrooted.n_nodes()));
+        let trees = random::families(n, 5, rng).trees;
+        let clades = oracle::clusters(&species_tree, |_, label| 1 << label);
+        let span = |set: u64| (0..clades.len()).rfind(|&node| clades[node] & set == set).unwrap();
+        let mut expected = vec![Duplications::default(); clades.len()];
+        for (family, gene) in trees.iter().zip(rooted(&trees, &species_tree)) {
+            let (below, mut places) = (species_below(&gene, family), BTreeSet::new());
+            for node in 0..gene.n_nodes() {
+                if let [a, b] = sides_below(&gene, &below, node)[..]
+                    && a & b != 0
+                {
+                    expected[span(a | b)].count += 1.0;
+                    places.insert(span(a | b));
+                }
+            }
+            places.iter().for_each(|&node| expected[node].families += 1.0);
+            let present = oracle::clusters(family, |_, label| 1 << label)[0];
+            for (node, own) in expected.iter_mut().enumerate() {
+                let sides = sides_below(&species_tree, &clades, node);
+                let reached = sides.iter().filter(|&side| side & present != 0).count();
+                let shows = reached > 1 || (sides.is_empty() && clades[node] & present != 0);
+                own.informative += f64::from(u8::from(shows));
+            }
+        }
+        assert_eq!(on_branches(&trees, Samples::NONE, &species_tree), expected);
+    });
+}
+
+#[test]
+fn groups_are_restrictions_whose_genes_never_meet_at_an_overlap() {
+    for_seeds(600, |rng| {
+        let n = rng.usize(4..14);
+        let species_tree = random::rooted_species_tree(n, rng).tree;
+        let labels: Vec<u32> = (0..rng.usize(1..40)).map(|at| (at % n) as u32).collect();
+        let mut trees = [random::rooted_tree(&labels, rng.bool(), rng).unrooted()];
+        (1..trees[0].n_nodes()).for_each(|node| trees[0].set_support(node, rng.f32()));
+        let gene = &rooted(&trees, &species_tree)[0];
+        let (ranks, species) =
+            (oracle::clusters(gene, |_, r| 1 << r), species_below(gene, &trees[0]));
+        let mut seen = 0;
+        for group in &orthologs::groups(&trees, &[None], &species_tree)[0] {
+            let members = oracle::clusters(group, |_, rank| 1 << rank)[0];
+            assert_eq!(seen & members, 0);
+            seen |= members;
+            for node in 0..gene.n_nodes() {
+                let meet = sides_below(gene, &ranks, node).iter().all(|side| side & members != 0);
+                assert!(
+                    !matches!(sides_below(gene, &species, node)[..], [a, b] if meet && a & b != 0)
+                );
+            }
+            let rank = |leaf: usize| (0..leaf).filter(|&node| trees[0].is_leaf(node)).count();
+            let expected = trees[0].restricted(|leaf| members >> rank(leaf) & 1 == 1);
+            assert_eq!(oracle::supported_splits(group), oracle::supported_splits(&expected));
+        }
+    });
+}
+
+#[test]
+fn the_pulls_add_up_to_the_shares_and_the_strongest_are_the_strongest() {
+    for_seeds(120, |rng| {
+        let n = rng.usize(4..12);
+        let (families, tree) = (varied_families(n, rng), random::species_tree(n, rng.bool(), rng));
+        let (pieces, control) = (Pieces::new(&families, PERCENT, None), Control::default());
+        let voters = Voters::new(&pieces, Samples::NONE, &control);
+        let strongest = pulls::strongest(&tree, &voters, 2);
+        for (node, found) in
+            measure(&tree, &families, &voters, Wanted::default()).iter().enumerate()
+        {
+            let Some(quartets) = found.quartets else { continue };
+            let every = pulls::at_branch(&tree, &voters, node);
+            let sums = [0, 1, 2].map(|k| every.iter().map(|pull| pull.votes[k]).sum::<f64>());
+            for k in 0..3 {
+                assert!((sums[k] / sums.iter().sum::<f64>() - quartets.shares[k]).abs() < 1e-9);
+                let lead =
+                    |p: &pulls::Pull| p.votes[k] - p.votes[(k + 1) % 3].max(p.votes[(k + 2) % 3]);
+                let mut leading: Vec<_> = every.iter().copied().filter(|p| lead(p) > 0.0).collect();
+                leading.sort_by(|a, b| lead(b).total_cmp(&lead(a)));
+                assert_eq!(strongest[node][k], leading[..leading.len().min(2)]);
+            }
+        }
+    });
+}
+
+#[test]
+fn stability_is_the_share_of_a_ring_of_quartets_that_agree() {
+    for_seeds(200, |rng| {
+        let n = rng.usize(4..30);
+        let (tree, gene) = (random::species_tree(n, true, rng), random::species_tree(n, true, rng));
+        let (ring, sides) = (tree.leaf_labels().collect::<Vec<_>>(), oracle::species_splits);
+        let mut sums = vec![[0.0; 2]; n];
+        for step in [1, 2, 4, 8].into_iter().filter(|step| 3 * step < n) {
+            for first in 0..n {
+                let four = [0, 1, 2, 3].map(|k| ring[(first + k * step) % n]);
+                let all: u64 = four.iter().map(|species| 1 << species).sum();
+                let split =
+                    |tree| sides(tree).iter().find_map(|side| oracle::split(side & all, all));
+                if let Some((expected, found)) = split(&tree).zip(split(&gene)) {
+                    for sum in four.map(|species| species as usize) {
+                        sums[sum] = [
+                            sums[sum][0] + f64::from(u8::from(expected == found)),
+                            sums[sum][1] + 1.0,
+                        ];
+                    }
+                }
+            }
+        }
+        let families = Families { n_species: n, trees: vec![gene], weights: vec![1.0] };
+        let (pieces, control) =
+            (Pieces::new(&families, SupportScale::default(), None), Control::default());
+        let found = stability::stability(&tree, &Voters::new(&pieces, Samples::NONE, &control));
+        for (found, [agreeing, all]) in found.into_iter().zip(sums) {
+            // A single edge without a support is believed to 99.3%, and a longer path in full.
+            assert_eq!(found.is_some(), all > 0.0);
+            assert!(found.is_none_or(|found| (found - agreeing / all).abs() < 0.01));
+        }
+    });
+}

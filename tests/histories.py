@@ -1,0 +1,73 @@
+"""Gene families with a known story, as nested tuples."""
+
+from cases import leaves
+
+
+def species_tree(n_species, rng):
+    nodes = [f"s{n}" for n in range(n_species)]
+    while len(nodes) > 1:
+        nodes.append((nodes.pop(rng.randrange(len(nodes))), nodes.pop(rng.randrange(len(nodes)))))
+    return nodes[0]
+
+
+def clades(tree):
+    return [tree] if isinstance(tree, str) else [tree, *clades(tree[0]), *clades(tree[1])]
+
+
+def _joined(parts):
+    kept = tuple(filter(None, parts))
+    return kept if len(kept) == 2 else kept[0] if kept else None
+
+
+def after_doubling(tree, doubled, loss, rng):
+    """The genome doubles on the branch to `doubled`. Each later branch may lose one of two copies."""
+
+    def descend(node, alive):
+        if all(alive) and node != doubled and rng.random() < loss:
+            alive = rng.choice([(True, False), (False, True)])
+        if isinstance(node, str):
+            return [node if lives else None for lives in alive]
+        return list(map(_joined, zip(*(descend(child, alive) for child in node), strict=True)))
+
+    if tree == doubled:
+        return _joined(descend(tree, (True, True)))
+    if isinstance(tree, str):
+        return tree
+    return tuple(after_doubling(child, doubled, loss, rng) for child in tree)
+
+
+def with_errors(tree, share, rng):
+    """That share of the internal edges is interchanged."""
+    if isinstance(tree, str):
+        return tree
+    inner, other = rng.sample([with_errors(child, share, rng) for child in tree], 2)
+    if isinstance(inner, tuple) and rng.random() < 2 * share:
+        return (inner[0], other), inner[1]
+    return inner, other
+
+
+def with_stray(tree, species, rng):
+    """`species` joins the tree on a random edge."""
+    target = rng.choice(clades(tree))
+
+    def rebuilt(node):
+        if node is target:
+            return node, species
+        return node if isinstance(node, str) else tuple(map(rebuilt, node))
+
+    return rebuilt(tree)
+
+
+def with_duplications(tree, rate, rng):
+    """Each branch has a duplication with this chance, and a loss with the same."""
+
+    def evolve(node):
+        if rng.random() < rate:
+            return _joined([evolve(node), evolve(node)])
+        if rng.random() < rate:
+            return None
+        return node if isinstance(node, str) else _joined(map(evolve, node))
+
+    while not (family := evolve(tree)) or len(leaves(family)) < 4:
+        pass
+    return family

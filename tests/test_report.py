@@ -1,0 +1,234 @@
+"""The report, driven in a real browser."""
+
+import json
+import pickle
+import random
+from xml.etree import ElementTree
+
+import pytest
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.support.wait import WebDriverWait
+
+from browsing import CHROMIUM, DRIVER, start_browser
+from cases import GENES, ROOT
+from mulrf_plugin import mulrf_supertree
+from speed_data import Simulator
+
+FAMILIES = ROOT / "examples/families.nwk"
+HOSTILE = [
+    "</script><script>document.title='run'</script>",
+    '<img src="x.png" onerror="document.title=\'run\'">',
+    "<!--<script>&amp;$data\x01",
+]
+
+
+@pytest.fixture(scope="module")
+def downloads(tmp_path_factory):
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="module")
+def browser(downloads):
+    if not (CHROMIUM and DRIVER):
+        pytest.skip("needs Chromium and its driver (Debian's chromium and chromium-driver)")
+    with start_browser(downloads) as browser:
+        yield browser
+
+
+class Page:
+    def __init__(self, browser, path, downloads):
+        self.browser, self.path, self._downloads = browser, path, downloads
+
+    def open(self, result):
+        result.write_report(self.path)
+        self.browser.get(self.path.as_uri())
+        return result
+
+    def one(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def texts(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)"
+        return self.browser.execute_script(script, selector)
+
+    def press(self, section, text):
+        self.browser.find_element("xpath", f"//*[@id='{section}']//button[.='{text}']").click()
+
+    def download(self, button, name):
+        path = self._downloads / name
+        path.unlink(missing_ok=True)
+        self.one(button).click()
+        WebDriverWait(self.browser, 60).until(lambda _: path.exists() and path.stat().st_size)
+        return path.read_text("utf-8")
+
+
+@pytest.fixture
+def page(browser, downloads, tmp_path):
+    """Whatever a test does, the page must log no error and ask for nothing but itself."""
+    browser.get("about:blank")
+    browser.get_log("performance")
+    yield (page := Page(browser, tmp_path / "report.html", downloads))
+    assert browser.get_log("browser") == []
+    events = (json.loads(entry["message"])["message"] for entry in browser.get_log("performance"))
+    urls = {
+        e["params"]["request"]["url"] for e in events if e["method"] == "Network.requestWillBeSent"
+    }
+    assert {url for url in urls if not url.startswith(("data:", "blob:"))} == {page.path.as_uri()}
+
+
+@pytest.fixture(scope="module")
+def example():
+    return mulrf_supertree(FAMILIES, preset="accurate", root="auto")
+
+
+def test_search(page, example):
+    page.open(example)
+    page.one("#search").send_keys("IV")
+    assert sorted(page.texts("#tree .found")) == ["◀ ivory", "◀ olive"]
+    first = page.one("#panel h3").text
+    page.one("#search").send_keys(Keys.ENTER)
+    assert {first, page.one("#panel h3").text} == {"ivory", "olive"}
+    page.one("#search").send_keys("x")
+    assert (page.one("#found").text, page.texts("#tree .found")) == ("No match", [])
+
+
+def test_a_click_shows_the_pairings_and_the_families_that_pull(page, example):
+    page.open(example)
+    branch = next(branch for branch in example.branches if branch.species == ("amber", "sepia"))
+    node = page.browser.execute_script("return data.parents[nodeOf[names.indexOf('amber')]]")
+    page.one(f'#tree g[data-node="{node}"]').click()
+    assert page.one("#panel h3").text == "Branch to amber and 1 more"
+    shares = [heading.split(", ")[-1] for heading in page.texts("#panel h4")]
+    assert shares == [f"{share:.0%} of the votes" for share in (branch.q1, branch.q2, branch.q3)]
+    assert page.texts("#panel dd")[-4:] == [
+        "amber",
+        "sepia",
+        "azure and 7 more",
+        "olive and 1 more",
+    ]
+
+    strongest = max(example.votes(branch), key=lambda votes: votes.q1 - max(votes.q2, votes.q3))
+    assert page.texts("#panel td")[:2] == [f"tree {strongest.tree}", f"{strongest.q1:.2f}"]
+    page.one("#panel td button").click()
+    assert page.browser.switch_to.active_element.text.startswith(f"{strongest.tree} tree")
+
+
+def test_the_keyboard_reaches_every_branch(page, example):
+    page.open(example)
+    for _ in range(20):
+        if page.browser.switch_to.active_element != page.one("#tree"):
+            ActionChains(page.browser).send_keys(Keys.TAB).perform()
+    ActionChains(page.browser).send_keys(Keys.UP * 23).perform()
+    seen = set()
+    for _ in range(23):
+        seen.add(page.one("#choice").rect["y"])
+        page.browser.switch_to.active_element.send_keys(Keys.DOWN)
+        seen.add(page.one("#panel h3").text)
+    assert len([title for title in seen if str(title).startswith("Branch to")]) >= 9
+    assert len(seen & set(example.species)) >= 11
+
+
+def test_zoom_and_scale(page, example):
+    page.open(example)
+    script = (
+        "return [view.scale.x(nodeOf[0]) - view.scale.x(data.parents[nodeOf[0]]), view.scale.unit]"
+    )
+    drawn, unit = page.browser.execute_script(script)
+    assert drawn / unit == pytest.approx(example.terminal_lengths["amber"], rel=0.01)
+    before = page.one("#tree svg").rect
+    page.one("#zoom-in").click()
+    assert all(page.one("#tree svg").rect[side] > before[side] for side in ("width", "height"))
+    page.one("#tree").send_keys("-")
+    assert page.one("#tree svg").rect["height"] == pytest.approx(before["height"], abs=1)
+    assert page.texts("#tree .duplications")
+    page.one("#show-duplications").click()
+    assert not page.texts("#tree .duplications")
+
+
+def test_sorting_and_filtering(page, example):
+    page.open(example)
+    by_stability = sorted(example.species_table, key=lambda row: row.stability)
+    page.press("species", "Stability")
+    assert page.texts("#species td.text") == [row.species for row in by_stability]
+    page.press("families", "Leaves")
+    page.press("families", "Leaves")
+    largest = sorted((gene.leaves for gene in example.genes), reverse=True)
+    assert page.texts("#families td:nth-child(3)") == list(map(str, largest[:25]))
+    page.press("families", "Next")
+    assert page.texts("#families td:nth-child(3)") == list(map(str, largest[25:50]))
+    page.one("#families input").send_keys("tree 77")
+    assert page.texts("#families td.text") == ["tree 77"]
+
+
+def test_downloads(page, example):
+    page.open(example)
+    assert page.download("#download-newick", "species-tree.nwk") == example.newick() + "\n"
+    drawing = ElementTree.fromstring(page.download("#download-svg", "species-tree.svg"))
+    assert set(example.species) <= {text.text for text in drawing.findall("{*}text")}
+
+
+def test_names_stay_text(page):
+    names = dict(zip("abcde", [*HOSTILE, "d", "e"], strict=True))
+    tree = "'<b>bold</b>'"
+    genes = "#NEXUS\nbegin trees;" + "".join(f"tree {tree} = {line}" for line in GENES.splitlines())
+    page.open(
+        mulrf_supertree(
+            [genes + "end;", "(d,x);"], species=names | {"x": "<i>"}, outgroup=HOSTILE[0]
+        )
+    )
+    shown = [name.replace("\x01", " ") for name in HOSTILE]
+    for place in ("#tree text", "#species td.text"):
+        assert set(shown) <= set(page.texts(place))
+    assert "<b>bold</b>" in page.texts("#families td.text")[0]
+    assert "'<i>'" in page.one("#warnings").text and HOSTILE[0] in page.one("#methods").text
+    assert page.texts("img, b, i") == [] and len(page.texts("script")) == 2
+    assert page.browser.title.startswith("Species tree")
+    drawing = ElementTree.fromstring(page.download("#download-svg", "species-tree.svg"))
+    assert set(shown) <= {text.text for text in drawing.findall("{*}text")}
+
+
+@pytest.mark.parametrize("genes", ["a;", "(a,b);", "(a,b,c);", "(a,b,c,d,e);", GENES])
+@pytest.mark.parametrize(
+    "options", [{}, {"preset": "accurate", "duplications": True, "collapse": True}]
+)
+def test_every_node_of_an_odd_tree_can_be_chosen(page, genes, options):
+    result = page.open(mulrf_supertree(genes, **options))
+    page.browser.execute_script("nodes.forEach(choose)")
+    assert page.texts("#species td.text") == result.species
+
+
+def test_a_stored_result_says_what_it_lacks(page, example):
+    page.open(pickle.loads(pickle.dumps(example)))
+    assert len(page.texts("#panel h4")) == 3 and "stored result" in page.one("#panel").text
+    page.open(pickle.loads((ROOT / "tests/stored/result-format-1.pickle").read_bytes()))
+    assert page.texts("#species td.text") == list("abcde")
+
+
+@pytest.fixture(scope="module")
+def large():
+    simulator, rng = Simulator(1000), random.Random(0)
+    trees = [simulator.family([range(1000)]) for _ in range(4)]
+    trees += [simulator.family([simulator.neighbours(6, 12)]) for _ in range(200)] * 125
+    named = (f"{'長い名前' * 12}{rng.random()}\t{tree}" for tree in trees)
+    return mulrf_supertree("".join(named), preset="accurate", root="auto")
+
+
+def test_the_page_stays_under_5_mb(large, tmp_path):
+    large.write_report(tmp_path / "report.html")
+    assert (len(large.species), len(large.genes)) == (1000, 25_004)
+    assert (tmp_path / "report.html").stat().st_size < 5_000_000
+
+
+def test_a_large_page_says_what_it_left_out(page, large):
+    page.open(large)
+    assert "of 25,004 gene trees" in page.one("#left-out").text
+    page.one("#search").send_keys("s999")
+    assert page.one("#panel h3").text == "s999"
+
+
+def test_the_command_writes_the_warnings_and_the_methods(mulrf, write, tmp_path):
+    genes, path = write("genes.nwk", GENES + "(a,x);"), tmp_path / "r.html"
+    assert mulrf("infer", genes, "--decompose", "--seed", 7, "--report", path)[0] == 0
+    text = path.read_text("utf-8")
+    assert "Warnings (1)" in text and "in no informative gene tree" in text
+    assert "seed 7" in text and "Willson et al. 2022. DISCO" in text and "STRIDE" not in text
