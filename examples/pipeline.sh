@@ -1,5 +1,5 @@
 #!/bin/sh
-# From a folder of gene trees to a rooted, bootstrapped tree, its tables and a figure.
+# From a folder of gene trees to a rooted tree, its tables, a figure and a report.
 #
 #     pipeline.sh GENE_TREE_FOLDER OUTPUT_FOLDER [OPTIONS SUCH AS --species-field 1-2]
 set -eu
@@ -8,6 +8,6 @@ shift 2
 mkdir -p "$out"
 
 mulrf check "$genes" "$@"
-mulrf infer "$genes" "$@" --decompose --refine --bootstrap 100 --root dup-loss \
+mulrf infer "$genes" "$@" --preset accurate --root auto --report "$out/report.html" \
   -o "$out/species.nwk" --json "$out/species.json" --plot "$out/species.svg" \
   --branch-table "$out/branches.tsv" --gene-table "$out/genes.tsv"

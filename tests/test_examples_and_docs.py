@@ -94,11 +94,17 @@ def test_python_in_the_manual(code, project, write):
 
 @needs_sh
 @pytest.mark.parametrize("code", blocks("sh"))
-def test_commands_in_the_manual(code, project):
+def test_commands_in_the_manual(code, project, request):
     done = subprocess.run(
         ["sh", "-ec", code], cwd=project, env=WITH_COMMAND, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
+    output = " ".join((done.stdout + done.stderr).split())
+    shown = {block.id: block.values[0] for block in blocks("text")}.get(
+        request.node.callspec.id, ""
+    )
+    for line in shown.splitlines():
+        assert " ".join(line.removesuffix("...").split()) in output
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)

@@ -76,7 +76,7 @@ class Inquiry:
                 families=tidy(families),
                 leaves=tidy(leaves),
                 copies=round(leaves / families, 4) if families else None,
-                stability=None if firm is None else round(firm, 4),
+                stability=None if firm is None else round(firm, 3),
                 length=record.length(node),
                 duplications=duplicated.duplications if duplicated else None,
                 duplication_share=duplicated.share if duplicated else None,

@@ -1,15 +1,20 @@
 //! How firmly each species is placed: the share of its quartets in which the families agree with the
-//! species tree (compare the quartet fidelity of Pease and others 2018).
+//! species tree.
 //!
-//! A piece's species stand in a ring, in the order of the species tree. A quartet takes four at equal
-//! steps, of 1, 2, 4 and so on. Short steps show a species that wanders among its relatives, and long
-//! ones tell a rogue from a species that only sits among short branches.
+//! A quartet counts once for each branch of the species tree that it rests on. That tells a rogue,
+//! which crosses many branches, from a species that only sits among short ones.
+
+use fastrand::Rng;
 
 use crate::reduce::pieces::{EVIDENCE_STEPS, Piece};
 use crate::search::quartets::votes::{Voters, add};
 use crate::search::quartets::weigh::Partings;
 use crate::trees::range_min::Ancestors;
 use crate::trees::tree::Tree;
+
+/// Quartets are drawn at random, four for each tip in a round. So many give an error of about 0.005.
+const QUARTETS_A_SPECIES: usize = 20_000;
+const MOST_ROUNDS: usize = 1000;
 
 struct SpeciesTree {
     ancestors: Ancestors,
@@ -23,36 +28,28 @@ fn pairing(parting: impl Fn(usize, usize) -> u32) -> Option<(usize, u32)> {
     (0..3).find(|&k| sums[k] > sums[(k + 1) % 3]).map(|k| (k, sums[k] - sums[(k + 1) % 3]))
 }
 
-/// Adds to each species its agreeing quartets, and all of them, each by the belief in it.
+/// Adds to each of four tips' species the quartet's weight if it agrees, and its weight.
 fn judge(
     tree: &SpeciesTree,
     piece: &Piece,
     partings: &Partings,
+    tips: [u16; 4],
     weight: f64,
     sums: &mut [[f64; 2]],
 ) {
-    let tips = (0..).zip(&piece.tips).skip(1);
-    let mut ring: Vec<(u32, u16)> =
-        tips.map(|(at, tip)| (tree.node_of[tip.species as usize], at)).collect();
-    ring.sort_unstable();
-    let steps = || (0..).map(|power| 1 << power).take_while(|step| 3 * step < ring.len());
-    let weight = weight / steps().count() as f64;
-    for (step, first) in steps().flat_map(|step| (0..ring.len()).map(move |first| (step, first))) {
-        let four = [0, 1, 2, 3].map(|k| ring[(first + k * step) % ring.len()]);
-        let expected =
-            pairing(|a, b| tree.depths[tree.ancestors.lca(four[a].0, four[b].0) as usize]);
-        let found = pairing(|a, b| partings.of(four[a].1, four[b].1).evidence());
-        if let Some(((expected, _), (found, evidence))) = expected.zip(found) {
-            let belief = 1.0 - (-f64::from(evidence) / f64::from(EVIDENCE_STEPS)).exp();
-            for (_, tip) in four {
-                let sum = &mut sums[piece.tips[usize::from(tip)].species as usize];
-                add(sum, [f64::from(u8::from(expected == found)), 1.0], weight * belief);
-            }
-        }
+    let species = tips.map(|tip| piece.tips[usize::from(tip)].species as usize);
+    let nodes = species.map(|species| tree.node_of[species]);
+    let expected = pairing(|a, b| tree.depths[tree.ancestors.lca(nodes[a], nodes[b]) as usize]);
+    let found = pairing(|a, b| partings.of(tips[a], tips[b]).evidence());
+    if let Some(((expected, branches), (found, evidence))) = expected.zip(found) {
+        let belief = 1.0 - (-f64::from(evidence) / f64::from(EVIDENCE_STEPS)).exp();
+        let (agrees, weight) =
+            (f64::from(u8::from(expected == found)), weight * belief * f64::from(branches));
+        species.into_iter().for_each(|species| add(&mut sums[species], [agrees, 1.0], weight));
     }
 }
 
-/// For each species: 1 if all agree, a third if it is placed at random, `None` if it is in no quartet.
+/// For each species: 1 if all agree, `None` if it is in no quartet.
 pub fn stability(species_tree: &Tree, voters: &Voters) -> Vec<Option<f64>> {
     let mut depths = vec![0; species_tree.n_nodes()];
     (1..depths.len())
@@ -60,11 +57,23 @@ pub fn stability(species_tree: &Tree, voters: &Voters) -> Vec<Option<f64>> {
     let ancestors = Ancestors::new(&species_tree.parent);
     let tree = SpeciesTree { ancestors, node_of: species_tree.leaf_nodes(), depths };
     let blank = || vec![[0.0; 2]; tree.node_of.len()];
+    let pieces = voters.families.iter().flat_map(|family| &family.pieces);
+    let n_tips: usize = pieces.map(|piece| piece.tips.len()).sum();
+    let rounds =
+        (QUARTETS_A_SPECIES * tree.node_of.len() / (4 * n_tips).max(1)).clamp(1, MOST_ROUNDS);
     let runs = voters.in_runs(species_tree.n_nodes(), blank, |sums, viewer, number| {
+        let mut rng = Rng::with_seed(number as u64);
         for (_, family, weight) in voters.trees_of(number) {
-            for piece in &family.pieces {
+            for piece in family.pieces.iter().filter(|piece| piece.tips.len() > 4) {
                 viewer.partings.load(piece);
-                judge(&tree, piece, &viewer.partings, weight, sums);
+                let mut ring: Vec<u16> = (1..piece.tips.len() as u16).collect();
+                for _ in 0..rounds {
+                    rng.shuffle(&mut ring);
+                    for first in 0..ring.len() {
+                        let tips = [0, 1, 2, 3].map(|k| ring[(first + k) % ring.len()]);
+                        judge(&tree, piece, &viewer.partings, tips, weight, sums);
+                    }
+                }
             }
         }
     });
