@@ -32,6 +32,11 @@ def accuracy_sets():
     return _shared("benchmark")
 
 
+@pytest.fixture(scope="session")
+def field_cases():
+    return _shared("cases")
+
+
 @pytest.fixture
 def write(tmp_path):
     def write(name, content):

@@ -90,6 +90,7 @@ def test_an_excluded_species_is_as_if_it_had_never_been_there(load):
 
 def test_exclusion_reaches_every_tree_and_list_given(mulrf, write):
     assert mulrf_score(SPECIES_TREE, WITH_STRAY, exclude=iter(["x"])) == 2
+    assert mulrf_supertree(WITH_STRAY, exclude={"x"}).to_dict()["settings"]["exclude"] == ["x"]
     rooted = mulrf_assess("(y,(x,((a,b),(c,(d,e)))));", WITH_STRAY, exclude="x,y")
     assert rooted.newick(supports=False) == "((c,(d,e)),(a,b));"
     options = {"exclude": "x", "start": "((a,x),b,(c,d));", "constraints": "a,c,x;"}

@@ -205,8 +205,8 @@ def test_limits(write, monkeypatch):
         mulrf_supertree(star)
     with pytest.raises(InputError, match="limit of 5 million trees"):
         mulrf_supertree("(a);" * 5_000_001)
-    with pytest.raises(InputError, match="50,000 species times 50,001 trees"):
-        mulrf_supertree(star.replace("s0,", "") + "s1;" * 50_000)
+    with pytest.raises(InputError, match="50,000 species times 200,001 trees"):
+        mulrf_supertree(star.replace("s0,", "") + "s1;" * 200_000)
     monkeypatch.setattr(_core, "MAX_BYTES", 100)
     for sources in (
         [write("a", GENES * 2)],

@@ -9,7 +9,7 @@ from .._options import Effort, Label, Names, Options, Preset, Root, Species, Wei
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
 from .._read.single_trees import SingleTree
-from .._read.sources import Gathered
+from .._read.sources import read_source
 from .._trees.libraries import Target
 from .._validate import choice
 from . import pipeline
@@ -247,7 +247,7 @@ def read_trees(source: object, *, library: Literal["dendropy", "biopython"] = "d
     Biopython trees.
     """
     choice("library", library, ("dendropy", "biopython"))
-    gathered = Gathered(source, _core.Workers(None), keep="details")
+    gathered = read_source(source, _core.Workers(None), keep="details")
     gathered.raise_errors()
     flat_trees = gathered.annotated_trees()
     if library == "biopython":

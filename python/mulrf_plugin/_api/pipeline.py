@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from .. import _core
@@ -43,6 +43,38 @@ def assess_tree(
         )
 
 
+def _check_size(n_species: int, options: Options, check: SpeciesCheck) -> None:
+    if check:
+        check(n_species)
+    if options.effort == "exact" and n_species > _core.MAX_EXACT_SPECIES:
+        raise InputError(
+            f"effort 'exact' takes at most {_core.MAX_EXACT_SPECIES} species, and there are "
+            f"{n_species:,}; use 'thorough'"
+        )
+
+
+def _remarks_on_input(dataset: Dataset) -> Iterator[str]:
+    if dataset.excluded:
+        yield f"excluded: {some_of(sorted(dataset.excluded))}"
+    if dataset.family_ends:
+        yield f"the trees of each file count as one family: {len(dataset.family_ends):,} in all"
+
+
+def _settings(
+    dataset: Dataset, options: Options, outgroup: set[int] | None, is_given: bool
+) -> dict[str, Any]:
+    """Names that came in a set, an array or an iterator are listed as they were understood."""
+    named = {
+        "exclude": sorted(dataset.excluded),
+        "outgroup": sorted(dataset.names[s] for s in outgroup or ()),
+    }
+    settings = options.settings(n for n in Options._fields if not (is_given and n in SEARCH_ONLY))
+    odd = (
+        name for name in named if not isinstance(getattr(options, name), str | list | tuple | None)
+    )
+    return settings | {name: named[name] for name in odd}
+
+
 def _run(
     dataset: Dataset,
     given: SingleTree | None,
@@ -51,24 +83,12 @@ def _run(
     check: SpeciesCheck,
     noted: list[str],
 ) -> Result:
-    if check:
-        check(len(dataset.names))
-    if options.effort == "exact" and len(dataset.names) > _core.MAX_EXACT_SPECIES:
-        raise InputError(
-            f"effort 'exact' takes at most {_core.MAX_EXACT_SPECIES} species, and there are "
-            f"{len(dataset.names):,}; use 'thorough'"
-        )
+    _check_size(len(dataset.names), options, check)
     outgroup = outgroup_species(options, dataset)
     if options.duplications and not (options.root or outgroup or (given and given.root_side())):
         options = options._replace(root="auto")
     criterion = choose_criterion(dataset, options)
-    pieces, remarks = None, advice_on_duplications(dataset, options)
-    if dataset.excluded:
-        remarks.append(f"excluded: {some_of(sorted(dataset.excluded))}")
-    if dataset.family_ends:
-        remarks.append(
-            f"the trees of each file count as one family: {len(dataset.family_ends):,} in all"
-        )
+    pieces, remarks = None, [*_remarks_on_input(dataset), *advice_on_duplications(dataset, options)]
     if options.uses_quartets:
         pieces, weighting = cut_into_pieces(dataset, criterion.min_support)
         remarks += [weighting] if options.refine or options.reports_quartets else []
@@ -80,7 +100,7 @@ def _run(
         root = root if given else proposed_root(found.shape, dataset, options, outgroup, None)
     except InputError as error:
         fault = error
-    settings = options.settings(n for n in Options._fields if not (given and n in SEARCH_ONLY))
+    settings = _settings(dataset, options, outgroup, given is not None)
     record, genes, inquiry, root = assess(
         found, root, dataset, criterion, pieces, options, settings
     )

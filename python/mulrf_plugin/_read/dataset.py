@@ -15,9 +15,10 @@ from .._trees.flat import Keep
 from .._trees.libraries import Target
 from .._trees.names import name_key, near_matches, warn_if_misread_elsewhere
 from .files import expanded
+from .gathered import Gathered
 from .repeats import warn_of_repeats
 from .single_trees import SingleTree
-from .sources import Gathered
+from .sources import read_source
 from .species import Assignment
 from .weights import weights_of_trees
 
@@ -33,7 +34,7 @@ def gather(source: object, options: Options, workers: _core.Workers) -> Gathered
     if tag is not None and not (isinstance(tag, str) and tag):
         raise InputError(f"species_tag must be the name of a tag, such as 'S', not {tag!r}")
     keep: Keep = "lengths" if options.uses_lengths else "supports"
-    gathered = Gathered(source, workers, (tag or "S").removesuffix("="), keep)
+    gathered = read_source(source, workers, (tag or "S").removesuffix("="), keep)
     if gathered.origins:
         warn_of_repeats(
             gathered.origins, gathered.forest.names(), gathered.nested, options.family_per_file

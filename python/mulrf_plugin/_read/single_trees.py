@@ -11,7 +11,7 @@ from .._errors import InputError, some_of
 from .._trees.flat import FlatTree
 from .._trees.names import name_key, near_matches
 from .._trees.shape import subtree_ends
-from .sources import Gathered
+from .sources import read_source
 
 
 def species_numbers(names: list[str], index: Mapping[str, int], where: str) -> list[int]:
@@ -25,7 +25,7 @@ def species_numbers(names: list[str], index: Mapping[str, int], where: str) -> l
 
 class SingleTree:
     def __init__(self, source: object, role: str, workers: _core.Workers) -> None:
-        gathered = Gathered(source, workers, keep="details")
+        gathered = read_source(source, workers, keep="details")
         try:
             gathered.raise_errors()
         except InputError as error:

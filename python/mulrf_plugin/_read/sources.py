@@ -2,18 +2,16 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .. import _core
 from .._errors import InputError, counted, some_of, warn
 from .._trees import libraries
-from .._trees.flat import FlatTree, Keep, with_field
-from .._trees.libraries import Target
+from .._trees.flat import Keep
 from . import files
-from .origins import Origin, Origins
+from .gathered import Gathered
 from .streams import encoded, read_stream
 
 _TREE_TEXT = r"^\s*[(\[<#]|[;\n]"
@@ -39,76 +37,36 @@ class _Content(NamedTuple):
     decompressed: bool = False
 
 
-class Gathered:
-    """Everything in `source`, in order. Faults are collected, so that all can be reported.
+def read_source(
+    source: object, workers: _core.Workers, tag: str = "S", keep: Keep = "supports"
+) -> Gathered:
+    """Everything in `source`, in order."""
+    found = Gathered(workers, tag, keep)
+    reader = _Reader(found)
+    reader.read(source)
+    if reader.not_utf8:
+        files.warn_of_guessed_encoding(some_of(reader.not_utf8))
+    if found.unread:
+        others = len(found.unread) - 1
+        warn(found.unread[0] + (f" (and likewise in {others:,} more)" if others else ""))
+    if repeated := [path for path, count in Counter(found.paths).items() if count > 1]:
+        warn(f"given more than once, and counted each time: {some_of(repeated)}")
+    if not found.origins and not found.errors:
+        found.errors.append(f"no trees were given; {_FORMATS}")
+    return found
 
-    Trees go to `forest`, or if details are kept to `flat_trees`, as written.
-    """
 
-    def __init__(
-        self, source: object, workers: _core.Workers, tag: str = "S", keep: Keep = "supports"
-    ) -> None:
-        self.forest = _core.Forest()
-        self.flat_trees: list[FlatTree] = []
-        self.origins = Origins()
-        self.paths: list[str] = []
-        self.passed_over: list[str] = []
-        self.nested: set[str] = set()
-        """The sources that were found in subfolders."""
-        self.errors: list[str] = []
-        self.libraries: list[str] = []
-        self._namespaces: dict[int, Any] = {}
-        self._workers, self._tag, self._keep = workers, tag, keep
-        self._details = keep == "details"
+class _Reader:
+    """Walks the sources, and queues their contents so that many small files are parsed side by side."""
+
+    def __init__(self, found: Gathered) -> None:
+        self._found = found
         self._queue: list[_Content] = []
         self._queued_bytes = self._parsed_bytes = 0
         self._unnamed: Counter[str] = Counter()
-        self._not_utf8: list[str] = []
-        self._unread: list[str] = []
-        self._list_of_last_object: object = None
-        self._gather(source)
-        if self._not_utf8:
-            files.warn_of_guessed_encoding(some_of(self._not_utf8))
-        if self._unread:
-            others = len(self._unread) - 1
-            warn(self._unread[0] + (f" (and likewise in {others:,} more)" if others else ""))
-        if repeated := [path for path, count in Counter(self.paths).items() if count > 1]:
-            warn(f"given more than once, and counted each time: {some_of(repeated)}")
-        if not self.origins and not self.errors:
-            self.errors.append(f"no trees were given; {_FORMATS}")
+        self.not_utf8: list[str] = []
 
-    @property
-    def target(self) -> Target:
-        return Target(next(iter(self.libraries), "dendropy"), tuple(self._namespaces.values()))
-
-    @cached_property
-    def census(self) -> "_core.Census":
-        return self.forest.census()
-
-    def drop_labels(self, labels: list[int]) -> None:
-        self.forest.drop_labels(self._workers, labels)
-        vars(self).pop("census", None)
-
-    def annotated_trees(self) -> list[FlatTree]:
-        """`flat_trees` with phyloXML taxonomy as NHX, so that trees built from them keep their species."""
-        from .._trees.phyloxml import with_one_field
-
-        species = iter(with_one_field([tag for flat in self.flat_trees for tag in flat.tags or ()]))
-        trees = []
-        for flat in self.flat_trees:
-            comments = flat.comments or [[] for _ in flat.parents]
-            for node, name in zip(range(len(flat.tags or ())), species, strict=False):
-                if name and not comments[node]:
-                    comments[node] = [with_field((), "S", name)]
-            trees.append(flat._replace(comments=comments))
-        return trees
-
-    def raise_errors(self) -> None:
-        if self.errors:
-            more = [f"and {len(self.errors) - 10:,} more"] if len(self.errors) > 10 else []
-            raise InputError("\n".join(self.errors[:10] + more))
-
-    def _gather(self, source: object) -> None:
+    def read(self, source: object) -> None:
         pending: list[Iterator[object]] = [iter([source])]
         end = object()
         while pending:
@@ -118,7 +76,7 @@ class Gathered:
             elif library := libraries.library_of(item):
                 self._flush()
                 # The trees of an inner list are one file's worth; any other stands alone.
-                self._add_object(library, item, pending[-1] if len(pending) > 2 else object())
+                self._found.add_object(library, item, pending[-1] if len(pending) > 2 else object())
             elif isinstance(item, bytes | bytearray):
                 self._enqueue(self._next_name("text"), bytes(item))
             elif isinstance(item, str) and files.is_inline(item, _TREE_TEXT):
@@ -146,35 +104,8 @@ class Gathered:
         self._unnamed[kind] += 1
         return f"<{kind}>" if self._unnamed[kind] == 1 else f"<{kind} {self._unnamed[kind]}>"
 
-    def _add_object(self, library: str, tree: object, its_list: object) -> None:
-        if library not in self.libraries:
-            self.libraries.append(library)
-        if (namespace := getattr(tree, "taxon_namespace", None)) is not None:
-            self._namespaces.setdefault(id(namespace), namespace)
-        self._unnamed["objects"] += 1
-        flatten = partial(libraries.flatten, library, tree, self._tag, self._keep)
-        starts_file = its_list is not self._list_of_last_object
-        self._add_tree(flatten, Origin("<objects>", self._unnamed["objects"]), starts_file)
-        self._list_of_last_object = its_list
-
-    def _add_tree(self, flatten: Callable[[], FlatTree], origin: Origin, starts_file: bool) -> None:
-        try:
-            flat = flatten()
-            # With details the forest only checks the tree, so it need not be kept.
-            forest = _core.Forest() if self._details else self.forest
-            forest.add_tree(flat._replace(name=str(flat.name)) if flat.name else flat)
-        except (ValueError, TypeError) as error:
-            remedy = "" if ";" in str(error) else "; correct the tree or leave it out"
-            self.errors.append(f"{origin}: {error}{remedy}")
-            return
-        self.origins.add(origin.source, range(origin.number, origin.number + 1), starts_file)
-        if flat.unread:
-            self._unread.append(f"{origin}: {flat.unread}")
-        if self._details:
-            self.flat_trees.append(flat)
-
     def _add_path(self, path: str) -> None:
-        self.paths.append(path)
+        self._found.paths.append(path)
         if path != "-" and os.path.isdir(path):
             self._add_folder(path)
         else:
@@ -185,7 +116,7 @@ class Gathered:
             content = files.read_bytes(path)
         except InputError as error:
             self._flush()
-            self.errors.append(str(error))
+            self._found.errors.append(str(error))
         else:
             self._enqueue(files.display_name(path), content, in_folder)
 
@@ -193,13 +124,21 @@ class Gathered:
     def _container(self, name: str, kind: str) -> Iterator[list[str]]:
         """Reports what a folder or archive lacked. The list that it yields may take a better remedy."""
         self._flush()
-        n_trees, n_errors, n_passed = len(self.origins), len(self.errors), len(self.passed_over)
+        n_trees, n_errors, n_passed = (
+            len(self._found.origins),
+            len(self._found.errors),
+            len(self._found.passed_over),
+        )
         remedies = [_FORMATS]
         yield remedies
         self._flush()
-        if (n_trees, n_errors) == (len(self.origins), len(self.errors)):
-            self.errors.append(f"{name}: no file in this {kind} holds a tree; {remedies[-1]}")
-        elif passed := sorted(os.path.relpath(path, name) for path in self.passed_over[n_passed:]):
+        if (n_trees, n_errors) == (len(self._found.origins), len(self._found.errors)):
+            self._found.errors.append(
+                f"{name}: no file in this {kind} holds a tree; {remedies[-1]}"
+            )
+        elif passed := sorted(
+            os.path.relpath(path, name) for path in self._found.passed_over[n_passed:]
+        ):
             count = counted(len(passed), "entry", "entries")
             warn(
                 f"{name}: passed over {count} (hidden, a folder, an archive or no trees): {some_of(passed)}"
@@ -211,7 +150,9 @@ class Gathered:
             entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
         except OSError as error:
             name = files.display_name(folder)
-            self.errors.append(f"cannot read {name}: {error.strerror}; check its permissions")
+            self._found.errors.append(
+                f"cannot read {name}: {error.strerror}; check its permissions"
+            )
             return []
         subfolders = []
         for entry in entries:
@@ -222,25 +163,25 @@ class Gathered:
             elif not hidden and entry.is_dir():
                 subfolders.append(entry.path)
             else:
-                self.passed_over.append(files.display_name(entry.path))
+                self._found.passed_over.append(files.display_name(entry.path))
         return subfolders
 
     def _add_folder(self, folder: str) -> None:
         with self._container(files.display_name(folder), "folder") as remedies:
-            n_trees = len(self.origins)
+            n_trees = len(self._found.origins)
             subfolders = self._add_files_of(folder)
             self._flush()
             # `Gene_Trees` is a kind of output among others, and `tree12` is a family.
             names = map(os.path.basename, subfolders)
             if kinds := [n for n in names if "tree" in n.lower() and not any(map(str.isdigit, n))]:
                 remedies.append(f"did you mean its subfolder {some_of(kinds)}?")
-            elif len(self.origins) == n_trees:
+            elif len(self._found.origins) == n_trees:
                 subfolders = [
                     inner for family in subfolders for inner in self._add_files_of(family)
                 ]
                 self._flush()
-                self.nested.update(self.origins.sources[n_trees:])
-            self.passed_over += map(files.display_name, subfolders)
+                self._found.nested.update(self._found.origins.sources[n_trees:])
+            self._found.passed_over += map(files.display_name, subfolders)
 
     def _add_packed(self, content: _Content, kind: str) -> None:
         from . import archives
@@ -253,7 +194,7 @@ class Gathered:
             return
         members, n_trees = (
             archives.members(content.data, content.name, kind, room),
-            len(self.origins),
+            len(self._found.origins),
         )
         with self._container(content.name, "archive"):
             for path, data in members:
@@ -261,10 +202,10 @@ class Gathered:
                 if any(
                     part.startswith((".", "__MACOSX")) for part in path.split("/") if part != ".."
                 ):
-                    self.passed_over.append(name)
+                    self._found.passed_over.append(name)
                 else:
                     self._enqueue(name, data, in_folder=True)
-        self.nested.update(self.origins.sources[n_trees:])
+        self._found.nested.update(self._found.origins.sources[n_trees:])
 
     def _enqueue(self, name: str, data: bytes, in_folder: bool = False) -> None:
         self._queue.append(_Content(name, data, in_folder))
@@ -279,7 +220,7 @@ class Gathered:
             return
         queue, self._queue, self._queued_bytes = self._queue, [], 0
         contents, room = [content.data for content in queue], _core.MAX_BYTES - self._parsed_bytes
-        results = _core.parse(self._workers, contents, self._tag, self._keep, room)
+        results = self._found.parse(contents, room)
         for content, parsed in zip(queue, results, strict=True):
             self._parsed_bytes += parsed.n_bytes
             if self._parsed_bytes > _core.MAX_BYTES:
@@ -292,59 +233,17 @@ class Gathered:
                 try:
                     self._add_packed(content, kind)
                 except InputError as error:
-                    self.errors.append(str(error))
+                    self._found.errors.append(str(error))
             elif parsed.error and not (content.in_folder and kind in (*_ARCHIVES, "binary")):
                 joint = ", " if kind in _TREE_FORMATS else ": "
-                self.errors.append(content.name + joint + parsed.error)
-            elif self._add_parsed(content.name, parsed):
+                self._found.errors.append(content.name + joint + parsed.error)
+            elif self._found.add_parsed(content.name, parsed):
                 if parsed.guessed_encoding:
-                    self._not_utf8.append(content.name)
+                    self.not_utf8.append(content.name)
             elif content.in_folder:
-                self.passed_over.append(content.name)
+                self._found.passed_over.append(content.name)
             else:
                 unknown = f"no tree starts with {parsed.text!r} (line 1); {_FORMATS}"
-                self.errors.append(f"{content.name}: {_NO_TREES.get(parsed.format, unknown)}")
-
-    def _add_parsed(self, name: str, parsed: _core.Parsed) -> bool:
-        """Whether the file was one of trees."""
-        if parsed.format == "xml":
-            from .xml_trees import read_xml
-
-            try:
-                trees = read_xml(parsed.text, self._tag, self._keep)
-            except ValueError as error:
-                self.errors.append(f"{name}: {error}")
-                return True
-            for number, flatten in enumerate(trees, 1):
-                self._add_tree(flatten, Origin(name, number), starts_file=number == 1)
-            return bool(trees)
-        if parsed.tolerated:
-            self._unread.append(f"{name}, {parsed.tolerated}")
-        self.origins.add(name, range(1, parsed.n_trees + 1), starts_file=True)
-        if self._details:
-            self.flat_trees += _detailed_trees(parsed)
-        else:
-            self.forest.add_parsed(parsed)
-        return parsed.n_trees > 0
-
-
-def _detailed_trees(parsed: _core.Parsed) -> Iterator[FlatTree]:
-    forest = _core.Forest()
-    forest.add_parsed(parsed)
-    labels = forest.labels()
-    leaf_names = labels.names
-    for index, (name, weight) in enumerate(zip(forest.names(), forest.weights(), strict=True)):
-        tree = forest.detailed(index)
-        named = zip(tree.shape.labels, tree.names, strict=True)
-        yield FlatTree(
-            tree.shape.parents,
-            [leaf_names[label] if label >= 0 else inner_name for label, inner_name in named],
-            # The core keeps supports in single precision.
-            supports=[support and float(f"{support:.7g}") for support in tree.supports],
-            tags=[labels.tags[label] if label >= 0 else None for label in tree.shape.labels],
-            lengths=tree.lengths,
-            comments=tree.comments,
-            name=name,
-            weight=weight,
-            rooted=tree.rooted,
-        )
+                self._found.errors.append(
+                    f"{content.name}: {_NO_TREES.get(parsed.format, unknown)}"
+                )

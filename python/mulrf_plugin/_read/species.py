@@ -13,7 +13,7 @@ from .._options import Options
 from .._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
 from . import rules
 from .diagnosis import Diagnosis, hardly_recur
-from .sources import Gathered
+from .gathered import Gathered
 
 Name = TypeVar("Name", bound=str | None)
 

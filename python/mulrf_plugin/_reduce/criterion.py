@@ -7,8 +7,9 @@ from .._errors import InputError, counted, some_of, warn
 from .._options import Options
 from .._read.dataset import Dataset
 
-# A search holds about two and a half bytes for each species and tree.
-_MOST_SPECIES_TIMES_TREES = 2_000_000_000
+# Memory follows the leaves, except on a species tree like a ladder, where a search can hold two and a
+# half bytes for each species and tree.
+_MOST_SPECIES_TIMES_TREES = 10_000_000_000
 
 
 class Criterion(NamedTuple):

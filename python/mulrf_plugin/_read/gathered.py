@@ -1,0 +1,141 @@
+"""The trees read so far, where each came from, and what went wrong."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import Any
+
+from .. import _core
+from .._errors import InputError
+from .._trees import libraries
+from .._trees.flat import FlatTree, Keep, with_field
+from .._trees.libraries import Target
+from .origins import Origin, Origins
+
+
+class Gathered:
+    """Trees go to `forest`, or if details are kept to `flat_trees`, as written.
+
+    Faults are collected, so that all can be reported.
+    """
+
+    def __init__(self, workers: _core.Workers, tag: str, keep: Keep) -> None:
+        self.forest = _core.Forest()
+        self.flat_trees: list[FlatTree] = []
+        self.origins = Origins()
+        self.paths: list[str] = []
+        self.passed_over: list[str] = []
+        self.nested: set[str] = set()
+        """The sources that were found in subfolders."""
+        self.errors: list[str] = []
+        self.unread: list[str] = []
+        """Faults that did not stop a tree from being read."""
+        self.libraries: list[str] = []
+        self._namespaces: dict[int, Any] = {}
+        self._workers, self._tag, self._keep = workers, tag, keep
+        self._details, self._n_objects = keep == "details", 0
+        self._list_of_last_object: object = None
+
+    def parse(self, contents: list[bytes], room: int) -> list[_core.Parsed]:
+        return _core.parse(self._workers, contents, self._tag, self._keep, room)
+
+    @property
+    def target(self) -> Target:
+        return Target(next(iter(self.libraries), "dendropy"), tuple(self._namespaces.values()))
+
+    @cached_property
+    def census(self) -> "_core.Census":
+        return self.forest.census()
+
+    def drop_labels(self, labels: list[int]) -> None:
+        self.forest.drop_labels(self._workers, labels)
+        vars(self).pop("census", None)
+
+    def annotated_trees(self) -> list[FlatTree]:
+        """`flat_trees` with phyloXML taxonomy as NHX, so that trees built from them keep their species."""
+        from .._trees.phyloxml import with_one_field
+
+        species = iter(with_one_field([tag for flat in self.flat_trees for tag in flat.tags or ()]))
+        trees = []
+        for flat in self.flat_trees:
+            comments = flat.comments or [[] for _ in flat.parents]
+            for node, name in zip(range(len(flat.tags or ())), species, strict=False):
+                if name and not comments[node]:
+                    comments[node] = [with_field((), "S", name)]
+            trees.append(flat._replace(comments=comments))
+        return trees
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            more = [f"and {len(self.errors) - 10:,} more"] if len(self.errors) > 10 else []
+            raise InputError("\n".join(self.errors[:10] + more))
+
+    def add_object(self, library: str, tree: object, its_list: object) -> None:
+        if library not in self.libraries:
+            self.libraries.append(library)
+        if (namespace := getattr(tree, "taxon_namespace", None)) is not None:
+            self._namespaces.setdefault(id(namespace), namespace)
+        self._n_objects += 1
+        flatten = partial(libraries.flatten, library, tree, self._tag, self._keep)
+        starts_file = its_list is not self._list_of_last_object
+        self._add_tree(flatten, Origin("<objects>", self._n_objects), starts_file)
+        self._list_of_last_object = its_list
+
+    def _add_tree(self, flatten: Callable[[], FlatTree], origin: Origin, starts_file: bool) -> None:
+        try:
+            flat = flatten()
+            # With details the forest only checks the tree, so it need not be kept.
+            forest = _core.Forest() if self._details else self.forest
+            forest.add_tree(flat._replace(name=str(flat.name)) if flat.name else flat)
+        except (ValueError, TypeError) as error:
+            remedy = "" if ";" in str(error) else "; correct the tree or leave it out"
+            self.errors.append(f"{origin}: {error}{remedy}")
+            return
+        self.origins.add(origin.source, range(origin.number, origin.number + 1), starts_file)
+        if flat.unread:
+            self.unread.append(f"{origin}: {flat.unread}")
+        if self._details:
+            self.flat_trees.append(flat)
+
+    def add_parsed(self, name: str, parsed: _core.Parsed) -> bool:
+        """Whether the file was one of trees."""
+        if parsed.format == "xml":
+            from .xml_trees import read_xml
+
+            try:
+                trees = read_xml(parsed.text, self._tag, self._keep)
+            except ValueError as error:
+                self.errors.append(f"{name}: {error}")
+                return True
+            for number, flatten in enumerate(trees, 1):
+                self._add_tree(flatten, Origin(name, number), starts_file=number == 1)
+            return bool(trees)
+        if parsed.tolerated:
+            self.unread.append(f"{name}, {parsed.tolerated}")
+        self.origins.add(name, range(1, parsed.n_trees + 1), starts_file=True)
+        if self._details:
+            self.flat_trees += _detailed_trees(parsed)
+        else:
+            self.forest.add_parsed(parsed)
+        return parsed.n_trees > 0
+
+
+def _detailed_trees(parsed: _core.Parsed) -> Iterator[FlatTree]:
+    forest = _core.Forest()
+    forest.add_parsed(parsed)
+    labels = forest.labels()
+    leaf_names = labels.names
+    for index, (name, weight) in enumerate(zip(forest.names(), forest.weights(), strict=True)):
+        tree = forest.detailed(index)
+        named = zip(tree.shape.labels, tree.names, strict=True)
+        yield FlatTree(
+            tree.shape.parents,
+            [leaf_names[label] if label >= 0 else inner_name for label, inner_name in named],
+            # The core keeps supports in single precision.
+            supports=[support and float(f"{support:.7g}") for support in tree.supports],
+            tags=[labels.tags[label] if label >= 0 else None for label in tree.shape.labels],
+            lengths=tree.lengths,
+            comments=tree.comments,
+            name=name,
+            weight=weight,
+            rooted=tree.rooted,
+        )

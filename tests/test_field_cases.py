@@ -1,0 +1,114 @@
+"""Small imitations of files met in the field, from the reference data."""
+
+import json
+import re
+import shlex
+
+import pytest
+
+from mulrf_plugin import mulrf_score
+
+AB = "((a,b),(c,d));"
+
+
+@pytest.fixture
+def run(field_cases, mulrf, monkeypatch):
+    """Takes a folder and arguments, and gives the status, the JSON and the messages."""
+
+    def run(command, *more):
+        folder, *arguments = command.split()
+        monkeypatch.chdir(field_cases / folder)
+        status, output, said = mulrf("infer", "-q", "--json", "-", *arguments, *more)
+        return status, output and json.loads(output), said
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("command", "n_species"),
+    [
+        ("hybpiper-suffix genes.nwk", 5),
+        ("captus-suffix genes.nwk", 5),
+        ("numbered-copies genes.nwk", 5),
+        ("half-renamed genes.nwk", None),
+        ("mafft-reversed genes.nwk", 5),
+        ("subspecies-suggestion genes.nwk", None),
+    ],
+)
+def test_the_suggested_option_works(run, command, n_species):
+    said = run(command)[2]
+    option, promised = re.search(
+        r"(--species-\w+ .*?) \(species_.*? gives (\d+) species", said
+    ).groups()
+    status, result, _ = run(command, *shlex.split(option))
+    assert (status, result["n_species"]) == (0, int(promised)) == (0, n_species or int(promised))
+
+
+@pytest.mark.parametrize(
+    ("command", "status", "message"),
+    [
+        ("extended-newick plain.nwk", 2, "network"),
+        ("extended-newick gamma.nwk", 2, "network"),
+        ("sample-gene-names g?.trees", 2, "gene names"),
+        ("mrbayes-folder mb", 0, "same gene"),
+        ("map-NA genes.nwk --map map.txt", 2, "'NA', which is no species"),
+        ("notung-lost genes.ntg", 0, "lost genes"),
+        ("phyloxml no-clade.xml", 2, "no clades"),
+        ("partial-map genes.nwk --map map.csv", 2, "--partial-map"),
+    ],
+)
+def test_what_is_told(run, command, status, message):
+    found, _, said = run(command)
+    assert found == status and message in said
+
+
+@pytest.mark.parametrize(
+    ("command", "counts"),
+    [
+        ("notung-lost genes.ntg", {"n_leaves": 4, "n_species": 4}),
+        ("mrbayes-folder mb/*.con.tre", {"n_trees": 2}),
+        ("map-extra-field genes.nwk --map three.txt", {"n_species": 4}),
+        ("map-extra-field genes.nwk --map comment.txt", {"n_species": 4}),
+        ("map-extra-field one.nwk --map count.txt", {"n_species": 4}),
+        ("phyloxml missing-code.xml", {"n_species": 6}),
+        ("ensembl-emf trees.nh.emf", {"n_trees": 2, "n_leaves": 8, "n_species": 4}),
+        ("tree-table best_trees.txt --species-field last", {"n_trees": 2, "n_species": 4}),
+        ("named-trees ape.nwk", {"n_trees": 2}),
+        ("named-trees named.tsv", {"n_trees": 2}),
+        ("figtree-label g.nex --min-support 50 --collapse", {"n_collapsed": 1}),
+        ("per-family-maps fam*/tree.nwk --map fam1/map.link --map fam2/map.link", {"n_species": 4}),
+        ("per-family-maps . --map .", {"n_trees": 2, "n_species": 4}),
+        ("map-forms genes.nwk --map Orthogroups.tsv", {"n_species": 4}),
+        ("map-forms genes.nwk --map phylonet.txt", {"n_species": 4}),
+        ("map-forms genes.nwk --map r.txt", {"n_species": 4}),
+        ("map-forms genes.nwk --map wide.csv", {"n_species": 4}),
+        ("partial-map genes.nwk --map map.csv --partial-map", {"n_species": 5}),
+        ("other-writers orthofinder.nwk --map SpeciesIDs.txt", {"n_species": 4}),
+    ],
+)
+def test_what_is_counted(run, command, counts):
+    assert counts.items() <= run(command)[1].items()
+
+
+@pytest.mark.parametrize(
+    ("command", "tree"),
+    [
+        ("identical-sequences genes.nwk --min-support 50", AB),
+        ("phyloxml duplication-score.xml --min-support 50", AB),
+        ("phyloxml two-confidences.xml --min-support 50", AB),
+        ("nexus data-block.nex", AB),
+        ("nexus linked-taxa.nex", AB),
+    ],
+)
+def test_the_tree(run, command, tree):
+    assert mulrf_score(run(command)[1]["newick"], tree) == 0
+
+
+def test_the_rest(run, field_cases, mulrf):
+    assert "Homo sapiens" in run("nexus double-quotes.nex")[1]["species"]
+    table = mulrf(
+        "infer", field_cases / "other-writers/biopython-weights.nwk", "--gene-table", "-"
+    )[1]
+    assert [row.split("\t")[5] for row in table.splitlines()[1:]] == ["5", "1", "1"]
+    trees = (field_cases / "astral-root" / name for name in ("astral.tre", "genes.nwk"))
+    assert "own root needs" in mulrf("score", *trees, "--gene-table", "-")[2]
