@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from ._api.functions import mulrf_assess, mulrf_score, mulrf_supertree, read_trees
 from ._assess.branch import Branch
 from ._assess.gene_table import GeneRow
-from ._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 from ._core import VERSION as _VERSION
 from ._errors import InputError, InputWarning
 from ._present.result import Result
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
     from ._api.compare import rf_distance
     from ._api.neighbors import Neighbor, best_spr_neighbor, spr_neighbors
     from ._api.simulate import FamilyEvents, Simulation, simulate
+    from ._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 
 __version__ = _VERSION
 __all__ = [
@@ -45,6 +45,7 @@ _LAZY = {
     "._api.compare": ("rf_distance",),
     "._api.neighbors": ("Neighbor", "best_spr_neighbor", "spr_neighbors"),
     "._api.simulate": ("FamilyEvents", "Simulation", "simulate"),
+    "._assess.rows": ("CladeDuplications", "FamilyVotes", "OrthologGroup", "SpeciesRow"),
 }
 
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from .. import _core
 from .._read.dataset import Dataset
 from .measures import Wanted, quartets_of
 from .record import Quartets, Record, tidy
-from .rows import FamilyVotes, SpeciesRow
+
+if TYPE_CHECKING:
+    from .rows import FamilyVotes, SpeciesRow
 
 
 class Inquiry:
@@ -47,6 +50,8 @@ class Inquiry:
         return [quartets_of(measures[old]) for old in self._old_nodes]
 
     def votes(self, node: int) -> list[FamilyVotes]:
+        from .rows import FamilyVotes
+
         pulls = self._poll().at_branch(self._workers(), self._old_nodes[node])
         cast = {pull.family: pull.votes for pull in pulls}
         return [
@@ -62,6 +67,8 @@ class Inquiry:
         return [found[old] for old in self._old_nodes]
 
     def species_rows(self, record: Record) -> list[SpeciesRow]:
+        from .rows import SpeciesRow
+
         counts, stability = self._families.occupancy(), self._poll().stability(self._workers())
         rows = []
         for species, node in sorted((s, node) for node, s in enumerate(record.labels) if s >= 0):

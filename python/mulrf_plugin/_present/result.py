@@ -12,7 +12,6 @@ from .._assess.branch import Branch
 from .._assess.gene_table import GeneRow
 from .._assess.inquiry import Inquiry
 from .._assess.record import Record
-from .._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 from .._errors import InputError, counted, noting_warnings
 from .._trees.flat import FlatTree
 from .._trees.libraries import Target
@@ -23,6 +22,8 @@ from .tables import format_number, to_tsv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from .._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 
 
 class Result:
@@ -110,6 +111,8 @@ class Result:
     @cached_property
     def duplications(self) -> list[CladeDuplications] | None:
         """Those on the branch to each clade of the rooted tree; None unless they were counted."""
+        from .._assess.rows import CladeDuplications
+
         record, rows = self._record, []
         for node, end in enumerate(subtree_ends(record.parents) if record.duplications else ()):
             clade = tuple(record.species[s] for s in sorted(leaves_of(record.labels[node:end])))
@@ -296,6 +299,8 @@ class Result:
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        from .._assess.rows import OrthologGroup, SpeciesRow
+
         state = storage.migrated(state)
         self._record, self._target = storage.restored(state["record"]), Target(state["library"])
         self._gene_rows, self._inputs = lambda: [GeneRow(*row) for row in state["genes"]], ()

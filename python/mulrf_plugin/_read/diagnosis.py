@@ -19,7 +19,18 @@ if TYPE_CHECKING:
     from .._core import Census
 
 _DIGITS = "0123456789"
-_COPY_WORDS = re.compile("main|copy|para|paralog|hap|allele|iso|isoform|seq|[hgcpt]")
+_COPY_WORDS = (
+    "main",
+    "copy",
+    "para",
+    "paralog",
+    "hap",
+    "allele",
+    "iso",
+    "isoform",
+    "seq",
+    *"hgcpt",
+)
 # What may stand between a stem and the mark of a copy.
 _COPY_SEPARATORS = ("__", ".", "|", "@", "#", "_", "-", "")
 _ESCAPE = "If they are species, pass --species-regex '.+'"
@@ -32,7 +43,7 @@ def hardly_recur(n_names: int, n_leaves: int, n_trees: int) -> bool:
 def _is_copy_mark(suffix: str) -> bool:
     word = suffix.rstrip(_DIGITS)
     return len(suffix) - len(word) <= 3 and (
-        len(suffix) == 1 or bool(_COPY_WORDS.fullmatch(word) or (suffix and not word))
+        len(suffix) == 1 or word in _COPY_WORDS or bool(suffix and not word)
     )
 
 

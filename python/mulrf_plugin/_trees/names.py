@@ -9,7 +9,6 @@ from collections.abc import Iterable
 from .._errors import some_of, warn
 
 COGENT3_COPY = r"(.+?)(?:\.(?:[2-9]|[1-9]\d+))+"
-_SPACE = re.compile(r"\s")
 # Newick's punctuation, and what DendroPy's reader also splits on.
 _NEEDS_QUOTES = re.compile(r"""[\s()\[\]{}':;,="\\\x00-\x1f\ufeff]|^(//|[#<>])""")
 
@@ -18,7 +17,7 @@ def name_key(name: str) -> str:
     """Spaces count as underscores, and all Unicode spellings of a letter as one."""
     if name.isascii() and name.isprintable():
         return name.replace(" ", "_")
-    return _SPACE.sub("_", unicodedata.normalize("NFC", name))
+    return re.sub(r"\s", "_", unicodedata.normalize("NFC", name))
 
 
 def quoted(name: str, also: str | None = None) -> str:

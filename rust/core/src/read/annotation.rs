@@ -17,6 +17,9 @@ const SUPPORT_KEYS: [&str; 11] = [
 
 /// `95`, `95%`, `0.95`, or the last of IQ-TREE's `94.3/99`. A name such as `n12` is no support.
 pub fn support_in_label(label: &str) -> Option<f32> {
+    if let Ok(whole) = label.parse::<u8>() {
+        return Some(whole.into());
+    }
     let mut last = None;
     for part in label.split('/').map(str::trim).filter(|part| !part.is_empty()) {
         last =

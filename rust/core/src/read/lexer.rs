@@ -146,6 +146,20 @@ impl<'a> Cursor<'a> {
         self.text[start..self.at].trim_ascii_end()
     }
 
+    /// [`Self::bare`], if that is digits with an optional point, as nearly every branch length is.
+    #[inline]
+    pub fn decimal(&mut self, stops: &Stops) -> Option<&'a str> {
+        let (bytes, start) = (self.text.as_bytes(), self.at);
+        let past_digits =
+            |at: usize| at + bytes[at..].iter().take_while(|b| b.is_ascii_digit()).count();
+        let whole = past_digits(start);
+        let end = if bytes.get(whole) == Some(&b'.') { past_digits(whole + 1) } else { whole };
+        (whole > start && bytes.get(end).is_none_or(|&byte| stops.0[byte as usize])).then(|| {
+            self.at = end;
+            &self.text[start..end]
+        })
+    }
+
     /// A quoted or bare token; empty if there is none here.
     #[inline]
     pub fn token(&mut self, stops: &Stops) -> Result<Cow<'a, str>, ParseError> {

@@ -22,11 +22,8 @@ const NUMBER: Stops = Stops::new(b"()[],:; ");
 /// A leaf's name and tag, borrowed from the text.
 pub type RawLabel<'a> = (Cow<'a, str>, Option<&'a str>);
 
-/// Digits with an optional point, which is nearly every branch length, or else any float.
 fn is_number(text: &str) -> bool {
-    let points = text.bytes().filter(|&byte| byte == b'.').count();
-    let digits = text.bytes().filter(u8::is_ascii_digit).count();
-    (points <= 1 && digits > 0 && points + digits == text.len()) || text.parse::<f64>().is_ok()
+    text.parse::<f64>().is_ok()
 }
 
 /// Skips a name before a tree: the `OG0000001:` of OrthoFinder's combined file, or ape's bare word.
@@ -257,11 +254,12 @@ impl<'a> Parser<'a> {
         }
         self.comments(cursor, node, &mut note)?;
         let start = *cursor;
-        let length = cursor.bare(&NUMBER);
+        let plain = cursor.decimal(&NUMBER);
+        let length = plain.unwrap_or_else(|| cursor.bare(&NUMBER));
         let value = if self.keep >= Keep::Lengths { length.parse::<f64>().ok() } else { None };
         if let Some(value) = value {
             self.tree.set_length(node, value as f32);
-        } else if !length.is_empty() && !is_number(length) {
+        } else if plain.is_none() && !length.is_empty() && !is_number(length) {
             let shown = shortened(length);
             // Published files have lengths like `0.25A`, and one length is no great loss.
             if !is_number(length.trim_end_matches(char::is_alphabetic)) {

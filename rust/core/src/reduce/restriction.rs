@@ -33,12 +33,12 @@ pub struct Ranks {
 impl Ranks {
     const EMPTY: Self = Self { min: NONE, max: 0, count: 0, sum: 0, squares: 0 };
 
-    #[inline]
+    #[inline(always)]
     fn one(rank: u32) -> Self {
         Self { min: rank, max: rank, count: 1, sum: rank, squares: u64::from(rank).pow(2) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, other: Self) {
         self.min = self.min.min(other.min);
         self.max = self.max.max(other.max);
@@ -47,14 +47,14 @@ impl Ranks {
         self.squares += other.squares;
     }
 
-    #[inline]
+    #[inline(always)]
     fn missing(self) -> u32 {
         self.max - self.min + 1 - self.count
     }
 
     /// The ranks missing between `min` and `max`, if they are consecutive. Among sets of one
     /// count and sum, an interval alone has the least sum of squares, so the test is exact.
-    #[inline]
+    #[inline(always)]
     fn hole(self) -> Option<(u32, u32)> {
         let sum_below = |n: u64| n * (n - 1) / 2;
         let squares_below = |n: u64| n * (n - 1) * (2 * n - 1) / 6;
@@ -94,6 +94,7 @@ pub struct Restriction {
 
 impl Restriction {
     /// Restricts `tree` to `gene`, which must have at least three species.
+    #[inline(always)]
     pub fn load(&mut self, tree: &BinaryTree, gene: &Gene) {
         self.rank_leaves(tree, gene);
         self.link_gaps(tree);
@@ -101,6 +102,7 @@ impl Restriction {
         self.measure_splits(tree, gene);
     }
 
+    #[inline(always)]
     fn rank_leaves(&mut self, tree: &BinaryTree, gene: &Gene) {
         self.present.resize(tree.n_nodes().div_ceil(64), 0);
         self.rank_at.resize(tree.n_nodes(), 0);
@@ -132,6 +134,7 @@ impl Restriction {
     }
 
     /// Ancestors have lower numbers, so the restricted tree is the Cartesian tree of the gaps.
+    #[inline(always)]
     fn link_gaps(&mut self, tree: &BinaryTree) {
         let (ancestors, last) = (tree.ancestors(), self.leaf_nodes.len() - 1);
         self.gaps.resize(last + 1, NO_GAP);
@@ -151,6 +154,7 @@ impl Restriction {
     }
 
     /// Turns the path from rank 0 to the root around: each node on it moves one gap along.
+    #[inline(always)]
     fn reroot_at_rank_zero(&mut self) {
         let last = self.leaf_nodes.len() as u32 - 1;
         let (mut at, mut node, mut first, mut left) = (0, self.leaf_nodes[0], NONE, NONE);
@@ -162,6 +166,7 @@ impl Restriction {
         }
     }
 
+    #[inline(always)]
     fn measure_splits(&mut self, tree: &BinaryTree, gene: &Gene) {
         self.sides.clear();
         self.sides.resize(gene.nodes.len(), Ranks::EMPTY);
@@ -213,7 +218,7 @@ impl Restriction {
     }
 
     /// The edge above the ranks `first..=last`, if they form a cluster.
-    #[inline]
+    #[inline(always)]
     fn cluster(&self, first: u32, last: u32) -> Option<Path> {
         let (before, after) = (&self.gaps[first as usize - 1], &self.gaps[last as usize]);
         let is_left_child = after.first == first;
@@ -226,14 +231,14 @@ impl Restriction {
     }
 
     /// The edge that displays the split with this side.
-    #[inline]
+    #[inline(always)]
     pub fn displaying(&self, side: Ranks) -> Option<Path> {
         if side.missing() == 0 { self.cluster(side.min, side.max) } else { None }
     }
 
     /// For a split that is not displayed, reports each pair of edges whose removal leaves three
     /// blocks coloured A, B, A by it. The `lower` end of each edge is in its outer block.
-    #[inline]
+    #[inline(always)]
     pub fn for_each_two_cut(&self, side: Ranks, mut report: impl FnMut(Path, Path)) {
         let (first, last) = (side.min, side.max);
         let mut union = |left_end: u32, right_start: u32| {

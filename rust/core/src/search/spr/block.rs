@@ -62,10 +62,14 @@ impl Block {
             for split in restriction.splits() {
                 let weight = entry.weight * i64::from(split.level);
                 let Some(Path { lower, upper }) = restriction.displaying(split.side) else {
-                    restriction.for_each_two_cut(split.side, |a, b| {
-                        record_gains(tree, a, b, weight, unsorted);
-                        record_gains(tree, b, a, weight, unsorted);
-                    });
+                    restriction.for_each_two_cut(
+                        split.side,
+                        #[inline(always)]
+                        |a, b| {
+                            record_gains(tree, a, b, weight, unsorted);
+                            record_gains(tree, b, a, weight, unsorted);
+                        },
+                    );
                     continue;
                 };
                 self.displayed += weight;
@@ -151,7 +155,7 @@ impl Block {
 
 /// Pruning the block beyond `moved`, at any edge of that path, and regrafting it past the inner
 /// end of `joined` displays the split.
-#[inline]
+#[inline(always)]
 fn record_gains(tree: &BinaryTree, moved: Path, joined: Path, weight: i64, gains: &mut Vec<Gain>) {
     let region = tree.toward(joined.upper, joined.lower);
     let mut node = moved.upper;
