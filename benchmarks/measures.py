@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import warnings
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -101,6 +102,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--plot", type=Path, help="where to save the calibration plot")
     options = parser.parse_args()
+    warnings.simplefilter("ignore", mulrf_plugin.InputWarning)
     kept = sorted(options.folder.glob(f"seed{options.seed}/*/astral-pro.json"))
     replicates = [examine(p.parent) for p in kept if p.parent.name.rpartition("-")[0] in SIMPHY]
     branches = {

@@ -145,7 +145,7 @@ class Benchmark:
         return f"{markdown_table(header, rows)}\n{named}"
 
     def neighborhood(self) -> str:
-        return in_process.neighborhood(self.preferring("paper100", "big1000"))
+        return in_process.neighborhood(self.preferring("paper100", "mid200"))
 
     def objects(self) -> str:
         sets = self.preferring("paper100", "onekp", "fungi16.all", "mid200")

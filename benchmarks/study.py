@@ -24,9 +24,9 @@ import peers
 from processes import MULRF, Run, hardware, run
 from scoring import missed_branches, species_of
 from study_data import PAPER, SIMPHY, remembered, replicate, stored_set, stored_sets
-from study_report import ACCURATE, Results, Trial, error_table, paired_table, plot, time_table
+from study_report import ACCURATE, DEFAULT, Results, Trial, error_table, paired_table, plot, time_table
 
-OURS = {ACCURATE: ["--preset", "accurate"], "Default (MulRF)": []}
+OURS = {ACCURATE: ["--preset", "accurate"], DEFAULT: []}
 PEERS = {
     "astral-pro": ("ASTRAL-Pro3", peers.astral_pro),
     "astrid": ("ASTRID-DISCO", peers.astrid_disco),

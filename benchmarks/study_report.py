@@ -14,9 +14,9 @@ from processes import markdown_table
 Trial = dict[str, Any]
 Results = dict[str, dict[str, list[Trial]]]  # by condition, then method
 
-ACCURATE = "`--preset accurate`"
+ACCURATE, DEFAULT = "`--preset accurate`", "Default (MulRF)"
 # Okabe and Ito's colour-blind-safe palette.
-_COLOURS = ("#56B4E9", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#999999", "#0072B2")
+_COLOURS = ("#D55E00", "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#999999", "#0072B2")
 _MARKERS = "os^Dv<>"
 
 
@@ -92,7 +92,8 @@ def plot(results: Results, path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(9, 3.8), layout="constrained")
-    axes, others = figure.subplots(), [m for m in methods_of(results) if m != ACCURATE]
+    # The default is so far behind that it would flatten the rest.
+    axes, others = figure.subplots(), [m for m in methods_of(results) if m not in (ACCURATE, DEFAULT)]
     for index, (other, colour, marker) in enumerate(zip(others, _COLOURS, _MARKERS, strict=False)):
         offset = (index - (len(others) - 1) / 2) * 0.16
         columns = enumerate(_differences(results, ACCURATE, other))
