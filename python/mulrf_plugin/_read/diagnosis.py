@@ -6,6 +6,7 @@ A certain mistake is refused. One that strains or samples could explain gets a w
 from __future__ import annotations
 
 import re
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -113,23 +114,21 @@ class Diagnosis:
         Samples of a family repeat its gene names, so a family is a file, or a run of trees that shares
         no label with the others, if there are three or more of those.
         """
-        census, starts = self._census, [0] * self._n_trees
-        if len(self._origins.file_starts) >= 3:
-            for start in self._origins.file_starts:
-                starts[start] = 1
-        else:
-            reach = list(range(self._n_trees))
-            for first, last in zip(census.first_tree, census.last_tree, strict=True):
-                reach[first] = max(reach[first], last)
-            starts = [1, *(far == at for at, far in enumerate(accumulate(reach[:-1], max)))]
-        family = list(accumulate(starts)) if sum(starts) >= 3 else range(1, self._n_trees + 1)
+        census = self._census
+        starts: Sequence[int] = self._origins.file_starts
+        if len(starts) < 3:
+            spans = sorted(zip(census.first_tree, census.last_tree, strict=True))
+            reach = accumulate((last for _, last in spans), max, initial=-1)
+            starts = [first for (first, _), far in zip(spans, reach, strict=False) if first > far]
+        if len(starts) < 3:
+            starts = range(self._n_trees)
         columns = zip(census.leaves, census.trees, census.first_tree, census.last_tree, strict=True)
         private = [
             label
             for label, (leaves, trees, first, last) in enumerate(columns)
-            if leaves == trees and family[first] == family[last]
+            if leaves == trees and bisect(starts, first) == bisect(starts, last)
         ]
-        return private, family[-1]
+        return private, len(starts)
 
     def _gene_names(self, private: list[int], n_families: int) -> Iterator[tuple[str, bool]]:
         """Hardly any label recurs."""

@@ -241,21 +241,18 @@ impl Restriction {
     #[inline(always)]
     pub fn for_each_two_cut(&self, side: Ranks, mut report: impl FnMut(Path, Path)) {
         let (first, last) = (side.min, side.max);
-        let mut union = |left_end: u32, right_start: u32| {
-            Some((self.cluster(first, left_end)?, self.cluster(right_start, last)?))
-                .map(|(a, b)| report(a, b))
-        };
+        let mut union = None;
         let difference = if side.missing() > 0 {
             let Some((start, end)) = side.hole() else { return };
-            union(start - 1, end + 1);
+            union = Some((start - 1, end + 1));
             self.cluster(first, last).zip(self.cluster(start, end))
         } else {
             // If two clusters make up the side, one of them is the largest at its end.
             let (before, after) = (self.gaps[first as usize - 1], self.gaps[last as usize]);
             if before.last < last {
-                union(before.last, before.last + 1);
+                union = Some((before.last, before.last + 1));
             } else if after.first > first && after.first != NONE {
-                union(after.first - 1, after.first);
+                union = Some((after.first - 1, after.first));
             }
             let with_left = (first > 1).then(|| self.cluster(before.first, last)).flatten();
             let with_right =
@@ -264,6 +261,12 @@ impl Restriction {
                 .map(|whole| (whole, Path { lower: before.left, upper: before.node }))
                 .or(with_right.map(|whole| (whole, Path { lower: after.right, upper: after.node })))
         };
+        if let Some((left_end, right_start)) = union
+            && let Some(left) = self.cluster(first, left_end)
+            && let Some(right) = self.cluster(right_start, last)
+        {
+            report(left, right);
+        }
         if let Some((whole, removed)) = difference {
             report(whole.reversed(), removed);
         }

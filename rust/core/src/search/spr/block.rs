@@ -96,7 +96,13 @@ impl Block {
             cover.take_all();
             genes_with.clear();
             genes_with.resize(tree.n_leaves(), 0);
-            leaves.for_each(|(species, gene)| genes_with[species as usize] |= gene);
+            for (bit, entry) in genes.iter().enumerate() {
+                entry
+                    .gene
+                    .leaves
+                    .iter()
+                    .for_each(|leaf| genes_with[leaf.species as usize] |= 1 << bit);
+            }
             return tree.fold_edges(present, |species| genes_with[species as usize], |a, b| a | b);
         }
         cover.take_paths_to(tree, leaves.clone().map(|(species, _)| species));

@@ -38,9 +38,11 @@ pub fn start_tree(profile: &Profile, rng: &mut Rng) -> BinaryTree {
     });
     let mut clusters =
         Clusters { builder: Builder::new(vertices.len()), vertices, genes: genes.collect() };
+    let mut has_private = true;
     while clusters.vertices.len() > JOIN_AT {
         let count = clusters.vertices.len();
-        let mut pairs = private::absorptions(&clusters);
+        let mut pairs = if has_private { private::absorptions(&clusters) } else { Vec::new() };
+        has_private = !pairs.is_empty();
         if pairs.len() < count / 32 {
             pairs = cherries::agreed_pairs(&clusters);
         }

@@ -8,8 +8,15 @@ use crate::trees::tree::NONE;
 /// Pairs of a cluster and a private one that joins it, in the order of joining.
 pub fn absorptions(clusters: &Clusters) -> Vec<(u32, u32)> {
     let mut n_genes = vec![0u32; clusters.vertices.len()];
+    let mut n_shared = 0;
     for (tree, _) in &clusters.genes {
-        tree.leaf_labels().for_each(|cluster| n_genes[cluster as usize] += 1);
+        for cluster in tree.leaf_labels() {
+            n_genes[cluster as usize] += 1;
+            n_shared += usize::from(n_genes[cluster as usize] == 2);
+        }
+        if n_shared == n_genes.len() {
+            return Vec::new();
+        }
     }
     let is_private = |cluster: u32| n_genes[cluster as usize] == 1;
     let mut pairs = Vec::new();
