@@ -24,7 +24,16 @@ import peers
 from processes import MULRF, Run, hardware, run
 from scoring import missed_branches, species_of
 from study_data import PAPER, SIMPHY, remembered, replicate, stored_set, stored_sets
-from study_report import ACCURATE, DEFAULT, Results, Trial, error_table, paired_table, plot, time_table
+from study_report import (
+    ACCURATE,
+    DEFAULT,
+    Results,
+    Trial,
+    error_table,
+    paired_table,
+    plot,
+    time_table,
+)
 
 OURS = {ACCURATE: ["--preset", "accurate"], DEFAULT: []}
 PEERS = {

@@ -93,7 +93,10 @@ def plot(results: Results, path: Path) -> None:
 
     figure = Figure(figsize=(9, 3.8), layout="constrained")
     # The default is so far behind that it would flatten the rest.
-    axes, others = figure.subplots(), [m for m in methods_of(results) if m not in (ACCURATE, DEFAULT)]
+    axes, others = (
+        figure.subplots(),
+        [m for m in methods_of(results) if m not in (ACCURATE, DEFAULT)],
+    )
     for index, (other, colour, marker) in enumerate(zip(others, _COLOURS, _MARKERS, strict=False)):
         offset = (index - (len(others) - 1) / 2) * 0.16
         columns = enumerate(_differences(results, ACCURATE, other))

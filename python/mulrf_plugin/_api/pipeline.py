@@ -16,7 +16,6 @@ from .._read.dataset import Dataset, start_workers
 from .._read.outgroup import outgroup_species
 from .._read.single_trees import SingleTree
 from .._reduce.criterion import advice_on_duplications, choose_criterion
-from .._reduce.pieces import cut_into_pieces
 from .._search.find import search
 from .._search.jobs import connected
 
@@ -90,6 +89,8 @@ def _run(
     criterion = choose_criterion(dataset, options)
     pieces, remarks = None, [*_remarks_on_input(dataset), *advice_on_duplications(dataset, options)]
     if options.uses_quartets:
+        from .._reduce.pieces import cut_into_pieces
+
         pieces, weighting = cut_into_pieces(dataset, criterion.min_support)
         remarks += [weighting] if options.refine or options.reports_quartets else []
     shape = given.shape(dataset.index) if given else None

@@ -47,6 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run_process() -> int:
-    """`main` as the whole of a process, where sweeping the imported modules would only cost time."""
+    """`main` as the whole of a process, where sweeping for garbage would only cost time."""
     gc.freeze()
+    gc.set_threshold(50_000)
     return main()

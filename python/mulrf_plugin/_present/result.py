@@ -16,7 +16,7 @@ from .._errors import InputError, counted, noting_warnings
 from .._trees.flat import FlatTree
 from .._trees.libraries import Target
 from .._trees.shape import leaves_of, smaller_side, subtree_ends
-from . import storage, tree_text
+from . import tree_text
 from .summary import summarize
 from .tables import format_number, to_tsv
 
@@ -289,6 +289,8 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         """Built-in types only: the libraries' trees overflow the stack, and may change."""
+        from . import storage
+
         return {
             "format": storage.FORMAT,
             "record": storage.as_built_ins(self._record),
@@ -300,6 +302,7 @@ class Result:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         from .._assess.rows import OrthologGroup, SpeciesRow
+        from . import storage
 
         state = storage.migrated(state)
         self._record, self._target = storage.restored(state["record"]), Target(state["library"])
