@@ -162,3 +162,13 @@ def test_a_result_stored_in_format_1_opens():
     assert mulrf_score(result.tree, GENES) == 2
     assert [gene.duplications for gene in result.genes] == [0, 1, 1, 0]
     assert result.to_dict()["settings"]["bootstrap"] == 4
+
+
+def test_a_result_stored_in_format_2_opens():
+    result = pickle.loads((ROOT / "tests/stored/result-format-2.pickle").read_bytes())
+    assert result.newick() == "(e:1.8,(d:2,(c:3,(a:2,b:2)0.8599:1)0.8599:2):0.2);"
+    assert (
+        result.species_table[0][:4] == ("a", 3, 6, 2) and result.species_table[0].duplications == 3
+    )
+    assert [group.genes for group in result.orthologs] == [tuple("abcde")] * 3
+    assert [branch.q1 for branch in result.branches] == [1, 1]
