@@ -10,7 +10,6 @@ from .._search.find import Found
 from .._trees.shape import contracted
 from .gene_table import GeneTable
 from .inquiry import Inquiry
-from .measures import edge_lengths, measure, quartets_of, remarks_on_lengths
 from .record import SURE_POSTERIOR, Duplicated, Record, Support, tidy
 from .rooting import Root, weighed_root
 
@@ -68,7 +67,9 @@ def assess(
 ) -> Assessment:
     measures: list[_core.Measure] = []
     if pieces and (options.reports_quartets or options.root):
-        measures = measure(found.shape, dataset, pieces, options, proposed)
+        from . import measures as measuring
+
+        measures = measuring.measure(found.shape, dataset, pieces, options, proposed)
     chosen = (
         weighed_root(proposed, found.shape, measures, dataset.names) if options.root else proposed
     )
@@ -117,11 +118,17 @@ def assess(
         root_support=chosen.support if chosen else None,
     )
     if options.reports_quartets:
-        record = record._replace(quartets=[quartets_of(measures[old]) for old in old_nodes])
-    if options.lengths and pieces:
-        lengths = edge_lengths(measures, old_nodes, chosen) if pieces.trees_with_lengths else None
         record = record._replace(
-            lengths=lengths, remarks=remarks_on_lengths(measures, pieces, options)
+            quartets=[measuring.quartets_of(measures[old]) for old in old_nodes]
+        )
+    if options.lengths and pieces:
+        lengths = (
+            measuring.edge_lengths(measures, old_nodes, chosen)
+            if pieces.trees_with_lengths
+            else None
+        )
+        record = record._replace(
+            lengths=lengths, remarks=measuring.remarks_on_lengths(measures, pieces, options)
         )
     genes = GeneTable(dataset, found.shape, chosen, distances, options.threads)
     if record.rooted and (options.duplications or options.preset == "accurate"):

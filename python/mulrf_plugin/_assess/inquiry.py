@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from .. import _core
 from .._read.dataset import Dataset
-from .measures import Wanted, quartets_of
 from .record import Quartets, Record, tidy
 
 if TYPE_CHECKING:
@@ -45,6 +44,8 @@ class Inquiry:
         return _core.Poll(self._families, self._pieces, self._shape)
 
     def quartets(self) -> list[Quartets | None]:
+        from .measures import Wanted, quartets_of
+
         wanted = Wanted(lengths=False, root=False, proposed_root=None)
         measures = _core.measure(self._workers(), self._families, self._pieces, self._shape, wanted)
         return [quartets_of(measures[old]) for old in self._old_nodes]

@@ -10,11 +10,10 @@ from itertools import groupby, pairwise
 from .. import _core
 from .._errors import counted
 from .._read.dataset import Dataset, Genes
+from .._read.files import unpacked_name
 from .._trees.names import quoted
 from .._trees.shape import is_binary, leaves_of, to_newick
 from .rows import OrthologGroup
-
-_ENDINGS = r"(\.[A-Za-z]\w*)?(\.(gz|bz2|xz))?$"
 
 
 def _chosen_trees(dataset: Dataset) -> list[int]:
@@ -28,7 +27,7 @@ def _chosen_trees(dataset: Dataset) -> list[int]:
 def _family_names(dataset: Dataset, chosen: list[int]) -> dict[int, str]:
     """The tree's name, else its file's or folder's; or if none tells them all apart, their numbers."""
     sources = [dataset.origins.sources[tree] for tree in chosen]
-    stems = [re.sub(_ENDINGS, "", os.path.basename(source), count=1) for source in sources]
+    stems = [re.sub(r"\.[A-Za-z]\w*$", "", unpacked_name(source)) for source in sources]
     in_file = Counter(sources)
     candidates = (
         [dataset.tree_names[tree] or "" for tree in chosen],

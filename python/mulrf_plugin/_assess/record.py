@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from .._core import Shape
 from .._trees.names import quoted
+from .._trees.shape import leaves_of, subtree_ends
 from .branch import DUPLICATION_COLUMNS, LATER_COLUMNS, Branch
 
 SURE_POSTERIOR = 0.95
@@ -112,6 +113,11 @@ class Record(NamedTuple):
             for node, support in enumerate(self.supports)
             if support and not (self.rooted and self.parents[node] == 0 and node > 1)
         ]
+
+    def clade(self, node: int, ends: Sequence[int] | None = None) -> tuple[str, ...]:
+        """The species below a node, in order."""
+        below = self.labels[node : (ends or subtree_ends(self.parents))[node]]
+        return tuple(self.species[species] for species in sorted(leaves_of(below)))
 
     def edges_of(self, node: int) -> list[int]:
         """The nodes below the edges of one branch: two at a root, and else one."""

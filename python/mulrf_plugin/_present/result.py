@@ -15,7 +15,7 @@ from .._assess.record import Record
 from .._errors import InputError, counted, noting_warnings
 from .._trees.flat import FlatTree
 from .._trees.libraries import Target
-from .._trees.shape import leaves_of, smaller_side, subtree_ends
+from .._trees.shape import smaller_side, subtree_ends
 from . import tree_text
 from .summary import summarize
 from .tables import format_number, to_tsv
@@ -113,12 +113,14 @@ class Result:
         """Those on the branch to each clade of the rooted tree; None unless they were counted."""
         from .._assess.rows import CladeDuplications
 
-        record, rows = self._record, []
-        for node, end in enumerate(subtree_ends(record.parents) if record.duplications else ()):
-            clade = tuple(record.species[s] for s in sorted(leaves_of(record.labels[node:end])))
-            found = (record.duplications or [])[node]
-            rows.append(CladeDuplications(clade, *found, found.share))
-        return rows or None
+        record = self._record
+        if not record.duplications:
+            return None
+        ends = subtree_ends(record.parents)
+        return [
+            CladeDuplications(record.clade(node, ends), *found, found.share)
+            for node, found in enumerate(record.duplications)
+        ]
 
     @property
     def orthologs(self) -> list[OrthologGroup]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from .._assess.record import SURE_POSTERIOR, Record
 from .._errors import counted, some_of
-from .._trees.shape import leaves_of, subtree_ends
 from .tables import format_number
 
 
@@ -53,12 +52,7 @@ def _duplications(record: Record) -> str:
             else "an unrooted tree has no duplications counted"
         )
     node = max(range(len(found)), key=lambda node: found[node].families)
-    clade = sorted(leaves_of(record.labels[node : subtree_ends(record.parents)[node]]))
-    place = (
-        f"on the branch to {some_of([record.species[s] for s in clade], 3)}"
-        if node
-        else "before the root"
-    )
+    place = f"on the branch to {some_of(record.clade(node), 3)}" if node else "before the root"
     share = f"{found[node].share or 0:.0%} of the families that could show one"
     return f"{total:,.0f} duplications; they are commonest {place}, in {share}"
 

@@ -37,7 +37,7 @@ def gather(source: object, options: Options, workers: _core.Workers) -> Gathered
     gathered = read_source(source, workers, (tag or "S").removesuffix("="), keep)
     if gathered.origins:
         warn_of_repeats(
-            gathered.origins, gathered.forest.names(), gathered.nested, options.family_per_file
+            gathered.origins, gathered.tree_names, gathered.nested, options.family_per_file
         )
         _drop_lost_genes(gathered)
     return gathered
@@ -45,7 +45,7 @@ def gather(source: object, options: Options, workers: _core.Workers) -> Gathered
 
 def _drop_lost_genes(gathered: Gathered) -> None:
     """Notung draws each loss that it infers as a leaf."""
-    names = gathered.forest.labels().names
+    names = gathered.labels.names
     lost = [label for label, name in enumerate(names) if name.endswith("*LOST")]
     if 0 < len(lost) < len(names):
         leaves = counted(sum(gathered.census.leaves[label] for label in lost), "leaf", "leaves")
@@ -116,7 +116,7 @@ class Dataset:
 
         self.workers, self.weights, self.family_ends = workers, weights, ends
         self.n_leaves, self.species_method = assignment.n_leaves, assignment.method
-        self.origins, self.tree_names = gathered.origins, gathered.forest.names()
+        self.origins, self.tree_names = gathered.origins, gathered.tree_names
         self.paths, self.target = gathered.paths, gathered.target
         numbers = [self.index[key] for key in keys]
         self.genes = (

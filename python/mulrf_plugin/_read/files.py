@@ -11,6 +11,14 @@ from .. import _core
 from .._errors import InputError, warn
 from .streams import read_stream
 
+PACKED = (".gz", ".bz2", ".xz")
+
+
+def unpacked_name(path: str) -> str:
+    """The file's name without the ending of its compression."""
+    name = os.path.basename(path)
+    return name.rpartition(".")[0] if name.endswith(PACKED) else name
+
 
 def display_name(path: str) -> str:
     return "standard input" if path == "-" else path.encode(errors="backslashreplace").decode()

@@ -46,9 +46,18 @@ class Gathered:
     def census(self) -> "_core.Census":
         return self.forest.census()
 
+    @cached_property
+    def labels(self) -> "_core.Labels":
+        return self.forest.labels()
+
+    @cached_property
+    def tree_names(self) -> list[str | None]:
+        return self.forest.names()
+
     def drop_labels(self, labels: list[int]) -> None:
         self.forest.drop_labels(self._workers, labels)
-        vars(self).pop("census", None)
+        for outdated in ("census", "labels"):
+            vars(self).pop(outdated, None)
 
     def annotated_trees(self) -> list[FlatTree]:
         """`flat_trees` with phyloXML taxonomy as NHX, so that trees built from them keep their species."""

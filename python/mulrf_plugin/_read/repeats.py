@@ -8,29 +8,24 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from .._errors import some_of, warn
+from .files import PACKED, unpacked_name
 from .origins import Origins
 
-_PACKED = (".gz", ".bz2", ".xz")
 # What MrBayes and RAxML-NG add to a gene's name; other programs add one ending.
 _ENDINGS = r"(\.run\d+)?\.t$|\.con\.tre$|\.raxml\.\w+$|\.[^.]*$"
 _SAMPLE_ENDINGS = (".ufboot", ".boottrees", ".bootstraps", ".trprobs")
 _SAMPLE_TREE_NAMES = ("gen.", "rep.", "STATE_")
 
 
-def _file_name(source: str) -> str:
-    name = os.path.basename(source)
-    return name.rpartition(".")[0] if name.endswith(_PACKED) else name
-
-
 def _same_gene(sources: Sequence[str]) -> list[str]:
     """The first few files that are named for one gene."""
     if len({os.path.splitext(source)[1] for source in sources}) == 1 and not (
-        sources[0].endswith((".t", ".tre", *_PACKED)) or "RAxML_" in sources[0]
+        sources[0].endswith((".t", ".tre", *PACKED)) or "RAxML_" in sources[0]
     ):
         return []
     kinds_of: dict[tuple[str, str], list[str]] = {}
     for source in sources:
-        name = _file_name(source)
+        name = unpacked_name(source)
         gene = (
             name.partition(".")[2]
             if name.startswith("RAxML_")
@@ -41,7 +36,7 @@ def _same_gene(sources: Sequence[str]) -> list[str]:
         files
         for files in kinds_of.values()
         if len(files) > 1
-        and not all(_file_name(file).rpartition(".")[2].isdigit() for file in files)
+        and not all(unpacked_name(file).rpartition(".")[2].isdigit() for file in files)
     )
     return next(repeated, [])
 
@@ -60,7 +55,7 @@ def _pattern_for_one(names: list[str], uses: Counter[str]) -> str:
     best = max(names, key=lambda name: (name.endswith(finals), uses[name]))
     if best.startswith("RAxML_"):
         return best.partition(".")[0] + ".*"
-    ending = best[found.start() :] if (found := re.search(_ENDINGS, _file_name(best))) else ""
+    ending = best[found.start() :] if (found := re.search(_ENDINGS, unpacked_name(best))) else ""
     return best if sum(name.endswith(ending) for name in names) > 1 else f"*{ending}"
 
 
@@ -88,8 +83,8 @@ def warn_of_repeats(
         if end - start > 1
         and (
             (tree_names[start] or "").startswith(_SAMPLE_TREE_NAMES)
-            or _file_name(origins.sources[start]).endswith(_SAMPLE_ENDINGS)
-            or _file_name(origins.sources[start]).startswith("RAxML_bootstrap.")
+            or unpacked_name(origins.sources[start]).endswith(_SAMPLE_ENDINGS)
+            or unpacked_name(origins.sources[start]).startswith("RAxML_bootstrap.")
         )
     ]
     if samples and not family_per_file:

@@ -32,7 +32,7 @@ class Assignment:
         self.species, self.method = self._assign(options, known)
 
     def _read_labels(self) -> None:
-        labels = self._gathered.forest.labels()
+        labels = self._gathered.labels
         self.labels, self._tags = labels.names, labels.tags
         if any(self._tags):
             from .._trees.phyloxml import with_one_field

@@ -1,5 +1,6 @@
 //! Why the tree is as it is: the families' votes, the species' places, duplications and orthologs.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use mulrf_core::Tree;
@@ -120,8 +121,11 @@ impl Genes {
         let roots: Vec<_> = chosen.iter().map(|&tree| self.root_splits[tree]).collect();
         let species_tree = shape.tree.clone();
         workers.run(py, move |_| {
-            let trees: Vec<Tree> =
-                chosen.iter().map(|&tree| families.trees[tree].clone()).collect();
+            // Only families of samples leave trees out.
+            let trees: Cow<[Tree]> = match chosen.len() == families.trees.len() {
+                true => Cow::Borrowed(&families.trees),
+                false => chosen.iter().map(|&tree| families.trees[tree].clone()).collect(),
+            };
             let named = |(tree, mut group): (usize, Tree)| {
                 group.relabel(&labels[tree]);
                 let nodes = || 0..group.n_nodes();

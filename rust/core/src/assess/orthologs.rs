@@ -9,7 +9,7 @@ use crate::trees::range_min::Ancestors;
 use crate::trees::tree::{NONE, Tree};
 
 /// A smaller group has no split, and most programs refuse it.
-pub const FEWEST_GENES: usize = 4;
+const FEWEST_GENES: usize = 4;
 
 /// For each of the `trees`, its groups as unrooted trees with its supports and lengths, largest first.
 /// Their labels are the ranks of its leaves. `root_splits` are the [`Tree::root_split`]s as written.

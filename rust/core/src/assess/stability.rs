@@ -7,7 +7,7 @@
 use fastrand::Rng;
 
 use crate::reduce::pieces::{EVIDENCE_STEPS, Piece};
-use crate::search::quartets::votes::{Voters, add};
+use crate::search::quartets::votes::{Voters, add, summed};
 use crate::search::quartets::weigh::Partings;
 use crate::trees::range_min::Ancestors;
 use crate::trees::tree::Tree;
@@ -77,9 +77,6 @@ pub fn stability(species_tree: &Tree, voters: &Voters) -> Vec<Option<f64>> {
             }
         }
     });
-    let mut totals = blank();
-    for run in runs {
-        totals.iter_mut().zip(run).for_each(|(total, part)| add(total, part, 1.0));
-    }
+    let totals = summed(runs, tree.node_of.len());
     totals.into_iter().map(|[agreeing, all]| (all > 0.0).then(|| agreeing / all)).collect()
 }

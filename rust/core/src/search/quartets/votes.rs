@@ -134,14 +134,19 @@ impl<'a> Voters<'a> {
                 });
             },
         );
-        let mut totals = blank();
-        for run in runs {
-            totals.iter_mut().zip(run).for_each(|(total, part)| add(total, part, 1.0));
-        }
-        totals
+        summed(runs, tree.n_nodes())
     }
 }
 
 pub fn add<const N: usize>(total: &mut [f64; N], part: [f64; N], weight: f64) {
     total.iter_mut().zip(part).for_each(|(total, part)| *total += weight * part);
+}
+
+/// Adds up the runs' tables in order, row by row.
+pub fn summed<const N: usize>(runs: Vec<Vec<[f64; N]>>, n_rows: usize) -> Vec<[f64; N]> {
+    let mut totals = vec![[0.0; N]; n_rows];
+    for run in runs {
+        totals.iter_mut().zip(run).for_each(|(total, part)| add(total, part, 1.0));
+    }
+    totals
 }
