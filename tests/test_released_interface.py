@@ -1,4 +1,4 @@
-"""What was released at commit b33c1fb. Things may be added to the product; none here may go."""
+"""What commits b33c1fb and 4c016b8 released. Things may be added to the product; none here may go."""
 
 import inspect
 import json
@@ -19,8 +19,16 @@ READING = {
     "species_regex": None,
     "species_tag": None,
     "weights": None,
+    "partial_map": False,
+    "exclude": None,
+    "family_per_file": False,
 }
 ASSESSING = READING | {
+    "preset": "paper",
+    "lengths": False,
+    "label": None,
+    "duplications": False,
+    "orthologs": False,
     "decompose": False,
     "min_support": None,
     "support_weighting": False,
@@ -65,10 +73,20 @@ TUPLES = {
     "Neighbor": "tree score",
     "Simulation": "species_tree gene_trees events",
     "FamilyEvents": "duplications losses transfers deleted_species",
+    "SpeciesRow": "species families leaves copies stability length duplications duplication_share",
+    "CladeDuplications": "species duplications families informative share",
+    "FamilyVotes": "source tree name q1 q2 q3",
+    "OrthologGroup": "name source tree genes species newick",
 }
+BRANCH_ATTRIBUTES = (
+    "q1 q2 q3 posterior length coalescent_length duplications duplication_share "
+    "q1_pairing q2_pairing q3_pairing"
+)
 RESULT_MEMBERS = (
     "branches gene_scores genes newick objective plot proven rooted score species summary "
-    "to_biopython to_dendropy to_dict tree write_branch_table write_gene_table"
+    "to_biopython to_dendropy to_dict tree write_branch_table write_gene_table duplications nexus "
+    "orthologs root_support species_table terminal_lengths votes write_orthologs write_report "
+    "write_species_table"
 )
 RESULT_KEYS = (
     "newick n_trees version species rooted score objective gene_scores proven timed_out n_species "
@@ -77,7 +95,7 @@ RESULT_KEYS = (
 )
 CHECK_KEYS = (
     "n_trees n_leaves n_species species species_from n_multi_copy_trees n_informative_splits "
-    "passed_over errors version warnings"
+    "passed_over errors version warnings sparsest"
 )
 
 READING_FLAGS = [
@@ -94,9 +112,25 @@ READING_FLAGS = [
     "--threads 1",
     "-q",
     "--quiet",
+    "--map map.txt --map map.txt --partial-map",
+    "--exclude a --exclude b",
+    "--family-per-file",
+    "--no-decompose",
 ]
 ASSESSING_FLAGS = [
     *READING_FLAGS,
+    *(f"--preset {preset}" for preset in ("paper", "accurate")),
+    *(f"--label {label}" for label in ("concordance", "posterior", "none")),
+    "--label bootstrap --bootstrap 2",
+    "--lengths",
+    "--no-lengths",
+    "--root auto",
+    "--outgroup d --outgroup e",
+    "--duplications",
+    "--species-table out",
+    "--orthologs out",
+    "--report out.html",
+    "-o out.nex",
     "--seed 1",
     *(f"--effort {effort}" for effort in ("quick", "default", "thorough", "exact")),
     "--time-limit 60",
@@ -115,6 +149,7 @@ FLAGS = {
         *ASSESSING_FLAGS,
         "--searches 2",
         "--refine",
+        "--no-refine",
         "--start species.nwk",
         "--constraints species.nwk",
     ],
@@ -154,21 +189,27 @@ def test_public_names():
     assert set(RESULT_MEMBERS.split()) <= set(dir(mulrf_plugin.Result))
     assert issubclass(mulrf_plugin.InputError, ValueError)
     assert issubclass(mulrf_plugin.InputWarning, UserWarning)
+    assert mulrf_plugin.InputError().result is None
     assert mulrf_plugin.__version__[0].isdigit()
 
 
 def test_methods_keep_their_keywords(tmp_path):
-    result = mulrf_plugin.mulrf_assess(SPECIES_TREE, GENES)
-    assert result.newick(supports=False) == SPECIES_TREE
+    result = mulrf_plugin.mulrf_assess(SPECIES_TREE, GENES, orthologs=True)
+    assert result.newick(supports=False, lengths=False) == SPECIES_TREE
+    assert len(result.votes(branch=result.branches[0])) == 4
+    result.write_species_table(path="species")
+    result.write_orthologs(path="groups")
+    result.write_report(path="report")
     result.write_branch_table(path="branches")
     result.write_gene_table(path="genes")
     result.plot(path="tree.svg")
-    assert all((tmp_path / name).stat().st_size for name in ("branches", "genes", "tree.svg"))
+    written = ("species", "groups", "report", "branches", "genes", "tree.svg")
+    assert all((tmp_path / name).stat().st_size for name in written)
 
 
 @pytest.mark.parametrize("name", TUPLES)
 def test_tuples_unpack_into_the_same_values(name):
-    result = mulrf_plugin.mulrf_supertree(GENES)
+    result = mulrf_plugin.mulrf_supertree(GENES, duplications=True, orthologs=True)
     simulation = mulrf_plugin.simulate(n_species=5, n_trees=1)
     value = {
         "Branch": result.branches[0],
@@ -176,6 +217,10 @@ def test_tuples_unpack_into_the_same_values(name):
         "Neighbor": next(mulrf_plugin.spr_neighbors(SPECIES_TREE)),
         "Simulation": simulation,
         "FamilyEvents": simulation.events[0],
+        "SpeciesRow": result.species_table[0],
+        "CladeDuplications": result.duplications[0],
+        "FamilyVotes": result.votes(result.branches[0])[0],
+        "OrthologGroup": result.orthologs[0],
     }[name]
     fields, kind = TUPLES[name].split(), getattr(mulrf_plugin, name)
     assert type(value) is kind
@@ -255,10 +300,33 @@ def test_json_keys(command, keys, settings, mulrf):
         ("infer genes.nwk --branch-table -", TUPLES["Branch"]),
         ("infer genes.nwk --gene-table -", TUPLES["GeneRow"]),
         ("score species.nwk genes.nwk --per-tree", "tree score"),
+        ("infer genes.nwk --species-table -", TUPLES["SpeciesRow"]),
+        (
+            "infer genes.nwk --duplications --branch-table -",
+            f"{TUPLES['Branch']} duplications duplication_share",
+        ),
     ],
 )
 def test_table_columns(command, columns, mulrf):
     assert mulrf(*command.split())[1].splitlines()[0].split("\t") == columns.split()
+
+
+def test_what_the_preset_adds_to_the_tables_and_the_json(mulrf):
+    command = ("infer", ROOT / "examples/families.nwk", "--preset", "accurate", "--root", "auto")
+    for table, columns in [
+        ("--branch-table", f"{TUPLES['Branch']} {BRANCH_ATTRIBUTES}".split()),
+        ("--gene-table", TUPLES["GeneRow"].split()),
+        ("--species-table", TUPLES["SpeciesRow"].split()),
+    ]:
+        header = mulrf(*command, table, "-")[1].splitlines()[0].split("\t")
+        assert header[: len(columns)] == columns
+    report = json.loads(mulrf(*command, "--json", "-")[1])
+    assert set(BRANCH_ATTRIBUTES.split()) <= report["branches"][0].keys()
+    assert set(TUPLES["CladeDuplications"].split()) <= report["duplications"][0].keys()
+    assert report["terminal_lengths"].keys() == set(report["species"])
+    assert 0 <= report["root_support"] <= 1
+    turned_on = {"decompose": True, "refine": True, "lengths": True, "label": "posterior"}
+    assert turned_on.items() <= report["settings"].items()
 
 
 def test_simulated_files(mulrf, tmp_path):
@@ -268,14 +336,14 @@ def test_simulated_files(mulrf, tmp_path):
     assert header.split("\t") == ["tree", *TUPLES["FamilyEvents"].split()]
 
 
-def test_what_that_commit_pickled_opens_whole():
+def as_json(value):
+    return json.loads(json.dumps(value))
+
+
+def test_what_b33c1fb_pickled_opens_whole():
     """The JSON file is what that commit itself showed of the same results."""
     stored = pickle.loads((ROOT / "tests/stored/b33c1fb.pickle").read_bytes())
     shown = json.loads((ROOT / "tests/stored/b33c1fb.json").read_text())
-
-    def as_json(value):
-        return json.loads(json.dumps(value))
-
     for original, expected in zip(stored["results"], shown, strict=True):
         for result in (original, pickle.loads(pickle.dumps(original))):
             assert result.to_dict() == expected["dict"]
@@ -286,3 +354,25 @@ def test_what_that_commit_pickled_opens_whole():
             assert mulrf_plugin.rf_distance(result.tree, expected["dict"]["newick"]) == 0
     assert stored["branches"] == stored["results"][0].branches
     assert stored["genes"] == stored["results"][0].genes
+
+
+def test_what_4c016b8_pickled_opens_whole():
+    """The JSON file is what that commit itself showed of the same results."""
+    stored = pickle.loads((ROOT / "tests/stored/4c016b8.pickle").read_bytes())
+    shown = json.loads((ROOT / "tests/stored/4c016b8.json").read_text())
+    for original, expected in zip(stored["results"], shown, strict=True):
+        for result in (original, pickle.loads(pickle.dumps(original))):
+            assert result.to_dict() == expected["dict"]
+            assert result.nexus() == expected["nexus"]
+            assert as_json(result.genes) == expected["genes"]
+            assert as_json(result.species_table) == expected["species_table"]
+            assert type(result.tree).__module__.startswith(expected["library"])
+            assert "12 gene trees" in result.summary()
+            result.write_report("report.html")
+    result, rows = stored["results"][0], stored["rows"]
+    assert as_json(result.orthologs) == as_json(rows["orthologs"]) == shown[0]["orthologs"]
+    assert (rows["genes"], rows["species"]) == (result.genes, result.species_table)
+    assert (rows["branches"], rows["duplications"]) == (result.branches, result.duplications)
+    for name in BRANCH_ATTRIBUTES.split():
+        assert getattr(rows["branches"][0], name) == shown[0]["dict"]["branches"][0][name]
+    assert [len(votes) for votes in rows["votes"]] == [6] * 12
