@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import subprocess
 import tempfile
@@ -13,13 +14,14 @@ import numpy as np
 import mulrf_plugin
 
 # The rates and rate variation of the ASTRAL-Pro and DISCO studies.
-_WITH_OUTGROUP = "-sb f:5e-9 -st ln:21.25,0.2 -su ln:-21.9,0.1 -so f:1"
-_WITHOUT_OUTGROUP = "-sb f:1.8e-9 -st f:1800000337.5 -su f:4e-10"
+_WITH_OUTGROUP = ("-sb f:5e-9 -st ln:21.25,0.2 -so f:1", "-su ln:-21.9,0.1")
+_WITHOUT_OUTGROUP = ("-sb f:1.8e-9 -st f:1800000337.5", "-su f:4e-10")
 _SPECIES_RATES = "-hh f:1 -hs ln:1.5,1"
 _GENE_RATES = "-hl ln:1.551533,0.6931472 -hg ln:1.5,1"
 _EVEN_GENE_RATES = "-hl ln:15,0.001 -hg ln:15,0.001"
 # Larger families would take most of the study's time.
 _MOST_LEAVES = 400
+_BURST_FACTORS = (0.125, 0.25, 0.5, 1, 2, 4)
 
 
 class Model(NamedTuple):
@@ -33,20 +35,51 @@ class Model(NamedTuple):
     transfer: float = 0
     outgroup: bool = True
     patchy: bool = False
+    bursts: bool = False
+    """Whether the rates of duplication and loss differ between branches."""
+
+
+def _run(program: str, options: str, species_tree: str = "") -> tuple[str, list[str]]:
+    """The species tree in generations, and the gene trees."""
+    with tempfile.TemporaryDirectory() as scratch:
+        if species_tree:
+            nexus = f"#NEXUS\nbegin trees;\ntree 1 = {species_tree}\nend;\n"
+            Path(scratch, "species.nex").write_text(nexus)
+            options += " -sr species.nex"
+        subprocess.run([program, *options.split()], cwd=scratch, capture_output=True, check=True)
+        texts = [path.read_text() for path in sorted(Path(scratch).glob("out/1/g_trees*"))]
+        dated = Path(scratch, "out/1/s_tree.trees").read_text().strip()
+    return dated, [re.sub(r"(\d+)_\d+_\d+", r"s\1", text.strip()) for text in texts]
+
+
+def _with_bursts(dated: str, population: int, seed: int) -> str:
+    """SimPhy has one rate of events a generation, so a branch gets more by having more generations.
+
+    Its time, substitutions and coalescent units stay as they were.
+    """
+    rng = np.random.default_rng(seed)
+
+    def stretched(length: re.Match[str]) -> str:
+        factor = rng.choice(_BURST_FACTORS)
+        return (
+            f":{float(length[1]) * factor:.10f}[&pop_size={math.ceil(population * factor)},"
+            f"u_mult={1 / factor},g_mult={1 / factor}]"
+        )
+
+    return re.sub(r":([\d.]+)", stretched, dated)
 
 
 def _gene_trees(program: str, model: Model, seed: int, gene_rates: str) -> list[str]:
-    tree = _WITH_OUTGROUP if model.outgroup else _WITHOUT_OUTGROUP
+    shape, substitutions = _WITH_OUTGROUP if model.outgroup else _WITHOUT_OUTGROUP
+    shape += f" -sl f:{model.n_species}"
     rates = zip(("lb", "ld", "lt"), (model.duplication, model.loss, model.transfer), strict=True)
     events = " ".join(f"-{flag} f:{rate}e-10" for flag, rate in rates if rate)
-    options = (
-        f"-rs 1 -rl f:{model.n_families} -rg 1 -sl f:{model.n_species} -sp f:{model.population} "
-        f"{tree} {_SPECIES_RATES} {gene_rates} {events} -ll 4 -cs {seed} -v 0 -o out"
-    )
-    with tempfile.TemporaryDirectory() as scratch:
-        subprocess.run([program, *options.split()], cwd=scratch, capture_output=True, check=True)
-        texts = [path.read_text() for path in sorted(Path(scratch).glob("out/1/g_trees*"))]
-    return [re.sub(r"(\d+)_\d+_\d+", r"s\1", text.strip()) for text in texts]
+    shared = f"-rs 1 -rg 1 -sp f:{model.population} {substitutions} -cs {seed} -v 0 -o out"
+    families = f"{shared} -rl f:{model.n_families} {_SPECIES_RATES} {gene_rates} {events} -ll 4"
+    if not model.bursts:
+        return _run(program, f"{families} {shape}")[1]
+    dated, _ = _run(program, f"{shared} -rl f:1 {shape}")
+    return _run(program, families, _with_bursts(dated, model.population, seed))[1]
 
 
 def _with_genes_missed(genes: list[str], rng: np.random.Generator) -> list[str]:
@@ -67,7 +100,7 @@ def history(program: str, model: Model, seed: int) -> tuple[str, list[str]]:
     """The rooted species tree and the families, both in substitutions a site."""
     seed = seed % 2**31 + 1
     # With no events, no sorting and even rates, a gene tree is the species tree in substitutions.
-    clean = Model(model.n_species, 1, population=2, outgroup=model.outgroup)
+    clean = Model(model.n_species, 1, population=2, outgroup=model.outgroup, bursts=model.bursts)
     (species_tree,) = _gene_trees(program, clean, seed, _EVEN_GENE_RATES)
     drawn = _gene_trees(program, model._replace(n_families=2 * model.n_families), seed, _GENE_RATES)
     if model.patchy:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import json
+import lzma
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +17,7 @@ from sequences import alignment, estimate_tree, hky_alignment
 from simphy import Model, history
 
 _SIMPHY_SITES = 150
+_GENOME_SITES = 300
 _HEIGHT = 220.0
 _SUBSTITUTIONS_ROOT_TO_TIP = 0.3
 
@@ -46,6 +48,12 @@ SIMPHY = {
     "transfer": Model(40, 80, 20_000_000, duplication=4.9, loss=4.9, transfer=4.9),
     "single": Model(50, 100, 200_000_000),
     "patchy": Model(50, 200, 100_000_000, duplication=4.9, loss=4.9, patchy=True),
+    "bursts": Model(25, 100, 190_000_000, duplication=4.9, loss=4.9, bursts=True),
+}
+GENOMES = {
+    f"{name}-genome": model._replace(n_species=25, n_families=2000)
+    for name, model in SIMPHY.items()
+    if name not in ("wide", "duplication")  # FastTree would take hours over their large families.
 }
 
 
@@ -64,9 +72,10 @@ def replicate(name: str, number: int, seed: int, fasttree: str, simphy: str) -> 
     """A true species tree, and gene trees estimated from sequences that evolved within it."""
     own_seed = zlib.crc32(f"{name} {number} {seed}".encode())
     rng = np.random.default_rng(own_seed)
-    if name in SIMPHY:
-        species_tree, genes = history(simphy, SIMPHY[name], own_seed)
-        alignments = (hky_alignment(tree, _SIMPHY_SITES, rng) for tree in genes)
+    if name not in PAPER:
+        species_tree, genes = history(simphy, (SIMPHY | GENOMES)[name], own_seed)
+        sites = _GENOME_SITES if name in GENOMES else _SIMPHY_SITES
+        alignments = (hky_alignment(tree, sites, rng) for tree in genes)
     else:
         sites, model = PAPER[name]
         species_tree, genes, _ = mulrf_plugin.simulate(seed=own_seed, height=_HEIGHT, **model)
@@ -74,13 +83,14 @@ def replicate(name: str, number: int, seed: int, fasttree: str, simphy: str) -> 
         alignments = (alignment(tree, sites, rate, rng) for tree in genes)
     return {
         "species_tree": species_tree,
+        "true_trees": "".join(tree + "\n" for tree in genes),
         "gene_trees": "".join(estimate_tree(a, fasttree) + "\n" for a in alignments),
     }
 
 
 def read_text(path: Path) -> str:
-    content = path.read_bytes()
-    return (gzip.decompress(content) if path.suffix == ".gz" else content).decode()
+    unpack = {".gz": gzip.decompress, ".xz": lzma.decompress}.get(path.suffix, bytes)
+    return unpack(path.read_bytes()).decode()
 
 
 def stored_sets(folder: Path) -> dict[tuple[str, int], Path]:
