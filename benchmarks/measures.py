@@ -1,6 +1,6 @@
 """How good the lengths, posteriors and roots are, on the replicates that `study.py` has kept.
 
-    python benchmarks/measures.py FOLDER [--plot FILE]
+    python benchmarks/measures.py FOLDER [--genomes] [--plot FILE]
 
 FOLDER is that of a SimPhy study in which ASTRAL-Pro3 ran.
 """
@@ -19,7 +19,7 @@ from typing import Any
 import mulrf_plugin
 from processes import markdown_table
 from scoring import length_error, posteriors, root_sides
-from study_data import SIMPHY
+from study_data import GENOMES, SIMPHY
 from study_report import ACCURATE, mean_and_error
 
 Branches = list[tuple[float, bool]]
@@ -41,6 +41,9 @@ def examine(folder: Path) -> dict[str, Any]:
     }
     theirs = json.loads((folder / "astral-pro.json").read_text())["tree"]
     trees = {ACCURATE: results["auto"].newick(), ASTRAL: theirs}
+    if folder.name.rpartition("-")[0] in GENOMES:
+        error_free = mulrf_plugin.mulrf_supertree(data["true_trees"], preset="accurate")
+        trees["The preset, from error-free gene trees"] = error_free.newick()
     return {"truth": truth, "roots": roots, "trees": trees}
 
 
@@ -61,10 +64,11 @@ def posterior_table(branches: dict[str, Branches]) -> str:
         sure = [right for posterior, right in found if posterior >= 0.95]
         between = [pair for pair in found if 0.5 <= pair[0] < 0.95]
         claimed, right = map(mean, zip(*between, strict=True))
-        shares = (f"{len(sure) / len(found):.1%}", f"{mean(sure):.1%}")
-        rows.append((method, *shares, f"{claimed:.2f}", f"{right:.2f}"))
-    header = ("", "0.95 or more", "Of those, right", "0.5 to 0.95: mean", "Of those, right")
-    return markdown_table(header, rows)
+        wrong = [sum(p >= least and not ok for p, ok in found) for least in (0, 0.95, 0.99)]
+        counts = (len(found), f"{len(sure) / len(found):.1%}", *wrong)
+        rows.append((method, *counts, f"{claimed:.2f}", f"{right:.2f}"))
+    header = ("", "Branches", "0.95 or more", "Wrong", "Wrong at 0.95", "Wrong at 0.99")
+    return markdown_table((*header, "0.5 to 0.95: mean", "Of those, right"), rows)
 
 
 def root_table(replicates: Sequence[dict[str, Any]]) -> str:
@@ -81,7 +85,7 @@ def plot(branches: dict[str, Branches], path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 3.4), layout="constrained")
-    panels = figure.subplots(1, 2, sharey=True)
+    panels = figure.subplots(1, len(branches), sharey=True)
     for axes, (method, found) in zip(panels, branches.items(), strict=True):
         bins = [[pair for pair in found if low <= pair[0] < high] for low, high in pairwise(_BINS)]
         bins = [pairs for pairs in bins if len(pairs) > 1]
@@ -100,16 +104,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--genomes", action="store_true", help="the replicates of 2,000 families")
     parser.add_argument("--plot", type=Path, help="where to save the calibration plot")
     options = parser.parse_args()
     warnings.simplefilter("ignore", mulrf_plugin.InputWarning)
     kept = sorted(options.folder.glob(f"seed{options.seed}/*/astral-pro.json"))
-    replicates = [examine(p.parent) for p in kept if p.parent.name.rpartition("-")[0] in SIMPHY]
+    conditions = GENOMES if options.genomes else SIMPHY
+    replicates = [examine(p.parent) for p in kept if p.parent.name.rpartition("-")[0] in conditions]
     branches = {
         method: [
             pair for one in replicates for pair in posteriors(one["trees"][method], one["truth"])
         ]
-        for method in (ACCURATE, ASTRAL)
+        for method in replicates[0]["trees"]
     }
     print(length_table(replicates), posterior_table(branches), root_table(replicates), sep="\n")
     if options.plot:

@@ -1,6 +1,7 @@
 """Runs an accuracy study, and prints the tables of docs/accuracy.md.
 
     python benchmarks/study.py FOLDER --simphy PROGRAM [peers]   SimPhy's conditions
+    python benchmarks/study.py FOLDER --simphy PROGRAM --genomes  the same, with 2,000 families
     python benchmarks/study.py FOLDER --paper [peers]            those of the MulRF paper
     python benchmarks/study.py FOLDER --sets SETS [peers]        gene trees that you have
 
@@ -23,7 +24,7 @@ from pathlib import Path
 import peers
 from processes import MULRF, Run, hardware, run
 from scoring import missed_branches, species_of
-from study_data import PAPER, SIMPHY, remembered, replicate, stored_set, stored_sets
+from study_data import GENOMES, PAPER, SIMPHY, remembered, replicate, stored_set, stored_sets
 from study_report import (
     ACCURATE,
     DEFAULT,
@@ -104,6 +105,7 @@ def _parser() -> argparse.ArgumentParser:
     for key, (label, _) in PEERS.items():
         programs = ("DISCO_PY", "WASTRID") if key == "astrid" else ("PROGRAM",)
         add(f"--{key}", type=Path, nargs=len(programs), metavar=programs, help=f"runs {label} too")
+    add("--genomes", action="store_true", help="with --simphy: 2,000 families a replicate")
     add("--fasttree", default="fasttree", metavar="PROGRAM")
     add("--replicates", type=int, default=10)
     add("--seed", type=int, default=0)
@@ -119,7 +121,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if options.sets:
         jobs = list(stored_sets(options.sets))
     elif shutil.which(options.fasttree):
-        conditions = PAPER if options.paper else SIMPHY
+        conditions = PAPER if options.paper else GENOMES if options.genomes else SIMPHY
         jobs = [(name, n) for n in range(1, options.replicates + 1) for name in conditions]
     else:
         parser.error("FastTree was not found; install it, or give its path with --fasttree")

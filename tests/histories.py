@@ -71,3 +71,13 @@ def with_duplications(tree, rate, rng):
     while not (family := evolve(tree)) or len(leaves(family)) < 4:
         pass
     return family
+
+
+def coalesced(species_tree, rng):
+    """A gene tree's lineages at the top of a branch, given as (coalescent units, name or branches)."""
+    left, below = species_tree
+    lineages = [below] if isinstance(below, str) else [x for b in below for x in coalesced(b, rng)]
+    while (n := len(lineages)) > 1 and (left := left - rng.expovariate(n * (n - 1) / 2)) > 0:
+        rng.shuffle(lineages)
+        lineages.append((lineages.pop(), lineages.pop()))
+    return lineages

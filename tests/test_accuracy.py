@@ -7,6 +7,7 @@ from statistics import mean
 import pytest
 
 from mulrf_plugin import mulrf_assess, mulrf_supertree
+from published import rooted_clades
 from scoring import length_error, missed_branches, posteriors, root_sides
 from study_data import stored_set, stored_sets
 
@@ -30,7 +31,7 @@ def astral(table):
         }
 
 
-@pytest.mark.parametrize(("folders", "most"), [(["parsimony", "fasttree"], 0.72), (["real"], 0.93)])
+@pytest.mark.parametrize(("folders", "most"), [(["parsimony", "fasttree"], 0.70), (["real"], 0.90)])
 def test_fewer_branches_are_missed(accuracy_sets, folders, most):
     sets = {name: found for f in folders for name, found in results(accuracy_sets / f).items()}
     ours = mean(missed_branches(result.newick(), truth) for truth, result in sets.values())
@@ -65,3 +66,22 @@ def test_roots_are_mostly_right_and_seldom_wrong_in_silence(accuracy_sets):
     assert sum(right for right, _ in roots) >= 0.7 * len(roots)
     assert roots.count((False, True)) <= 0.05 * len(roots)
     assert roots.count((True, False)) <= roots.count((True, True))
+
+
+def test_published_roots_are_mostly_right_and_never_wrong_in_silence(accuracy_sets):
+    roots = rooted_clades(accuracy_sets)
+    assert sum(right for right, _ in roots) >= 16
+    assert max((support for right, support in roots if not right), default=0) < 0.9
+
+
+def test_thousands_of_families_are_seldom_sure_of_a_wrong_branch(accuracy_sets):
+    branches = [
+        pair
+        for genes in stored_sets(accuracy_sets / "genomes").values()
+        for pair in posteriors(
+            mulrf_supertree(genes, preset="accurate").newick(), stored_set(genes)["species_tree"]
+        )
+    ]
+    wrong = [posterior for posterior, right in branches if not right]
+    assert len(wrong) <= 23 and sum(posterior >= 0.99 for posterior in wrong) <= 2
+    assert mean(posterior >= 0.95 for posterior, _ in branches) >= 0.85

@@ -166,7 +166,7 @@ def test_the_root_divides_its_branch_to_level_the_tips():
         ({"label": "concordance", "bootstrap": 5}, "60"),
         ({"label": "bootstrap", "bootstrap": 5, "preset": "accurate"}, "100"),
         ({"label": "none"}, ""),
-        ({"preset": "accurate", "bootstrap": 5}, "1"),
+        ({"preset": "accurate", "bootstrap": 5}, r"0\.99\d*"),
     ],
 )
 def test_labels(options, label):

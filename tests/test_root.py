@@ -28,8 +28,22 @@ def test_a_duplication_in_all_but_one_species_makes_that_one_the_outgroup():
     assert {"x"} in sure_root([f"(x,({LADDER},{LADDER}));"] * 60)
 
 
-def test_a_clock_settles_the_root_of_single_copy_genes():
-    assert set("abc") in sure_root([CLOCKLIKE] * 5)
+def test_a_clock_places_the_root_of_single_copy_genes_but_is_never_sure():
+    with pytest.warns(InputWarning, match="do not settle the root"):
+        result = mulrf_supertree([CLOCKLIKE] * 500, root="auto")
+    assert set("abc") in root_sides(result.newick())
+    assert 0.5 < result.root_support < 0.9
+
+
+def test_duplications_overrule_a_clade_that_evolves_fast():
+    fast = "(((a:1,b:1):1,c:2):1,((d:1,e:1):1,((f:4,g:4):4,h:8):9):1)"
+    assert set("abc") in sure_root([f"({fast}:1,{fast}:1);"] * 60 + [fast + ";"] * 500)
+
+
+def test_stray_copies_that_join_a_fast_clade_make_no_sure_root():
+    stray = "((((a:1,b:1):1,c:2):2,(d:1,e:1):1):1,(((f:4,g:4):4,h:8):1,f:30):8);"
+    clean = "(((a:1,b:1):1,c:2):1,((d:1,e:1):1,((f:4,g:4):4,h:8):9):1);"
+    assert mulrf_supertree([stray] * 100 + [clean] * 900, root="auto").root_support < 0.9
 
 
 @pytest.mark.parametrize("mode", ["auto", "dup-loss"])

@@ -299,7 +299,11 @@ class Quartets:
     """One from each of the four subtrees: a, b, c and d."""
     shares: list[float]
     """Of the votes, for ab|cd, ac|bd and ad|bc."""
-    posterior: float
+    posteriors: list[float]
+    attraction: float
+    """By how much the leading pairing's posterior was lowered for resting on long outer paths."""
+    frequencies: list[float]
+    """The families behind each pairing, with no weight for support or length."""
     coalescent_length: float | None
 
 @type_check_only
@@ -310,11 +314,24 @@ class Measure:
     root_share: float
     """With the root on this edge, the share of it that would lead down to the node."""
 
+@type_check_only
+class NearPair:
+    species: list[int]
+    tree_path: float
+    gene_path: float
+    """The median path between their orthologs."""
+
+@type_check_only
+class Measures:
+    edges: list[Measure]
+    """Of the edge above each node."""
+    quartet_score: float | None
+    tree_scores: list[float | None]
+    near_pairs: list[NearPair]
+
 def measure(
     workers: Workers, families: Families, pieces: Pieces, shape: Shape, wanted: Wanted
-) -> list[Measure]:
-    """Of the edge above each node."""
-
+) -> Measures: ...
 def distances(workers: Workers, problem: Problem, shape: Shape) -> Distances: ...
 def branch_counts(workers: Workers, problem: Problem, shape: Shape) -> list[BranchCounts]:
     """Of the branch above each node."""

@@ -53,7 +53,7 @@ def _collapsible(found: Found, weak: set[int], root: int | None) -> set[int]:
 
 
 def _is_sure(measure: "_core.Measure") -> bool:
-    return measure.quartets is not None and measure.quartets.posterior >= SURE_POSTERIOR
+    return measure.quartets is not None and measure.quartets.posteriors[0] >= SURE_POSTERIOR
 
 
 def assess(
@@ -67,9 +67,11 @@ def assess(
 ) -> Assessment:
     measures: list[_core.Measure] = []
     if pieces and (options.reports_quartets or options.root):
+        from . import doubts
         from . import measures as measuring
 
-        measures = measuring.measure(found.shape, dataset, pieces, options, proposed)
+        measured = measuring.measure(found.shape, dataset, pieces, options, proposed)
+        measures = measured.edges
     chosen = (
         weighed_root(proposed, found.shape, measures, dataset.names) if options.root else proposed
     )
@@ -119,8 +121,12 @@ def assess(
     )
     if options.reports_quartets:
         record = record._replace(
-            quartets=[measuring.quartets_of(measures[old]) for old in old_nodes]
+            quartets=[measuring.quartets_of(measures[old]) for old in old_nodes],
+            quartet_score=measuring.rounded_score(measured.quartet_score),
+            gene_quartet_scores=list(map(measuring.rounded_score, measured.tree_scores)),
         )
+        doubts.warn_of_long_branches(measures, found.shape, dataset.names)
+        doubts.warn_of_far_paths(measured.near_pairs, dataset.names)
     if options.lengths and pieces:
         lengths = (
             measuring.edge_lengths(measures, old_nodes, chosen)

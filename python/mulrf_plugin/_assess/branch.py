@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from .later_fields import replaced
+
 
 class _Unpacked(NamedTuple):
     species: tuple[str, ...]
@@ -32,16 +34,17 @@ class Branch(_Unpacked):
     q1_pairing: str | None = None
     q2_pairing: str | None = None
     q3_pairing: str | None = None
+    f1: float | None = None
+    f2: float | None = None
+    f3: float | None = None
+    attraction: float | None = None
 
     def _replace(self, /, **changes: Any) -> "Branch":
-        later = {name: changes.pop(name) for name in LATER_COLUMNS if name in changes}
-        copy = super()._replace(**changes)
-        vars(copy).update(vars(self), **later)
-        return copy
+        return replaced(self, changes)
 
 
 DUPLICATION_COLUMNS = ("duplications", "duplication_share")
-LATER_COLUMNS = (
+QUARTET_COLUMNS = (
     "q1",
     "q2",
     "q3",
@@ -53,3 +56,4 @@ LATER_COLUMNS = (
     "q2_pairing",
     "q3_pairing",
 )
+FREQUENCY_COLUMNS = ("f1", "f2", "f3", "attraction")

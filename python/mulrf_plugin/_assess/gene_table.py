@@ -1,22 +1,21 @@
 """One row for each gene tree. Reconciliation is slow next to the search, so it waits until asked."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .. import _core
 from .._core import Shape
 from .._errors import warn
 from .._read.dataset import Dataset
 from .._trees.shape import is_binary
+from .later_fields import replaced
 from .rooting import Root
 
 # A root that needs this many times the fewest events is more likely arbitrary than meant.
 _FAR_MORE = 1.25
 
 
-class GeneRow(NamedTuple):
-    """A gene tree: where it came from, and how well it fits the species tree."""
-
+class _Unpacked(NamedTuple):
     source: str
     tree: int
     name: str | None
@@ -27,6 +26,18 @@ class GeneRow(NamedTuple):
     normalized_distance: float
     duplications: int | None
     losses: int | None
+
+
+class GeneRow(_Unpacked):
+    """A gene tree: where it came from, and how well it fits the species tree.
+
+    It unpacks into the ten values from `source` to `losses`.
+    """
+
+    quartet_score: float | None = None
+
+    def _replace(self, /, **changes: Any) -> "GeneRow":
+        return replaced(self, changes)
 
 
 class GeneTable:

@@ -48,7 +48,7 @@ class Inquiry:
 
         wanted = Wanted(lengths=False, root=False, proposed_root=None)
         measures = _core.measure(self._workers(), self._families, self._pieces, self._shape, wanted)
-        return [quartets_of(measures[old]) for old in self._old_nodes]
+        return [quartets_of(measures.edges[old]) for old in self._old_nodes]
 
     def votes(self, node: int) -> list[FamilyVotes]:
         from .rows import FamilyVotes

@@ -22,7 +22,7 @@ class Wanted(NamedTuple):
 
 def measure(
     shape: _core.Shape, dataset: Dataset, pieces: _core.Pieces, options: Options, root: Root | None
-) -> "list[_core.Measure]":
+) -> "_core.Measures":
     wanted = Wanted(bool(options.lengths), bool(options.root), root.node if root else None)
     return _core.measure(dataset.workers, dataset.families, pieces, shape, wanted)
 
@@ -35,8 +35,20 @@ def quartets_of(measure: "_core.Measure") -> Quartets | None:
     if not (found := measure.quartets):
         return None
     shares = tuple(round(share, 8) for share in found.shares)
-    posterior = round(found.posterior, 4)
-    return Quartets(tuple(found.species), shares, posterior, _rounded(found.coalescent_length))
+    posterior, *rivals = (round(posterior, 4) for posterior in found.posteriors)
+    return Quartets(
+        species=tuple(found.species),
+        shares=shares,
+        posterior=posterior,
+        coalescent_length=_rounded(found.coalescent_length),
+        frequencies=tuple(round(families, 4) for families in found.frequencies),
+        attraction=round(found.attraction, 4),
+        rival_posteriors=tuple(rivals),
+    )
+
+
+def rounded_score(score: float | None) -> float | None:
+    return None if score is None else round(score, 4)
 
 
 def edge_lengths(

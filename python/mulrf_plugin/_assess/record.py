@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from .._core import Shape
 from .._trees.names import quoted
 from .._trees.shape import leaves_of, subtree_ends
-from .branch import DUPLICATION_COLUMNS, LATER_COLUMNS, Branch
+from .branch import DUPLICATION_COLUMNS, FREQUENCY_COLUMNS, QUARTET_COLUMNS, Branch
 
 SURE_POSTERIOR = 0.95
 
@@ -43,6 +43,10 @@ class Quartets(NamedTuple):
     """For ab|cd, ac|bd and ad|bc."""
     posterior: float
     coalescent_length: float | None
+    frequencies: tuple[float, ...] | None = None
+    """The families behind each pairing. This and the rest are None in a result of format 2."""
+    attraction: float | None = None
+    rival_posteriors: tuple[float, ...] | None = None
 
 
 class Duplicated(NamedTuple):
@@ -89,6 +93,9 @@ class Record(NamedTuple):
     duplications: list[Duplicated] | None = None
     """On the edge above each node; the root's came before all the species."""
     warnings: Sequence[str] = ()
+    quartet_score: float | None = None
+    gene_quartet_scores: list[float | None] | None = None
+    """None unless the unweighted votes were counted."""
 
     @property
     def shape(self) -> Shape:
@@ -103,7 +110,8 @@ class Record(NamedTuple):
     def columns(self) -> tuple[str, ...]:
         """The attributes of a branch that were asked for."""
         if self.quartets is not None:
-            return Branch._fields + LATER_COLUMNS
+            later = () if self.gene_quartet_scores is None else FREQUENCY_COLUMNS
+            return Branch._fields + QUARTET_COLUMNS + later
         return Branch._fields + (() if self.duplications is None else DUPLICATION_COLUMNS)
 
     def branch_nodes(self) -> list[int]:
@@ -153,6 +161,8 @@ class Record(NamedTuple):
             branch.q1, branch.q2, branch.q3 = quartets.shares
             branch.posterior = quartets.posterior
             branch.coalescent_length = quartets.coalescent_length
+            branch.f1, branch.f2, branch.f3 = quartets.frequencies or (None, None, None)
+            branch.attraction = quartets.attraction
             a, b, c, d = (quoted(self.species[s], also="|") for s in quartets.species)
             branch.q1_pairing = f"{a},{b}|{c},{d}"
             branch.q2_pairing = f"{a},{c}|{b},{d}"

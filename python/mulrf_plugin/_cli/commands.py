@@ -8,7 +8,6 @@ from typing import Any
 
 from .. import _core
 from .._api import functions, pipeline
-from .._assess.gene_table import GeneRow
 from .._errors import InputError, counted
 from .._options import Options, preset_values
 from .._present.files import check_writable, write_all
@@ -34,7 +33,7 @@ def _report(
         output=tree,
         json=lambda: to_json(result.to_dict() | {"warnings": terminal.warnings}),
         branch_table=result._branch_table,
-        gene_table=lambda: to_tsv(GeneRow._fields, result.genes),
+        gene_table=result._gene_table,
         species_table=result._species_table,
         orthologs=result._ortholog_trees,
         report=lambda: result._report(terminal.warnings),

@@ -199,7 +199,7 @@ class Drawing:
         chart = "Pies" if self._layout.to_scale else "Bars"
         parts, of = ("concordant", "conflicting", "unresolved"), "decisive gene trees"
         if self._of_quartets:
-            parts, of = ("q1, this branch", "q2", "q3"), "quartet votes"
+            parts, of = ("q1, this branch", "q2", "q3"), "weighted quartet votes"
         title = f"{chart}: {of}.{_NUMBERS[self._record.label]}"
         title += "" if self._record.rooted else " The tree is unrooted."
         if len(self._rows) < (n_species := len(self._record.species)):

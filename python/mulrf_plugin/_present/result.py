@@ -80,6 +80,11 @@ class Result:
         """From 0 to 1, for a root that `root=` placed."""
         return self._record.root_support
 
+    @property
+    def quartet_score(self) -> float | None:
+        """The share of the unweighted quartet votes that agree with the tree, if the run counted them."""
+        return self._record.quartet_score
+
     @cached_property
     def branches(self) -> list[Branch]:
         """The internal branches, each once."""
@@ -101,7 +106,10 @@ class Result:
     @cached_property
     def genes(self) -> list[GeneRow]:
         """Each gene tree's source, size, distance, duplications and losses."""
-        return self._gene_rows()
+        rows = self._gene_rows()
+        for row, score in zip(rows, self._record.gene_quartet_scores or (), strict=False):
+            row.quartet_score = score
+        return rows
 
     @cached_property
     def species_table(self) -> list[SpeciesRow]:
@@ -170,6 +178,8 @@ class Result:
         fields = {k: deepcopy(v) for k, v in record._asdict().items() if k not in internal}
         if record.root_support is not None:
             fields["root_support"] = record.root_support
+        if record.gene_quartet_scores is not None:
+            fields["quartet_score"] = record.quartet_score
         if record.settings.get("lengths"):
             fields["terminal_lengths"] = self.terminal_lengths
         if self.duplications:
@@ -193,7 +203,7 @@ class Result:
 
     def write_gene_table(self, path: str | os.PathLike[str]) -> None:
         """Write `genes` as tab-separated text."""
-        self._write(path, to_tsv(GeneRow._fields, self.genes))
+        self._write(path, self._gene_table())
 
     def write_species_table(self, path: str | os.PathLike[str]) -> None:
         """Write `species_table` as tab-separated text."""
@@ -226,6 +236,11 @@ class Result:
 
         check_writable(os.fsdecode(path), self._inputs)
         write_all({os.fsdecode(path): content})
+
+    def _gene_table(self) -> str:
+        later = () if self._record.gene_quartet_scores is None else ("quartet_score",)
+        columns = GeneRow._fields + later
+        return to_tsv(columns, map(attrgetter(*columns), self.genes))
 
     def _species_table(self) -> str:
         return to_tsv(self.species_table[0]._fields, self.species_table)

@@ -7,7 +7,7 @@ from typing import Any
 from .._assess.record import Duplicated, Quartets, Record, Support
 from .._errors import InputError
 
-FORMAT = 2
+FORMAT = 3
 _ROWS = {"supports": Support, "quartets": Quartets, "duplications": Duplicated}
 
 
@@ -25,10 +25,18 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
     return state | {"format": 2, "record": record, "species_table": [], "orthologs": None}
 
 
+def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
+    """Format 2 had no unweighted votes. Its rows of quartets are shorter, and take the defaults."""
+    lacking = dict.fromkeys(("quartet_score", "gene_quartet_scores"))
+    return state | {"format": 3, "record": state["record"] | lacking}
+
+
 def migrated(state: dict[str, Any]) -> dict[str, Any]:
     if state["format"] > FORMAT:
         raise InputError("this result was stored by a newer mulrf-plugin; upgrade to open it")
-    return _from_format_1(state) if state["format"] == 1 else state
+    for migrate in (_from_format_1, _from_format_2)[state["format"] - 1 :]:
+        state = migrate(state)
+    return state
 
 
 def restored(fields: dict[str, Any]) -> Record:

@@ -1,7 +1,7 @@
 //! What the gene trees say of a species tree.
 
 use mulrf_core::assess::reconcile::{EXHAUSTIVE_LEAF_VISITS, Reconciler};
-use mulrf_core::assess::{compare, measure as measuring, score, support};
+use mulrf_core::assess::{compare, measure as measuring, paths, score, support};
 use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
@@ -13,8 +13,22 @@ use crate::workers::Workers;
 record!(Distances { values: Vec<f64>, greatest: Vec<u32> });
 record!(BranchCounts { concordant: u32, conflicting: u32, unresolved: u32, margin: Option<f64> });
 record!(BestRoot { node: usize, ties: usize, exhaustive: bool });
-record!(Quartets { species: [u32; 4], shares: [f64; 3], posterior: f64, coalescent_length: Option<f64> });
+record!(Quartets {
+    species: [u32; 4],
+    shares: [f64; 3],
+    posteriors: [f64; 3],
+    attraction: f64,
+    frequencies: [f64; 3],
+    coalescent_length: Option<f64>,
+});
 record!(Measure { quartets: Option<Quartets>, length: Option<f64>, root_probability: f64, root_share: f64 });
+record!(NearPair { species: [u32; 2], tree_path: f64, gene_path: f64 });
+record!(Measures {
+    edges: Vec<Measure>,
+    quartet_score: Option<f64>,
+    tree_scores: Vec<Option<f64>>,
+    near_pairs: Vec<NearPair>,
+});
 record!(Events { duplications: Vec<u64>, losses: Vec<u64> });
 
 #[pyfunction]
@@ -74,7 +88,7 @@ pub fn measure(
     pieces: &Pieces,
     shape: &Shape,
     wanted: Wanted,
-) -> PyResult<Vec<Measure>> {
+) -> PyResult<Measures> {
     let samples = families.samples.clone();
     let (families, pieces, tree) =
         (families.inner.clone(), pieces.inner.clone(), shape.tree.clone());
@@ -83,19 +97,31 @@ pub fn measure(
     let found = workers.run(py, move |control| {
         measuring::measure(&tree, &families, &Voters::new(&pieces, &samples, control), wanted)
     })?;
-    let named = |measuring::Quartets { species, shares, posterior, coalescent_length }| Quartets {
+    let quartets = |found: measuring::Quartets| Quartets {
+        species: found.species,
+        shares: found.shares,
+        posteriors: found.posteriors,
+        attraction: found.attraction,
+        frequencies: found.frequencies,
+        coalescent_length: found.coalescent_length,
+    };
+    let edge = |found: measuring::Measure| Measure {
+        quartets: found.quartets.map(quartets),
+        length: found.length,
+        root_probability: found.root_probability,
+        root_share: found.root_share,
+    };
+    let pair = |paths::NearPair { species, tree_path, gene_path }| NearPair {
         species,
-        shares,
-        posterior,
-        coalescent_length,
+        tree_path,
+        gene_path,
     };
-    let named = |measuring::Measure { quartets, length, root_probability, root_share }| Measure {
-        quartets: quartets.map(named),
-        length,
-        root_probability,
-        root_share,
-    };
-    Ok(found.into_iter().map(named).collect())
+    Ok(Measures {
+        edges: found.edges.into_iter().map(edge).collect(),
+        quartet_score: found.quartet_score,
+        tree_scores: found.tree_scores,
+        near_pairs: found.near_pairs.into_iter().map(pair).collect(),
+    })
 }
 
 #[pyfunction]

@@ -77,6 +77,7 @@ def _branch(record: Record, node: int) -> dict[str, Any] | None:
     values: dict[str, Any] = {name: getattr(branch, name) for name in names}
     if quartets := record.quartets and record.quartets[node]:
         values |= {"four": quartets.species, "shares": list(map(_short, quartets.shares))}
+        values |= {"frequencies": quartets.frequencies, "attraction": quartets.attraction or None}
     return {name: value for name, value in values.items() if value is not None}
 
 

@@ -32,8 +32,8 @@ def _root(record: Record) -> str:
         return f"The tree was rooted on {_names(settings['outgroup'])}."
     if settings.get("root") == "auto":
         return (
-            "The root was placed by a loose molecular clock, the clades that duplications show (after "
-            f"Emms and Kelly 2017), and the counts of duplications and losses{support}."
+            "The root was placed by a loose molecular clock, the clades that duplications show "
+            f"(adapted from Emms and Kelly 2017), and the counts of duplications and losses{support}."
         )
     if settings.get("root"):
         return f"The root was placed where it needs fewest duplications and losses{support}."
@@ -45,11 +45,15 @@ def methods(record: Record) -> str:
     preset = settings.get("preset", "paper")
     program = f"mulrf-plugin {record.version} (preset {preset}, seed {settings['seed']})"
     trees = f"{counted(len(record.gene_scores), 'gene tree')} of {record.n_species:,} species"
+    # A stored result may be from before shared error was allowed for.
+    is_current = record.quartets is None or record.gene_quartet_scores is not None
+    departs = record.notes or settings.get("refine") or settings.get("family_per_file")
+    criterion = f"{'adapted from ' if departs else ''}Chaudhary et al. 2013"
     sentences = {
         f"The species tree was inferred from {trees} with {program}, by a search for the least "
-        "Robinson-Foulds distance to multi-copy gene trees (Chaudhary et al. 2013).": inferred,
+        f"Robinson-Foulds distance to multi-copy gene trees ({criterion}).": inferred,
         f"A given species tree was assessed against {trees} with {program}, by its Robinson-Foulds "
-        "distance to multi-copy gene trees (Chaudhary et al. 2013).": not inferred,
+        f"distance to multi-copy gene trees ({criterion}).": not inferred,
         f"These species were excluded: {_names(settings.get('exclude'))}.": settings.get("exclude"),
         "The trees of each file counted as samples of one family.": settings.get("family_per_file"),
         "The gene trees were weighted.": settings.get("weights"),
@@ -57,19 +61,23 @@ def methods(record: Record) -> str:
         "collapsed.": settings.get("min_support") and record.support_scale,
         "Splits were weighted by their support.": settings.get("support_weighting")
         and record.support_scale,
-        "Families were first cut at their duplications into single-copy trees (after Willson et al. "
-        "2022).": settings.get("decompose"),
+        "Families were first cut at their duplications into single-copy trees (adapted from Willson "
+        "et al. 2022).": settings.get("decompose"),
         "The search was constrained.": settings.get("constraints"),
         "The branches were then rearranged by the votes of weighted quartets.": settings.get(
             "refine"
         ),
-        "Quartet votes are weighted by the supports and lengths of the gene trees, as far as those were "
-        "used (after Zhang and Mirarab 2022), and local posterior probabilities follow Sayyari and "
-        "Mirarab 2016.": True,
+        "Quartet votes (q1, q2 and q3) come from the species nearest to each branch, and are weighted by "
+        "the supports and lengths of the gene trees, as far as those were used (adapted from Zhang and "
+        "Mirarab 2022).": True,
+        "Local posterior probabilities were computed from those votes (adapted from Sayyari and Mirarab "
+        f"2016){', allowing for error that the gene trees share' if is_current else ''}.": True,
+        "The frequencies f1, f2 and f3 and the quartet score count the same quartets without those "
+        "weights.": record.gene_quartet_scores,
         f"Bootstrap support comes from {counted(record.n_replicates, 'resampling')} of the "
         "families.": record.n_replicates,
-        "Branch lengths were estimated from the gene trees' own, corrected for lineage sorting and for "
-        "each family's rate.": record.lengths,
+        "Branch lengths were estimated from the gene trees' own, corrected for incomplete lineage "
+        "sorting and for each family's rate.": record.lengths,
         "Unsupported branches were collapsed.": record.n_collapsed,
         _root(record): True,
         "Duplications whose copies share a species were mapped to the least clade that has all their "

@@ -38,16 +38,23 @@ function pullTable(pulls, index) {
   return html("table", {}, html("tr", {}, html("th", { class: "text", scope: "col" }, `Pulling hardest for q${index + 1}`), ...heads), ...pulls.map(row));
 }
 
+function describeFrequency(frequencies, index) {
+  const share = frequencies[index] / frequencies.reduce((sum, families) => sum + families);
+  const comparison = index ? "" : ". Compare this share with ASTRAL's q1";
+  return `Unweighted, f${index + 1}: ${number(Math.round(10 * frequencies[index]) / 10)} families, ${percent(share)}${comparison}`;
+}
+
 function describePairing(node, index) {
-  const { shares } = data.branches[node];
+  const { shares, frequencies } = data.branches[node];
   const bar = html("div");
   Object.assign(bar.style, { width: percent(shares[index]), background: PAIRING_COLOURS[index] });
   const pairing = ["A, B | C, D", "A, C | B, D", "A, D | B, C"][index];
   return html(
     "div",
     { class: "pairing" },
-    html("h4", {}, `q${index + 1}: ${pairing}${index ? "" : " (this tree)"}, ${percent(shares[index])} of the votes`),
+    html("h4", {}, `q${index + 1}: ${pairing}${index ? "" : " (this tree)"}, ${percent(shares[index])} of the weighted votes`),
     html("div", { class: "bar", "aria-hidden": "true" }, bar),
+    ...(frequencies ? [html("p", { class: "note" }, describeFrequency(frequencies, index))] : []),
   );
 }
 
@@ -58,6 +65,7 @@ function describeBranch(node) {
     html("h3", {}, node ? `Branch to ${andMore(first, sizes[node])}` : "Before the root"),
     facts([
       ["Posterior", branch.posterior],
+      ["Long branches", branch.attraction >= 0.01 ? `may be attracting; that lowered the posterior by ${branch.attraction.toFixed(2)}` : null],
       ["Bootstrap", branch.bootstrap == null ? null : `${branch.bootstrap}%`],
       ["Length", data.lengths[node]],
       ["Coalescent units", branch.coalescent_length],

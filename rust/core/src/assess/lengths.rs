@@ -3,7 +3,11 @@
 //! Under the coalescent, the mean distance between two species is too long by a constant: the mean
 //! time to coalesce. That cancels in an internal branch, and is taken off a terminal one.
 
-use super::observe::Span;
+use rayon::prelude::*;
+
+use super::observe::{Span, TreeLengths};
+use super::quantiles::Quantiles;
+use super::terminal::{self, Sample};
 use crate::search::quartets::votes::Voters;
 use crate::trees::rooted::RootedTree;
 
@@ -14,13 +18,8 @@ const OUTLIER: f64 = 3.0;
 const FIRST_LIMIT: f64 = 30.0;
 /// Rates and lengths are estimated from each other in turn, this many times.
 const ROUNDS: usize = 4;
-/// A correction leaves at least this share of an internal branch, and of a terminal one.
+/// A correction leaves at least this share of an internal branch.
 const LEAST_INTERNAL: f64 = 0.2;
-const LEAST_TERMINAL: f64 = 0.1;
-/// The time to coalesce at a branch is drawn to the mean as if by this many disagreeing families.
-const PRIOR_FAMILIES: f64 = 5.0;
-/// That time varies with the rate, so it may exceed the shortest terminal paths by this factor.
-const RATE_SLACK: f64 = 1.3;
 
 struct Family<'a> {
     spans: &'a [Span],
@@ -41,6 +40,19 @@ struct Sums {
 impl Sums {
     fn mean_span(&self) -> f64 {
         self.paths.iter().sum::<f64>() / self.pieces
+    }
+
+    fn internal_length(&self) -> f64 {
+        let [own, second, third] = self.paths.map(|sum| sum / self.pieces);
+        // Sorting gives both other pairings alike; an excess of one has another cause.
+        (own - second.min(third)).max(LEAST_INTERNAL * own)
+    }
+
+    /// The coalescence time at which an internal branch of this length has this discordance, or
+    /// would have with one disagreeing piece if it has none.
+    fn coalescence_time(&self) -> f64 {
+        let discord = (self.discord / self.pieces).max(1.0 / (self.pieces + 1.0));
+        if discord < 2.0 / 3.0 { self.internal_length() / -(1.5 * discord).ln() } else { f64::MAX }
     }
 }
 
@@ -88,41 +100,42 @@ impl Family<'_> {
     }
 }
 
-fn quantile(sorted: &[f64], share: f64) -> f64 {
-    let at = share * (sorted.len() - 1) as f64;
-    sorted[at as usize] * (1.0 - at.fract()) + sorted[at.ceil() as usize] * at.fract()
-}
-
-fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values
-}
-
 /// The mean rate over the pairs of species that the families relate, which goes with the square of
 /// the branches that each measures. Patchy families, which are often fast ones, so count little.
 fn mean_rate(families: &[Family]) -> f64 {
-    let most = OUTLIER * quantile(&sorted(families.iter().map(Family::rate)), 0.5);
+    let most = OUTLIER * Quantiles::new(families.iter().map(|family| (family.rate(), 1.0))).at(0.5);
     let say = |family: &Family| family.weight * (family.spans.len() as f64).powi(2);
     let rates = families.iter().map(|family| say(family) * family.rate().min(most));
     rates.sum::<f64>() / families.iter().map(say).sum::<f64>()
 }
 
+/// For each terminal branch, its triplets at the average family's rate.
+fn terminal_samples(
+    trees: &[TreeLengths],
+    families: &[Family],
+    n_nodes: usize,
+) -> Vec<Vec<Sample>> {
+    let mut samples = vec![Vec::new(); n_nodes];
+    for (tree, family) in trees.iter().zip(families) {
+        for triplet in &tree.triplets {
+            let arms = triplet.arms.map(|arm| f64::from(arm) / family.stretch);
+            samples[triplet.branch as usize].push((arms, family.weight));
+        }
+    }
+    samples
+}
+
 /// For each node, the length of its branch if some family measures it.
-pub fn lengths(
-    tree: &RootedTree,
-    voters: &Voters,
-    spans: &[(usize, Vec<Span>)],
-) -> Vec<Option<f64>> {
+pub fn lengths(tree: &RootedTree, voters: &Voters, trees: &[TreeLengths]) -> Vec<Option<f64>> {
     let nodes = tree.n_nodes();
-    if spans.is_empty() {
+    if trees.is_empty() {
         return vec![None; nodes];
     }
-    let mut families: Vec<_> = (spans.iter())
-        .map(|(number, spans)| Family {
-            spans,
-            weight: voters.weights[*number],
-            mean_length: voters.families[*number].mean_length.unwrap_or_default(),
+    let mut families: Vec<_> = (trees.iter())
+        .map(|measured| Family {
+            spans: &measured.spans,
+            weight: voters.weights[measured.tree],
+            mean_length: voters.families[measured.tree].mean_length.unwrap_or_default(),
             stretch: 1.0,
         })
         .collect();
@@ -131,43 +144,18 @@ pub fn lengths(
         families.iter_mut().for_each(|family| family.fit_stretch(&sums));
         sums = add_up(&families, nodes, Some(&sums));
     }
-    let (rate, wait) = (mean_rate(&families), Wait::new(tree, &sums));
+    let (rate, samples) = (mean_rate(&families), terminal_samples(trees, &families, nodes));
     let length = |branch: usize| {
-        let [own, second, third] = sums[branch].paths.map(|sum| sum / sums[branch].pieces);
         if tree.is_internal_branch(branch) {
-            // Sorting gives both other pairings alike; an excess of one has another cause.
-            return (own - second.min(third)).max(LEAST_INTERNAL * own);
+            return sums[branch].internal_length();
         }
-        let inner = tree.ends_of(branch).into_iter().find(|&end| !tree.tree.is_leaf(end));
-        (own - wait.at(&sums[tree.branch(inner.unwrap_or(branch))])).max(LEAST_TERMINAL * own)
+        let from_discord = |side: usize| {
+            let next = tree.beside_terminal(branch)[side];
+            let is_measured = tree.is_internal_branch(next) && sums[next].pieces > 0.0;
+            if is_measured { sums[next].coalescence_time() } else { f64::MAX }
+        };
+        terminal::length(sums[branch].mean_span(), &samples[branch], from_discord)
     };
-    (0..nodes).map(|branch| (sums[branch].pieces > 0.0).then(|| rate * length(branch))).collect()
-}
-
-/// The mean time for two lineages to coalesce. It is the mean middle path of a quartet that disagrees
-/// with the species tree, but error and transfer add to that, so it is also bounded: no terminal
-/// path can be shorter.
-struct Wait {
-    mean: f64,
-    most: f64,
-}
-
-impl Wait {
-    fn new(tree: &RootedTree, sums: &[Sums]) -> Self {
-        let disagreeing: f64 = sums.iter().map(|sums| sums.paths[1] + sums.paths[2]).sum();
-        let discord: f64 = sums.iter().map(|sums| sums.discord).sum();
-        let terminal =
-            (0..sums.len()).filter(|&at| sums[at].pieces > 0.0 && !tree.is_internal_branch(at));
-        let paths = sorted(terminal.map(|at| sums[at].mean_span()));
-        // The line from the median through the first decile is steadier than the very shortest.
-        let lower_end = || 1.25 * quantile(&paths, 0.1) - 0.25 * quantile(&paths, 0.5);
-        let most = if paths.is_empty() { 0.0 } else { RATE_SLACK * lower_end().max(0.0) };
-        Self { mean: if discord > 0.0 { disagreeing / discord } else { 0.0 }, most }
-    }
-
-    /// Above the node that a branch stands for.
-    fn at(&self, sums: &Sums) -> f64 {
-        let disagreeing = sums.paths[1] + sums.paths[2] + PRIOR_FAMILIES * self.mean;
-        (disagreeing / (sums.discord + PRIOR_FAMILIES)).min(self.most)
-    }
+    let measured = |branch: usize| (sums[branch].pieces > 0.0).then(|| rate * length(branch));
+    (0..nodes).into_par_iter().map(measured).collect()
 }

@@ -4,11 +4,12 @@ use fastrand::Rng;
 use foldhash::HashMap;
 
 use super::observe::observe;
+use super::paths::{NearPair, near_pairs};
 use super::{clock, lengths, posterior, root};
 use crate::reduce::families::Families;
 use crate::search::quartets::refine::refine;
 use crate::search::quartets::rooting::rooted_by_marks;
-use crate::search::quartets::votes::Voters;
+use crate::search::quartets::votes::{Voters, add};
 use crate::search::quartets::weigh::Pairings;
 use crate::trees::resolve::Resolved;
 use crate::trees::rooted::RootedTree;
@@ -29,7 +30,11 @@ pub struct Quartets {
     pub species: [u32; 4],
     /// For ab|cd, ac|bd and ad|bc.
     pub shares: Pairings<f64>,
-    pub posterior: f64,
+    pub posteriors: Pairings<f64>,
+    /// See [`posterior::Verdict`].
+    pub attraction: f64,
+    /// The families behind each pairing, by their own weights alone.
+    pub frequencies: Pairings<f64>,
     pub coalescent_length: Option<f64>,
 }
 
@@ -42,6 +47,16 @@ pub struct Measure {
     pub root_probability: f64,
     /// With the root on this edge, the share of it that would lead down to the node.
     pub root_share: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Measures {
+    /// For each node of the species tree.
+    pub edges: Vec<Measure>,
+    /// The share of the plain votes that agree with the species tree: of all trees, and of each.
+    pub quartet_score: Option<f64>,
+    pub tree_scores: Vec<Option<f64>>,
+    pub near_pairs: Vec<NearPair>,
 }
 
 /// A binary tree that has all the edges of another, which is unrooted and has three or more species.
@@ -99,32 +114,44 @@ impl Guide {
     }
 }
 
-/// For each node of `species_tree`, which must be [`Tree::unrooted`].
+/// `species_tree` must be [`Tree::unrooted`].
 pub fn measure(
     species_tree: &Tree,
     families: &Families,
     voters: &Voters,
     wanted: Wanted,
-) -> Vec<Measure> {
+) -> Measures {
+    let mut tree_scores = vec![None; families.trees.len()];
     if species_tree.n_nodes() < 4 {
-        return vec![Measure::default(); species_tree.n_nodes()];
+        let edges = vec![Measure::default(); species_tree.n_nodes()];
+        return Measures { edges, tree_scores, ..Measures::default() };
     }
     let guide = Guide::new(species_tree, voters);
     let (tree, names) = (&guide.tree, guide.names());
-    let observed = observe(tree, voters, wanted.lengths || wanted.root);
-    let lengths = lengths::lengths(tree, voters, &observed.spans);
+    let mut is_own = vec![false; tree.n_nodes()];
+    guide.branches.iter().for_each(|&(branch, _)| is_own[branch] = true);
+    let observed = observe(tree, voters, wanted.lengths || wanted.root, &is_own);
+    let lengths = lengths::lengths(tree, voters, &observed.lengths);
     let clock = clock::fits(tree, &lengths);
     let rival = wanted.proposed_root.map(|node| guide.branches[node].0);
     let roots =
         wanted.root.then(|| root::probabilities(tree, families, voters, clock.as_deref(), rival));
+
+    let shared_error = posterior::shared_error(&observed.weighted);
+    // The voters' weights were scaled to a mean of 1.
+    let unit = families.weights.iter().sum::<f64>() / voters.weights.iter().sum::<f64>();
     let quartets = |branch: usize| {
-        let (tally, (species, swapped)) = (&observed.weighted[branch], names(branch));
-        let [own, second, third] = tally.shares()?;
+        let (votes, plain) = (&observed.weighted[branch], &observed.plain[branch]);
+        let (species, swapped) = names(branch);
+        let ordered = |[own, b, c]: Pairings<f64>| if swapped { [own, c, b] } else { [own, b, c] };
+        let verdict = posterior::verdict(votes, shared_error)?;
         Some(Quartets {
             species,
-            shares: if swapped { [own, third, second] } else { [own, second, third] },
-            posterior: posterior::posteriors(posterior::counts(tally)?)[0],
-            coalescent_length: posterior::coalescent_length(&observed.plain[branch]),
+            shares: ordered(votes.part(0).shares()?),
+            posteriors: ordered(verdict.posteriors),
+            attraction: verdict.attraction,
+            frequencies: ordered(plain.votes).map(|votes| votes * unit),
+            coalescent_length: posterior::coalescent_length(plain),
         })
     };
     let of_edge = |&(branch, same_side): &(usize, bool)| {
@@ -136,5 +163,16 @@ pub fn measure(
             root_share: if same_side { share } else { 1.0 - share },
         }
     };
-    guide.branches.iter().map(of_edge).collect()
+    let share = |[agreeing, all]: [f64; 2]| (all > 0.0).then(|| agreeing / all);
+    let mut total = [0.0; 2];
+    for &(number, agreement) in &observed.agreement {
+        tree_scores[number] = share(agreement);
+        add(&mut total, agreement, voters.weights[number]);
+    }
+    Measures {
+        edges: guide.branches.iter().map(of_edge).collect(),
+        quartet_score: share(total),
+        tree_scores,
+        near_pairs: if wanted.lengths { near_pairs(tree, &lengths, voters) } else { Vec::new() },
+    }
 }

@@ -2,10 +2,11 @@
 
 use wide::f32x4;
 
+use super::posterior::Votes;
 use crate::reduce::pieces::{Family, Piece};
 use crate::search::quartets::nearest::Group;
 use crate::search::quartets::tally::{FamilySums, Tally, merged};
-use crate::search::quartets::votes::{Viewer, Voters};
+use crate::search::quartets::votes::{Viewer, Voters, add};
 use crate::search::quartets::weigh::{Pairings, Partings, Sums, cast, for_each_quartet};
 use crate::trees::rooted::RootedTree;
 
@@ -21,21 +22,40 @@ pub struct Span {
     pub discord: f32,
 }
 
+/// What one piece measures at the inner end of a terminal branch, in its family's mean edge lengths.
+#[derive(Clone, Copy, Debug)]
+pub struct Triplet {
+    pub branch: u32,
+    /// The mean paths from there to the leaf, and to the species of each neighbouring subtree.
+    pub arms: [f32; 3],
+}
+
+/// The lengths that one gene tree shows.
+pub struct TreeLengths {
+    pub tree: usize,
+    pub spans: Vec<Span>,
+    pub triplets: Vec<Triplet>,
+}
+
 /// The lists of tallies run over the nodes.
 pub struct Observations {
-    pub weighted: Vec<Tally>,
-    /// Without regard to supports and lengths.
+    pub weighted: Vec<Votes>,
+    /// Without regard to supports and lengths. A tree's pieces share one vote on a branch.
     pub plain: Vec<Tally>,
-    /// For each family that counts and has lengths, its number and its spans.
-    pub spans: Vec<(usize, Vec<Span>)>,
+    /// For each tree that counts: its number, its plain votes for the scored branches, and all that
+    /// it cast on them.
+    pub agreement: Vec<(usize, [f64; 2])>,
+    /// Of the trees that count and have lengths.
+    pub lengths: Vec<TreeLengths>,
 }
 
 struct Run {
     found: Observations,
-    /// Of one family: its weighted votes, then its plain ones.
-    votes: FamilySums<6>,
-    /// Of one tree: its middle paths, its discord, and its pieces.
-    spans: FamilySums<5>,
+    /// Of one family: its weighted votes, its short-path votes, and its plain ones.
+    votes: FamilySums<9>,
+    /// Of one tree: its middle paths, its plain votes, and its pieces.
+    spans: FamilySums<7>,
+    triplets: Vec<Triplet>,
 }
 
 impl Run {
@@ -54,14 +74,17 @@ impl Run {
             |_| true,
             #[inline(always)]
             |branch, groups| {
-                let [mut weighted, mut plain, mut middles] = [Sums::default(); 3];
+                let [mut weighted, mut short, mut plain, mut middles] = [Sums::default(); 4];
                 for_each_quartet(
                     piece,
                     &viewer.partings,
                     groups,
                     #[inline(always)]
                     |quartets| {
-                        weighted.add(quartets.votes(family));
+                        let outer_length = quartets.outer_length(family);
+                        let vote = quartets.weighted(outer_length);
+                        weighted.add(quartets.spread(vote));
+                        short.add(quartets.spread(vote / (1.0 + outer_length)));
                         plain.add(quartets.spread(quartets.weight));
                         let [own, second, third] = quartets.partings;
                         let leads = [own - second, second - third, third - own];
@@ -70,29 +93,70 @@ impl Run {
                         }));
                     },
                 );
-                let ([a, b, c], [x, y, z]) = (cast(piece, weighted), plain.totals());
-                self.votes.add(branch, [a, b, c, x, y, z], weight);
+                let ([a, b, c], [d, e, f]) = (cast(piece, weighted), cast(piece, short));
+                self.votes.add(branch, [a, b, c, d, e, f, 0.0, 0.0, 0.0], weight);
                 let [own, second, third] = middles.totals().map(|steps| steps * family.step);
-                self.spans.add(branch, [own, second, third, y + z, 1.0], 1.0);
+                let [x, y, z] = plain.totals();
+                self.spans.add(branch, [own, second, third, x, y, z, 1.0], 1.0);
             },
         );
     }
 
     fn add_terminal(&mut self, tree: &RootedTree, family: &Family, piece: &Piece, viewer: &Viewer) {
         viewer.surroundings.for_each_leaf(tree, |branch, tip, neighbors| {
-            let length = pendant(piece, &viewer.partings, tip, neighbors) * family.step;
-            self.spans.add(branch, [length, 0.0, 0.0, 0.0, 1.0], 1.0);
+            let arms = arms(piece, &viewer.partings, tip, neighbors).map(|arm| arm * family.step);
+            self.spans.add(branch, [arms[0], 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], 1.0);
+            self.triplets.push(Triplet { branch: branch as u32, arms: arms.map(|arm| arm as f32) });
         });
+    }
+
+    fn end_tree(&mut self, tree: usize, weight: f64, with_lengths: bool, scored: &[bool]) {
+        let (mut spans, mut agreement) = (Vec::new(), [0.0; 2]);
+        for (branch, [own, second, third, x, y, z, pieces]) in self.spans.take() {
+            self.votes.add(branch, [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, x, y, z], weight / pieces);
+            if scored[branch] {
+                add(&mut agreement, [x, x + y + z], 1.0 / pieces);
+            }
+            spans.extend(with_lengths.then_some(Span {
+                branch: branch as u32,
+                pieces: pieces as f32,
+                paths: [own, second, third].map(|path| path as f32),
+                discord: (y + z) as f32,
+            }));
+        }
+        self.found.agreement.push((tree, agreement));
+        if !spans.is_empty() {
+            let triplets = self.triplets.drain(..).collect();
+            self.found.lengths.push(TreeLengths { tree, spans, triplets });
+        }
+    }
+
+    fn end_family(&mut self) {
+        for (branch, [weighted @ .., x, y, z]) in self.votes.take() {
+            self.found.weighted[branch].add_family(weighted);
+            self.found.plain[branch].add_family([x, y, z]);
+        }
     }
 }
 
-pub fn observe(tree: &RootedTree, voters: &Voters, with_lengths: bool) -> Observations {
+/// `scored` tells, for each node, whether its branch counts toward a tree's agreement.
+pub fn observe(
+    tree: &RootedTree,
+    voters: &Voters,
+    with_lengths: bool,
+    scored: &[bool],
+) -> Observations {
     let nodes = tree.n_nodes();
-    let blank = || vec![Tally::default(); nodes];
     let start = || Run {
-        found: Observations { weighted: blank(), plain: blank(), spans: Vec::new() },
+        found: Observations {
+            weighted: vec![Tally::default(); nodes],
+            plain: vec![Tally::default(); nodes],
+            agreement: Vec::new(),
+            lengths: Vec::new(),
+        },
         votes: FamilySums::new(nodes),
         spans: FamilySums::new(nodes),
+        triplets: Vec::new(),
     };
     let runs = voters.in_runs(
         nodes,
@@ -108,34 +172,31 @@ pub fn observe(tree: &RootedTree, voters: &Voters, with_lengths: bool) -> Observ
                         run.add_terminal(tree, family, piece, viewer);
                     }
                 }
-                let span = |(branch, sums): (usize, [f64; 5])| {
-                    let [own, second, third, discord, pieces] = sums.map(|sum| sum as f32);
-                    Span { branch: branch as u32, pieces, paths: [own, second, third], discord }
-                };
-                let spans: Vec<Span> =
-                    run.spans.take().filter(|_| with_lengths).map(span).collect();
-                run.found.spans.extend((!spans.is_empty()).then_some((index, spans)));
+                run.end_tree(index, weight, with_lengths, scored);
             }
-            for (branch, [a, b, c, x, y, z]) in run.votes.take() {
-                run.found.weighted[branch].add_family([a, b, c]);
-                run.found.plain[branch].add_family([x, y, z]);
-            }
+            run.end_family();
         },
     );
     let runs: Vec<_> = runs.into_iter().map(|run| run.found).collect();
     Observations {
         weighted: merged(runs.iter().map(|run| &run.weighted), nodes),
         plain: merged(runs.iter().map(|run| &run.plain), nodes),
-        spans: runs.into_iter().flat_map(|run| run.spans).collect(),
+        agreement: runs.iter().flat_map(|run| run.agreement.iter().copied()).collect(),
+        lengths: runs.into_iter().flat_map(|run| run.lengths).collect(),
     }
 }
 
-/// The mean of (d(a, b) + d(a, c) − d(b, c)) ÷ 2 for the tip a and the two groups, in steps.
-fn pendant(piece: &Piece, partings: &Partings, tip: u16, [first, second]: &[Group; 2]) -> f64 {
-    let parting = |from: u16, group: &Group| -> f64 {
-        group.members().map(|(to, weight)| weight * f64::from(partings.of(from, to).length())).sum()
-    };
-    let between: f64 = first.members().map(|(from, weight)| weight * parting(from, second)).sum();
-    let depth = f64::from(piece.tips[usize::from(tip)].length);
-    (depth - parting(tip, first) - parting(tip, second) + between).max(0.0)
+/// The mean paths to the tip and to each group from where the three meet, in steps.
+fn arms(piece: &Piece, partings: &Partings, tip: u16, [first, second]: &[Group; 2]) -> [f64; 3] {
+    let depth = |tip: u16| f64::from(piece.tips[usize::from(tip)].length);
+    let parting =
+        |from: u16, group: &Group| group.mean(|to| f64::from(partings.of(from, to).length()));
+    let (to_first, to_second) = (parting(tip, first), parting(tip, second));
+    let between = first.mean(|from| parting(from, second));
+    [
+        depth(tip) - to_first - to_second + between,
+        first.mean(depth) - to_first - between + to_second,
+        second.mean(depth) - to_second - between + to_first,
+    ]
+    .map(|arm| arm.max(0.0))
 }

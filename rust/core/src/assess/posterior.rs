@@ -1,22 +1,53 @@
-//! From a branch's votes to its local posterior probability and its length in coalescent units
-//! (Sayyari and Mirarab 2016).
+//! From a branch's votes to its local posterior probability and its length in coalescent units.
+//!
+//! Adapted from Sayyari and Mirarab (2016), who take the genes' errors to be independent. Here the
+//! gene trees may also share an error, which no number of them averages out.
 
 use crate::search::quartets::tally::Tally;
 use crate::search::quartets::weigh::Pairings;
 
-/// The tree was chosen by the same votes, and gene trees err alike, so the counts are shrunk. With
-/// this factor the posteriors of simulated data match the share of branches that are right.
-const SHRINK: f64 = 0.65;
-/// A family that is evenly divided scatters little, but is worth no more than this many.
-const MOST_A_FAMILY: f64 = 10.0;
+/// The tree was chosen by the same votes, so the genes count for less. With this factor the
+/// posteriors of small simulated sets match the share of branches that are right.
+const SHRINK: f64 = 0.8;
+/// Shared error is uneven: most branches have the data set's level, and one in ten has ten times
+/// that. Each pair is a prior probability and a multiple.
+const SHARED_ERROR_LEVELS: [(f64, f64); 2] = [(0.9, 1.0), (0.1, 10.0)];
+/// More imbalance than this comes from hybrids, and must not put every other branch in doubt.
+const MOST_SHARED_ERROR: f64 = 1.0 / 50.0;
+/// A difference counts from this many standard errors.
+const STANDARD_ERRORS: f64 = 2.0;
 const STEPS: usize = 128;
 
-/// The votes as counts of independent genes: as many as would scatter as the families do.
-pub fn counts(tally: &Tally) -> Option<Pairings<f64>> {
-    let shares = tally.shares()?;
-    let genes =
-        (2.0 * tally.total().powi(2) / tally.scatter).min(MOST_A_FAMILY * tally.n_families());
-    Some(shares.map(|share| share * genes * SHRINK))
+/// A branch's weighted votes, and then the same with each quartet divided once more by its outer
+/// length. Long branches attract less among those *short-path* votes.
+pub type Votes = Tally<6>;
+
+/// The pairings in the order of their votes, the leader first.
+fn ranked(votes: Pairings<f64>) -> Pairings<usize> {
+    let mut order = [0, 1, 2];
+    order.sort_by(|&a, &b| votes[b].total_cmp(&votes[a]));
+    order
+}
+
+/// The error that the gene trees share, as the inverse of the number of genes whose sampling error
+/// would be as great.
+///
+/// Under the coalescent the two lesser pairings of a branch have equal votes. So what they differ
+/// by beyond chance, over all the branches, is shared error.
+pub fn shared_error(branches: &[Votes]) -> f64 {
+    let (mut excess, mut expected) = (0.0, 0.0);
+    for tally in branches.iter().map(|votes| votes.part(0)) {
+        let Some(shares) = tally.shares() else { continue };
+        let [_, second, third] = ranked(shares);
+        let mut contrast = [0.0; 3];
+        (contrast[second], contrast[third]) = (1.0 / tally.total(), -1.0 / tally.total());
+        let (discord, genes) = (shares[second] + shares[third], tally.n_genes());
+        let imbalance = (shares[second] - shares[third]).powi(2) - tally.squares(contrast);
+        let most = discord * (MOST_SHARED_ERROR + STANDARD_ERRORS.powi(2) / genes);
+        excess += genes * discord * imbalance.min(most);
+        expected += genes * discord * discord;
+    }
+    if expected > 0.0 { (excess / expected).clamp(0.0, MOST_SHARED_ERROR) } else { 0.0 }
 }
 
 /// ln of the chance of the counts if the pairing with `own` of the `total` is the true one. Its
@@ -33,10 +64,65 @@ fn evidence(own: f64, total: f64) -> f64 {
     top + (step * values.iter().map(|value| (value - top).exp()).sum::<f64>()).ln()
 }
 
-/// The probability that each pairing is the true one.
-pub fn posteriors(counts: Pairings<f64>) -> Pairings<f64> {
-    let logs = counts.map(|own| evidence(own, counts.iter().sum()));
-    logs.map(|own| 1.0 / logs.iter().map(|other| (other - own).exp()).sum::<f64>())
+/// The probability that each pairing is the true one. Each of `sizes` is a prior probability, and
+/// the number of independent genes that the shares then amount to.
+pub fn posteriors<const N: usize>(shares: Pairings<f64>, sizes: [(f64, f64); N]) -> Pairings<f64> {
+    let entropy: f64 = shares.iter().filter(|&&q| q > 0.0).map(|q| -q * q.ln()).sum();
+    let logs = sizes.map(|(prior, genes)| {
+        // This turns the chance of the counts into a density of the shares, comparable among sizes.
+        let density = genes * entropy + (genes + 2.0).ln();
+        shares.map(|share| prior.ln() + density + evidence(share * genes, genes))
+    });
+    let top = logs.as_flattened().iter().copied().fold(f64::MIN, f64::max);
+    let sums = [0, 1, 2].map(|k| logs.iter().map(|logs| (logs[k] - top).exp()).sum::<f64>());
+    sums.map(|sum| sum / sums.iter().sum::<f64>())
+}
+
+/// The independent genes that a tally amounts to, given the error that they share.
+pub fn effective_genes(tally: &Tally, shared_error: f64) -> f64 {
+    1.0 / (1.0 / (SHRINK * tally.n_genes()) + shared_error)
+}
+
+fn posteriors_of(tally: &Tally, shared_error: f64) -> Option<Pairings<f64>> {
+    let size = |(prior, times): (f64, f64)| {
+        (prior, effective_genes(tally, (times * shared_error).min(MOST_SHARED_ERROR)))
+    };
+    Some(posteriors(tally.shares()?, SHARED_ERROR_LEVELS.map(size)))
+}
+
+/// Whether the leading pairing's lead is smaller among the short-path votes, beyond chance.
+fn lead_grows_with_length(votes: &Votes) -> bool {
+    let leader = ranked(votes.part(0).votes)[0];
+    let rival = ranked(votes.part(3).votes).into_iter().find(|&k| k != leader).unwrap_or(leader);
+    let (mut fall, mut contrast) = (0.0, [0.0; 6]);
+    for (first, sign) in [(0, 1.0), (3, -1.0)] {
+        let tally = votes.part(first);
+        let lead = (tally.votes[leader] - tally.votes[rival]) / tally.total();
+        fall += sign * lead;
+        for k in 0..3 {
+            let counts = f64::from(i8::from(k == leader) - i8::from(k == rival));
+            contrast[first + k] = sign * (counts - lead) / tally.total();
+        }
+    }
+    // The last term is for rounding, where all quartets have one length.
+    fall > STANDARD_ERRORS * votes.squares(contrast).sqrt() + 1e-5
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Verdict {
+    pub posteriors: Pairings<f64>,
+    /// By how much the leader's posterior was lowered, because its lead rests on long outer paths.
+    pub attraction: f64,
+}
+
+/// `None` if no family voted.
+pub fn verdict(votes: &Votes, shared_error: f64) -> Option<Verdict> {
+    let all = posteriors_of(&votes.part(0), shared_error)?;
+    let leader = ranked(votes.part(0).votes)[0];
+    let short = posteriors_of(&votes.part(3), shared_error)
+        .filter(|short| short[leader] < all[leader] && lead_grows_with_length(votes));
+    let posteriors = short.unwrap_or(all);
+    Some(Verdict { posteriors, attraction: all[leader] - posteriors[leader] })
 }
 
 /// From unweighted votes. Where no family disagrees, the next one is taken to, which keeps it finite.

@@ -1,27 +1,32 @@
 //! Three lines of evidence on the root, each of which can mislead, pooled into one probability.
 //!
 //! Each gives the log of its support for each branch, and none may rule a branch out alone. So
-//! lines that agree give a sure root, and lines that disagree a doubtful one.
+//! lines that agree give a sure root, and lines that disagree a doubtful one. A clade that evolves fast
+//! draws all three toward itself, so no number of families makes a narrow lead sure, and the clock
+//! makes no root sure that the duplications do not favour.
 
 use rayon::prelude::*;
 
 use super::clock::Fit;
-use super::posterior::{counts, posteriors};
+use super::posterior::{effective_genes, posteriors};
 use super::reconcile::Reconciler;
 use crate::reduce::families::Families;
-use crate::reduce::pieces::Family;
+use crate::reduce::pieces::{Family, Piece};
 use crate::search::quartets::rooting::{agreement, directions};
+use crate::search::quartets::tally::Tally;
 use crate::search::quartets::votes::Voters;
 use crate::trees::rooted::RootedTree;
 
 /// The chance that the clock says nothing of the root.
 const CLOCK_FAILS: f64 = 0.01;
+/// This share of a root's support is what the duplications alone give it.
+const WITHOUT_CLOCK: f64 = 0.3;
+/// Families are misrooted alike, so that all of them are worth no more than this many.
+const MOST_FAMILIES: f64 = 25.0;
 /// Neighbouring nodes hear of the same duplications, and of the same misrooted families.
-const MARKS_COUNT: f64 = 0.25;
+const MARKS_COUNT: f64 = 0.5;
 /// The least probability that the marks at one node leave to a direction.
 const MARKS_FAIL: f64 = 1e-5;
-/// A root that costs more duplications and losses loses one for each standard error, up to this many.
-const MOST_STANDARD_ERRORS: f64 = 4.0;
 /// Reconciling is slow: beyond this many visits of gene leaves, only the likeliest roots are tried.
 const LEAF_VISITS: usize = 5_000_000;
 const FEWEST_TRIED: usize = 8;
@@ -37,24 +42,32 @@ pub fn probabilities(
 ) -> Vec<f64> {
     let mut branches: Vec<usize> =
         (1..tree.n_nodes()).filter(|&node| tree.branch(node) == node).collect();
-    let worth = |tally| match counts(tally) {
-        Some(counts) => posteriors(counts).map(|p| MARKS_COUNT * (p + MARKS_FAIL).ln()),
-        None => [0.0; 3],
+    let worth = |tally: &Tally| {
+        let Some(shares) = tally.shares() else { return [0.0; 3] };
+        let genes = effective_genes(tally, 1.0 / MOST_FAMILIES);
+        posteriors(shares, [(1.0, genes)]).map(|p| MARKS_COUNT * (p + MARKS_FAIL).ln())
     };
-    let mut logs = agreement(tree, &directions(tree, voters).iter().map(worth).collect::<Vec<_>>());
-    for (log, fit) in logs.iter_mut().zip(clock.unwrap_or_default()) {
-        *log += (fit.probability + CLOCK_FAILS / branches.len() as f64).ln();
-    }
+    let marks = directions(tree, voters, Piece::root_credit);
+    let mut logs = agreement(tree, &marks.iter().map(worth).collect::<Vec<_>>());
+    let floor = CLOCK_FAILS / branches.len() as f64;
+    let by_clock =
+        |branch: usize| clock.map_or(0.0, |fits| (fits[branch].probability + floor).ln());
+    let pooled = |logs: &[f64], branch: usize| logs[branch] + by_clock(branch);
     branches.sort_by(|&a, &b| {
-        (Some(b) == rival).cmp(&(Some(a) == rival)).then(logs[b].total_cmp(&logs[a]))
+        let is_rival = |branch| Some(branch) == rival;
+        is_rival(b).cmp(&is_rival(a)).then(pooled(&logs, b).total_cmp(&pooled(&logs, a)))
     });
     let excess = excess_events(tree, families, voters, &branches);
-    branches.iter().zip(excess).for_each(|(&branch, errors)| logs[branch] -= errors);
+    branches.iter().zip(excess).for_each(|(&branch, z)| logs[branch] -= z * z);
 
-    let top = branches.iter().map(|&branch| logs[branch]).fold(f64::MIN, f64::max);
-    let total: f64 = branches.iter().map(|&branch| (logs[branch] - top).exp()).sum();
     let mut found = vec![0.0; tree.n_nodes()];
-    branches.iter().for_each(|&branch| found[branch] = (logs[branch] - top).exp() / total);
+    let mut add = |share: f64, log: &dyn Fn(usize) -> f64| {
+        let top = branches.iter().map(|&branch| log(branch)).fold(f64::MIN, f64::max);
+        let total: f64 = branches.iter().map(|&branch| (log(branch) - top).exp()).sum();
+        branches.iter().for_each(|&b| found[b] += share * (log(b) - top).exp() / total);
+    };
+    add(1.0 - WITHOUT_CLOCK, &|branch| pooled(&logs, branch));
+    add(WITHOUT_CLOCK, &|branch| logs[branch]);
     found
 }
 
@@ -66,7 +79,8 @@ fn excess_events(
     voters: &Voters,
     branches: &[usize],
 ) -> Vec<f64> {
-    let has_duplication = |family: &Family| family.pieces.iter().any(|piece| piece.marked);
+    let has_duplication =
+        |family: &Family| family.pieces.iter().any(|piece| piece.root_credit() > 0.0);
     let trees_of = |family| {
         voters
             .trees_of(family)
@@ -99,9 +113,9 @@ fn excess_events(
         return vec![0.0; branches.len()];
     };
     let excess = |costs: &Vec<f64>| {
-        let more = costs.iter().zip(best).map(|(own, best)| own - best);
-        let (sum, squares) = more.fold((0.0, 1.0), |(sum, squares), x| (sum + x, squares + x * x));
-        (sum / f64::sqrt(squares)).min(MOST_STANDARD_ERRORS)
+        let more = || costs.iter().zip(best).map(|(own, best)| own - best);
+        let shared_error = more().map(f64::abs).sum::<f64>().powi(2) / MOST_FAMILIES;
+        more().sum::<f64>() / (1.0 + more().map(|x| x * x).sum::<f64>() + shared_error).sqrt()
     };
     let found: Vec<f64> = costs.iter().map(excess).collect();
     // A root that was not tried is taken to do as badly as the worst that was.

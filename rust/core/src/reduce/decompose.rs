@@ -228,6 +228,8 @@ pub struct Cut {
     pub is_cut: Vec<bool>,
     /// Whether each node is one copy of a duplication; for the root, whether a child of it is.
     pub is_duplicate: Vec<bool>,
+    /// For each node, how many species its parent's children share; for the root, its own children.
+    pub shared_species: Vec<i32>,
     /// For each node that is cut off, a species from across the nearest speciation above, or `NONE`.
     pub outgroup: Vec<u32>,
     /// The share of the root's edge that leads to its first child.
@@ -250,11 +252,14 @@ impl Cut {
             _ => overlaps.is_duplicate(&rooted, node),
         });
         let is_duplicate = is_duplicate.collect();
+        let shared =
+            |&parent: &u32| overlaps.repeated[if parent == NONE { 0 } else { parent as usize }];
         let lean = (heights[root][1] - heights[root][0]) / lengths[root].max(f64::MIN_POSITIVE);
         Self {
             is_cut: if single_copy { vec![false; rooted.n_nodes()] } else { cuts(&rooted) },
             outgroup: if single_copy { Vec::new() } else { outgroups(&rooted, &overlaps) },
             is_duplicate,
+            shared_species: rooted.parent.iter().map(shared).collect(),
             root_share: (0.5 + lean / 2.0).clamp(0.0, 1.0),
             rooted,
             old_edges,

@@ -49,18 +49,27 @@ pub struct Piece {
     pub tips: Vec<Tip>,
     /// Whether a duplication is at the root, which is then known to lie outside all the tips.
     pub marked: bool,
+    /// How many species the copies of that duplication share.
+    pub shared_species: i32,
     /// A species that the family has just outside that duplication.
     pub outgroup: Option<u32>,
 }
 
 impl Piece {
+    /// How far its root is to be trusted in rooting the species tree: 0 to 1. A lone extra copy is
+    /// often a faulty gene, whose long branch joins the fastest clade.
+    pub fn root_credit(&self) -> f64 {
+        let overlap = f64::from(self.shared_species) / (self.tips.len() - 1) as f64;
+        if self.marked && self.shared_species > 1 { overlap.min(1.0).powi(2) } else { 0.0 }
+    }
+
     /// The piece with its outgroup as a tip that parts, for certain, from all the others at the root.
     pub fn with_outgroup(&self) -> Option<Self> {
         let outgroup = Tip { species: self.outgroup?, ..self.tips[0] };
         let lowered = |tip: &Tip| Tip { parting: tip.parting.below(CERTAIN, 0), ..*tip };
         let first = [self.tips[0], outgroup, self.tips[1]];
         let tips = first.into_iter().chain(self.tips[2..].iter().map(lowered)).collect();
-        Some(Self { tips, marked: true, outgroup: None })
+        Some(Self { tips, marked: true, outgroup: None, ..*self })
     }
 }
 
@@ -104,7 +113,7 @@ impl Family {
             return Self { pieces: Vec::new(), mean_length, step: 0.0 };
         }
         let lengths: Vec<f64> = (0..tree.n_nodes()).map(|node| edges.length(node)).collect();
-        let Cut { rooted, old_edges, is_cut, is_duplicate, outgroup, root_share } =
+        let Cut { rooted, old_edges, is_cut, is_duplicate, shared_species, outgroup, root_share } =
             Cut::balanced(tree, &lengths);
         // The root divides its edge, whose first part leads down to node 1.
         let part = |node: usize| match (rooted.parent[node], node) {
@@ -120,14 +129,24 @@ impl Family {
         let step = heights.iter().copied().fold(1.0, f64::max) / f64::from(DEEPEST / 2);
 
         let root = Tip { species: NONE, length: 0, parting: Depth::default() };
-        let mut pieces = vec![Piece { tips: vec![root], marked: is_duplicate[0], outgroup: None }];
+        let mut pieces = vec![Piece {
+            tips: vec![root],
+            marked: is_duplicate[0],
+            shared_species: shared_species[0],
+            outgroup: None,
+        }];
         // For each piece, the highest point passed since its last tip.
         let mut parting = vec![Depth::default()];
         let mut place = vec![(0, Depth::default()); rooted.n_nodes()];
         for node in (1..rooted.n_nodes()).filter(|&node| !(is_cut[node] && rooted.is_leaf(node))) {
             let (piece, above) = if is_cut[node] {
                 let outgroup = Some(outgroup[node]).filter(|&species| species != NONE);
-                pieces.push(Piece { tips: vec![root], marked: is_duplicate[node], outgroup });
+                pieces.push(Piece {
+                    tips: vec![root],
+                    marked: is_duplicate[node],
+                    shared_species: shared_species[node],
+                    outgroup,
+                });
                 parting.push(Depth::default());
                 (pieces.len() - 1, Depth::default())
             } else {

@@ -73,6 +73,16 @@ impl RootedTree {
         }
     }
 
+    /// The two other branches at the inner end of a terminal one: the sibling's, then the parent's.
+    pub fn beside_terminal(&self, branch: usize) -> [usize; 2] {
+        match self.ends_of(branch) {
+            [leaf, inner] | [inner, leaf] if branch == 1 && self.tree.is_leaf(leaf) => {
+                self.children(inner)
+            }
+            _ => [self.sibling(branch), self.branch(self.parent(branch))],
+        }
+    }
+
     /// The same tree with its root on the edge above `node`.
     pub fn rerooted(&self, node: usize) -> Self {
         let (tree, old_edges) = self.tree.traced_rerooted(node);

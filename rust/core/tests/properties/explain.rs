@@ -100,7 +100,7 @@ fn the_pulls_add_up_to_the_shares_and_the_strongest_are_the_strongest() {
         let voters = Voters::new(&pieces, Samples::NONE, &control);
         let strongest = pulls::strongest(&tree, &voters, 2);
         for (node, found) in
-            measure(&tree, &families, &voters, Wanted::default()).iter().enumerate()
+            measure(&tree, &families, &voters, Wanted::default()).edges.iter().enumerate()
         {
             let Some(quartets) = found.quartets else { continue };
             let every = pulls::at_branch(&tree, &voters, node);

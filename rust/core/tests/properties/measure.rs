@@ -1,6 +1,7 @@
-use mulrf_core::assess::measure::{Measure, Wanted, measure};
+use mulrf_core::assess::measure::{Measures, Wanted, measure};
 use mulrf_core::assess::observe::observe;
-use mulrf_core::assess::posterior::posteriors;
+use mulrf_core::assess::posterior::{Votes, posteriors, shared_error, verdict};
+use mulrf_core::assess::quantiles::Quantiles;
 use mulrf_core::reduce::pieces::Pieces;
 use mulrf_core::reduce::samples::Samples;
 use mulrf_core::search::quartets::votes::Voters;
@@ -14,7 +15,7 @@ use crate::random::{self, for_seeds};
 #[test]
 fn posteriors_match_a_fine_sum_over_the_whole_range() {
     for_seeds(60, |rng| {
-        let scale = [0.0, 0.3, 4.0, 60.0, 3000.0][rng.usize(..5)];
+        let scale = [0.01, 0.3, 4.0, 60.0, 3000.0][rng.usize(..5)];
         let spread = [1.0, 0.05][rng.usize(..2)];
         let counts = [(); 3].map(|()| scale * (1.0 - spread * rng.f64()));
         let total: f64 = counts.iter().sum();
@@ -24,11 +25,11 @@ fn posteriors_match_a_fine_sum_over_the_whole_range() {
         });
         let top = logs.iter().flatten().copied().fold(f64::MIN, f64::max);
         let sums = logs.map(|logs| logs.iter().map(|log| (log - top).exp()).sum::<f64>());
-        let found = posteriors(counts);
+        let found = posteriors(counts.map(|count| count / total), [(1.0, total)]);
         assert!((0..3).all(|k| (found[k] - sums[k] / sums.iter().sum::<f64>()).abs() < 1e-3));
     });
     // One gene: the mean share is 2/3 if it shows the truth, and 1/6 for each other pairing.
-    assert!((posteriors([1.0, 0.0, 0.0])[0] - 2.0 / 3.0).abs() < 1e-4);
+    assert!((posteriors([1.0, 0.0, 0.0], [(1.0, 1.0)])[0] - 2.0 / 3.0).abs() < 1e-4);
 }
 
 /// The mean path from a species to where its two neighbouring subtrees part.
@@ -64,15 +65,24 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
             samples: Samples::NONE,
             control: &Control::default(),
         };
-        let found = observe(&species, &voters, true);
+        let found = observe(&species, &voters, true, &vec![true; species.n_nodes()]);
         let mut paths = vec![[0.0; 3]; species.n_nodes()];
-        let mut plain = paths.clone();
+        let (mut plain, mut short) = (paths.clone(), paths.clone());
+        let mut voting = vec![0.0f64; species.n_nodes()];
         for piece in slow.pieces.iter().filter(|piece| piece.leaves.len() >= 3) {
             for node in 1..species.n_nodes() {
                 if species.tree.is_leaf(node) {
                     paths[species.branch(node)][0] += slow_pendant(&slow, piece, &species, node);
                 } else if species.is_internal_branch(node) {
-                    for (pairings, weight) in slow.quartets(piece, &species, node, piece.marked) {
+                    let quartets = slow.quartets(piece, &species, node, piece.marked);
+                    voting[node] += f64::from(u8::from(!quartets.is_empty()));
+                    for (pairings, weight) in quartets {
+                        for (k, quartet @ [a, b, c, d]) in pairings.into_iter().enumerate() {
+                            let outer = slow.distance(a, b) + slow.distance(c, d);
+                            short[node][k] += weight * slow.worth(quartet).unwrap_or(0.0)
+                                / (1.0 + outer)
+                                * (piece.leaves.len() as f64).powf(0.25);
+                        }
                         for (k, middle) in
                             pairings.map(|quartet| slow.middle(quartet)).iter().enumerate()
                         {
@@ -86,16 +96,20 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
         }
         let close = |a: f64, b: f64| (a - b).abs() < 1e-3 * (1.0 + b);
         for (node, expected) in paths.iter().enumerate() {
-            let mut spans = found.spans.iter().flat_map(|family| &family.1);
+            let mut spans = found.lengths.iter().flat_map(|tree| &tree.spans);
             let span =
                 spans.find(|span| span.branch as usize == node).map_or([0.0; 3], |span| span.paths);
             assert!((0..3).all(|k| close(span[k].into(), expected[k])), "{span:?} {expected:?}");
-            assert!((0..3).all(|k| close(found.plain[node].votes[k], plain[node][k])));
+            assert!((0..3).all(|k| close(
+                found.plain[node].votes[k],
+                plain[node][k] / voting[node].max(1.0)
+            )));
+            assert!((0..3).all(|k| close(found.weighted[node].votes[3 + k], short[node][k])));
         }
     });
 }
 
-fn measured(species: &Tree, families: &Families) -> Vec<Measure> {
+fn measured(species: &Tree, families: &Families) -> Measures {
     let wanted = Wanted { lengths: true, root: true, proposed_root: None };
     let pieces = Pieces::new(families, PERCENT, None);
     measure(species, families, &Voters::new(&pieces, Samples::NONE, &Control::default()), wanted)
@@ -114,7 +128,7 @@ fn copies_of_one_tree_at_their_own_rates_give_back_its_proportions() {
         };
         let families =
             Families { n_species: n, trees: (0..5).map(gene).collect(), weights: vec![1.0; 5] };
-        let found = measured(&species, &families);
+        let found = measured(&species, &families).edges;
         let ratio = |node: usize| found[node].length.unwrap() / f64::from(species.length[node]);
         assert!((1..found.len()).all(|node| (ratio(node) / ratio(1) - 1.0).abs() < 1e-4));
     });
@@ -125,7 +139,7 @@ fn any_families_give_finite_measures_and_pairings_that_fit_the_tree() {
     for_seeds(500, |rng| {
         let n = rng.usize(3..16);
         let species = random::species_tree(n, true, rng);
-        let found = measured(&species, &varied_families(n, rng));
+        let found = measured(&species, &varied_families(n, rng)).edges;
         let roots: f64 = found.iter().map(|measure| measure.root_probability).sum();
         assert!(roots > 0.0 && roots < 1.0 + 1e-9);
         for (measure, below) in found.iter().zip(oracle::clusters(&species, |_, label| 1 << label))
@@ -134,12 +148,91 @@ fn any_families_give_finite_measures_and_pairings_that_fit_the_tree() {
             assert!((0.0..=1.0).contains(&measure.root_share));
             let Some(quartets) = measure.quartets else { continue };
             oracle::assert_close(quartets.shares.iter().sum(), 1.0);
-            assert!((0.0..=1.0).contains(&quartets.posterior));
+            oracle::assert_close(quartets.posteriors.iter().sum(), 1.0);
+            assert!((0.0..=1.0).contains(&quartets.attraction));
             assert!(
                 quartets.coalescent_length.is_none_or(|length| length.is_finite() && length >= 0.0)
             );
             let [a, b, c, d] = quartets.species.map(|species| below >> species & 1);
             assert!(a == b && c == d && a != c);
+        }
+    });
+}
+
+/// `count` families of one vote each for every pairing, whose outer paths weigh `short`.
+fn add_genes(votes: &mut Votes, counts: [usize; 3], short: f64) {
+    for (pairing, count) in counts.into_iter().enumerate() {
+        let mut family = [0.0; 6];
+        (family[pairing], family[3 + pairing]) = (1.0, short);
+        (0..count).for_each(|_| votes.add_family(family));
+    }
+}
+
+fn genes(counts: [usize; 3]) -> Votes {
+    let mut votes = Votes::default();
+    add_genes(&mut votes, counts, 1.0);
+    votes
+}
+
+#[test]
+fn shared_error_is_the_imbalance_beyond_chance() {
+    assert_eq!(shared_error(&[genes([5000, 2500, 2500]), genes([50, 27, 23])]), 0.0);
+    // The lesser shares differ by 0.04 and add up to a half; chance explains 1 ÷ 10,000.
+    let found = shared_error(&[genes([2300, 5000, 2700])]);
+    assert!((found - (0.04f64.powi(2) / 0.5 - 1e-4)).abs() < 1e-9, "{found}");
+    assert_eq!(shared_error(&[genes([6000, 4000, 0])]), 0.02);
+}
+
+#[test]
+fn no_number_of_genes_outweighs_shared_error() {
+    let posterior = |times: usize, error| {
+        verdict(&genes([36, 32, 32].map(|n| n * times)), error).unwrap().posteriors[0]
+    };
+    assert!(posterior(100, 0.0) > 0.999);
+    assert!(posterior(100, 0.002) < 0.9 && posterior(5000, 0.002) < 0.9);
+}
+
+#[test]
+fn a_lead_that_only_long_quartets_give_is_lowered() {
+    let judged = |long, short| {
+        let mut votes = Votes::default();
+        add_genes(&mut votes, long, 0.1);
+        add_genes(&mut votes, short, 1.0);
+        verdict(&votes, 0.0).unwrap()
+    };
+    let attracted = judged([800, 100, 100], [300, 400, 300]);
+    assert!(attracted.posteriors[0] < 0.5 && attracted.attraction > 0.5);
+    let faded = judged([300, 400, 300], [800, 100, 100]);
+    assert!(faded.posteriors[0] > 0.99 && faded.attraction == 0.0);
+}
+
+#[test]
+fn a_weight_counts_in_a_quantile_as_copies_do() {
+    let weighted = Quantiles::new([(3.0, 1.0), (1.0, 1.0), (9.0, 6.0)].into_iter());
+    assert_eq!([0.0, 0.125, 0.9].map(|share| weighted.at(share)), [1.0, 2.0, 9.0]);
+    assert_eq!(Quantiles::new((0..5).map(|x| (f64::from(x), 2.0))).at(0.5), 2.0);
+}
+
+#[test]
+fn near_pairs_match_measuring_every_path() {
+    for_seeds(200, |rng| {
+        let n = rng.usize(3..15);
+        let mut species = random::species_tree(n, false, rng);
+        (1..species.n_nodes()).for_each(|node| species.set_length(node, 0.01 + rng.f32()));
+        let families =
+            Families { n_species: n, trees: vec![species.clone(); 10], weights: vec![1.0; 10] };
+        let slow = Slow::new(&species, None);
+        let leaf = |label: u32| slow.tree.label.iter().position(|&own| own == label).unwrap();
+        let path = |a, b| slow.distance(leaf(a), leaf(b)) * slow.mean_length.unwrap();
+        let found = measured(&species, &families).near_pairs;
+        for a in 0..n as u32 {
+            let others = (0..n as u32).filter(|&b| b != a);
+            let b = others.min_by(|&x, &y| path(a, x).total_cmp(&path(a, y))).unwrap();
+            let own: Vec<_> =
+                found.iter().filter(|pair| [[a, b], [b, a]].contains(&pair.species)).collect();
+            assert_eq!(own.len(), 1);
+            assert!((own[0].tree_path - path(a, b)).abs() < 1e-3);
+            assert!((own[0].gene_path - path(a, b)).abs() < 1e-3);
         }
     });
 }

@@ -110,7 +110,7 @@ impl Slow {
             .filter_map(|&edge| self.doubt[edge])
             .reduce(|x, y| x * y)?;
         let outer = self.mean_length.map_or(8.0, |_| self.distance(a, b) + self.distance(c, d));
-        Some((0.99 - doubt).max(0.0) / (1.0 + outer).sqrt())
+        Some((0.99 - doubt).max(0.0) / (4.0 + outer))
     }
 
     /// The leaves that stand for the subtree entered at `node` from `from`, with the forks passed.
@@ -155,7 +155,7 @@ impl Slow {
         } else if nearest.is_empty() {
             1.0
         } else {
-            0.25
+            0.2
         };
         let total: f64 = nearest.iter().map(|near| 0.7f64.powi(near.0)).sum();
         let weighed =
@@ -200,10 +200,7 @@ impl Slow {
             for (pairings, weight) in self.quartets(piece, species, branch, piece.marked) {
                 (0..3).for_each(|k| sums[k] += weight * self.worth(pairings[k]).unwrap_or(0.0));
             }
-            let (total, size) = (sums.iter().sum::<f64>(), piece.leaves.len() as f64);
-            for k in (0..3).filter(|_| total > 0.0) {
-                votes[k] += sums[k] * sums[k] / total * size.powf(0.25);
-            }
+            (0..3).for_each(|k| votes[k] += sums[k] * (piece.leaves.len() as f64).powf(0.25));
         }
         votes
     }
@@ -255,7 +252,7 @@ fn votes_match_walking_every_quartet() {
             }
             voted.set(voted.get() + usize::from(expected != [0.0; 3]));
             // Each edge's evidence is rounded up to a step of about 0.001.
-            let close = (0..3).all(|k| (found[k] - expected[k]).abs() < 1e-2);
+            let close = (0..3).all(|k| (found[k] - expected[k]).abs() < 3e-3);
             assert!(close, "branch {branch}: {found:?} is not {expected:?}");
         }
     });

@@ -8,7 +8,7 @@ pub const WIDTH: usize = 4;
 /// A species counts this much less for each fork between it and the branch.
 const DECAY: f32 = 0.7;
 /// The weight of a marked root in the subtree that holds the root of the species tree.
-const MARK: f32 = 1.0 / WIDTH as f32;
+const MARK: f32 = 0.2;
 
 const FORK: u64 = 1 << 40;
 const RANK: u64 = 1 << 32;
@@ -98,6 +98,11 @@ impl Group {
 
     pub fn members(&self) -> impl Iterator<Item = (u16, f64)> {
         self.tips.into_iter().zip(self.weights.map(f64::from)).take(self.len)
+    }
+
+    /// The weighted mean of a value over the tips.
+    pub fn mean(&self, value: impl Fn(u16) -> f64) -> f64 {
+        self.members().map(|(tip, weight)| weight * value(tip)).sum()
     }
 }
 

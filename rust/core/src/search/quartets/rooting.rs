@@ -9,10 +9,12 @@ use super::nearest::Group;
 use super::tally::{FamilySums, Tally, merged};
 use super::votes::Voters;
 use super::weigh;
+use crate::reduce::pieces::Piece;
 use crate::trees::rooted::RootedTree;
 
 /// For each node, the votes that the root lies above it, below its first child, and below its second.
-pub fn directions(tree: &RootedTree, voters: &Voters) -> Vec<Tally> {
+/// `credit` is the weight of a piece's root.
+pub fn directions(tree: &RootedTree, voters: &Voters, credit: fn(&Piece) -> f64) -> Vec<Tally> {
     let nodes = tree.n_nodes();
     let start = || (vec![Tally::default(); nodes], FamilySums::new(nodes));
     let runs = voters.in_runs(
@@ -21,7 +23,8 @@ pub fn directions(tree: &RootedTree, voters: &Voters) -> Vec<Tally> {
         #[inline(always)]
         |(tallies, sums), viewer, number| {
             for (_, family, weight) in voters.trees_of(number) {
-                for piece in family.pieces.iter().filter(|piece| piece.marked) {
+                for piece in family.pieces.iter().filter(|piece| credit(piece) > 0.0) {
+                    let weight = weight * credit(piece);
                     let extended = piece.with_outgroup();
                     let piece = extended.as_ref().unwrap_or(piece);
                     viewer.load(tree, piece);
@@ -57,7 +60,9 @@ pub fn agreement(tree: &RootedTree, worth: &[[f64; 3]]) -> Vec<f64> {
 
 /// The tree rooted where most votes of the marked pieces agree.
 pub fn rooted_by_marks(tree: RootedTree, voters: &Voters) -> RootedTree {
-    let votes: Vec<_> = directions(&tree, voters).iter().map(|tally| tally.votes).collect();
+    // Each of them is about to vote with its root, so each counts here.
+    let marks = directions(&tree, voters, |piece| f64::from(u8::from(piece.marked)));
+    let votes: Vec<_> = marks.iter().map(|tally| tally.votes).collect();
     let gain = agreement(&tree, &votes);
     match (2..gain.len()).fold(1, |best, node| if gain[node] > gain[best] { node } else { best }) {
         1 => tree,

@@ -3,6 +3,9 @@
 use super::votes::add;
 use super::weigh::Pairings;
 
+/// A family that is evenly divided scatters little, but is worth no more than this many genes.
+const MOST_GENES_A_FAMILY: f64 = 10.0;
+
 /// One family's sums for the few nodes that it reaches. Its buffers serve one family after another.
 pub struct FamilySums<const N: usize> {
     sums: Vec<Option<[f64; N]>>,
@@ -29,46 +32,75 @@ impl<const N: usize> FamilySums<N> {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
-    pub votes: Pairings<f64>,
-    /// Over families, the squared differences between each two of a family's votes.
-    pub scatter: f64,
-    /// Over families, the square of a family's total.
-    pub squares: f64,
+/// Sums over families of `N` votes, and of their products, from which any standard error follows.
+#[derive(Clone, Copy, Debug)]
+pub struct Tally<const N: usize = 3> {
+    pub votes: [f64; N],
+    products: [[f64; N]; N],
 }
 
-impl Tally {
+impl<const N: usize> Default for Tally<N> {
+    fn default() -> Self {
+        Self { votes: [0.0; N], products: [[0.0; N]; N] }
+    }
+}
+
+impl<const N: usize> Tally<N> {
     #[inline(always)]
-    pub fn add_family(&mut self, [a, b, c]: Pairings<f64>) {
-        add(&mut self.votes, [a, b, c], 1.0);
-        self.scatter += (a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a);
-        self.squares += (a + b + c) * (a + b + c);
+    pub fn add_family(&mut self, votes: [f64; N]) {
+        add(&mut self.votes, votes, 1.0);
+        self.products.iter_mut().zip(votes).for_each(|(row, vote)| add(row, votes, vote));
     }
 
     pub fn merge(&mut self, other: &Self) {
         add(&mut self.votes, other.votes, 1.0);
-        self.scatter += other.scatter;
-        self.squares += other.squares;
+        self.products.iter_mut().zip(other.products).for_each(|(row, more)| add(row, more, 1.0));
     }
 
+    /// Over families, the square of the sum of their votes times `factors`. That is the variance of
+    /// the whole sum, if its expectation is 0.
+    pub fn squares(&self, factors: [f64; N]) -> f64 {
+        let dot = |row: [f64; N]| row.iter().zip(factors).map(|(a, b)| a * b).sum::<f64>();
+        dot(self.products.map(dot)).max(0.0)
+    }
+
+    /// The three votes from `first` on.
+    pub fn part(&self, first: usize) -> Tally {
+        let three = |row: &[f64; N]| std::array::from_fn(|k| row[first + k]);
+        let products = std::array::from_fn(|k| three(&self.products[first + k]));
+        Tally { votes: three(&self.votes), products }
+    }
+}
+
+impl Tally {
     pub fn total(&self) -> f64 {
         self.votes.iter().sum()
     }
 
     /// `None` if no family voted.
     pub fn shares(&self) -> Option<Pairings<f64>> {
-        (self.squares > 0.0).then(|| self.votes.map(|vote| vote / self.total()))
+        (self.n_families() > 0.0).then(|| self.votes.map(|vote| vote / self.total()))
     }
 
     /// How many families of equal weight would give shares as precise (Kish's effective size).
     pub fn n_families(&self) -> f64 {
-        if self.squares > 0.0 { self.total().powi(2) / self.squares } else { 0.0 }
+        let squares = self.squares([1.0; 3]);
+        if squares > 0.0 { self.total().powi(2) / squares } else { 0.0 }
+    }
+
+    /// How many genes of one vote each would scatter as the families do.
+    pub fn n_genes(&self) -> f64 {
+        let differences = [[1.0, -1.0, 0.0], [0.0, 1.0, -1.0], [-1.0, 0.0, 1.0]];
+        let scatter: f64 = differences.map(|factors| self.squares(factors)).iter().sum();
+        (2.0 * self.total().powi(2) / scatter).min(MOST_GENES_A_FAMILY * self.n_families())
     }
 }
 
 /// Adds up the runs' tallies, node by node.
-pub fn merged<'a>(runs: impl Iterator<Item = &'a Vec<Tally>>, n_nodes: usize) -> Vec<Tally> {
+pub fn merged<'a, const N: usize>(
+    runs: impl Iterator<Item = &'a Vec<Tally<N>>>,
+    n_nodes: usize,
+) -> Vec<Tally<N>> {
     let mut totals = vec![Tally::default(); n_nodes];
     for run in runs {
         totals.iter_mut().zip(run).for_each(|(total, part)| total.merge(part));

@@ -10,6 +10,10 @@ use crate::trees::range_min::RangeMin;
 /// have these, so that it counts no more than one with them.
 const TYPICAL_OUTER_LENGTH: f32 = 8.0;
 
+/// Added to the outer length, one mean edge for each path, so that near-identical sequences do not
+/// outvote the rest.
+const OUTER_OFFSET: f32 = 4.0;
+
 /// Taken off every belief, so that arbitrary edges cast no vote, however many trees repeat them.
 const NEGLIGIBLE_BELIEF: f32 = 0.01;
 
@@ -124,21 +128,27 @@ impl Quartets {
         self.evidence.map(|evidence| evidence.cmp_gt(f32x4::ZERO) & weight)
     }
 
-    /// The species' weights, times the belief that the middle path is real, over the root of one
-    /// plus the length of the four outer paths, along which misleading changes gather.
+    /// The length of the four outer paths, along which misleading changes gather.
     #[inline(always)]
-    pub fn votes(&self, family: &Family) -> Pairings<f32x4> {
+    pub fn outer_length(&self, family: &Family) -> f32x4 {
+        if family.mean_length.is_none() {
+            return f32x4::splat(TYPICAL_OUTER_LENGTH);
+        }
+        let [a, b, c] = self.partings.map(|sum| (self.half_tips - sum).round_float());
+        a.fast_min(b).fast_min(c).fast_max(f32x4::ZERO) * (2.0 * family.step as f32)
+    }
+
+    /// The species' weights, times the belief that the middle path is real, over the outer length.
+    ///
+    /// Nothing here depends on which pairing a quartet has. So the two pairings that the species
+    /// tree lacks get equal votes under the coalescent, and its own gets more.
+    #[inline(always)]
+    pub fn weighted(&self, outer_length: f32x4) -> f32x4 {
         let [a, b, c] = self.evidence;
         // The doubt is 1 ÷ `odds`; both divisions are made as one.
         let odds = growth((a + b + c) * (1.0 / EVIDENCE_STEPS));
         let belief = ((1.0 - NEGLIGIBLE_BELIEF) * odds - 1.0).fast_max(f32x4::ZERO);
-        let outer = if family.mean_length.is_some() {
-            let [a, b, c] = self.partings.map(|sum| (self.half_tips - sum).round_float());
-            a.fast_min(b).fast_min(c).fast_max(f32x4::ZERO) * (2.0 * family.step as f32)
-        } else {
-            f32x4::splat(TYPICAL_OUTER_LENGTH)
-        };
-        self.spread(self.weight * belief / (odds * (1.0 + outer).sqrt()))
+        self.weight * belief / (odds * (OUTER_OFFSET + outer_length))
     }
 }
 
@@ -158,13 +168,12 @@ impl Sums {
     }
 }
 
-/// A piece's votes, from the sums over its quartets. Each sum is scaled by its own share, so a piece
-/// at odds with itself has less say. So has a small one, which is more often a stray copy.
+/// A piece's votes, from the sums over its quartets. A small piece has less say, since it is more
+/// often a stray copy. The sums must stay linear: their squares can favour a wrong pairing for ever.
 #[inline(always)]
 pub fn cast(piece: &Piece, sums: Sums) -> Pairings<f64> {
-    let (sums, n_species) = (sums.totals(), (piece.tips.len() - 1) as f64);
-    let scale = n_species.sqrt().sqrt() / sums.iter().sum::<f64>().max(1e-30);
-    sums.map(|sum| sum * sum * scale)
+    let say = ((piece.tips.len() - 1) as f64).sqrt().sqrt();
+    sums.totals().map(|sum| sum * say)
 }
 
 /// One piece's votes for the three pairings of four groups.
@@ -181,7 +190,7 @@ pub fn votes(
         partings,
         groups,
         #[inline(always)]
-        |quartets| sums.add(quartets.votes(family)),
+        |quartets| sums.add(quartets.spread(quartets.weighted(quartets.outer_length(family)))),
     );
     cast(piece, sums)
 }

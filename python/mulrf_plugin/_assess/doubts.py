@@ -1,0 +1,65 @@
+"""Warnings on numbers that the gene trees themselves put in doubt."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .. import _core
+from .._errors import counted, some_of, warn
+from .._trees.shape import smaller_side
+from .record import SURE_POSTERIOR
+
+# A path is far from the gene trees' if it is this many times longer or shorter.
+_FAR = 2
+_MOST_NAMED = 3
+
+
+def _verdict_changes(quartets: _core.Quartets) -> bool:
+    """Whether the short-path votes leave the leading pairing no longer sure, or no longer likely."""
+    lowered = quartets.posteriors[quartets.shares.index(max(quartets.shares))]
+    return any(lowered < level <= lowered + quartets.attraction for level in (0.5, SURE_POSTERIOR))
+
+
+def _listed(items: list[str]) -> str:
+    more = f"; and {len(items) - _MOST_NAMED:,} more" if len(items) > _MOST_NAMED else ""
+    return "; ".join(items[:_MOST_NAMED]) + more
+
+
+def warn_of_long_branches(
+    edges: Sequence[_core.Measure], shape: _core.Shape, names: list[str]
+) -> None:
+    doubted = [
+        "the branch to " + some_of([names[species] for species in smaller_side(shape, node)], 3)
+        for node, edge in enumerate(edges)
+        if edge.quartets and _verdict_changes(edge.quartets)
+    ]
+    if doubted:
+        warn(
+            f"long branches may be attracting at {counted(len(doubted), 'branch', 'branches')}, where "
+            "quartets with short outer paths give less support, so the posterior was lowered: "
+            f"{_listed(doubted)}. Try it without the fastest species, or with a better sequence model"
+        )
+
+
+def warn_of_far_paths(pairs: Sequence[_core.NearPair], names: list[str]) -> None:
+    ratios = ((pair.tree_path / pair.gene_path, pair) for pair in pairs if pair.gene_path > 0)
+    far = [(ratio, pair) for ratio, pair in ratios if not 1 / _FAR <= ratio <= _FAR]
+    if not far:
+        return
+    # The longest paths come first, since lineage sorting explains those least.
+    far.sort(key=lambda found: -found[1].gene_path)
+    named = [
+        f"{' and '.join(repr(names[s]) for s in pair.species)} ({pair.tree_path:.2g} against "
+        f"{pair.gene_path:.2g})"
+        for _, pair in far
+    ]
+    cause = (
+        "Genes are older than species, so a much shorter path is right if incomplete lineage sorting "
+        "is heavy, as in a young radiation; otherwise"
+        if any(ratio < 1 for ratio, _ in far)
+        else "Their families' rates may be unusual, so"
+    )
+    warn(
+        f"for {counted(len(far), 'pair')} of near species, the tree's path is far from the gene "
+        f"trees' median: {_listed(named)}. {cause} do not rely on these lengths"
+    )

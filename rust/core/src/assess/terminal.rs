@@ -1,0 +1,47 @@
+//! The length of a terminal branch: the genes' path less their coalescence time.
+//!
+//! Two species' genes are older than their split by an exponential time, whose mean is to be found.
+//! Error in the gene trees adds to every sign of that time, so each sign is only an upper bound.
+
+use super::quantiles::Quantiles;
+
+/// More triplets than this sharpen no quantile.
+const MOST_TRIPLETS: usize = 2000;
+/// The bound from the youngest genes is a small difference of rough numbers, and gets this slack.
+const YOUNG_GENES_SLACK: f64 = 2.0;
+/// Real gene trees with no lineage sorting give bounds of up to this share of the genes' median age.
+/// So the correction starts there, and is whole where the bound reaches that age.
+const NOISE: f64 = 2.0 / 3.0;
+/// In cleaner gene trees it is whole sooner: at this many times the error between the two arms.
+const CLEAR_OF_ERROR: f64 = 6.0;
+/// A correction leaves at least this share of the genes' path.
+const LEAST_SHARE: f64 = 0.1;
+
+/// A piece's three arms at the inner end of the branch, the leaf's first, and the piece's weight.
+pub type Sample = ([f64; 3], f64);
+
+/// `mean_path` is the mean of the leaf's arm. `from_discord` gives, for the branch to either of the
+/// two neighbouring subtrees, the bound that its discordance sets.
+pub fn length(mean_path: f64, samples: &[Sample], from_discord: impl Fn(usize) -> f64) -> f64 {
+    let quantiles = |value: &dyn Fn(&[f64; 3]) -> f64| {
+        let thinned = samples.iter().step_by(samples.len().div_ceil(MOST_TRIPLETS));
+        Quantiles::new(thinned.map(|(arms, weight)| (value(arms), *weight)))
+    };
+    // The nearer neighbour is taken for the sister. The other's branch lies above their split.
+    let ages = [1, 2].map(|side| quantiles(&|arms| (arms[0] + arms[side]) / 2.0));
+    let sister = usize::from(ages[1].at(0.5) < ages[0].at(0.5));
+    let (age, lean) = (&ages[sister], quantiles(&|arms| (arms[0] - arms[1 + sister]) / 2.0));
+
+    // An exponential's quartiles are ln 3 means apart, and its median and first decile ln 1.8.
+    let from_spread = (age.at(0.75) - age.at(0.25)) / 3f64.ln();
+    // Coalescence lengthens both arms alike, so what one varies by against the other is error.
+    let (young, error) = (age.at(0.5) - age.at(0.1), (lean.at(0.9) - lean.at(0.1)) / 2.0);
+    let from_young_genes = (young * young - error * error / 2.0).max(0.0).sqrt() / 1.8f64.ln();
+    let bound = from_discord(1 - sister).min(from_spread).min(YOUNG_GENES_SLACK * from_young_genes);
+
+    let whole_from = age.at(0.5).min(CLEAR_OF_ERROR * error).max(f64::MIN_POSITIVE);
+    let trust = (bound / whole_from - NOISE) / (1.0 - NOISE);
+    // A few faulty genes lift the mean, but no split is older than most of its genes.
+    let median_path = quantiles(&|arms| arms[0]).at(0.5);
+    (mean_path - trust.clamp(0.0, 1.0) * bound).min(median_path).max(LEAST_SHARE * mean_path)
+}
