@@ -53,7 +53,9 @@ def test_frequencies_count_families_whatever_their_supports_lengths_and_copies()
     assert result.quartet_score == 0.5
     weighted = mulrf_assess(AB, genes, preset="accurate", weights=[3, 3, 2, 0, 1])
     assert (weighted.branches[0].f1, weighted.quartet_score) == (6, 0.75)
-    samples = mulrf_assess(AB, ["".join(genes[:3]), genes[0]], preset="accurate", family_per_file=True)
+    samples = mulrf_assess(
+        AB, ["".join(genes[:3]), genes[0]], preset="accurate", family_per_file=True
+    )
     assert samples.branches[0].f1 == pytest.approx(5 / 3, abs=1e-4)
 
 
@@ -81,9 +83,7 @@ def test_frequencies_and_scores_reach_the_tables_the_json_and_the_pickle(mulrf, 
 
 def quartets(partner, outer, count):
     c, d = sorted({"b", "c", "d"} - {partner})
-    # A fifth species keeps the mean edge the same, so that only the outer paths differ.
-    far = 21 - 4 * outer
-    return [f"((a:{outer},{partner}:{outer})100:1,{c}:{outer},({d}:{outer},x:{far})100:1);"] * count
+    return [f"(a:{outer},{partner}:{outer},({c}:{outer},{d}:{outer})100:1);"] * count
 
 
 def test_a_branch_that_only_long_quartets_support_is_doubted_aloud():
@@ -94,12 +94,14 @@ def test_a_branch_that_only_long_quartets_support_is_doubted_aloud():
             for partner, count in zip("bcd", counts, strict=True)
             for gene in quartets(partner, outer, count)
         ]
-        result = mulrf_assess("((a,b),c,(d,x));", genes, label="posterior")
-        return next(branch for branch in result.branches if branch.species == ("a", "b"))
+        result = mulrf_assess(AB, genes, label="posterior")
+        return result.branches[0]
 
-    with pytest.warns(InputWarning, match="long branches may be attracting.*'a', 'b'"):
-        branch = attracted(long=(2700, 100, 100), short=(100, 300, 300))
-    assert branch.q1 > 0.45 and branch.posterior < 0.5 < branch.attraction
+    with pytest.warns(
+        InputWarning, match="long branches may be attracting.*the branch to '[ac]', '[bd]'"
+    ):
+        branch = attracted(long=(700, 100, 100), short=(100, 300, 300))
+    assert branch.q1 > 0.4 and branch.posterior < 0.5 < branch.attraction
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert attracted(long=(100, 200, 200), short=(900, 100, 100)).posterior == 1

@@ -126,10 +126,17 @@ fn terminal_samples(
 }
 
 /// For each node, the length of its branch if some family measures it.
-pub fn lengths(tree: &RootedTree, voters: &Voters, trees: &[TreeLengths]) -> Vec<Option<f64>> {
+pub struct Lengths {
+    pub corrected: Vec<Option<f64>>,
+    /// With the coalescence time left on every terminal branch. That keeps level tips level, which a
+    /// correction of only some does not.
+    pub for_clock: Vec<Option<f64>>,
+}
+
+pub fn lengths(tree: &RootedTree, voters: &Voters, trees: &[TreeLengths]) -> Lengths {
     let nodes = tree.n_nodes();
     if trees.is_empty() {
-        return vec![None; nodes];
+        return Lengths { corrected: vec![None; nodes], for_clock: vec![None; nodes] };
     }
     let mut families: Vec<_> = (trees.iter())
         .map(|measured| Family {
@@ -157,5 +164,10 @@ pub fn lengths(tree: &RootedTree, voters: &Voters, trees: &[TreeLengths]) -> Vec
         terminal::length(sums[branch].mean_span(), &samples[branch], from_discord)
     };
     let measured = |branch: usize| (sums[branch].pieces > 0.0).then(|| rate * length(branch));
-    (0..nodes).into_par_iter().map(measured).collect()
+    let corrected: Vec<_> = (0..nodes).into_par_iter().map(measured).collect();
+    let for_clock = |branch: usize| match tree.is_internal_branch(branch) {
+        true => corrected[branch],
+        false => corrected[branch].map(|_| rate * sums[branch].mean_span()),
+    };
+    Lengths { for_clock: (0..nodes).map(for_clock).collect(), corrected }
 }

@@ -131,8 +131,9 @@ pub fn measure(
     let mut is_own = vec![false; tree.n_nodes()];
     guide.branches.iter().for_each(|&(branch, _)| is_own[branch] = true);
     let observed = observe(tree, voters, wanted.lengths || wanted.root, &is_own);
-    let lengths = lengths::lengths(tree, voters, &observed.lengths);
-    let clock = clock::fits(tree, &lengths);
+    let lengths::Lengths { corrected: lengths, for_clock } =
+        lengths::lengths(tree, voters, &observed.lengths);
+    let clock = clock::fits(tree, &for_clock);
     let rival = wanted.proposed_root.map(|node| guide.branches[node].0);
     let roots =
         wanted.root.then(|| root::probabilities(tree, families, voters, clock.as_deref(), rival));

@@ -8,7 +8,7 @@ use crate::search::quartets::weigh::Pairings;
 
 /// The tree was chosen by the same votes, so the genes count for less. With this factor the
 /// posteriors of small simulated sets match the share of branches that are right.
-const SHRINK: f64 = 0.8;
+const SHRINK: f64 = 0.7;
 /// Shared error is uneven: most branches have the data set's level, and one in ten has ten times
 /// that. Each pair is a prior probability and a multiple.
 const SHARED_ERROR_LEVELS: [(f64, f64); 2] = [(0.9, 1.0), (0.1, 10.0)];
