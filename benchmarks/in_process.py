@@ -17,8 +17,8 @@ import mulrf_plugin
 from mulrf_plugin import _core
 from mulrf_plugin._options import Options
 from mulrf_plugin._read.dataset import Dataset
-from mulrf_plugin._read.single_trees import SingleTree
-from mulrf_plugin._read.sources import read_source
+from mulrf_plugin._read.other_inputs.single_trees import SingleTree
+from mulrf_plugin._read.sources.walk import read_source
 from processes import markdown_table
 
 

@@ -7,7 +7,7 @@ import atheris
 
 with atheris.instrument_imports(include=["mulrf_plugin"]):
     from mulrf_plugin import InputError, InputWarning, _core
-    from mulrf_plugin._read.maps import parse_map
+    from mulrf_plugin._read.species_labels.maps import parse_map
 
 LEAVES = ["g1", "g2", "0_7", "a_b"]
 

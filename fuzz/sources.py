@@ -16,8 +16,8 @@ from contextlib import suppress
 import atheris
 
 with atheris.instrument_imports(include=["mulrf_plugin", "tarfile", "zipfile"]):
-    import mulrf_plugin._read.archives
-    import mulrf_plugin._read.xml_trees
+    import mulrf_plugin._read.sources.archives
+    import mulrf_plugin._read.sources.xml_trees
 
 TREE = b"((a:1,b:1)90:1,(c:1,a:1)80:2);"
 LEAF = "<clade><name>{0}</name><taxonomy><code>{0}</code><id>1</id></taxonomy></clade>"

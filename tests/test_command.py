@@ -1,9 +1,12 @@
+import ast
 import inspect
 import json
 import os
 import signal
 import subprocess
 import sys
+from functools import partial
+from pathlib import Path
 
 import pytest
 
@@ -148,6 +151,18 @@ def test_a_run_from_files_imports_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")
 
 
+def test_only_modules_that_wrap_a_heavy_library_are_imported_late():
+    late = {
+        node.module.rpartition(".")[2] if node.module else node.names[0].name
+        for path in Path(mulrf_plugin.__file__).parent.rglob("*.py")
+        for function in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(function, ast.FunctionDef)
+        for node in ast.walk(function)
+        if isinstance(node, ast.ImportFrom) and node.level
+    }
+    assert late == {"cluster", "dendropy_trees", "drawing"}
+
+
 @posix_only
 def test_a_closed_pipe_is_no_traceback():
     reader, writer = os.pipe()
@@ -164,7 +179,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_stops_the_run(write, tmp_path):
     write("long.nwk", "".join(simulate(n_trees=50).gene_trees))
     screen, terminal = os.openpty()
     command = [*MULRF, "infer", "long.nwk", "--bootstrap", "200000", "-o", "tree.nwk"]
-    with subprocess.Popen(command, stderr=terminal) as process:
+    # A shell's background job ignores SIGINT, and a child would inherit that.
+    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=terminal, preexec_fn=hear_ctrl_c) as process:
         os.close(terminal)
         try:
             shown = b""

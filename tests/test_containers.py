@@ -11,7 +11,7 @@ import pytest
 
 from cases import GENE_SCORES, GENES, SPECIES_TREE, as_biopython
 from mulrf_plugin import InputError, InputWarning, _core, mulrf_assess, mulrf_score, mulrf_supertree
-from mulrf_plugin._read import archives
+from mulrf_plugin._read.sources import archives
 
 LINES = GENES.splitlines()
 MEMBERS = {f"trees/g{n}.nwk": line.encode() for n, line in reversed(list(enumerate(LINES)))}

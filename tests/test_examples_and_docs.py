@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from cases import GENES, ROOT
-from mulrf_plugin import mulrf_score, rf_distance
+from mulrf_plugin import mulrf_assess, mulrf_score, rf_distance
 
 EXAMPLES = ROOT / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -111,3 +111,19 @@ def test_commands_in_the_manual(code, project, request):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_worked_family_of_the_method_page():
+    page = (ROOT / "docs/method.md").read_text("utf-8")
+    (family,) = re.findall("```newick\n(.*?)```", page, re.S)
+    rows = [line.split(" | ")[2:] for line in page.splitlines() if line.startswith("| a, b, c, ")]
+    (own, other) = votes = [float(row[-1].strip(" |")) for row in rows]
+    for (support, belief, outer, _), vote in zip(rows, votes, strict=True):
+        assert float(belief) == pytest.approx(0.99 - (1 - (int(support) / 100) ** 2))
+        assert vote == pytest.approx(0.5 * float(belief) / (4 + float(outer)) * 5**0.25, abs=1e-4)
+    result = mulrf_assess("((a,b),c,(d,e));", family, preset="accurate")
+    assert result.votes(["a", "b"])[0][3:] == pytest.approx((own, 0, other), abs=2e-4)
+    branch = next(branch for branch in result.branches if branch.species == ("a", "b"))
+    stated = dict(re.findall(r"\b([qf][123]) = (\d(?:\.\d+)?)", page))
+    assert len(stated) == 6
+    assert all(round(getattr(branch, name), 2) == float(stated[name]) for name in stated)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from cases import GENES, SPECIES_TREE, as_biopython, as_dendropy
 from mulrf_plugin import InputError, InputWarning, mulrf_score, mulrf_supertree
-from mulrf_plugin._read.maps import parse_map
+from mulrf_plugin._read.species_labels.maps import parse_map
 from mulrf_plugin._trees.names import name_key
 
 

@@ -185,10 +185,12 @@ class Problem:
     def linked_groups(self) -> list[int | None]: ...
 
 @final
-class Pieces:
-    """The families as quartets read them."""
+class CutFamilies:
+    """The families cut into single-copy subtrees, as quartets read them."""
 
-    def __new__(cls, workers: Workers, families: Families, min_support: float | None) -> Pieces: ...
+    def __new__(
+        cls, workers: Workers, families: Families, min_support: float | None
+    ) -> CutFamilies: ...
     full_support: float | None
     """1 or 100; None if no supports are used."""
     supports_start_at_a_third: bool
@@ -220,7 +222,7 @@ class Task:
         *,
         seed: int,
         effort: str,
-        refine: Pieces | None,
+        refine: CutFamilies | None,
         start: Shape | None,
         constraint: Shape | None,
     ) -> Task: ...
@@ -296,7 +298,7 @@ class Wanted(Protocol):
 @type_check_only
 class Quartets:
     species: list[int]
-    """One from each of the four subtrees: a, b, c and d."""
+    """One from each part of the quadripartition: a, b, c and d."""
     shares: list[float]
     """Of the votes, for ab|cd, ac|bd and ad|bc."""
     posteriors: list[float]
@@ -330,7 +332,7 @@ class Measures:
     near_pairs: list[NearPair]
 
 def measure(
-    workers: Workers, families: Families, pieces: Pieces, shape: Shape, wanted: Wanted
+    workers: Workers, families: Families, cut: CutFamilies, shape: Shape, wanted: Wanted
 ) -> Measures: ...
 def distances(workers: Workers, problem: Problem, shape: Shape) -> Distances: ...
 def branch_counts(workers: Workers, problem: Problem, shape: Shape) -> list[BranchCounts]:
@@ -344,18 +346,18 @@ def events(workers: Workers, families: Families, shape: Shape, root: int) -> Eve
 def mul_tree_distance(workers: Workers, a: Shape, b: Shape) -> int | None: ...
 
 @type_check_only
-class Pull:
+class FamilyVote:
     family: int
     votes: list[float]
     """In the order of `Quartets.shares`."""
 
 @final
-class Poll:
+class FamilyVoting:
     """The families, voting on one unrooted species tree of four or more species."""
 
-    def __new__(cls, families: Families, pieces: Pieces, shape: Shape) -> Poll: ...
-    def at_branch(self, workers: Workers, node: int) -> list[Pull]: ...
-    def strongest(self, workers: Workers, count: int) -> list[list[list[Pull]]]:
+    def __new__(cls, families: Families, cut: CutFamilies, shape: Shape) -> FamilyVoting: ...
+    def at_branch(self, workers: Workers, node: int) -> list[FamilyVote]: ...
+    def strongest(self, workers: Workers, count: int) -> list[list[list[FamilyVote]]]:
         """For each node and pairing, the families that lead most for it."""
     def stability(self, workers: Workers) -> list[float | None]:
         """Of each species."""

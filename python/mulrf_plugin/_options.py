@@ -118,7 +118,7 @@ class Options(NamedTuple):
         bool, Flag(_COUNTS, "each file's trees are samples of one family, and share its weight")
     ] = False
     decompose: Annotated[
-        bool, Flag(_COUNTS, "split families at duplications into single-copy trees")
+        bool, Flag(_COUNTS, "cut families at duplications into single-copy subtrees")
     ] = False
     min_support: Annotated[
         float | None,

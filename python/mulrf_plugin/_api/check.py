@@ -11,9 +11,9 @@ from .. import _core
 from .._assess.record import tidy
 from .._errors import InputError, counted, some_of
 from .._options import Options
-from .._read.dataset import Dataset, family_ends, gather, start_workers
-from .._read.species import Assignment
-from .._read.weights import weights_of_trees
+from .._read.dataset import Dataset, family_ends, read_gene_trees, start_workers
+from .._read.other_inputs.weights import weights_of_trees
+from .._read.species_labels.assignment import Assignment
 from .._reduce.criterion import choose_criterion, warn_if_undecidable
 
 _SPARSEST = 5
@@ -36,16 +36,16 @@ def _sparsest(dataset: Dataset) -> list[dict[str, Any]]:
 
 def examine(gene_trees: object, options: Options) -> dict[str, Any]:
     workers = start_workers(options)
-    gathered = gather(gene_trees, options, workers)
-    errors = gathered.errors
+    collection = read_gene_trees(gene_trees, options, workers)
+    errors = collection.errors
     report: dict[str, Any] = dict.fromkeys([*_CAPTIONS, "species", "sparsest"]) | {
-        "n_trees": len(gathered.origins),
-        "n_leaves": sum(gathered.census.leaves),
-        "passed_over": gathered.passed_over,
+        "n_trees": len(collection.locations),
+        "n_leaves": sum(collection.census.leaves),
+        "passed_over": collection.passed_over,
         "errors": errors,
         "version": _core.VERSION,
     }
-    if not gathered.origins:
+    if not collection.locations:
         return report
 
     @contextmanager
@@ -55,14 +55,14 @@ def examine(gene_trees: object, options: Options) -> dict[str, Any]:
         except InputError as error:
             errors.append(str(error))
 
-    ends = family_ends(gathered, options)
-    weights = [1.0] * len(gathered.origins)
+    ends = family_ends(collection, options)
+    weights = [1.0] * len(collection.locations)
     # With some trees unread, the weights cannot be matched to the rest.
     if not errors:
         with noting_errors():
-            weights = weights_of_trees(options.weights, gathered.forest.weights(), ends)
+            weights = weights_of_trees(options.weights, collection.forest.weights(), ends)
     with noting_errors():
-        dataset = Dataset(gathered, Assignment(gathered, options, ()), weights, workers, ends)
+        dataset = Dataset(collection, Assignment(collection, options, ()), weights, workers, ends)
         sizes = dataset.families.sizes(workers)
         report["n_species"], report["species"] = dataset.n_species, dataset.names
         report["n_leaves"], report["sparsest"] = dataset.n_leaves, _sparsest(dataset)

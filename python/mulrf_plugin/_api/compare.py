@@ -6,7 +6,7 @@ from collections import Counter
 
 from .. import _core
 from .._errors import InputError, counted, some_of, warn
-from .._read.single_trees import SingleTree
+from .._read.other_inputs.single_trees import SingleTree
 from .._trees.shape import internal_edges
 
 

@@ -8,8 +8,8 @@ from .. import _core
 from .._options import Effort, Label, Names, Options, Preset, Root, Species, Weights, takes_preset
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
-from .._read.single_trees import SingleTree
-from .._read.sources import read_source
+from .._read.other_inputs.single_trees import SingleTree
+from .._read.sources.walk import read_source
 from .._trees.libraries import Target
 from .._validate import choice
 from . import pipeline
@@ -70,7 +70,7 @@ def mulrf_supertree(
         weights: One number for each gene tree, or the path of a file of them.
         family_per_file: The trees of each file, text or inner list are samples of one family. They
             share one weight and are resampled as one, and `weights` has a number for each.
-        decompose: Split each family at its duplications, and search on the single-copy pieces.
+        decompose: Split each family at its duplications, and search on the single-copy subtrees.
         min_support: Collapse gene-tree branches with less support; 0.7 and 70 mean the same.
         support_weighting: Weight each gene-tree split by its support.
         seed: One seed gives one result, whatever the threads or executor.
@@ -247,9 +247,9 @@ def read_trees(source: object, *, library: Literal["dendropy", "biopython"] = "d
     Biopython trees.
     """
     choice("library", library, ("dendropy", "biopython"))
-    gathered = read_source(source, _core.Workers(None), keep="details")
-    gathered.raise_errors()
-    flat_trees = gathered.annotated_trees()
+    collection = read_source(source, _core.Workers(None), keep="details")
+    collection.raise_errors()
+    flat_trees = collection.annotated_trees()
     if library == "biopython":
         return [Target(library).build(flat) for flat in flat_trees]
     from .._trees.dendropy_trees import build_list

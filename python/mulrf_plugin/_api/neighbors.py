@@ -9,8 +9,8 @@ from .. import _core
 from .._errors import InputError
 from .._options import Names, Options, Species, Weights
 from .._read.dataset import Dataset, start_workers
-from .._read.exclusion import excluded_keys
-from .._read.single_trees import SingleTree
+from .._read.other_inputs.single_trees import SingleTree
+from .._read.species_labels.exclusion import excluded_keys
 from .._trees.flat import FlatTree
 from .._trees.shape import is_binary
 

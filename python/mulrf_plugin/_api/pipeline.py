@@ -1,22 +1,22 @@
-"""The flow of one run: read, reduce, search, assess, root."""
+"""The flow of one run: read, prepare, search, root, assess."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from .. import _core
 from .._assess.assessment import assess
-from .._assess.rooting import proposed_root
-from .._errors import InputError, noting_warnings, some_of
+from .._assess.rooting import Root, proposed_root
+from .._errors import InputError, noting_warnings
 from .._options import SEARCH_ONLY, Options
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
-from .._read.outgroup import outgroup_species
-from .._read.single_trees import SingleTree
-from .._reduce.criterion import advice_on_duplications, choose_criterion
-from .._search.find import search
+from .._read.other_inputs.outgroup import outgroup_species
+from .._read.other_inputs.single_trees import SingleTree
+from .._reduce.prepared import Prepared, prepare
+from .._search.find import Found, search
 from .._search.jobs import connected
 
 SpeciesCheck = Callable[[int], None] | None
@@ -26,9 +26,15 @@ SpeciesCheck = Callable[[int], None] | None
 def infer_tree(gene_trees: object, options: Options, check: SpeciesCheck = None) -> Result:
     workers = start_workers(options)
     with noting_warnings() as noted, connected(options) as executor:
-        return _run(
-            Dataset.load(gene_trees, options, workers), None, options, executor, check, noted
-        )
+        run = _prepare(Dataset.load(gene_trees, options, workers), None, options, check)
+        found = search(run, executor, None)
+        try:
+            root = proposed_root(run, found.shape, None)
+        except InputError as fault:
+            # The search may have been long, so its tree is handed over unrooted.
+            fault.result = _result(run, found, None, noted, fault=str(fault))
+            raise
+        return _result(run, found, root, noted)
 
 
 def assess_tree(
@@ -36,10 +42,35 @@ def assess_tree(
 ) -> Result:
     workers = start_workers(options)
     with noting_warnings() as noted, connected(options) as executor:
-        tree = SingleTree(species_tree, "the species tree", workers).single_copy()
-        return _run(
-            Dataset.load(gene_trees, options, workers, tree), tree, options, executor, check, noted
-        )
+        given = SingleTree(species_tree, "the species tree", workers).single_copy()
+        run = _prepare(Dataset.load(gene_trees, options, workers, given), given, options, check)
+        shape = given.shape(run.dataset.index)
+        root = proposed_root(run, shape, given)
+        return _result(run, search(run, executor, shape), root, noted, is_given=True)
+
+
+def _prepare(
+    dataset: Dataset, given: SingleTree | None, options: Options, check: SpeciesCheck
+) -> Prepared:
+    _check_size(len(dataset.names), options, check)
+    outgroup = outgroup_species(options, dataset.species)
+    if options.duplications and not (options.root or outgroup or (given and given.root_side())):
+        options = options._replace(root="auto")
+    return prepare(dataset, options, outgroup)
+
+
+def _result(
+    run: Prepared,
+    found: Found,
+    root: Root | None,
+    warnings: list[str],
+    is_given: bool = False,
+    fault: str | None = None,
+) -> Result:
+    record, genes, evidence, orthologs = assess(run, found, root, _settings(run, is_given))
+    record = record._replace(warnings=[*warnings, *filter(None, [fault])])
+    inputs = list(map(os.path.abspath, run.dataset.paths))
+    return Result(record, genes.rows, run.dataset.target, inputs, evidence, orthologs)
 
 
 def _check_size(n_species: int, options: Options, check: SpeciesCheck) -> None:
@@ -52,17 +83,9 @@ def _check_size(n_species: int, options: Options, check: SpeciesCheck) -> None:
         )
 
 
-def _remarks_on_input(dataset: Dataset) -> Iterator[str]:
-    if dataset.excluded:
-        yield f"excluded: {some_of(sorted(dataset.excluded))}"
-    if dataset.family_ends:
-        yield f"the trees of each file count as one family: {len(dataset.family_ends):,} in all"
-
-
-def _settings(
-    dataset: Dataset, options: Options, outgroup: set[int] | None, is_given: bool
-) -> dict[str, Any]:
+def _settings(run: Prepared, is_given: bool) -> dict[str, Any]:
     """Names that came in a set, an array or an iterator are listed as they were understood."""
+    dataset, options, outgroup = run.dataset, run.options, run.outgroup
     named = {
         "exclude": sorted(dataset.excluded),
         "outgroup": sorted(dataset.names[s] for s in outgroup or ()),
@@ -72,52 +95,3 @@ def _settings(
         name for name in named if not isinstance(getattr(options, name), str | list | tuple | None)
     )
     return settings | {name: named[name] for name in odd}
-
-
-def _run(
-    dataset: Dataset,
-    given: SingleTree | None,
-    options: Options,
-    executor: Any,
-    check: SpeciesCheck,
-    noted: list[str],
-) -> Result:
-    _check_size(len(dataset.names), options, check)
-    outgroup = outgroup_species(options, dataset)
-    if options.duplications and not (options.root or outgroup or (given and given.root_side())):
-        options = options._replace(root="auto")
-    criterion = choose_criterion(dataset, options)
-    pieces, remarks = None, [*_remarks_on_input(dataset), *advice_on_duplications(dataset, options)]
-    if options.uses_quartets:
-        from .._reduce.pieces import cut_into_pieces
-
-        pieces, weighting = cut_into_pieces(dataset, criterion.min_support)
-        remarks += [weighting] if options.refine or options.reports_quartets else []
-    shape = given.shape(dataset.index) if given else None
-    root = proposed_root(shape, dataset, options, outgroup, given) if shape else None
-    found = search(dataset, criterion, pieces, options, outgroup, executor, shape)
-    fault = None
-    try:
-        root = root if given else proposed_root(found.shape, dataset, options, outgroup, None)
-    except InputError as error:
-        fault = error
-    settings = _settings(dataset, options, outgroup, given is not None)
-    record, genes, inquiry, root = assess(
-        found, root, dataset, criterion, pieces, options, settings
-    )
-    remarks += record.remarks
-    groups = None
-    if dataset.genes:
-        from .._assess.orthologs import ortholog_groups
-
-        groups, remark = ortholog_groups(
-            dataset, dataset.genes, found.shape, root.node if root else None
-        )
-        remarks.append(remark)
-    record = record._replace(remarks=remarks, warnings=[*noted, *([str(fault)] if fault else [])])
-    inputs = list(map(os.path.abspath, dataset.paths))
-    result = Result(record, genes.rows, dataset.target, inputs, inquiry, groups)
-    if fault:
-        fault.result = result
-        raise fault
-    return result

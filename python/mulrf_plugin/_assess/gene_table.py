@@ -52,7 +52,7 @@ class GeneTable:
         threads: int | None,
     ) -> None:
         self._families, self._shape, self._root = dataset.families, shape, root
-        self._origins, self._names = dataset.origins, dataset.tree_names
+        self._locations, self._names = dataset.locations, dataset.tree_names
         self._weights, self._distances, self._threads = dataset.weights, distances, threads
         self._root_checked = False
 
@@ -90,8 +90,8 @@ class GeneTable:
             duplications, losses = events.duplications, events.losses
         return [
             GeneRow(
-                source=self._origins.sources[family],
-                tree=self._origins.numbers[family],
+                source=self._locations.sources[family],
+                tree=self._locations.numbers[family],
                 name=self._names[family],
                 leaves=sizes.leaves[family],
                 species=sizes.species[family],

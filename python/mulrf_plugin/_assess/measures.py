@@ -1,13 +1,13 @@
 """What the quartets measure on the finished tree: support, lengths and the root."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from .. import _core
 from .._errors import counted, warn
-from .._options import Options
-from .._read.dataset import Dataset
-from .record import Quartets
+from .._reduce.prepared import Prepared
+from .doubts import warn_of_far_paths, warn_of_long_branches
+from .final_tree import FinalTree
+from .record import NO_LENGTHS, Quartets
 from .rooting import Root
 
 # Neither part of a root's branch is less than this share of it, so that both can be seen.
@@ -20,11 +20,19 @@ class Wanted(NamedTuple):
     proposed_root: int | None
 
 
-def measure(
-    shape: _core.Shape, dataset: Dataset, pieces: _core.Pieces, options: Options, root: Root | None
-) -> "_core.Measures":
+class QuartetSupport(NamedTuple):
+    by_node: list[Quartets | None] | None = None
+    score: float | None = None
+    gene_scores: list[float | None] | None = None
+
+
+def measure(run: Prepared, shape: _core.Shape, root: Root | None) -> "_core.Measures | None":
+    """The one pass over the quartets, if anything needs it."""
+    dataset, options = run.dataset, run.options
+    if not (run.cut and (options.reports_quartets or options.root)):
+        return None
     wanted = Wanted(bool(options.lengths), bool(options.root), root.node if root else None)
-    return _core.measure(dataset.workers, dataset.families, pieces, shape, wanted)
+    return _core.measure(dataset.workers, dataset.families, run.cut, shape, wanted)
 
 
 def _rounded(value: float | None) -> float | None:
@@ -47,33 +55,44 @@ def quartets_of(measure: "_core.Measure") -> Quartets | None:
     )
 
 
-def rounded_score(score: float | None) -> float | None:
+def _rounded_score(score: float | None) -> float | None:
     return None if score is None else round(score, 4)
 
 
-def edge_lengths(
-    measures: "Sequence[_core.Measure]", old_nodes: list[int], root: Root | None
-) -> list[float | None]:
-    """`old_nodes` has the measured node for each of the final tree, where the root's comes twice."""
-    lengths = [None, *(measures[old].length for old in old_nodes[1:])]
-    if root and (whole := lengths[1]) is not None:
-        share = min(max(measures[root.node].root_share, _LEAST_ROOT_SHARE), 1 - _LEAST_ROOT_SHARE)
-        lengths[1], lengths[old_nodes.index(root.node, 2)] = share * whole, (1 - share) * whole
-    return list(map(_rounded, lengths))
+def quartet_support(
+    run: Prepared, found: _core.Shape, measures: "_core.Measures | None", tree: FinalTree
+) -> QuartetSupport:
+    if not (measures and run.options.reports_quartets):
+        return QuartetSupport()
+    warn_of_long_branches(measures.edges, found, run.dataset.names)
+    return QuartetSupport(
+        list(map(quartets_of, tree.carried_over(measures.edges))),
+        _rounded_score(measures.quartet_score),
+        list(map(_rounded_score, measures.tree_scores)),
+    )
 
 
-def remarks_on_lengths(
-    measures: "Sequence[_core.Measure]", pieces: _core.Pieces, options: Options
-) -> list[str]:
-    """Lines for the summary. What was asked for by name and cannot be had is a warning instead."""
-    if not pieces.trees_with_lengths:
-        lacking = "the gene trees have no branch lengths, so the species tree has none"
-        if options.preset == "accurate":
-            return [lacking]
-        warn(f"{lacking}; give the gene trees with their lengths")
-    elif unmeasured := sum(measure.length is None for measure in measures[1:]):
+def branch_lengths(
+    run: Prepared, measures: "_core.Measures | None", tree: FinalTree
+) -> list[float | None] | None:
+    """Of the edge above each node, if they were asked for and the gene trees have any."""
+    if not (measures and run.cut and run.options.lengths):
+        return None
+    if not run.cut.trees_with_lengths:
+        # The preset asks for lengths by itself, so their lack is only a line of its summary.
+        if run.options.preset != "accurate":
+            warn(f"{NO_LENGTHS}; give the gene trees with their lengths")
+        return None
+    warn_of_far_paths(measures.near_pairs, run.dataset.names)
+    if unmeasured := sum(edge.length is None for edge in measures.edges[1:]):
         warn(
             f"{counted(unmeasured, 'branch has', 'branches have')} no length, because no gene tree "
             "with lengths has species on all the sides needed to measure one"
         )
-    return []
+    lengths = [None, *(edge.length for edge in tree.carried_over(measures.edges)[1:])]
+    if tree.root and (whole := lengths[1]) is not None:
+        share = measures.edges[tree.root.node].root_share
+        share = min(max(share, _LEAST_ROOT_SHARE), 1 - _LEAST_ROOT_SHARE)
+        other_half = tree.old_nodes.index(tree.root.node, 2)
+        lengths[1], lengths[other_half] = share * whole, (1 - share) * whole
+    return list(map(_rounded, lengths))

@@ -9,8 +9,8 @@ from itertools import groupby, pairwise
 
 from .. import _core
 from .._errors import counted
-from .._read.dataset import Dataset, Genes
-from .._read.files import unpacked_name
+from .._read.dataset import Dataset
+from .._read.sources.files import unpacked_name
 from .._trees.names import quoted
 from .._trees.shape import is_binary, leaves_of, to_newick
 from .rows import OrthologGroup
@@ -26,13 +26,13 @@ def _chosen_trees(dataset: Dataset) -> list[int]:
 
 def _family_names(dataset: Dataset, chosen: list[int]) -> dict[int, str]:
     """The tree's name, else its file's or folder's; or if none tells them all apart, their numbers."""
-    sources = [dataset.origins.sources[tree] for tree in chosen]
+    sources = [dataset.locations.sources[tree] for tree in chosen]
     stems = [re.sub(r"\.[A-Za-z]\w*$", "", unpacked_name(source)) for source in sources]
     in_file = Counter(sources)
     candidates = (
         [dataset.tree_names[tree] or "" for tree in chosen],
         [
-            stem if in_file[source] == 1 else f"{stem}_tree{dataset.origins.numbers[tree]}"
+            stem if in_file[source] == 1 else f"{stem}_tree{dataset.locations.numbers[tree]}"
             for tree, source, stem in zip(chosen, sources, stems, strict=True)
         ],
         [os.path.basename(os.path.dirname(source)) for source in sources],
@@ -57,9 +57,11 @@ def _newick(group: _core.Group, gene_names: list[str], name: str) -> str:
 
 
 def ortholog_groups(
-    dataset: Dataset, genes: Genes, shape: _core.Shape, root: int | None
-) -> tuple[list[OrthologGroup], str]:
-    """The groups, and a line for the summary. An unrooted `shape` is rooted by fewest events."""
+    dataset: Dataset, shape: _core.Shape, root: int | None
+) -> list[OrthologGroup] | None:
+    """None unless the genes' names were kept. An unrooted `shape` is rooted by fewest events."""
+    if not (genes := dataset.genes):
+        return None
     workers, chosen, groups = dataset.workers, _chosen_trees(dataset), []
     if shape.n_leaves >= 4:
         if root is None:
@@ -78,9 +80,14 @@ def ortholog_groups(
                 members = tuple(genes.names[label] for label in labels)
                 species = tuple(dataset.names[genes.species[label]] for label in labels)
                 newick = _newick(group, genes.names, name)
-                groups.append(OrthologGroup(name, *dataset.origins[tree], members, species, newick))
-    n_genes = sum(len(group.genes) for group in groups)
-    return (
-        groups,
-        f"{counted(n_genes, 'gene')} fell into {counted(len(groups), 'ortholog group')} of four or more",
-    )
+                groups.append(
+                    OrthologGroup(name, *dataset.locations[tree], members, species, newick)
+                )
+    return groups
+
+
+def describe_groups(groups: list[OrthologGroup] | None) -> list[str]:
+    if groups is None:
+        return []
+    genes = counted(sum(len(group.genes) for group in groups), "gene")
+    return [f"{genes} fell into {counted(len(groups), 'ortholog group')} of four or more"]

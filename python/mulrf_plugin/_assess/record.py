@@ -9,6 +9,8 @@ from .._trees.shape import leaves_of, subtree_ends
 from .branch import DUPLICATION_COLUMNS, FREQUENCY_COLUMNS, QUARTET_COLUMNS, Branch
 
 SURE_POSTERIOR = 0.95
+SURE_ROOT = 0.9
+NO_LENGTHS = "the gene trees have no branch lengths, so the species tree has none"
 
 
 def tidy(count: float) -> float:
@@ -36,11 +38,11 @@ class Support(NamedTuple):
 
 
 class Quartets(NamedTuple):
-    """The votes on an internal branch. `species` are a, b, c and d, one from each subtree around it."""
+    """The votes on an internal branch. `species` has one from each part of its quadripartition."""
 
     species: tuple[int, ...]
     shares: tuple[float, ...]
-    """For ab|cd, ac|bd and ad|bc."""
+    """With those species as a, b, c and d: for ab|cd, ac|bd and ad|bc."""
     posterior: float
     coalescent_length: float | None
     frequencies: tuple[float, ...] | None = None
@@ -85,7 +87,7 @@ class Record(NamedTuple):
     notes: list[str]
     settings: dict[str, Any]
     remarks: Sequence[str] = ()
-    """Further lines for the summary."""
+    """Lines for the summary, on what was read."""
     quartets: list[Quartets | None] | None = None
     lengths: list[float | None] | None = None
     """Of the edge above each node, so a root's branch is in two parts."""
@@ -96,6 +98,11 @@ class Record(NamedTuple):
     quartet_score: float | None = None
     gene_quartet_scores: list[float | None] | None = None
     """None unless the unweighted votes were counted."""
+    findings: Sequence[str] = ()
+    advice: Sequence[str] = ()
+    """Lines for the summary, on what was found and on what to do next."""
+    has_plain_summary: bool = False
+    """A result stored in format 1 or 2 keeps the summary that it had."""
 
     @property
     def shape(self) -> Shape:

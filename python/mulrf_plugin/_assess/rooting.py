@@ -5,14 +5,12 @@ from typing import NamedTuple
 from .. import _core
 from .._core import Shape
 from .._errors import InputError, some_of, warn
-from .._options import Options
 from .._read.dataset import Dataset
-from .._read.outgroup import why_no_clade
-from .._read.single_trees import SingleTree
+from .._read.other_inputs.outgroup import why_no_clade
+from .._read.other_inputs.single_trees import SingleTree
+from .._reduce.prepared import Prepared
 from .._trees.shape import is_binary, node_dividing, smaller_side
-
-# A root with less support than this is doubted aloud.
-_SURE = 0.9
+from .record import SURE_ROOT
 
 
 class Root(NamedTuple):
@@ -37,14 +35,9 @@ def _dup_loss_root(shape: Shape, dataset: Dataset) -> Root:
     return Root(best.node, ties=best.ties)
 
 
-def proposed_root(
-    shape: Shape,
-    dataset: Dataset,
-    options: Options,
-    outgroup: set[int] | None,
-    given: SingleTree | None,
-) -> Root | None:
+def proposed_root(run: Prepared, shape: Shape, given: SingleTree | None) -> Root | None:
     """None if the tree stays unrooted, or if the root is left to `weighed_root`."""
+    dataset, options, outgroup = run.dataset, run.options, run.outgroup
     if len(dataset.names) <= 2 or options.root == "auto":
         return None
     if outgroup:
@@ -59,11 +52,13 @@ def proposed_root(
 
 
 def weighed_root(
-    proposed: Root | None, shape: Shape, measures: "list[_core.Measure]", names: list[str]
+    run: Prepared, shape: Shape, measured: "_core.Measures | None", proposed: Root | None
 ) -> Root | None:
-    """The proposed root, or else the likeliest, with its support. Warns if that is low."""
-    if len(names) <= 2:
-        return None
+    """Under `root=`: the proposed root, or else the likeliest, with its support. Warns if that is low."""
+    names = run.dataset.names
+    if not (measured and run.options.root) or len(names) <= 2:
+        return proposed
+    measures = measured.edges
     ranked = sorted(range(1, len(measures)), key=lambda node: -measures[node].root_probability)
     root = proposed or Root(ranked[0])
     support = measures[root.node].root_probability
@@ -72,7 +67,7 @@ def weighed_root(
             f"the duplications and losses do not decide the root: {root.ties + 1:,} branches "
             "do equally well; use an outgroup if you can"
         )
-    elif support < _SURE:
+    elif support < SURE_ROOT:
 
         def described(node: int) -> str:
             side = some_of([names[species] for species in smaller_side(shape, node)], 3)

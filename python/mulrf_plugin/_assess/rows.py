@@ -46,8 +46,3 @@ class OrthologGroup(NamedTuple):
     genes: tuple[str, ...]
     species: tuple[str, ...]
     newick: str
-
-
-# Pickles name a class by its module, and a result can make these before the package has loaded them.
-for _row in (SpeciesRow, CladeDuplications, FamilyVotes, OrthologGroup):
-    _row.__module__ = "mulrf_plugin"

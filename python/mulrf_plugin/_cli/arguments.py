@@ -9,6 +9,7 @@ from typing import Any
 
 from .. import _core
 from .._api.functions import mulrf_assess, mulrf_score, mulrf_supertree
+from .._api.simulate import CONDITIONS
 from .._options import FLAGS, PRESETS
 
 _GENES = "files, folders or archives of gene trees (Newick, NEXUS, phyloXML, NeXML, EMF); - is standard input"
@@ -104,7 +105,6 @@ def _compare(parser: argparse.ArgumentParser) -> None:
 
 
 def _simulate(parser: argparse.ArgumentParser) -> None:
-    from .._api.simulate import CONDITIONS
 
     add = parser.add_argument
     add(

@@ -7,14 +7,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import _core
+from .._api import compare as comparing
 from .._api import functions, pipeline
+from .._api import simulate as simulating
+from .._api.check import describe, examine
 from .._errors import InputError, counted
 from .._options import Options, preset_values
 from .._present.files import check_writable, write_all
 from .._present.result import Result
 from .._present.tables import format_number, to_tsv
 from .._present.tree_text import NEXUS_ENDINGS
-from .._read.files import PathText
+from .._read.sources.files import PathText
 from .outputs import Outputs, to_json
 from .terminal import Terminal
 
@@ -71,7 +74,6 @@ def score(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def check(options: dict[str, Any], terminal: Terminal) -> None:
-    from .._api.check import describe, examine
 
     outputs = Outputs(options)
     report = examine(map(PathText, options.pop("genes")), Options(**options))
@@ -81,7 +83,6 @@ def check(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def compare(options: dict[str, Any], terminal: Terminal) -> None:
-    from .._api import compare as comparing
 
     outputs = Outputs(options)
     distance, normalized = comparing.compare(*map(PathText, options["trees"]))
@@ -93,7 +94,6 @@ def compare(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def simulate(options: dict[str, Any], terminal: Terminal) -> None:
-    from .._api import simulate as simulating
 
     folder = options.pop("output")
     try:

@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 
 from .._errors import InputError
-from .._read.streams import encoded
+from .._read.sources.streams import encoded
 from .._search.jobs import WAITING
 
 _SECONDS_BEFORE_PROGRESS = 0.5

@@ -9,12 +9,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from .._assess.record import Record
 from .._errors import InputError, warn
+from .layout import lay_out
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._assess.record import Record
 
 _FORMATS = ("png", "svg", "pdf")
 # Names stay text in SVG and PDF, and are never read as TeX.
@@ -64,7 +65,6 @@ def _drawings(record: Record, labels: Sequence[float | None], n_pages: int) -> I
     import matplotlib
 
     from .drawing import Drawing
-    from .layout import lay_out
 
     layout, n_rows = lay_out(record), len(record.species)
     for page in range(n_pages):

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 from .._errors import InputError
-from .._read.files import display_name, expanded, files_in
-from .._read.streams import encoded
+from .._read.sources.files import display_name, expanded, files_in
+from .._read.sources.streams import encoded
 
 
 @contextmanager

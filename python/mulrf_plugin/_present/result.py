@@ -9,21 +9,24 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from .._assess.branch import Branch
+from .._assess.branch_lookup import node_of_side
+from .._assess.evidence import Evidence
 from .._assess.gene_table import GeneRow
-from .._assess.inquiry import Inquiry
 from .._assess.record import Record
+from .._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 from .._errors import InputError, counted, noting_warnings
 from .._trees.flat import FlatTree
 from .._trees.libraries import Target
 from .._trees.shape import smaller_side, subtree_ends
-from . import tree_text
+from . import figure, storage, tree_text
+from .files import check_writable, write_all
+from .notebook import to_html
+from .report import page
 from .summary import summarize
 from .tables import format_number, to_tsv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from .._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 
 
 class Result:
@@ -35,11 +38,11 @@ class Result:
         genes: Callable[[], list[GeneRow]],
         target: Target,
         inputs: Sequence[str] = (),
-        inquiry: Inquiry | None = None,
+        evidence: Evidence | None = None,
         orthologs: list[OrthologGroup] | None = None,
     ) -> None:
         self._record, self._gene_rows, self._target, self._inputs = record, genes, target, inputs
-        self._inquiry, self._orthologs = inquiry, orthologs
+        self._evidence, self._orthologs = evidence, orthologs
 
     @property
     def score(self) -> float:
@@ -119,7 +122,6 @@ class Result:
     @cached_property
     def duplications(self) -> list[CladeDuplications] | None:
         """Those on the branch to each clade of the rooted tree; None unless they were counted."""
-        from .._assess.rows import CladeDuplications
 
         record = self._record
         if not record.duplications:
@@ -139,17 +141,16 @@ class Result:
 
     def votes(self, branch: Branch | str | Iterable[str]) -> list[FamilyVotes]:
         """Each family's three votes at one of `branches`, or at the branch that sets some species apart."""
-        from .._assess.sides import node_of_side
 
         side = branch.species if isinstance(branch, Branch) else branch
         return self._asked("the families' votes").votes(node_of_side(self._record, side))
 
-    def _asked(self, what: str) -> Inquiry:
-        if self._inquiry is None:
+    def _asked(self, what: str) -> Evidence:
+        if self._evidence is None:
             raise InputError(
                 f"{what} cannot be had from this stored result; run the gene trees again"
             )
-        return self._inquiry
+        return self._evidence
 
     def newick(self, *, supports: bool = True, lengths: bool = True) -> str:
         """The tree, with the labels that `label=` chose, and its lengths if it has any."""
@@ -219,7 +220,6 @@ class Result:
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Draw the tree with matplotlib, and save it as PNG, SVG or PDF if given a path."""
-        from . import figure
 
         drawn = figure.draw(self._record, self._labels)
         if path is not None:
@@ -227,12 +227,10 @@ class Result:
         return drawn
 
     def _rendered(self, path: str, drawn: Figure | None = None) -> bytes:
-        from . import figure
 
         return figure.file_content(path, self._record, self._labels, drawn)
 
     def _write(self, path: str | os.PathLike[str], content: str | bytes) -> None:
-        from .files import check_writable, write_all
 
         check_writable(os.fsdecode(path), self._inputs)
         write_all({os.fsdecode(path): content})
@@ -249,16 +247,15 @@ class Result:
         return "".join(group.newick + "\n" for group in self.orthologs)
 
     def _report(self, warnings: Sequence[str] = ()) -> str:
-        from .report import page
 
         with noting_warnings() as later:
             genes, species = self.genes, self._species_rows_if_any()
         noted = dict.fromkeys([*self._record.warnings, *warnings, *later])
         record = self._record._replace(warnings=list(noted))
-        return page(record, self.newick(), self._labels, genes, species, self._inquiry)
+        return page(record, self.newick(), self._labels, genes, species, self._evidence)
 
     def _species_rows_if_any(self) -> list[SpeciesRow]:
-        return self.species_table if self._inquiry or "species_table" in vars(self) else []
+        return self.species_table if self._evidence or "species_table" in vars(self) else []
 
     def _branch_table(self) -> str:
         columns = self._record.columns
@@ -300,13 +297,11 @@ class Result:
         return f"<Result: {record.n_species:,} species, {trees}, score {format_number(self.score)}>"
 
     def _repr_html_(self) -> str:
-        from .notebook import to_html
 
         return to_html(self.summary(), self.newick(), len(self.species), self.plot)
 
     def __getstate__(self) -> dict[str, Any]:
         """Built-in types only: the libraries' trees overflow the stack, and may change."""
-        from . import storage
 
         return {
             "format": storage.FORMAT,
@@ -318,13 +313,11 @@ class Result:
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from .._assess.rows import OrthologGroup, SpeciesRow
-        from . import storage
 
         state = storage.migrated(state)
         self._record, self._target = storage.restored(state["record"]), Target(state["library"])
         self._gene_rows, self._inputs = lambda: [GeneRow(*row) for row in state["genes"]], ()
-        self._inquiry, groups = None, state["orthologs"]
+        self._evidence, groups = None, state["orthologs"]
         self._orthologs = groups and [OrthologGroup(*group) for group in groups]
         if state["species_table"]:
             self.species_table = [SpeciesRow(*row) for row in state["species_table"]]

@@ -28,7 +28,7 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
 def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
     """Format 2 had no unweighted votes. Its rows of quartets are shorter, and take the defaults."""
     lacking = dict.fromkeys(("quartet_score", "gene_quartet_scores"))
-    return state | {"format": 3, "record": state["record"] | lacking}
+    return state | {"format": 3, "record": state["record"] | lacking | {"has_plain_summary": True}}
 
 
 def migrated(state: dict[str, Any]) -> dict[str, Any]:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from .._assess.record import SURE_POSTERIOR, Record
+from collections.abc import Iterator
+
+from .._assess.record import NO_LENGTHS, SURE_POSTERIOR, Record
 from .._errors import counted, some_of
+from .._trees.shape import smaller_side
 from .tables import format_number
 
 
@@ -31,7 +34,7 @@ def _branches(record: Record) -> str:
 
 def _tree(record: Record) -> str:
     rooting = "rooted" if record.rooted else "unrooted"
-    if record.root_support is not None:
+    if record.has_plain_summary and record.root_support is not None:
         rooting += f", with a root support of {record.root_support:.2f}"
     labels = {
         "concordance": "labels are gene concordance percentages",
@@ -57,12 +60,71 @@ def _duplications(record: Record) -> str:
     return f"{total:,.0f} duplications; they are commonest {place}, in {share}"
 
 
-def summarize(record: Record) -> str:
-    data = (
+def _data(record: Record) -> str:
+    return (
         f"{counted(len(record.gene_scores), 'gene tree')}, {record.n_species:,} species, "
         f"{counted(record.n_leaves, 'leaf', 'leaves')}; species from {record.species_from}"
     )
-    lines = [data, *record.notes, *record.remarks, _score(record), _branches(record), _tree(record)]
+
+
+def _found(record: Record) -> Iterator[str]:
+    yield _tree(record)
+    if record.settings.get("lengths") and not record.lengths:
+        yield NO_LENGTHS
+    yield _score(record)
     if record.settings.get("duplications"):
-        lines.append(_duplications(record))
-    return "\n".join(lines)
+        yield _duplications(record)
+    yield from record.findings
+
+
+def _support(record: Record) -> Iterator[str]:
+    yield _branches(record)
+    if record.quartet_score is not None:
+        yield f"{record.quartet_score:.0%} of the families' quartets around the branches agree with the tree"
+    if record.root_support is not None:
+        yield f"the root has a support of {record.root_support:.2f}"
+
+
+def _weakest_branch(record: Record) -> Iterator[str]:
+    measure = "concordance" if record.quartets is None else "posterior"
+    values = ((getattr(record.branch(node), measure) or 0, node) for node in record.branch_nodes())
+    value, node = min(values, default=(1, 0))
+    if node and value < (100 if measure == "concordance" else 1):
+        side = some_of([record.species[s] for s in smaller_side(record.shape, node)], 3)
+        yield f"the weakest branch leads to {side} ({measure} {value:g})"
+        yield "--report FILE.html shows the families for and against each branch"
+
+
+def _next(record: Record) -> Iterator[str]:
+    if record.warnings:
+        yield f"read the {counted(len(record.warnings), 'warning')}"
+    yield from record.advice
+    yield from _weakest_branch(record)
+    if not record.rooted:
+        yield "--outgroup NAME or --root auto roots the tree"
+
+
+def _plain_lines(record: Record) -> list[str]:
+    lines = [_data(record), *record.notes, *record.remarks, _score(record), _branches(record)]
+    lines.append(_tree(record))
+    return lines + ([_duplications(record)] if record.settings.get("duplications") else [])
+
+
+def sections(record: Record) -> dict[str, list[str]]:
+    """What was read, what was found, how sure it is, and what to look at next."""
+    return {
+        "Read": [_data(record), *record.notes, *record.remarks],
+        "Found": list(_found(record)),
+        "Support": list(_support(record)),
+        "Next": list(_next(record)),
+    }
+
+
+def summarize(record: Record) -> str:
+    if record.has_plain_summary:
+        return "\n".join(_plain_lines(record))
+    return "\n".join(
+        f"{'' if number else heading:<9}{line}"
+        for heading, lines in sections(record).items()
+        for number, line in enumerate(lines)
+    )

@@ -14,13 +14,14 @@ from .._options import Options
 from .._trees.flat import Keep
 from .._trees.libraries import Target
 from .._trees.names import name_key, near_matches, warn_if_misread_elsewhere
-from .files import expanded
-from .gathered import Gathered
-from .repeats import warn_of_repeats
-from .single_trees import SingleTree
-from .sources import read_source
-from .species import Assignment
-from .weights import weights_of_trees
+from .other_inputs.single_trees import SingleTree
+from .other_inputs.weights import weights_of_trees
+from .sources.collection import TreeCollection
+from .sources.files import expanded
+from .sources.repeated_genes import warn_of_repeats
+from .sources.walk import read_source
+from .species_labels.assignment import Assignment
+from .species_labels.species_set import SpeciesSet
 
 
 def start_workers(options: Options) -> _core.Workers:
@@ -29,36 +30,36 @@ def start_workers(options: Options) -> _core.Workers:
     return _core.Workers(options.threads)
 
 
-def gather(source: object, options: Options, workers: _core.Workers) -> Gathered:
+def read_gene_trees(source: object, options: Options, workers: _core.Workers) -> TreeCollection:
     tag = options.species_tag
     if tag is not None and not (isinstance(tag, str) and tag):
         raise InputError(f"species_tag must be the name of a tag, such as 'S', not {tag!r}")
     keep: Keep = "lengths" if options.uses_lengths else "supports"
-    gathered = read_source(source, workers, (tag or "S").removesuffix("="), keep)
-    if gathered.origins:
+    collection = read_source(source, workers, (tag or "S").removesuffix("="), keep)
+    if collection.locations:
         warn_of_repeats(
-            gathered.origins, gathered.tree_names, gathered.nested, options.family_per_file
+            collection.locations, collection.tree_names, collection.nested, options.family_per_file
         )
-        _drop_lost_genes(gathered)
-    return gathered
+        _drop_lost_genes(collection)
+    return collection
 
 
-def _drop_lost_genes(gathered: Gathered) -> None:
+def _drop_lost_genes(collection: TreeCollection) -> None:
     """Notung draws each loss that it infers as a leaf."""
-    names = gathered.labels.names
+    names = collection.labels.names
     lost = [label for label, name in enumerate(names) if name.endswith("*LOST")]
     if 0 < len(lost) < len(names):
-        leaves = counted(sum(gathered.census.leaves[label] for label in lost), "leaf", "leaves")
+        leaves = counted(sum(collection.census.leaves[label] for label in lost), "leaf", "leaves")
         examples = some_of([names[label] for label in lost], 3)
         warn(f"left out {leaves} that mark lost genes, as Notung writes them: {examples}")
-        gathered.drop_labels(lost)
+        collection.drop_labels(lost)
 
 
-def family_ends(gathered: Gathered, options: Options) -> list[int] | None:
+def family_ends(collection: TreeCollection, options: Options) -> list[int] | None:
     if not options.family_per_file:
         return None
-    ends = gathered.origins.file_ends()
-    if len(ends) == 1 < len(gathered.origins):
+    ends = collection.locations.file_ends()
+    if len(ends) == 1 < len(collection.locations):
         warn(
             "--family-per-file makes all the trees one family, for they are in one file; give a file for each"
         )
@@ -88,7 +89,7 @@ class Dataset:
 
     def __init__(
         self,
-        gathered: Gathered,
+        collection: TreeCollection,
         assignment: Assignment,
         weights: list[float],
         workers: _core.Workers,
@@ -116,14 +117,16 @@ class Dataset:
 
         self.workers, self.weights, self.family_ends = workers, weights, ends
         self.n_leaves, self.species_method = assignment.n_leaves, assignment.method
-        self.origins, self.tree_names = gathered.origins, gathered.tree_names
-        self.paths, self.target = gathered.paths, gathered.target
+        self.locations, self.tree_names = collection.locations, collection.tree_names
+        self.paths, self.target = collection.paths, collection.target
         numbers = [self.index[key] for key in keys]
         self.genes = (
-            Genes(_core.Genes(gathered.forest), assignment.labels, numbers) if keeps_genes else None
+            Genes(_core.Genes(collection.forest), assignment.labels, numbers)
+            if keeps_genes
+            else None
         )
         self.families = _core.Families.take(
-            workers, gathered.forest, numbers, len(self.names), weights, ends
+            workers, collection.forest, numbers, len(self.names), weights, ends
         )
 
     @classmethod
@@ -134,17 +137,21 @@ class Dataset:
         workers: _core.Workers,
         tree: SingleTree | None = None,
     ) -> "Dataset":
-        gathered = gather(source, options, workers)
-        gathered.raise_errors()
-        assignment = Assignment(gathered, options, set(tree.keys) if tree else ())
-        ends = family_ends(gathered, options)
-        weights = weights_of_trees(options.weights, gathered.forest.weights(), ends)
-        dataset = cls(gathered, assignment, weights, workers, ends, tree, bool(options.orthologs))
+        collection = read_gene_trees(source, options, workers)
+        collection.raise_errors()
+        assignment = Assignment(collection, options, set(tree.keys) if tree else ())
+        ends = family_ends(collection, options)
+        weights = weights_of_trees(options.weights, collection.forest.weights(), ends)
+        dataset = cls(collection, assignment, weights, workers, ends, tree, bool(options.orthologs))
         maps = options.species if isinstance(options.species, list | tuple) else [options.species]
         dataset.paths += paths_among([*maps, options.weights])
         dataset.paths += tree.paths if tree else []
-        dataset.target = _target(gathered.target, options.species, tree)
+        dataset.target = _target(collection.target, options.species, tree)
         return dataset
+
+    @property
+    def species(self) -> SpeciesSet:
+        return SpeciesSet(self.names, self.index, self.excluded)
 
     @cached_property
     def plain(self) -> _core.Problem:

@@ -75,7 +75,7 @@ def _reduce(dataset: Dataset, options: Options) -> Criterion:
     )
     if decompose:
         notes.append(
-            f"the families were split into {counted(problem.n_members, 'single-copy tree')}"
+            f"the families were cut into {counted(problem.n_members, 'single-copy subtree')}"
         )
     return Criterion(problem, scale, tuple(notes), least if scale else None)
 

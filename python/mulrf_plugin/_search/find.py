@@ -7,9 +7,11 @@ from .._core import Shape
 from .._errors import warn
 from .._options import Options
 from .._read.dataset import Dataset, paths_among
-from .._read.outgroup import refuse_split_outgroup
-from .._read.single_trees import SingleTree, species_numbers
-from .._reduce.criterion import Criterion, warn_if_undecidable
+from .._read.other_inputs.constraints import read_constraints, refuse_contradiction
+from .._read.other_inputs.outgroup import refuse_split_outgroup
+from .._read.other_inputs.single_trees import SingleTree, species_numbers
+from .._reduce.criterion import warn_if_undecidable
+from .._reduce.prepared import Prepared
 from .._trees.shape import centered, node_dividing
 from .batches import Deadline, Job
 from .jobs import run_jobs
@@ -32,9 +34,7 @@ def _start_and_constraint(options: Options, dataset: Dataset) -> tuple[Shape | N
         species_numbers(tree.names, dataset.index, tree.where)
         start = tree.shape(dataset.index)
     if options.constraints is not None:
-        from .._read.constraints import read_constraints, refuse_contradiction
-
-        constraint = read_constraints(options.constraints, dataset)
+        constraint = read_constraints(options.constraints, dataset.species, dataset.workers)
         if start:
             refuse_contradiction(constraint, start, dataset.names, tree.where, dataset.workers)
     return start, constraint
@@ -46,16 +46,9 @@ def _warn_before_bootstrap(shape: Shape, outgroup: set[int], names: list[str]) -
         warn("the outgroup is not a clade of the tree found, so the result will be unrooted")
 
 
-def search(
-    dataset: Dataset,
-    criterion: Criterion,
-    pieces: _core.Pieces | None,
-    options: Options,
-    outgroup: set[int] | None,
-    executor: Any,
-    given: Shape | None,
-) -> Found:
+def search(run: Prepared, executor: Any, given: Shape | None) -> Found:
     """Finds the best tree, unless one is `given`, and the bootstrap replicates' trees."""
+    dataset, options, outgroup, criterion, cut = run
     start, constraint = _start_and_constraint(options, dataset)
     if outgroup and constraint:
         refuse_split_outgroup(constraint, outgroup, dataset.names)
@@ -65,7 +58,7 @@ def search(
         dataset.families,
         seed=options.seed,
         effort=options.effort,
-        refine=pieces if options.refine else None,
+        refine=cut if options.refine else None,
         start=start,
         constraint=constraint,
     )

@@ -6,7 +6,7 @@ use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
 use crate::record::record;
-use crate::reduce::{Families, Pieces, Problem};
+use crate::reduce::{CutFamilies, Families, Problem};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -85,17 +85,16 @@ pub fn measure(
     py: Python,
     workers: &Workers,
     families: &Families,
-    pieces: &Pieces,
+    cut: &CutFamilies,
     shape: &Shape,
     wanted: Wanted,
 ) -> PyResult<Measures> {
     let samples = families.samples.clone();
-    let (families, pieces, tree) =
-        (families.inner.clone(), pieces.inner.clone(), shape.tree.clone());
+    let (families, cut, tree) = (families.inner.clone(), cut.inner.clone(), shape.tree.clone());
     let Wanted { lengths, root, proposed_root } = wanted;
     let wanted = measuring::Wanted { lengths, root, proposed_root };
     let found = workers.run(py, move |control| {
-        measuring::measure(&tree, &families, &Voters::new(&pieces, &samples, control), wanted)
+        measuring::measure(&tree, &families, &Voters::new(&cut, &samples, control), wanted)
     })?;
     let quartets = |found: measuring::Quartets| Quartets {
         species: found.species,

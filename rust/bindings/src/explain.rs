@@ -4,55 +4,58 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use mulrf_core::Tree;
-use mulrf_core::assess::{duplications, orthologs, pulls, stability};
+use mulrf_core::assess::{duplications, family_votes, orthologs, stability};
 use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
 use crate::read::Forest;
 use crate::record::record;
-use crate::reduce::{Families, Pieces};
+use crate::reduce::{CutFamilies, Families};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
-record!(Pull { family: usize, votes: [f64; 3] });
+record!(FamilyVote { family: usize, votes: [f64; 3] });
 record!(Duplications { count: f64, families: f64, informative: f64 });
 record!(Group { tree: usize, shape: Shape, supports: Vec<Option<f32>>, lengths: Vec<Option<f32>> });
 
-fn named(pulls: Vec<pulls::Pull>) -> Vec<Pull> {
-    pulls.into_iter().map(|pulls::Pull { family, votes }| Pull { family, votes }).collect()
+fn named(cast: Vec<family_votes::FamilyVote>) -> Vec<FamilyVote> {
+    cast.into_iter()
+        .map(|family_votes::FamilyVote { family, votes }| FamilyVote { family, votes })
+        .collect()
 }
 
 /// The families, voting on one unrooted species tree.
 #[pyclass(frozen, module = "mulrf_plugin._core")]
-pub struct Poll {
+pub struct FamilyVoting {
     families: Py<Families>,
-    pieces: Py<Pieces>,
+    cut: Py<CutFamilies>,
     shape: Py<Shape>,
 }
 
-impl Poll {
+impl FamilyVoting {
     fn run<T: Send + 'static>(
         &self,
         py: Python,
         workers: &Workers,
         work: impl FnOnce(&Tree, &Voters) -> T + Send + 'static,
     ) -> PyResult<T> {
-        let (samples, pieces) =
-            (self.families.get().samples.clone(), self.pieces.get().inner.clone());
+        let (samples, cut) = (self.families.get().samples.clone(), self.cut.get().inner.clone());
         let tree = self.shape.get().tree.clone();
-        workers.run(py, move |control| work(&tree, &Voters::new(&pieces, &samples, control)))
+        workers.run(py, move |control| work(&tree, &Voters::new(&cut, &samples, control)))
     }
 }
 
 #[pymethods]
-impl Poll {
+impl FamilyVoting {
     #[new]
-    fn new(families: Py<Families>, pieces: Py<Pieces>, shape: Py<Shape>) -> Self {
-        Self { families, pieces, shape }
+    fn new(families: Py<Families>, cut: Py<CutFamilies>, shape: Py<Shape>) -> Self {
+        Self { families, cut, shape }
     }
 
-    fn at_branch(&self, py: Python, workers: &Workers, node: usize) -> PyResult<Vec<Pull>> {
-        self.run(py, workers, move |tree, voters| named(pulls::at_branch(tree, voters, node)))
+    fn at_branch(&self, py: Python, workers: &Workers, node: usize) -> PyResult<Vec<FamilyVote>> {
+        self.run(py, workers, move |tree, voters| {
+            named(family_votes::at_branch(tree, voters, node))
+        })
     }
 
     fn strongest(
@@ -60,9 +63,9 @@ impl Poll {
         py: Python,
         workers: &Workers,
         count: usize,
-    ) -> PyResult<Vec<[Vec<Pull>; 3]>> {
+    ) -> PyResult<Vec<[Vec<FamilyVote>; 3]>> {
         self.run(py, workers, move |tree, voters| {
-            pulls::strongest(tree, voters, count)
+            family_votes::strongest(tree, voters, count)
                 .into_iter()
                 .map(|lists| lists.map(named))
                 .collect()

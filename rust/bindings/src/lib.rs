@@ -19,7 +19,7 @@ mod _core {
         best_root, branch_counts, distances, events, measure, mul_tree_distance, split_counts,
     };
     #[pymodule_export]
-    use crate::explain::{Genes, Poll, duplications_on};
+    use crate::explain::{FamilyVoting, Genes, duplications_on};
     #[pymodule_export]
     use crate::neighbors::Neighbors;
     #[pymodule_export]
@@ -28,7 +28,7 @@ mod _core {
         weight_value,
     };
     #[pymodule_export]
-    use crate::reduce::{Families, Pieces, Problem};
+    use crate::reduce::{CutFamilies, Families, Problem};
     #[pymodule_export]
     use crate::search::Task;
     #[pymodule_export]

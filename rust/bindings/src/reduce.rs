@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use mulrf_core::Criterion;
 use mulrf_core::reduce::evidence::SupportScale;
-use mulrf_core::reduce::pieces;
 use mulrf_core::reduce::samples::Samples;
+use mulrf_core::reduce::subtrees;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
@@ -129,8 +129,8 @@ impl Problem {
 }
 
 #[pyclass(frozen, module = "mulrf_plugin._core")]
-pub struct Pieces {
-    pub inner: Arc<pieces::Pieces>,
+pub struct CutFamilies {
+    pub inner: Arc<subtrees::CutFamilies>,
     #[pyo3(get)]
     full_support: Option<f32>,
     #[pyo3(get)]
@@ -140,7 +140,7 @@ pub struct Pieces {
 }
 
 #[pymethods]
-impl Pieces {
+impl CutFamilies {
     #[new]
     fn new(
         py: Python,
@@ -151,7 +151,7 @@ impl Pieces {
         let families = families.inner.clone();
         workers.run(py, move |_| {
             let scale = SupportScale::of(&families.trees);
-            let inner = Arc::new(pieces::Pieces::new(&families, scale, min_support));
+            let inner = Arc::new(subtrees::CutFamilies::new(&families, scale, min_support));
             Self {
                 full_support: scale.full,
                 supports_start_at_a_third: scale.starts_at_a_third,

@@ -8,7 +8,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::record::record;
-use crate::reduce::{Families, Pieces, Problem};
+use crate::reduce::{CutFamilies, Families, Problem};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -35,7 +35,7 @@ impl Task {
         families: &Families,
         seed: u64,
         effort: &str,
-        refine: Option<&Pieces>,
+        refine: Option<&CutFamilies>,
         start: Option<&Shape>,
         constraint: Option<&Shape>,
     ) -> PyResult<Self> {
@@ -49,7 +49,7 @@ impl Task {
         let plan = Plan {
             seed,
             effort,
-            refine: refine.map(|pieces| pieces.inner.clone()),
+            refine: refine.map(|cut| cut.inner.clone()),
             samples: families.samples.clone(),
             start: start.map(|shape| shape.tree.clone()),
             constraint: constraint.map(|shape| shape.tree.clone()),

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from base64 import b64encode
 from collections.abc import Sequence
-from hashlib import sha256
 from html import escape
-from importlib.resources import files
 from string import Template
 
+from ..._assess.evidence import Evidence
 from ..._assess.gene_table import GeneRow
-from ..._assess.inquiry import Inquiry
 from ..._assess.record import Record
 from ..._assess.rows import SpeciesRow
 from ..._errors import counted
-from ..summary import summarize
+from ..summary import sections
 from .data import as_json, page_data
 from .methods import methods, references
 
@@ -23,10 +21,14 @@ _SCRIPTS = ("common.js", "tree.js", "panel.js", "tables.js", "main.js")
 
 
 def _source(name: str) -> str:
+    from importlib.resources import files  # Slow to load, as hashlib is.
+
     return files(__package__).joinpath(name).read_text("utf-8")
 
 
 def _allowed(inline: str) -> str:
+    from hashlib import sha256
+
     return f"'sha256-{b64encode(sha256(inline.encode()).digest()).decode()}'"
 
 
@@ -40,11 +42,11 @@ def page(
     labels: Sequence[float | None],
     genes: Sequence[GeneRow],
     species: Sequence[SpeciesRow],
-    inquiry: Inquiry | None,
+    evidence: Evidence | None,
 ) -> str:
-    """Without an `inquiry`, as for a stored result, the families' own votes are left out."""
+    """Without an `evidence`, as for a stored result, the families' own votes are left out."""
     script, style = "\n".join(map(_source, _SCRIPTS)), _source("style.css")
-    data = page_data(record, labels, genes, species, inquiry) | {"newick": newick}
+    data = page_data(record, labels, genes, species, evidence) | {"newick": newick}
     settings = (f"{name} = {value}" for name, value in record.settings.items())
     trees = counted(len(genes), "gene tree")
     return Template(_source("page.html")).substitute(
@@ -52,7 +54,11 @@ def page(
         policy=f"default-src 'none'; img-src data:; script-src {_allowed(script)}; "
         f"style-src {_allowed(style)}",
         title=f"{len(record.species):,} species from {trees}",
-        summary=_items(summarize(record).split("\n")),
+        summary="".join(
+            f"<h3>{heading}</h3><ul>{_items(lines)}</ul>"
+            for heading, lines in sections(record).items()
+            if lines
+        ),
         warnings=_items(record.warnings) or "<li>None.</li>",
         n_warnings=len(record.warnings),
         methods=escape(methods(record)),

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from typing import Any
 
+from ..._assess.evidence import Evidence
 from ..._assess.gene_table import GeneRow
-from ..._assess.inquiry import Inquiry
 from ..._assess.record import Record
 from ..._assess.rows import SpeciesRow
 from ..layout import lay_out
@@ -86,18 +86,18 @@ def page_data(
     labels: Sequence[float | None],
     genes: Sequence[GeneRow],
     species: Iterable[SpeciesRow],
-    inquiry: Inquiry | None,
+    evidence: Evidence | None,
 ) -> dict[str, Any]:
     """The lists before `names` run over the nodes. Families go by their numbers, from 1."""
     pulls = None
-    if inquiry:
-        record = record._replace(quartets=record.quartets or inquiry.quartets())
+    if evidence:
+        record = record._replace(quartets=record.quartets or evidence.quartets())
         pulls = [
             [
-                [[inquiry.first_trees[p.family] + 1, *map(_short, p.votes)] for p in own]
+                [[evidence.first_trees[p.family] + 1, *map(_short, p.votes)] for p in own]
                 for own in lists
             ]
-            for lists in inquiry.strongest(_STRONGEST)
+            for lists in evidence.strongest(_STRONGEST)
         ]
     cited = {int(pull[0] or 0) - 1 for lists in pulls or () for own in lists for pull in own}
     layout, nodes = lay_out(record), range(len(record.parents))

@@ -61,7 +61,7 @@ def methods(record: Record) -> str:
         "collapsed.": settings.get("min_support") and record.support_scale,
         "Splits were weighted by their support.": settings.get("support_weighting")
         and record.support_scale,
-        "Families were first cut at their duplications into single-copy trees (adapted from Willson "
+        "Families were first cut at their duplications into single-copy subtrees (adapted from Willson "
         "et al. 2022).": settings.get("decompose"),
         "The search was constrained.": settings.get("constraints"),
         "The branches were then rearranged by the votes of weighted quartets.": settings.get(

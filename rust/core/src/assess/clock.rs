@@ -1,7 +1,7 @@
 //! How well a loose molecular clock fits the species tree, for a root on each of its branches.
 //!
 //! Each branch's length strays from its duration with a variance in proportion to it. The heights
-//! of two sister subtrees then differ by an independent contrast, as in Felsenstein's pruning. A whole
+//! of two sister clades then differ by an independent contrast, as in Felsenstein's pruning. A whole
 //! clade may also change its rate, which adds to a contrast in proportion to its height.
 
 use crate::trees::rooted::RootedTree;
@@ -16,7 +16,7 @@ const CLADE_RATES: f64 = 0.5;
 const LEAST_MISFIT: f64 = 1e-3;
 
 #[derive(Clone, Copy, Default)]
-struct Subtree {
+struct Clade {
     height: f64,
     variance: f64,
     /// The squared contrasts within it, each over its variance.
@@ -25,7 +25,7 @@ struct Subtree {
     widening: f64,
 }
 
-impl Subtree {
+impl Clade {
     fn with_stem(self, length: f64) -> Self {
         Self {
             height: self.height + length,
@@ -65,7 +65,7 @@ pub fn fits(tree: &RootedTree, lengths: &[Option<f64>]) -> Option<Vec<Fit>> {
     let mean =
         Some(lengths.iter().flatten().sum::<f64>() / nodes as f64).filter(|&mean| mean > 0.0)?;
     let length = |node: usize| lengths[tree.branch(node)].unwrap_or(0.0) / mean;
-    let mut below = vec![Subtree::default(); nodes];
+    let mut below = vec![Clade::default(); nodes];
     for node in (1..nodes).rev().filter(|&node| !tree.tree.is_leaf(node)) {
         let [first, second] =
             tree.children(node).map(|child| below[child].with_stem(length(child)));

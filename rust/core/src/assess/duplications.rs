@@ -1,8 +1,8 @@
 //! Duplications on the branches of a rooted species tree.
 //!
-//! A node of a gene tree counts only if its two copies share a species, which neither lineage sorting
-//! nor error in a single-copy family can bring about. It goes on the branch to the least clade that
-//! has all its species.
+//! A node of a gene tree counts only if its two copies share a species, which neither incomplete
+//! lineage sorting nor error in a single-copy family can bring about. It goes on the branch to the
+//! least clade that has all its species.
 
 use foldhash::{HashMap, HashMapExt};
 

@@ -1,20 +1,21 @@
-//! Branch lengths in the gene trees' unit, corrected for lineage sorting and for each family's rate.
+//! Branch lengths in the gene trees' unit, corrected for incomplete lineage sorting and for each
+//! family's rate.
 //!
 //! Under the coalescent, the mean distance between two species is too long by a constant: the mean
-//! time to coalesce. That cancels in an internal branch, and is taken off a terminal one.
+//! coalescence time. That cancels in an internal branch, and is taken off a terminal one.
 
 use rayon::prelude::*;
 
-use super::observe::{Span, TreeLengths};
+use super::observe::{BranchPaths, TreeLengths};
 use super::quantiles::Quantiles;
 use super::terminal::{self, Sample};
 use crate::search::quartets::votes::Voters;
 use crate::trees::rooted::RootedTree;
 
-/// Real families have wild lengths, so no span counts as more than this many times its branch's
+/// Real families have wild lengths, so no measure counts as more than this many times its branch's
 /// mean, and no rate as more than this many times the median.
 const OUTLIER: f64 = 3.0;
-/// Before there is a mean, a span counts as at most this many of its family's mean edges.
+/// Before there is a mean, a measure counts as at most this many of its family's mean edges.
 const FIRST_LIMIT: f64 = 30.0;
 /// Rates and lengths are estimated from each other in turn, this many times.
 const ROUNDS: usize = 4;
@@ -22,59 +23,60 @@ const ROUNDS: usize = 4;
 const LEAST_INTERNAL: f64 = 0.2;
 
 struct Family<'a> {
-    spans: &'a [Span],
+    measures: &'a [BranchPaths],
     weight: f64,
     mean_length: f64,
-    /// Its spans over those of the average family, each in its own mean edge lengths.
-    stretch: f64,
+    /// Its measures over those of the average family, each in its own mean edge lengths.
+    relative_rate: f64,
 }
 
 /// A branch's sums over families, weighted.
 #[derive(Clone, Copy, Default)]
 struct Sums {
-    pieces: f64,
+    subtrees: f64,
     paths: [f64; 3],
     discord: f64,
 }
 
 impl Sums {
-    fn mean_span(&self) -> f64 {
-        self.paths.iter().sum::<f64>() / self.pieces
+    fn mean_path(&self) -> f64 {
+        self.paths.iter().sum::<f64>() / self.subtrees
     }
 
     fn internal_length(&self) -> f64 {
-        let [own, second, third] = self.paths.map(|sum| sum / self.pieces);
-        // Sorting gives both other pairings alike; an excess of one has another cause.
+        let [own, second, third] = self.paths.map(|sum| sum / self.subtrees);
+        // Incomplete lineage sorting gives both other pairings alike; an excess of one has another
+        // cause.
         (own - second.min(third)).max(LEAST_INTERNAL * own)
     }
 
     /// The coalescence time at which an internal branch of this length has this discordance, or
-    /// would have with one disagreeing piece if it has none.
+    /// would have with one disagreeing subtree if it has none.
     fn coalescence_time(&self) -> f64 {
-        let discord = (self.discord / self.pieces).max(1.0 / (self.pieces + 1.0));
+        let discord = (self.discord / self.subtrees).max(1.0 / (self.subtrees + 1.0));
         if discord < 2.0 / 3.0 { self.internal_length() / -(1.5 * discord).ln() } else { f64::MAX }
     }
 }
 
-fn total(span: &Span) -> f64 {
-    f64::from(span.paths.iter().sum::<f32>())
+fn total(measure: &BranchPaths) -> f64 {
+    f64::from(measure.paths.iter().sum::<f32>())
 }
 
 /// Outliers are cut down to a limit that follows from the `earlier` sums.
 fn add_up(families: &[Family], n_nodes: usize, earlier: Option<&[Sums]>) -> Vec<Sums> {
     let mut sums = vec![Sums::default(); n_nodes];
     for family in families {
-        for span in family.spans {
-            let (branch, pieces) = (span.branch as usize, f64::from(span.pieces));
+        for measure in family.measures {
+            let (branch, subtrees) = (measure.branch as usize, f64::from(measure.subtrees));
             let limit =
-                pieces * earlier.map_or(FIRST_LIMIT, |sums| OUTLIER * sums[branch].mean_span());
-            let scale = family.weight * (1.0 / family.stretch).min(limit / total(span));
+                subtrees * earlier.map_or(FIRST_LIMIT, |sums| OUTLIER * sums[branch].mean_path());
+            let scale = family.weight * (1.0 / family.relative_rate).min(limit / total(measure));
             let sum = &mut sums[branch];
-            sum.pieces += family.weight * pieces;
-            sum.discord += family.weight * f64::from(span.discord);
+            sum.subtrees += family.weight * subtrees;
+            sum.discord += family.weight * f64::from(measure.discord);
             sum.paths
                 .iter_mut()
-                .zip(span.paths)
+                .zip(measure.paths)
                 .for_each(|(sum, path)| *sum += scale * f64::from(path));
         }
     }
@@ -82,21 +84,21 @@ fn add_up(families: &[Family], n_nodes: usize, earlier: Option<&[Sums]>) -> Vec<
 }
 
 impl Family<'_> {
-    fn fit_stretch(&mut self, sums: &[Sums]) {
+    fn fit_relative_rate(&mut self, sums: &[Sums]) {
         let (mut found, mut expected) = (0.0, 0.0);
-        for span in self.spans {
-            let own = sums[span.branch as usize].mean_span() * f64::from(span.pieces);
+        for measure in self.measures {
+            let own = sums[measure.branch as usize].mean_path() * f64::from(measure.subtrees);
             (found, expected) =
-                (found + total(span).min(OUTLIER * self.stretch * own), expected + own);
+                (found + total(measure).min(OUTLIER * self.relative_rate * own), expected + own);
         }
         // A family that measures only branches of no length keeps the rate that its edges suggest.
         if found > 1e-3 * expected && expected > 0.0 {
-            self.stretch = found / expected;
+            self.relative_rate = found / expected;
         }
     }
 
     fn rate(&self) -> f64 {
-        self.stretch * self.mean_length
+        self.relative_rate * self.mean_length
     }
 }
 
@@ -104,7 +106,7 @@ impl Family<'_> {
 /// the branches that each measures. Patchy families, which are often fast ones, so count little.
 fn mean_rate(families: &[Family]) -> f64 {
     let most = OUTLIER * Quantiles::new(families.iter().map(|family| (family.rate(), 1.0))).at(0.5);
-    let say = |family: &Family| family.weight * (family.spans.len() as f64).powi(2);
+    let say = |family: &Family| family.weight * (family.measures.len() as f64).powi(2);
     let rates = families.iter().map(|family| say(family) * family.rate().min(most));
     rates.sum::<f64>() / families.iter().map(say).sum::<f64>()
 }
@@ -118,7 +120,7 @@ fn terminal_samples(
     let mut samples = vec![Vec::new(); n_nodes];
     for (tree, family) in trees.iter().zip(families) {
         for triplet in &tree.triplets {
-            let arms = triplet.arms.map(|arm| f64::from(arm) / family.stretch);
+            let arms = triplet.arms.map(|arm| f64::from(arm) / family.relative_rate);
             samples[triplet.branch as usize].push((arms, family.weight));
         }
     }
@@ -140,15 +142,15 @@ pub fn lengths(tree: &RootedTree, voters: &Voters, trees: &[TreeLengths]) -> Len
     }
     let mut families: Vec<_> = (trees.iter())
         .map(|measured| Family {
-            spans: &measured.spans,
+            measures: &measured.measures,
             weight: voters.weights[measured.tree],
             mean_length: voters.families[measured.tree].mean_length.unwrap_or_default(),
-            stretch: 1.0,
+            relative_rate: 1.0,
         })
         .collect();
     let mut sums = add_up(&families, nodes, None);
     for _ in 0..ROUNDS {
-        families.iter_mut().for_each(|family| family.fit_stretch(&sums));
+        families.iter_mut().for_each(|family| family.fit_relative_rate(&sums));
         sums = add_up(&families, nodes, Some(&sums));
     }
     let (rate, samples) = (mean_rate(&families), terminal_samples(trees, &families, nodes));
@@ -158,16 +160,16 @@ pub fn lengths(tree: &RootedTree, voters: &Voters, trees: &[TreeLengths]) -> Len
         }
         let from_discord = |side: usize| {
             let next = tree.beside_terminal(branch)[side];
-            let is_measured = tree.is_internal_branch(next) && sums[next].pieces > 0.0;
+            let is_measured = tree.is_internal_branch(next) && sums[next].subtrees > 0.0;
             if is_measured { sums[next].coalescence_time() } else { f64::MAX }
         };
-        terminal::length(sums[branch].mean_span(), &samples[branch], from_discord)
+        terminal::length(sums[branch].mean_path(), &samples[branch], from_discord)
     };
-    let measured = |branch: usize| (sums[branch].pieces > 0.0).then(|| rate * length(branch));
+    let measured = |branch: usize| (sums[branch].subtrees > 0.0).then(|| rate * length(branch));
     let corrected: Vec<_> = (0..nodes).into_par_iter().map(measured).collect();
     let for_clock = |branch: usize| match tree.is_internal_branch(branch) {
         true => corrected[branch],
-        false => corrected[branch].map(|_| rate * sums[branch].mean_span()),
+        false => corrected[branch].map(|_| rate * sums[branch].mean_path()),
     };
     Lengths { for_clock: (0..nodes).map(for_clock).collect(), corrected }
 }

@@ -8,7 +8,7 @@ use super::paths::{NearPair, near_pairs};
 use super::{clock, lengths, posterior, root};
 use crate::reduce::families::Families;
 use crate::search::quartets::refine::refine;
-use crate::search::quartets::rooting::rooted_by_marks;
+use crate::search::quartets::rooting::rooted_by_duplications;
 use crate::search::quartets::votes::{Voters, add};
 use crate::search::quartets::weigh::Pairings;
 use crate::trees::resolve::Resolved;
@@ -26,7 +26,7 @@ pub struct Wanted {
 /// The quartets around an internal branch.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Quartets {
-    /// The least species of each of the four subtrees, as a < b and c < d, with a the least of all.
+    /// The least species of each of the four parts, as a < b and c < d, with a the least of all.
     pub species: [u32; 4],
     /// For ab|cd, ac|bd and ad|bc.
     pub shares: Pairings<f64>,
@@ -60,20 +60,20 @@ pub struct Measures {
 }
 
 /// A binary tree that has all the edges of another, which is unrooted and has three or more species.
-pub struct Guide {
+pub struct BinarySpeciesTree {
     pub tree: RootedTree,
     /// For each node of the other tree, its branch here, and whether both have the same side below.
     pub branches: Vec<(usize, bool)>,
 }
 
-impl Guide {
-    /// Polytomies are resolved by the votes, so that the subtrees around each branch are likely ones.
+impl BinarySpeciesTree {
+    /// Polytomies are resolved by the votes, so that each branch's quadripartition is a likely one.
     pub fn new(species_tree: &Tree, voters: &Voters) -> Self {
         let mut binary = Resolved::arbitrarily(species_tree).tree;
         if binary.n_nodes() > species_tree.n_nodes() {
             binary = refine(binary, voters, Some(species_tree)).tree;
         }
-        let tree = rooted_by_marks(RootedTree::new(binary.to_tree().rerooted(1)), voters);
+        let tree = rooted_by_duplications(RootedTree::new(binary.to_tree().rerooted(1)), voters);
         // Sides are matched by sums of random keys, too wide to collide.
         let mut rng = Rng::with_seed(0);
         let keys: Vec<u128> = (0..binary.n_leaves()).map(|_| rng.u128(..) >> 20).collect();
@@ -92,7 +92,7 @@ impl Guide {
         Self { branches: sides(species_tree).iter().map(found).collect(), tree }
     }
 
-    /// For each internal branch, the least species of its four subtrees as [`Quartets`] orders them,
+    /// For each internal branch, the least species of its four parts as [`Quartets`] orders them,
     /// and whether that order swaps the second and third pairing.
     pub fn names(&self) -> impl Fn(usize) -> ([u32; 4], bool) + Sync {
         let tree = &self.tree;
@@ -126,7 +126,7 @@ pub fn measure(
         let edges = vec![Measure::default(); species_tree.n_nodes()];
         return Measures { edges, tree_scores, ..Measures::default() };
     }
-    let guide = Guide::new(species_tree, voters);
+    let guide = BinarySpeciesTree::new(species_tree, voters);
     let (tree, names) = (&guide.tree, guide.names());
     let mut is_own = vec![false; tree.n_nodes()];
     guide.branches.iter().for_each(|&(branch, _)| is_own[branch] = true);

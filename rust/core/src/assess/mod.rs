@@ -3,13 +3,13 @@
 pub mod clock;
 pub mod compare;
 pub mod duplications;
+pub mod family_votes;
 pub mod lengths;
 pub mod measure;
 pub mod observe;
 pub mod orthologs;
 pub mod paths;
 pub mod posterior;
-pub mod pulls;
 pub mod quantiles;
 pub mod reconcile;
 pub mod root;

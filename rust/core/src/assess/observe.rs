@@ -3,44 +3,44 @@
 use wide::f32x4;
 
 use super::posterior::Votes;
-use crate::reduce::pieces::{Family, Piece};
+use crate::reduce::subtrees::{Family, SingleCopySubtree};
 use crate::search::quartets::nearest::Group;
 use crate::search::quartets::tally::{FamilySums, Tally, merged};
-use crate::search::quartets::votes::{Viewer, Voters, add};
-use crate::search::quartets::weigh::{Pairings, Partings, Sums, cast, for_each_quartet};
+use crate::search::quartets::votes::{SubtreeIndex, Voters, add};
+use crate::search::quartets::weigh::{MrcaDepths, Pairings, Sums, cast, for_each_quartet};
 use crate::trees::rooted::RootedTree;
 
-/// What one family measures of one branch: sums over its pieces, in its own mean edge lengths.
+/// What one family measures of one branch: sums over its subtrees, in its own mean edge lengths.
 #[derive(Clone, Copy, Debug)]
-pub struct Span {
+pub struct BranchPaths {
     pub branch: u32,
-    pub pieces: f32,
+    pub subtrees: f32,
     /// The middle paths of the quartets of each pairing, as a mean over all quartets. For a terminal
-    /// branch the first is the path from its leaf to where the two neighbouring subtrees part.
+    /// branch the first is the path from its leaf to where the two neighbouring clades split.
     pub paths: Pairings<f32>,
     /// The share of quartets that disagree with the branch.
     pub discord: f32,
 }
 
-/// What one piece measures at the inner end of a terminal branch, in its family's mean edge lengths.
+/// What one subtree measures at the inner end of a terminal branch, in its family's mean edge lengths.
 #[derive(Clone, Copy, Debug)]
 pub struct Triplet {
     pub branch: u32,
-    /// The mean paths from there to the leaf, and to the species of each neighbouring subtree.
+    /// The mean paths from there to the leaf, and to the species of each neighbouring clade.
     pub arms: [f32; 3],
 }
 
 /// The lengths that one gene tree shows.
 pub struct TreeLengths {
     pub tree: usize,
-    pub spans: Vec<Span>,
+    pub measures: Vec<BranchPaths>,
     pub triplets: Vec<Triplet>,
 }
 
 /// The lists of tallies run over the nodes.
 pub struct Observations {
     pub weighted: Vec<Votes>,
-    /// Without regard to supports and lengths. A tree's pieces share one vote on a branch.
+    /// Without regard to supports and lengths. A tree's subtrees share one vote on a branch.
     pub plain: Vec<Tally>,
     /// For each tree that counts: its number, its plain votes for the scored branches, and all that
     /// it cast on them.
@@ -53,8 +53,8 @@ struct Run {
     found: Observations,
     /// Of one family: its weighted votes, its short-path votes, and its plain ones.
     votes: FamilySums<9>,
-    /// Of one tree: its middle paths, its plain votes, and its pieces.
-    spans: FamilySums<7>,
+    /// Of one tree: its middle paths, its plain votes, and its subtrees.
+    measures: FamilySums<7>,
     triplets: Vec<Triplet>,
 }
 
@@ -64,20 +64,20 @@ impl Run {
         &mut self,
         tree: &RootedTree,
         family: &Family,
-        piece: &Piece,
-        viewer: &Viewer,
+        subtree: &SingleCopySubtree,
+        indexed: &SubtreeIndex,
         weight: f64,
     ) {
-        viewer.surroundings.for_each_branch(
+        indexed.induced.for_each_branch(
             tree,
-            piece.marked,
+            subtree.rooted_at_duplication,
             |_| true,
             #[inline(always)]
             |branch, groups| {
                 let [mut weighted, mut short, mut plain, mut middles] = [Sums::default(); 4];
                 for_each_quartet(
-                    piece,
-                    &viewer.partings,
+                    subtree,
+                    &indexed.mrca_depths,
                     groups,
                     #[inline(always)]
                     |quartets| {
@@ -86,48 +86,55 @@ impl Run {
                         weighted.add(quartets.spread(vote));
                         short.add(quartets.spread(vote / (1.0 + outer_length)));
                         plain.add(quartets.spread(quartets.weight));
-                        let [own, second, third] = quartets.partings;
+                        let [own, second, third] = quartets.mrca_depths;
                         let leads = [own - second, second - third, third - own];
                         middles.add(leads.map(|lead| {
                             lead.round_float().fast_max(f32x4::ZERO) * quartets.weight
                         }));
                     },
                 );
-                let ([a, b, c], [d, e, f]) = (cast(piece, weighted), cast(piece, short));
+                let ([a, b, c], [d, e, f]) = (cast(subtree, weighted), cast(subtree, short));
                 self.votes.add(branch, [a, b, c, d, e, f, 0.0, 0.0, 0.0], weight);
                 let [own, second, third] = middles.totals().map(|steps| steps * family.step);
                 let [x, y, z] = plain.totals();
-                self.spans.add(branch, [own, second, third, x, y, z, 1.0], 1.0);
+                self.measures.add(branch, [own, second, third, x, y, z, 1.0], 1.0);
             },
         );
     }
 
-    fn add_terminal(&mut self, tree: &RootedTree, family: &Family, piece: &Piece, viewer: &Viewer) {
-        viewer.surroundings.for_each_leaf(tree, |branch, tip, neighbors| {
-            let arms = arms(piece, &viewer.partings, tip, neighbors).map(|arm| arm * family.step);
-            self.spans.add(branch, [arms[0], 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], 1.0);
+    fn add_terminal(
+        &mut self,
+        tree: &RootedTree,
+        family: &Family,
+        subtree: &SingleCopySubtree,
+        indexed: &SubtreeIndex,
+    ) {
+        indexed.induced.for_each_leaf(tree, |branch, tip, neighbors| {
+            let arms =
+                arms(subtree, &indexed.mrca_depths, tip, neighbors).map(|arm| arm * family.step);
+            self.measures.add(branch, [arms[0], 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], 1.0);
             self.triplets.push(Triplet { branch: branch as u32, arms: arms.map(|arm| arm as f32) });
         });
     }
 
     fn end_tree(&mut self, tree: usize, weight: f64, with_lengths: bool, scored: &[bool]) {
-        let (mut spans, mut agreement) = (Vec::new(), [0.0; 2]);
-        for (branch, [own, second, third, x, y, z, pieces]) in self.spans.take() {
-            self.votes.add(branch, [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, x, y, z], weight / pieces);
+        let (mut measures, mut agreement) = (Vec::new(), [0.0; 2]);
+        for (branch, [own, second, third, x, y, z, subtrees]) in self.measures.take() {
+            self.votes.add(branch, [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, x, y, z], weight / subtrees);
             if scored[branch] {
-                add(&mut agreement, [x, x + y + z], 1.0 / pieces);
+                add(&mut agreement, [x, x + y + z], 1.0 / subtrees);
             }
-            spans.extend(with_lengths.then_some(Span {
+            measures.extend(with_lengths.then_some(BranchPaths {
                 branch: branch as u32,
-                pieces: pieces as f32,
+                subtrees: subtrees as f32,
                 paths: [own, second, third].map(|path| path as f32),
                 discord: (y + z) as f32,
             }));
         }
         self.found.agreement.push((tree, agreement));
-        if !spans.is_empty() {
+        if !measures.is_empty() {
             let triplets = self.triplets.drain(..).collect();
-            self.found.lengths.push(TreeLengths { tree, spans, triplets });
+            self.found.lengths.push(TreeLengths { tree, measures, triplets });
         }
     }
 
@@ -155,21 +162,21 @@ pub fn observe(
             lengths: Vec::new(),
         },
         votes: FamilySums::new(nodes),
-        spans: FamilySums::new(nodes),
+        measures: FamilySums::new(nodes),
         triplets: Vec::new(),
     };
     let runs = voters.in_runs(
         nodes,
         start,
         #[inline(always)]
-        |run, viewer, number| {
+        |run, indexed, number| {
             for (index, family, weight) in voters.trees_of(number) {
                 let with_lengths = with_lengths && family.mean_length.is_some();
-                for piece in &family.pieces {
-                    viewer.load(tree, piece);
-                    run.add_internal(tree, family, piece, viewer, weight);
+                for subtree in &family.subtrees {
+                    indexed.load(tree, subtree);
+                    run.add_internal(tree, family, subtree, indexed, weight);
                     if with_lengths {
-                        run.add_terminal(tree, family, piece, viewer);
+                        run.add_terminal(tree, family, subtree, indexed);
                     }
                 }
                 run.end_tree(index, weight, with_lengths, scored);
@@ -187,12 +194,17 @@ pub fn observe(
 }
 
 /// The mean paths to the tip and to each group from where the three meet, in steps.
-fn arms(piece: &Piece, partings: &Partings, tip: u16, [first, second]: &[Group; 2]) -> [f64; 3] {
-    let depth = |tip: u16| f64::from(piece.tips[usize::from(tip)].length);
-    let parting =
-        |from: u16, group: &Group| group.mean(|to| f64::from(partings.of(from, to).length()));
-    let (to_first, to_second) = (parting(tip, first), parting(tip, second));
-    let between = first.mean(|from| parting(from, second));
+fn arms(
+    subtree: &SingleCopySubtree,
+    mrca_depths: &MrcaDepths,
+    tip: u16,
+    [first, second]: &[Group; 2],
+) -> [f64; 3] {
+    let depth = |tip: u16| f64::from(subtree.tips[usize::from(tip)].length);
+    let mrca_depth =
+        |from: u16, group: &Group| group.mean(|to| f64::from(mrca_depths.of(from, to).length()));
+    let (to_first, to_second) = (mrca_depth(tip, first), mrca_depth(tip, second));
+    let between = first.mean(|from| mrca_depth(from, second));
     [
         depth(tip) - to_first - to_second + between,
         first.mean(depth) - to_first - between + to_second,

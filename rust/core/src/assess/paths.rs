@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::quantiles::Quantiles;
 use crate::search::quartets::votes::Voters;
-use crate::search::quartets::weigh::Partings;
+use crate::search::quartets::weigh::MrcaDepths;
 use crate::trees::rooted::RootedTree;
 
 /// A median of fewer distances than this is too rough to raise a doubt.
@@ -53,11 +53,11 @@ pub fn near_pairs(tree: &RootedTree, lengths: &[Option<f64>], voters: &Voters) -
         path.is_finite() && (species < other || nearest(other).1 != species)
     };
     let mut distances = vec![Vec::new(); n_species];
-    let (mut tip_of, mut partings) = (vec![0u16; n_species], Partings::default());
+    let (mut tip_of, mut mrca_depths) = (vec![0u16; n_species], MrcaDepths::default());
     for (_, family, weight) in scattered(voters.n_families()).flat_map(|f| voters.trees_of(f)) {
         let Some(unit) = family.mean_length.map(|mean| mean * family.step) else { continue };
-        for piece in &family.pieces {
-            let tips = || (0..).zip(&piece.tips).skip(1);
+        for subtree in &family.subtrees {
+            let tips = || (0..).zip(&subtree.tips).skip(1);
             tips().for_each(|(at, tip)| tip_of[tip.species as usize] = at);
             let mut is_loaded = false;
             for (at, tip) in tips().filter(|(_, tip)| is_asked(tip.species)) {
@@ -65,10 +65,10 @@ pub fn near_pairs(tree: &RootedTree, lengths: &[Option<f64>], voters: &Voters) -
                 let found = &mut distances[tip.species as usize];
                 if other > 0 && found.len() < MOST_DISTANCES {
                     if !std::mem::replace(&mut is_loaded, true) {
-                        partings.load(piece);
+                        mrca_depths.load(subtree);
                     }
-                    let depths = tip.length + piece.tips[usize::from(other)].length;
-                    let steps = depths - 2 * partings.of(at, other).length();
+                    let depths = tip.length + subtree.tips[usize::from(other)].length;
+                    let steps = depths - 2 * mrca_depths.of(at, other).length();
                     found.push((f64::from(steps) * unit, weight));
                 }
             }

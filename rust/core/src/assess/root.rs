@@ -1,9 +1,9 @@
 //! Three lines of evidence on the root, each of which can mislead, pooled into one probability.
 //!
 //! Each gives the log of its support for each branch, and none may rule a branch out alone. So
-//! lines that agree give a sure root, and lines that disagree a doubtful one. A clade that evolves fast
-//! draws all three toward itself, so no number of families makes a narrow lead sure, and the clock
-//! makes no root sure that the duplications do not favour.
+//! lines that agree give a sure root, and lines that disagree a doubtful one. A clade that evolves
+//! fast draws all three toward itself, so no number of families makes a narrow lead sure, and the
+//! clock makes no root sure that the duplications do not favour.
 
 use rayon::prelude::*;
 
@@ -11,7 +11,7 @@ use super::clock::Fit;
 use super::posterior::{effective_genes, posteriors};
 use super::reconcile::Reconciler;
 use crate::reduce::families::Families;
-use crate::reduce::pieces::{Family, Piece};
+use crate::reduce::subtrees::{Family, SingleCopySubtree};
 use crate::search::quartets::rooting::{agreement, directions};
 use crate::search::quartets::tally::Tally;
 use crate::search::quartets::votes::Voters;
@@ -24,9 +24,9 @@ const WITHOUT_CLOCK: f64 = 0.3;
 /// Families are misrooted alike, so that all of them are worth no more than this many.
 const MOST_FAMILIES: f64 = 25.0;
 /// Neighbouring nodes hear of the same duplications, and of the same misrooted families.
-const MARKS_COUNT: f64 = 0.5;
-/// The least probability that the marks at one node leave to a direction.
-const MARKS_FAIL: f64 = 1e-5;
+const DIRECTIONS_COUNT: f64 = 0.5;
+/// The least probability that the duplications at one node leave to a direction.
+const DIRECTIONS_FAIL: f64 = 1e-5;
 /// Reconciling is slow: beyond this many visits of gene leaves, only the likeliest roots are tried.
 const LEAF_VISITS: usize = 5_000_000;
 const FEWEST_TRIED: usize = 8;
@@ -45,10 +45,10 @@ pub fn probabilities(
     let worth = |tally: &Tally| {
         let Some(shares) = tally.shares() else { return [0.0; 3] };
         let genes = effective_genes(tally, 1.0 / MOST_FAMILIES);
-        posteriors(shares, [(1.0, genes)]).map(|p| MARKS_COUNT * (p + MARKS_FAIL).ln())
+        posteriors(shares, [(1.0, genes)]).map(|p| DIRECTIONS_COUNT * (p + DIRECTIONS_FAIL).ln())
     };
-    let marks = directions(tree, voters, Piece::root_credit);
-    let mut logs = agreement(tree, &marks.iter().map(worth).collect::<Vec<_>>());
+    let by_node = directions(tree, voters, SingleCopySubtree::root_credit);
+    let mut logs = agreement(tree, &by_node.iter().map(worth).collect::<Vec<_>>());
     let floor = CLOCK_FAILS / branches.len() as f64;
     let by_clock =
         |branch: usize| clock.map_or(0.0, |fits| (fits[branch].probability + floor).ln());
@@ -80,7 +80,7 @@ fn excess_events(
     branches: &[usize],
 ) -> Vec<f64> {
     let has_duplication =
-        |family: &Family| family.pieces.iter().any(|piece| piece.root_credit() > 0.0);
+        |family: &Family| family.subtrees.iter().any(|subtree| subtree.root_credit() > 0.0);
     let trees_of = |family| {
         voters
             .trees_of(family)

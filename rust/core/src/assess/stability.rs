@@ -6,9 +6,9 @@
 
 use fastrand::Rng;
 
-use crate::reduce::pieces::{EVIDENCE_STEPS, Piece};
+use crate::reduce::subtrees::{EVIDENCE_STEPS, SingleCopySubtree};
 use crate::search::quartets::votes::{Voters, add, summed};
-use crate::search::quartets::weigh::Partings;
+use crate::search::quartets::weigh::MrcaDepths;
 use crate::trees::range_min::Ancestors;
 use crate::trees::tree::Tree;
 
@@ -23,24 +23,25 @@ struct SpeciesTree {
 }
 
 /// The pairing of a quartet and the length of its middle path, given where each two tips part.
-fn pairing(parting: impl Fn(usize, usize) -> u32) -> Option<(usize, u32)> {
-    let sums = [1, 2, 3].map(|mate| parting(0, mate) + parting(mate % 3 + 1, (mate + 1) % 3 + 1));
+fn pairing(mrca_depth: impl Fn(usize, usize) -> u32) -> Option<(usize, u32)> {
+    let sums =
+        [1, 2, 3].map(|mate| mrca_depth(0, mate) + mrca_depth(mate % 3 + 1, (mate + 1) % 3 + 1));
     (0..3).find(|&k| sums[k] > sums[(k + 1) % 3]).map(|k| (k, sums[k] - sums[(k + 1) % 3]))
 }
 
 /// Adds to each of four tips' species the quartet's weight if it agrees, and its weight.
 fn judge(
     tree: &SpeciesTree,
-    piece: &Piece,
-    partings: &Partings,
+    subtree: &SingleCopySubtree,
+    mrca_depths: &MrcaDepths,
     tips: [u16; 4],
     weight: f64,
     sums: &mut [[f64; 2]],
 ) {
-    let species = tips.map(|tip| piece.tips[usize::from(tip)].species as usize);
+    let species = tips.map(|tip| subtree.tips[usize::from(tip)].species as usize);
     let nodes = species.map(|species| tree.node_of[species]);
     let expected = pairing(|a, b| tree.depths[tree.ancestors.lca(nodes[a], nodes[b]) as usize]);
-    let found = pairing(|a, b| partings.of(tips[a], tips[b]).evidence());
+    let found = pairing(|a, b| mrca_depths.of(tips[a], tips[b]).evidence());
     if let Some(((expected, branches), (found, evidence))) = expected.zip(found) {
         let belief = 1.0 - (-f64::from(evidence) / f64::from(EVIDENCE_STEPS)).exp();
         let (agrees, weight) =
@@ -57,21 +58,21 @@ pub fn stability(species_tree: &Tree, voters: &Voters) -> Vec<Option<f64>> {
     let ancestors = Ancestors::new(&species_tree.parent);
     let tree = SpeciesTree { ancestors, node_of: species_tree.leaf_nodes(), depths };
     let blank = || vec![[0.0; 2]; tree.node_of.len()];
-    let pieces = voters.families.iter().flat_map(|family| &family.pieces);
-    let n_tips: usize = pieces.map(|piece| piece.tips.len()).sum();
+    let subtrees = voters.families.iter().flat_map(|family| &family.subtrees);
+    let n_tips: usize = subtrees.map(|subtree| subtree.tips.len()).sum();
     let rounds =
         (QUARTETS_A_SPECIES * tree.node_of.len() / (4 * n_tips).max(1)).clamp(1, MOST_ROUNDS);
-    let runs = voters.in_runs(species_tree.n_nodes(), blank, |sums, viewer, number| {
+    let runs = voters.in_runs(species_tree.n_nodes(), blank, |sums, indexed, number| {
         let mut rng = Rng::with_seed(number as u64);
         for (_, family, weight) in voters.trees_of(number) {
-            for piece in family.pieces.iter().filter(|piece| piece.tips.len() > 4) {
-                viewer.partings.load(piece);
-                let mut ring: Vec<u16> = (1..piece.tips.len() as u16).collect();
+            for subtree in family.subtrees.iter().filter(|subtree| subtree.tips.len() > 4) {
+                indexed.mrca_depths.load(subtree);
+                let mut ring: Vec<u16> = (1..subtree.tips.len() as u16).collect();
                 for _ in 0..rounds {
                     rng.shuffle(&mut ring);
                     for first in 0..ring.len() {
                         let tips = [0, 1, 2, 3].map(|k| ring[(first + k) % ring.len()]);
-                        judge(&tree, piece, &viewer.partings, tips, weight, sums);
+                        judge(&tree, subtree, &indexed.mrca_depths, tips, weight, sums);
                     }
                 }
             }

@@ -9,19 +9,19 @@ use super::quantiles::Quantiles;
 const MOST_TRIPLETS: usize = 2000;
 /// The bound from the youngest genes is a small difference of rough numbers, and gets this slack.
 const YOUNG_GENES_SLACK: f64 = 2.0;
-/// Real gene trees with no lineage sorting give bounds of up to this share of the genes' median age.
-/// So the correction starts there, and is whole where the bound reaches that age.
+/// Real gene trees with no incomplete lineage sorting give bounds of up to this share of the genes'
+/// median age. So the correction starts there, and is whole where the bound reaches that age.
 const NOISE: f64 = 2.0 / 3.0;
 /// In cleaner gene trees it is whole sooner: at this many times the error between the two arms.
 const CLEAR_OF_ERROR: f64 = 6.0;
 /// A correction leaves at least this share of the genes' path.
 const LEAST_SHARE: f64 = 0.1;
 
-/// A piece's three arms at the inner end of the branch, the leaf's first, and the piece's weight.
+/// A subtree's three arms at the inner end of the branch, the leaf's first, and the subtree's weight.
 pub type Sample = ([f64; 3], f64);
 
 /// `mean_path` is the mean of the leaf's arm. `from_discord` gives, for the branch to either of the
-/// two neighbouring subtrees, the bound that its discordance sets.
+/// two neighbouring clades, the bound that its discordance sets.
 pub fn length(mean_path: f64, samples: &[Sample], from_discord: impl Fn(usize) -> f64) -> f64 {
     let quantiles = |value: &dyn Fn(&[f64; 3]) -> f64| {
         let thinned = samples.iter().step_by(samples.len().div_ceil(MOST_TRIPLETS));

@@ -18,7 +18,8 @@ impl Forest {
         Self::parse(text, Format::Newick, "S", Keep::Lengths)
     }
 
-    /// Reads the format given if it is one of trees, and else Newick. `tag_key` names the leaves' annotation.
+    /// Reads the format given if it is one of trees, and else Newick. `tag_key` names the leaves'
+    /// annotation.
     pub fn parse(
         text: &str,
         format: Format,

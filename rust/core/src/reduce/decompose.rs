@@ -30,12 +30,12 @@ fn species_counts(tree: &Tree) -> (Vec<i32>, Vec<i32>) {
 
 /// The numbers of species in the subtrees around a node.
 #[derive(Clone, Copy, Default)]
-struct Subtrees {
+struct Neighbors {
     total: i32,
     largest: [i32; 3],
 }
 
-impl Subtrees {
+impl Neighbors {
     fn add(&mut self, size: i32) {
         let [a, b, c] = self.largest;
         self.largest = [a.max(size), b.max(a.min(size)), c.max(b.min(size))];
@@ -59,9 +59,14 @@ impl Subtrees {
 }
 
 /// The node above which the root implies the fewest duplications and losses. Among equals, it is
-/// the one of least `tilt`.
-fn best_root(tree: &Tree, below: &[i32], beyond: &[i32], tilt: impl Fn(usize) -> u32) -> usize {
-    let mut around = vec![Subtrees::default(); tree.n_nodes()];
+/// the one of least `height_gap`.
+fn best_root(
+    tree: &Tree,
+    below: &[i32],
+    beyond: &[i32],
+    height_gap: impl Fn(usize) -> u32,
+) -> usize {
+    let mut around = vec![Neighbors::default(); tree.n_nodes()];
     for node in 1..tree.n_nodes() {
         around[node].add(beyond[node]);
         around[tree.parent[node] as usize].add(below[node]);
@@ -75,11 +80,11 @@ fn best_root(tree: &Tree, below: &[i32], beyond: &[i32], tilt: impl Fn(usize) ->
         let parent = tree.parent[node] as usize;
         cost[node] =
             cost[parent] - own_cost(parent) + around[parent].cost(below[node], beyond[node]);
-        let mut root = Subtrees::default();
+        let mut root = Neighbors::default();
         [below[node], beyond[node]].into_iter().for_each(|size| root.add(size));
         // Among equals, the most even division of the species is the likeliest root.
         let imbalance = (below[node] - beyond[node]).abs();
-        best = best.min((cost[node] + root.cost(0, below[0]), tilt(node), imbalance, node));
+        best = best.min((cost[node] + root.cost(0, below[0]), height_gap(node), imbalance, node));
     }
     best.3
 }
@@ -91,17 +96,17 @@ fn cuts(tree: &Tree) -> Vec<bool> {
     let (end, words) = (tree.ends(), n_bits.div_ceil(64).max(1));
     let (mut cut, mut n_kept) = (vec![false; tree.n_nodes()], vec![0u32; tree.n_nodes()]);
     // A stack of the sets that finished subtrees keep, with a node's first child on top.
-    let (mut sets, mut own, mut subtrees) = (Vec::<u64>::new(), vec![0; words], Vec::new());
+    let (mut sets, mut own, mut lower) = (Vec::<u64>::new(), vec![0; words], Vec::new());
     for node in (0..tree.n_nodes()).rev().filter(|&node| !tree.is_leaf(node)) {
         let mut top = sets.len();
-        subtrees.clear();
-        subtrees.extend(children(&end, node).map(|child| {
+        lower.clear();
+        lower.extend(children(&end, node).map(|child| {
             top -= if tree.is_leaf(child) { 0 } else { words };
             (child, top)
         }));
-        subtrees.sort_by_key(|&(child, _)| std::cmp::Reverse(n_kept[child]));
+        lower.sort_by_key(|&(child, _)| std::cmp::Reverse(n_kept[child]));
         own.fill(0);
-        for &(child, at) in &subtrees {
+        for &(child, at) in &lower {
             if !tree.is_leaf(child) {
                 let more = &sets[at..at + words];
                 cut[child] = own.iter().zip(more).any(|(own, more)| own & more != 0);
@@ -157,10 +162,10 @@ impl Overlaps {
     }
 }
 
-/// For each node of a rooted tree, a species to add to the piece if that node is cut off; `NONE`
+/// For each node of a rooted tree, a species to add to the subtree if that node is cut off; `NONE`
 /// if there is none.
 ///
-/// A piece on its own loses what it says about the root of its clade. One leaf from across the
+/// A subtree on its own loses what it says about the root of its clade. One leaf from across the
 /// nearest speciation above restores that.
 fn outgroups(tree: &Tree, overlaps: &Overlaps) -> Vec<u32> {
     // The depth and species of the nearest leaf, through each node's two best children.
@@ -206,7 +211,7 @@ fn heights(tree: &Tree, lengths: &[f64]) -> Vec<[f64; 2]> {
 }
 
 /// How far the two sides of an edge are from being of one height; below 0 if a root on it does that.
-fn tilt([a, b]: [f64; 2], length: f64) -> f64 {
+fn height_gap([a, b]: [f64; 2], length: f64) -> f64 {
     ((a - b).abs() - length) / (a + b + length)
 }
 
@@ -216,8 +221,8 @@ pub fn midpoint(tree: &Tree) -> Option<usize> {
     let length = |node| f64::from(tree.length(node).unwrap_or_default());
     let lengths: Vec<f64> = (0..tree.n_nodes()).map(length).collect();
     let heights = heights(tree, &lengths);
-    let tilt = |&node: &usize| tilt(heights[node], lengths[node]);
-    (1..tree.n_nodes()).min_by(|a, b| tilt(a).total_cmp(&tilt(b)))
+    let height_gap = |&node: &usize| height_gap(heights[node], lengths[node]);
+    (1..tree.n_nodes()).min_by(|a, b| height_gap(a).total_cmp(&height_gap(b)))
 }
 
 /// A family rooted, and cut at its duplications.
@@ -242,8 +247,8 @@ impl Cut {
     pub fn balanced(tree: &Tree, lengths: &[f64]) -> Self {
         let ((below, beyond), heights) = (species_counts(tree), heights(tree, lengths));
         // Coarse, so that rounding in the lengths breaks no tie.
-        let tilt = |node: usize| (1e3 * tilt(heights[node], lengths[node])) as u32;
-        let root = best_root(tree, &below, &beyond, tilt);
+        let height_gap = |node: usize| (1e3 * height_gap(heights[node], lengths[node])) as u32;
+        let root = best_root(tree, &below, &beyond, height_gap);
         let (rooted, old_edges) = tree.traced_rerooted(root);
         let single_copy = below[0] as usize == tree.leaf_labels().count();
         let overlaps = Overlaps::new(&rooted, &old_edges, &below, &beyond);
@@ -267,8 +272,8 @@ impl Cut {
     }
 }
 
-/// The unrooted single-copy pieces of an unrooted tree, except those of under four leaves, which
-/// have no split. A single-copy tree is its own only piece.
+/// The unrooted single-copy subtrees of an unrooted tree, except those of under four leaves, which
+/// have no split. A single-copy tree is its own only subtree.
 pub fn decompose(tree: &Tree) -> Vec<Tree> {
     let (below, beyond) = species_counts(tree);
     if below.first().map_or(0, |&count| count as usize) == tree.leaf_labels().count() {
@@ -277,25 +282,29 @@ pub fn decompose(tree: &Tree) -> Vec<Tree> {
     let (rooted, edges) = tree.traced_rerooted(best_root(tree, &below, &beyond, |_| 0));
     let overlaps = Overlaps::new(&rooted, &edges, &below, &beyond);
     let (cut, outgroup) = (cuts(&rooted), outgroups(&rooted, &overlaps));
-    let mut pieces: Vec<Tree> = Vec::new();
-    // Each node's piece, and its number there.
+    let mut subtrees: Vec<Tree> = Vec::new();
+    // Each node's subtree, and its number there.
     let mut place: Vec<(usize, u32)> = vec![(0, NONE); rooted.n_nodes()];
     for node in (0..rooted.n_nodes()).filter(|&node| !(cut[node] && rooted.is_leaf(node))) {
-        let (piece, above) = if node == 0 || cut[node] {
-            let (mut piece, mut top) = (Tree::default(), NONE);
+        let (subtree, above) = if node == 0 || cut[node] {
+            let (mut subtree, mut top) = (Tree::default(), NONE);
             if outgroup[node] != NONE {
-                top = piece.push(NONE, NONE);
-                piece.push(top, outgroup[node]);
+                top = subtree.push(NONE, NONE);
+                subtree.push(top, outgroup[node]);
             }
-            pieces.push(piece);
-            (pieces.len() - 1, top)
+            subtrees.push(subtree);
+            (subtrees.len() - 1, top)
         } else {
             place[rooted.parent[node] as usize]
         };
-        place[node] = (piece, pieces[piece].push(above, rooted.label[node]));
+        place[node] = (subtree, subtrees[subtree].push(above, rooted.label[node]));
         if let Some(value) = rooted.support(node) {
-            pieces[piece].set_support(place[node].1 as usize, value);
+            subtrees[subtree].set_support(place[node].1 as usize, value);
         }
     }
-    pieces.iter().filter(|piece| piece.leaf_labels().count() >= 4).map(Tree::unrooted).collect()
+    subtrees
+        .iter()
+        .filter(|subtree| subtree.leaf_labels().count() >= 4)
+        .map(Tree::unrooted)
+        .collect()
 }

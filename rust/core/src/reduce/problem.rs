@@ -28,7 +28,7 @@ pub struct Criterion {
     pub full_support: Option<f32>,
 }
 
-/// A tree that is scored: a family, or one of its pieces.
+/// A tree that is scored: a family, or one of its subtrees.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Member {
     pub family: u32,
@@ -78,9 +78,10 @@ impl Problem {
                         distrust_unlabelled_zero_lengths(tree.to_mut());
                     }
                     match criterion.decompose {
-                        true => {
-                            decompose(&tree).iter().map(|piece| reduce(reducer, piece)).collect()
-                        }
+                        true => decompose(&tree)
+                            .iter()
+                            .map(|subtree| reduce(reducer, subtree))
+                            .collect(),
                         false => vec![reduce(reducer, &tree)],
                     }
                 },
@@ -90,9 +91,9 @@ impl Problem {
         let (mut genes, mut members) = (Vec::new(), Vec::new());
         let mut known = HashMap::new();
         let mut most_levels = 1;
-        for (family, pieces) in (0..).zip(reduced) {
+        for (family, subtrees) in (0..).zip(reduced) {
             let mut levels = 0;
-            for (reduced, constant) in pieces {
+            for (reduced, constant) in subtrees {
                 let gene = reduced.map_or(NONE, |(identity, gene)| {
                     levels += gene.total_level();
                     let next = genes.len() as u32;

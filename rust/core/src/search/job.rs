@@ -13,10 +13,10 @@ use super::quartets::refine::refine;
 use super::quartets::votes::Voters;
 use crate::control::Control;
 use crate::reduce::gene::Gene;
-use crate::reduce::pieces::Pieces;
 use crate::reduce::problem::Problem;
 use crate::reduce::profile::Profile;
 use crate::reduce::samples::Samples;
+use crate::reduce::subtrees::CutFamilies;
 use crate::search::spr::sparse::Neighborhood;
 use crate::search::start::start_tree;
 use crate::trees::binary::BinaryTree;
@@ -29,7 +29,7 @@ pub struct Plan {
     pub seed: u64,
     pub effort: Effort,
     /// If given, each job ends with their votes on its branches.
-    pub refine: Option<Arc<Pieces>>,
+    pub refine: Option<Arc<CutFamilies>>,
     /// Trees that are resampled together.
     pub samples: Samples,
     pub start: Option<Tree>,
@@ -113,15 +113,11 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
         proven = true;
     }
     let mut favoured = Vec::new();
-    if let Some(pieces) = &plan.refine {
-        let mut weights = pieces.weights.clone();
+    if let Some(cut) = &plan.refine {
+        let mut weights = cut.weights.clone();
         weights.iter_mut().zip(times.into_iter().flatten()).for_each(|(w, &n)| *w *= n as f64);
-        let voters = Voters {
-            families: &pieces.families,
-            weights: &weights,
-            samples: Samples::NONE,
-            control,
-        };
+        let voters =
+            Voters { families: &cut.families, weights: &weights, samples: Samples::NONE, control };
         let refined = refine(tree.clone(), &voters, constraint);
         proven &= refined.tree == tree;
         (tree, favoured) = (refined.tree, refined.favoured);

@@ -63,7 +63,7 @@ impl RootedTree {
             && self.ends_of(node).iter().all(|&end| !self.tree.is_leaf(end))
     }
 
-    /// The four subtrees around an internal branch, by their top nodes: two below it, then two
+    /// The quadripartition of an internal branch, by their top nodes: two below it, then two
     /// beyond it. The last is `None` where it is all that lies above the branch's upper end.
     pub fn around(&self, branch: usize) -> ([usize; 3], Option<usize>) {
         let ([a, b], beyond) = (self.children(branch), self.sibling(branch));

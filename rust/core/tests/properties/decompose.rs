@@ -5,32 +5,32 @@ use crate::oracle;
 use crate::random::{self, for_seeds};
 
 #[test]
-fn pieces_are_single_copy_and_borrow_at_most_one_leaf_each() {
+fn subtrees_are_single_copy_and_borrow_at_most_one_leaf_each() {
     for_seeds(3000, |rng| {
         let kinds = rng.u32(1..25);
         let labels: Vec<u32> = (0..rng.usize(1..60)).map(|_| rng.u32(..kinds)).collect();
-        let pieces = decompose(&random::rooted_tree(&labels, rng.bool(), rng).unrooted());
-        for piece in &pieces {
-            assert_eq!(piece.distinct_labels().len(), piece.leaf_labels().count());
-            assert_eq!(piece.unrooted().parent, piece.parent);
-            assert!(piece.leaf_labels().all(|label| labels.contains(&label)));
+        let subtrees = decompose(&random::rooted_tree(&labels, rng.bool(), rng).unrooted());
+        for subtree in &subtrees {
+            assert_eq!(subtree.distinct_labels().len(), subtree.leaf_labels().count());
+            assert_eq!(subtree.unrooted().parent, subtree.parent);
+            assert!(subtree.leaf_labels().all(|label| labels.contains(&label)));
         }
-        let leaves: usize = pieces.iter().map(|piece| piece.leaf_labels().count()).sum();
-        assert!(leaves <= labels.len() + pieces.len());
+        let leaves: usize = subtrees.iter().map(|subtree| subtree.leaf_labels().count()).sum();
+        assert!(leaves <= labels.len() + subtrees.len());
     });
 }
 
 #[test]
 fn a_copy_that_is_cut_off_keeps_its_outgroup() {
     let text = "((((a,b),c),((a,b),c)),(d,(e,(f,g))));";
-    let pieces = decompose(&Forest::from_newick(text).unwrap().trees[0]);
-    let mut sizes: Vec<_> = pieces.iter().map(|piece| piece.leaf_labels().count()).collect();
+    let subtrees = decompose(&Forest::from_newick(text).unwrap().trees[0]);
+    let mut sizes: Vec<_> = subtrees.iter().map(|subtree| subtree.leaf_labels().count()).collect();
     sizes.sort();
     assert_eq!(sizes, [4, 7]);
 }
 
 #[test]
-fn a_single_copy_tree_is_its_own_piece() {
+fn a_single_copy_tree_is_its_own_subtree() {
     for_seeds(200, |rng| {
         let tree = random::species_tree(rng.usize(1..30), true, rng);
         assert_eq!(decompose(&tree), [tree]);
@@ -42,8 +42,8 @@ fn an_ancient_duplication_gives_back_both_copies_wherever_the_root_was() {
     let text = "((a,b),(c,(d,e))); (((a,b),(c,(d,e))),((a,b),(c,(d,e))));";
     let [species_tree, family] = &Forest::from_newick(text).unwrap().trees[..] else { panic!() };
     for root in 1..family.n_nodes() {
-        let pieces = decompose(&family.rerooted(root).unrooted());
-        let found: Vec<_> = pieces.iter().map(oracle::species_splits).collect();
+        let subtrees = decompose(&family.rerooted(root).unrooted());
+        let found: Vec<_> = subtrees.iter().map(oracle::species_splits).collect();
         assert_eq!(found, vec![oracle::species_splits(species_tree); 2]);
     }
 }

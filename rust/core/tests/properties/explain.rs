@@ -3,10 +3,10 @@ use std::collections::BTreeSet;
 use mulrf_core::assess::duplications::{Duplications, on_branches};
 use mulrf_core::assess::measure::{Wanted, measure};
 use mulrf_core::assess::reconcile::with_rooted_families;
-use mulrf_core::assess::{orthologs, pulls, stability};
+use mulrf_core::assess::{family_votes, orthologs, stability};
 use mulrf_core::reduce::evidence::SupportScale;
-use mulrf_core::reduce::pieces::Pieces;
 use mulrf_core::reduce::samples::Samples;
+use mulrf_core::reduce::subtrees::CutFamilies;
 use mulrf_core::search::quartets::votes::Voters;
 use mulrf_core::{Control, Families, Tree};
 
@@ -96,19 +96,20 @@ fn the_pulls_add_up_to_the_shares_and_the_strongest_are_the_strongest() {
     for_seeds(120, |rng| {
         let n = rng.usize(4..12);
         let (families, tree) = (varied_families(n, rng), random::species_tree(n, rng.bool(), rng));
-        let (pieces, control) = (Pieces::new(&families, PERCENT, None), Control::default());
-        let voters = Voters::new(&pieces, Samples::NONE, &control);
-        let strongest = pulls::strongest(&tree, &voters, 2);
+        let (cut, control) = (CutFamilies::new(&families, PERCENT, None), Control::default());
+        let voters = Voters::new(&cut, Samples::NONE, &control);
+        let strongest = family_votes::strongest(&tree, &voters, 2);
         for (node, found) in
             measure(&tree, &families, &voters, Wanted::default()).edges.iter().enumerate()
         {
             let Some(quartets) = found.quartets else { continue };
-            let every = pulls::at_branch(&tree, &voters, node);
-            let sums = [0, 1, 2].map(|k| every.iter().map(|pull| pull.votes[k]).sum::<f64>());
+            let every = family_votes::at_branch(&tree, &voters, node);
+            let sums = [0, 1, 2].map(|k| every.iter().map(|vote| vote.votes[k]).sum::<f64>());
             for k in 0..3 {
                 assert!((sums[k] / sums.iter().sum::<f64>() - quartets.shares[k]).abs() < 1e-9);
-                let lead =
-                    |p: &pulls::Pull| p.votes[k] - p.votes[(k + 1) % 3].max(p.votes[(k + 2) % 3]);
+                let lead = |p: &family_votes::FamilyVote| {
+                    p.votes[k] - p.votes[(k + 1) % 3].max(p.votes[(k + 2) % 3])
+                };
                 let mut leading: Vec<_> = every.iter().copied().filter(|p| lead(p) > 0.0).collect();
                 leading.sort_by(|a, b| lead(b).total_cmp(&lead(a)));
                 assert_eq!(strongest[node][k], leading[..leading.len().min(2)]);
@@ -135,9 +136,9 @@ fn stability_is_close_to_a_count_over_all_quartets() {
             }
         }
         let families = Families { n_species: n, trees: vec![gene], weights: vec![1.0] };
-        let (pieces, control) =
-            (Pieces::new(&families, SupportScale::default(), None), Control::default());
-        let found = stability::stability(&tree, &Voters::new(&pieces, Samples::NONE, &control));
+        let (cut, control) =
+            (CutFamilies::new(&families, SupportScale::default(), None), Control::default());
+        let found = stability::stability(&tree, &Voters::new(&cut, Samples::NONE, &control));
         for (found, [agreeing, all]) in found.into_iter().zip(sums) {
             assert_eq!(found.is_some(), all > 0.0);
             assert!(found.is_none_or(|found| (found - agreeing / all).abs() < 0.04));

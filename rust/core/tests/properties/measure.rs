@@ -2,14 +2,14 @@ use mulrf_core::assess::measure::{Measures, Wanted, measure};
 use mulrf_core::assess::observe::observe;
 use mulrf_core::assess::posterior::{Votes, posteriors, shared_error, verdict};
 use mulrf_core::assess::quantiles::Quantiles;
-use mulrf_core::reduce::pieces::Pieces;
 use mulrf_core::reduce::samples::Samples;
+use mulrf_core::reduce::subtrees::CutFamilies;
 use mulrf_core::search::quartets::votes::Voters;
 use mulrf_core::trees::rooted::RootedTree;
 use mulrf_core::{Control, Families, Tree};
 
 use crate::oracle;
-use crate::quartets::{PERCENT, Slow, SlowPiece, varied_families};
+use crate::quartets::{PERCENT, Slow, SlowSubtree, varied_families};
 use crate::random::{self, for_seeds};
 
 #[test]
@@ -32,9 +32,9 @@ fn posteriors_match_a_fine_sum_over_the_whole_range() {
     assert!((posteriors([1.0, 0.0, 0.0], [(1.0, 1.0)])[0] - 2.0 / 3.0).abs() < 1e-4);
 }
 
-/// The mean path from a species to where its two neighbouring subtrees part.
-fn slow_pendant(slow: &Slow, piece: &SlowPiece, species: &RootedTree, leaf: usize) -> f64 {
-    let group = |from, node| slow.group(piece, &species.tree, [from, node], false);
+/// The mean path from a species to where its two neighbouring clades split.
+fn slow_pendant(slow: &Slow, subtree: &SlowSubtree, species: &RootedTree, leaf: usize) -> f64 {
+    let group = |from, node| slow.group(subtree, &species.tree, [from, node], false);
     let (parent, sibling) = (species.parent(leaf), species.sibling(leaf));
     let [first, second] = match parent {
         0 => species.children(sibling).map(|child| group(sibling, child)),
@@ -57,10 +57,10 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
         let (species, mut families) =
             (random::rooted_species_tree(n, rng), varied_families(n, rng));
         random::add_lengths(&mut families.trees[0], rng);
-        let (pieces, slow) =
-            (Pieces::new(&families, PERCENT, None), Slow::new(&families.trees[0], None));
+        let (cut, slow) =
+            (CutFamilies::new(&families, PERCENT, None), Slow::new(&families.trees[0], None));
         let voters = Voters {
-            families: &pieces.families[..1],
+            families: &cut.families[..1],
             weights: &[1.0],
             samples: Samples::NONE,
             control: &Control::default(),
@@ -69,19 +69,20 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
         let mut paths = vec![[0.0; 3]; species.n_nodes()];
         let (mut plain, mut short) = (paths.clone(), paths.clone());
         let mut voting = vec![0.0f64; species.n_nodes()];
-        for piece in slow.pieces.iter().filter(|piece| piece.leaves.len() >= 3) {
+        for subtree in slow.subtrees.iter().filter(|subtree| subtree.leaves.len() >= 3) {
             for node in 1..species.n_nodes() {
                 if species.tree.is_leaf(node) {
-                    paths[species.branch(node)][0] += slow_pendant(&slow, piece, &species, node);
+                    paths[species.branch(node)][0] += slow_pendant(&slow, subtree, &species, node);
                 } else if species.is_internal_branch(node) {
-                    let quartets = slow.quartets(piece, &species, node, piece.marked);
+                    let quartets =
+                        slow.quartets(subtree, &species, node, subtree.rooted_at_duplication);
                     voting[node] += f64::from(u8::from(!quartets.is_empty()));
                     for (pairings, weight) in quartets {
                         for (k, quartet @ [a, b, c, d]) in pairings.into_iter().enumerate() {
                             let outer = slow.distance(a, b) + slow.distance(c, d);
                             short[node][k] += weight * slow.worth(quartet).unwrap_or(0.0)
                                 / (1.0 + outer)
-                                * (piece.leaves.len() as f64).powf(0.25);
+                                * (subtree.leaves.len() as f64).powf(0.25);
                         }
                         for (k, middle) in
                             pairings.map(|quartet| slow.middle(quartet)).iter().enumerate()
@@ -96,7 +97,7 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
         }
         let close = |a: f64, b: f64| (a - b).abs() < 1e-3 * (1.0 + b);
         for (node, expected) in paths.iter().enumerate() {
-            let mut spans = found.lengths.iter().flat_map(|tree| &tree.spans);
+            let mut spans = found.lengths.iter().flat_map(|tree| &tree.measures);
             let span =
                 spans.find(|span| span.branch as usize == node).map_or([0.0; 3], |span| span.paths);
             assert!((0..3).all(|k| close(span[k].into(), expected[k])), "{span:?} {expected:?}");
@@ -111,8 +112,8 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
 
 fn measured(species: &Tree, families: &Families) -> Measures {
     let wanted = Wanted { lengths: true, root: true, proposed_root: None };
-    let pieces = Pieces::new(families, PERCENT, None);
-    measure(species, families, &Voters::new(&pieces, Samples::NONE, &Control::default()), wanted)
+    let cut = CutFamilies::new(families, PERCENT, None);
+    measure(species, families, &Voters::new(&cut, Samples::NONE, &Control::default()), wanted)
 }
 
 #[test]

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use mulrf_core::read::Forest;
 use mulrf_core::reduce::decompose::Cut;
 use mulrf_core::reduce::evidence::{Edges, SupportScale, mean_length};
-use mulrf_core::reduce::pieces::Pieces;
 use mulrf_core::reduce::samples::Samples;
+use mulrf_core::reduce::subtrees::CutFamilies;
 use mulrf_core::search::quartets::votes::Voters;
 use mulrf_core::trees::rooted::RootedTree;
 use mulrf_core::{Control, Families, Tree};
@@ -21,12 +21,12 @@ pub struct Slow {
     doubt: Vec<Option<f64>>,
     pub length: Vec<f64>,
     pub mean_length: Option<f64>,
-    pub pieces: Vec<SlowPiece>,
+    pub subtrees: Vec<SlowSubtree>,
 }
 
-pub struct SlowPiece {
+pub struct SlowSubtree {
     pub root: usize,
-    pub marked: bool,
+    pub rooted_at_duplication: bool,
     pub leaves: Vec<usize>,
 }
 
@@ -72,17 +72,17 @@ impl Slow {
                 >= species[node].count_ones()
         };
         let children = under(0);
-        let piece = |own: usize| SlowPiece {
+        let subtree = |own: usize| SlowSubtree {
             root: if own == 0 { 0 } else { tree.parent[own] as usize },
-            marked: if own == 0 {
+            rooted_at_duplication: if own == 0 {
                 children.iter().any(|&child| is_duplicate(child))
             } else {
                 is_duplicate(own)
             },
             leaves: (0..tree.n_nodes()).filter(|&v| tree.is_leaf(v) && top(v) == own).collect(),
         };
-        let pieces = (0..tree.n_nodes()).filter(|&node| top(node) == node).map(piece).collect();
-        Self { doubt, length, mean_length: mean, pieces, tree }
+        let subtrees = (0..tree.n_nodes()).filter(|&node| top(node) == node).map(subtree).collect();
+        Self { doubt, length, mean_length: mean, subtrees, tree }
     }
 
     pub fn path(&self, a: usize, b: usize) -> BTreeSet<usize> {
@@ -116,21 +116,21 @@ impl Slow {
     /// The leaves that stand for the subtree entered at `node` from `from`, with the forks passed.
     fn nearest(
         &self,
-        piece: &SlowPiece,
+        subtree: &SlowSubtree,
         species: &Tree,
         from: usize,
         node: usize,
     ) -> Vec<(i32, usize)> {
         if species.is_leaf(node) {
             let own =
-                piece.leaves.iter().filter(|&&leaf| self.tree.label[leaf] == species.label[node]);
+                subtree.leaves.iter().filter(|&&leaf| self.tree.label[leaf] == species.label[node]);
             return own.map(|&leaf| (0, leaf)).collect();
         }
         let touches =
             |&v: &usize| species.parent[v] as usize == node || species.parent[node] as usize == v;
         let sides = (0..species.n_nodes()).filter(touches).filter(|&next| next != from);
         let mut sides: Vec<_> =
-            sides.map(|next| self.nearest(piece, species, node, next)).collect();
+            sides.map(|next| self.nearest(subtree, species, node, next)).collect();
         sides.retain(|side| !side.is_empty());
         if sides.len() < 2 {
             return sides.pop().unwrap_or_default();
@@ -140,17 +140,17 @@ impl Slow {
         both.iter().take(4).map(|&(_, &(forks, leaf))| (forks + 1, leaf)).collect()
     }
 
-    /// Those leaves with their weights, and if `marked` the piece's root too.
+    /// Those leaves with their weights, and if `rooted_at_duplication` the subtree's root too.
     pub fn group(
         &self,
-        piece: &SlowPiece,
+        subtree: &SlowSubtree,
         species: &Tree,
         [from, node]: [usize; 2],
-        marked: bool,
+        rooted_at_duplication: bool,
     ) -> Vec<(usize, f64)> {
-        let mut nearest = self.nearest(piece, species, from, node);
-        nearest.truncate(if marked { 3 } else { 4 });
-        let mark = if !marked {
+        let mut nearest = self.nearest(subtree, species, from, node);
+        nearest.truncate(if rooted_at_duplication { 3 } else { 4 });
+        let mark = if !rooted_at_duplication {
             0.0
         } else if nearest.is_empty() {
             1.0
@@ -160,23 +160,30 @@ impl Slow {
         let total: f64 = nearest.iter().map(|near| 0.7f64.powi(near.0)).sum();
         let weighed =
             nearest.iter().map(|near| (near.1, (1.0 - mark) * 0.7f64.powi(near.0) / total));
-        weighed.chain(marked.then_some((piece.root, mark))).collect()
+        weighed.chain(rooted_at_duplication.then_some((subtree.root, mark))).collect()
     }
 
     /// Each quartet around a branch, in its three pairings, and its weight.
     pub fn quartets(
         &self,
-        piece: &SlowPiece,
+        subtree: &SlowSubtree,
         species: &RootedTree,
         branch: usize,
-        marked: bool,
+        rooted_at_duplication: bool,
     ) -> Vec<([[usize; 4]; 3], f64)> {
         let ([a, b, c], d) = species.around(branch);
         let down =
-            |node: usize| self.group(piece, &species.tree, [species.parent(node), node], false);
+            |node: usize| self.group(subtree, &species.tree, [species.parent(node), node], false);
         let upper = species.parent(branch);
         let last = d.map_or_else(
-            || self.group(piece, &species.tree, [upper, species.parent(upper)], marked),
+            || {
+                self.group(
+                    subtree,
+                    &species.tree,
+                    [upper, species.parent(upper)],
+                    rooted_at_duplication,
+                )
+            },
             down,
         );
         let mut found = Vec::new();
@@ -195,12 +202,14 @@ impl Slow {
 
     pub fn votes(&self, species: &RootedTree, branch: usize) -> [f64; 3] {
         let mut votes = [0.0; 3];
-        for piece in &self.pieces {
+        for subtree in &self.subtrees {
             let mut sums = [0.0; 3];
-            for (pairings, weight) in self.quartets(piece, species, branch, piece.marked) {
+            for (pairings, weight) in
+                self.quartets(subtree, species, branch, subtree.rooted_at_duplication)
+            {
                 (0..3).for_each(|k| sums[k] += weight * self.worth(pairings[k]).unwrap_or(0.0));
             }
-            (0..3).for_each(|k| votes[k] += sums[k] * (piece.leaves.len() as f64).powf(0.25));
+            (0..3).for_each(|k| votes[k] += sums[k] * (subtree.leaves.len() as f64).powf(0.25));
         }
         votes
     }
@@ -226,9 +235,9 @@ pub fn varied_families(n: usize, rng: &mut fastrand::Rng) -> Families {
     families
 }
 
-fn fast_votes(pieces: &Pieces, species: &RootedTree) -> Vec<[f64; 3]> {
+fn fast_votes(cut: &CutFamilies, species: &RootedTree) -> Vec<[f64; 3]> {
     let control = &Control::default();
-    Voters::new(pieces, Samples::NONE, control).votes(species, |_| true)
+    Voters::new(cut, Samples::NONE, control).votes(species, |_| true)
 }
 
 #[test]
@@ -238,7 +247,7 @@ fn votes_match_walking_every_quartet() {
         let n = rng.usize(4..18);
         let (species, families) = (random::rooted_species_tree(n, rng), varied_families(n, rng));
         let min_support = (rng.u8(..4) == 0).then_some(40.0);
-        let found = fast_votes(&Pieces::new(&families, PERCENT, min_support), &species);
+        let found = fast_votes(&CutFamilies::new(&families, PERCENT, min_support), &species);
         let slow: Vec<_> = families.trees.iter().map(|tree| Slow::new(tree, min_support)).collect();
         let counted = families.weights.iter().filter(|&&weight| weight > 0.0).count();
         let mean_weight = families.weights.iter().sum::<f64>() / counted as f64;
@@ -266,7 +275,10 @@ fn units_of_length_and_support_change_no_vote() {
         let (species, mut families) =
             (random::rooted_species_tree(n, rng), varied_families(n, rng));
         let votes = |families: &Families| {
-            fast_votes(&Pieces::new(families, SupportScale::of(&families.trees), None), &species)
+            fast_votes(
+                &CutFamilies::new(families, SupportScale::of(&families.trees), None),
+                &species,
+            )
         };
         families.trees[0] = random::species_tree(n, false, rng);
         (1..families.trees[0].n_nodes()).for_each(|node| families.trees[0].set_support(node, 80.0));

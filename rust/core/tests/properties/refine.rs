@@ -2,10 +2,10 @@ use std::sync::Arc;
 
 use mulrf_core::read::Forest;
 use mulrf_core::reduce::evidence::SupportScale;
-use mulrf_core::reduce::pieces::Pieces;
 use mulrf_core::reduce::samples::Samples;
+use mulrf_core::reduce::subtrees::CutFamilies;
 use mulrf_core::search::quartets::refine::refine;
-use mulrf_core::search::quartets::rooting::rooted_by_marks;
+use mulrf_core::search::quartets::rooting::rooted_by_duplications;
 use mulrf_core::search::quartets::votes::Voters;
 use mulrf_core::search::{self, Effort, Job, Plan};
 use mulrf_core::trees::resolve::Resolved;
@@ -17,8 +17,8 @@ use crate::quartets::{PERCENT, varied_families};
 use crate::random::{self, for_seeds};
 
 fn with_voters<T>(families: &Families, work: impl FnOnce(&Voters) -> T) -> T {
-    let pieces = Pieces::new(families, SupportScale::of(&families.trees), None);
-    work(&Voters::new(&pieces, Samples::NONE, &Control::default()))
+    let cut = CutFamilies::new(families, SupportScale::of(&families.trees), None);
+    work(&Voters::new(&cut, Samples::NONE, &Control::default()))
 }
 
 fn refined(start: &Tree, families: &Families, constraint: Option<&Tree>) -> Tree {
@@ -77,7 +77,7 @@ fn an_ancient_duplication_shows_the_root() {
         let families =
             Families { n_species: n, trees: vec![family.unrooted()], weights: vec![1.0] };
         let start = RootedTree::new(truth.clone()).rerooted(rng.usize(1..truth.n_nodes()));
-        let found = with_voters(&families, |voters| rooted_by_marks(start, voters)).tree;
+        let found = with_voters(&families, |voters| rooted_by_duplications(start, voters)).tree;
         let [found, truth] =
             [found, truth].map(|tree| oracle::clusters(&tree, |_, label| 1 << label));
         assert!(found[1] == truth[1] || found[1] == truth[0] ^ truth[1]);
@@ -91,7 +91,7 @@ fn threads_and_packing_change_no_refined_tree() {
         let trees: Vec<_> = (0..30).flat_map(|_| varied_families(n, rng).trees).collect();
         let families = Families { n_species: n, weights: vec![0.1; trees.len()], trees };
         let problem = Problem::new(&families, Criterion::default());
-        let refine = Some(Arc::new(Pieces::new(&families, PERCENT, None)));
+        let refine = Some(Arc::new(CutFamilies::new(&families, PERCENT, None)));
         let plan = Plan {
             seed: 1,
             effort: Effort::Quick,

@@ -1,7 +1,8 @@
-//! Weighted quartets: each family's votes on how to pair the four subtrees around each branch.
+//! Weighted quartets: each family's votes on how to pair the four parts of each branch's
+//! quadripartition.
 //!
 //! A split counts only if every species is on its right side, so a few misplaced genes silence it.
-//! A quartet with one species from each of the four subtrees is far less brittle.
+//! A quartet with one species from each of the four parts is far less brittle.
 
 pub mod nearest;
 pub mod refine;

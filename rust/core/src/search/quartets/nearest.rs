@@ -1,20 +1,21 @@
-//! The species of a piece that are nearest to each branch of the species tree, in linear time.
+//! The species of a subtree that are nearest to each branch of the species tree, in linear time.
 
-use crate::reduce::pieces::Piece;
+use crate::reduce::subtrees::SingleCopySubtree;
 use crate::trees::rooted::RootedTree;
 
-/// How many species stand for a subtree. More gain nothing, and four fill a vector register.
+/// How many species stand for one part of a quadripartition. More gain nothing, and four fill a
+/// vector register.
 pub const WIDTH: usize = 4;
 /// A species counts this much less for each fork between it and the branch.
 const DECAY: f32 = 0.7;
-/// The weight of a marked root in the subtree that holds the root of the species tree.
-const MARK: f32 = 0.2;
+/// The weight of a duplication root in the part that holds the root of the species tree.
+const DUPLICATION_ROOT: f32 = 0.2;
 
 const FORK: u64 = 1 << 40;
 const RANK: u64 = 1 << 32;
 const VACANT: u64 = 1 << 62;
 
-/// The nearest species of one subtree, in order. From the top, each key holds the forks passed, the
+/// The nearest species of one part, in order. From the top, each key holds the forks passed, the
 /// rank before the last fork, the species, and the tip. So ties go to each side of a fork in turn.
 #[derive(Clone, Copy)]
 pub struct Nearest([u64; WIDTH]);
@@ -51,7 +52,7 @@ impl Nearest {
         group
     }
 
-    /// The group with the piece's root in place of its fourth species.
+    /// The group with the subtree's root in place of its fourth species.
     #[inline(always)]
     pub fn group_with_root(&self) -> Group {
         if self.is_empty() {
@@ -59,8 +60,8 @@ impl Nearest {
         }
         let mut group = self.weighed(WIDTH - 1);
         let total: f32 = group.weights.iter().sum();
-        group.weights = group.weights.map(|weight| weight * (1.0 - MARK) / total);
-        (group.tips[group.len], group.weights[group.len]) = (0, MARK);
+        group.weights = group.weights.map(|weight| weight * (1.0 - DUPLICATION_ROOT) / total);
+        (group.tips[group.len], group.weights[group.len]) = (0, DUPLICATION_ROOT);
         group.len += 1;
         group
     }
@@ -84,7 +85,7 @@ impl Nearest {
     }
 }
 
-/// Tips of a piece that stand for one subtree. The weights add up to 1, and are 0 from `len` on.
+/// Tips of a subtree that stand for one part. The weights add up to 1, and are 0 from `len` on.
 #[derive(Clone, Copy, Debug)]
 pub struct Group {
     pub tips: [u16; WIDTH],
@@ -93,7 +94,7 @@ pub struct Group {
 }
 
 impl Group {
-    /// The root of the piece alone.
+    /// The root of the subtree alone.
     pub const ROOT: Self = Self { tips: [0; WIDTH], weights: [1.0, 0.0, 0.0, 0.0], len: 1 };
 
     pub fn members(&self) -> impl Iterator<Item = (u16, f64)> {
@@ -116,7 +117,7 @@ pub struct Side {
     fork: Option<u32>,
 }
 
-/// A node of the species tree with species of the piece below both of its children.
+/// A node of the species tree with species of the subtree below both of its children.
 pub struct Fork {
     pub node: u32,
     pub below: [Side; 2],
@@ -130,26 +131,26 @@ impl Fork {
     }
 }
 
-/// The species tree restricted to one piece. Its buffers serve one piece after another.
+/// The species tree restricted to one subtree. Its buffers serve one subtree after another.
 #[derive(Default)]
-pub struct Surroundings {
+pub struct InducedTree {
     /// Children before parents.
     pub forks: Vec<Fork>,
     leaves: Vec<u64>,
     open: Vec<(u32, Side)>,
 }
 
-impl Surroundings {
+impl InducedTree {
     #[inline(always)]
-    pub fn load(&mut self, tree: &RootedTree, piece: &Piece) {
-        let tips = (0..).zip(&piece.tips).skip(1);
+    pub fn load(&mut self, tree: &RootedTree, subtree: &SingleCopySubtree) {
+        let tips = (0..).zip(&subtree.tips).skip(1);
         self.leaves.clear();
         self.leaves.extend(tips.map(|(at, tip)| u64::from(tree.node_of(tip.species)) << 32 | at));
         self.leaves.sort_unstable();
         self.forks.clear();
         for (rank, &leaf) in self.leaves.iter().enumerate() {
             let (node, tip) = ((leaf >> 32) as u32, leaf as u32);
-            let nearest = Nearest::one(piece.tips[tip as usize].species, tip);
+            let nearest = Nearest::one(subtree.tips[tip as usize].species, tip);
             let mut side = Side { nearest, node, fork: None };
             let next = self.leaves.get(rank + 1);
             let gap = next.map(|next| tree.ancestors.lca(node, (next >> 32) as u32));
@@ -179,7 +180,7 @@ impl Surroundings {
             .map(|i| &self.forks[i as usize])
     }
 
-    /// Each terminal branch at whose inner end the piece has species on both other sides, with the
+    /// Each terminal branch at whose inner end the subtree has species on both other sides, with the
     /// leaf's tip and the groups of those sides.
     pub fn for_each_leaf(&self, tree: &RootedTree, mut visit: impl FnMut(usize, u16, &[Group; 2])) {
         for fork in &self.forks {
@@ -201,13 +202,14 @@ impl Surroundings {
         }
     }
 
-    /// Each `wanted` branch whose four subtrees all have something of the piece, with their groups in
-    /// the order of [`RootedTree::around`]. If `marked`, the piece's root counts as lying above.
+    /// Each `wanted` branch whose four parts all have something of the subtree, with their groups
+    /// in the order of [`RootedTree::around`]. If `rooted_at_duplication`, the subtree's root
+    /// counts as lying above.
     #[inline(always)]
     pub fn for_each_branch(
         &self,
         tree: &RootedTree,
-        marked: bool,
+        rooted_at_duplication: bool,
         wanted: impl Fn(usize) -> bool,
         mut visit: impl FnMut(usize, &[Group; 4]),
     ) {
@@ -224,9 +226,13 @@ impl Surroundings {
                 let Some(lower) = lower.filter(|lower| wanted(lower.node as usize)) else {
                     continue;
                 };
-                if marked || !fork.above.is_empty() {
+                if rooted_at_duplication || !fork.above.is_empty() {
                     let ([a, b], c) = (lower.groups(), fork.below[1 - side].nearest.group());
-                    let d = if marked { fork.above.group_with_root() } else { fork.above.group() };
+                    let d = if rooted_at_duplication {
+                        fork.above.group_with_root()
+                    } else {
+                        fork.above.group()
+                    };
                     visit(lower.node as usize, &[a, b, c, d]);
                 }
             }

@@ -1,11 +1,11 @@
 //! Interchanging the branches that the votes go against, until none is left.
 
-use super::rooting::rooted_by_marks;
+use super::rooting::rooted_by_duplications;
 use super::votes::Voters;
 use super::weigh::Pairings;
 use crate::reduce::evidence::SupportScale;
-use crate::reduce::pieces::Family;
 use crate::reduce::samples::Samples;
+use crate::reduce::subtrees::Family;
 use crate::trees::binary::BinaryTree;
 use crate::trees::rooted::RootedTree;
 use crate::trees::tree::{NONE, Tree};
@@ -42,7 +42,7 @@ pub fn refine(start: BinaryTree, voters: &Voters, constraint: Option<&Tree>) -> 
         samples: Samples::NONE,
         ..*voters
     });
-    let mut tree = rooted_by_marks(RootedTree::new(start.to_tree().rerooted(1)), voters);
+    let mut tree = rooted_by_duplications(RootedTree::new(start.to_tree().rerooted(1)), voters);
     let mut votes = voters.votes(&tree, |_| true);
     for _ in 0..MOST_PASSES {
         // Only the branch that a split of the constraint needs has its quartets resolved.

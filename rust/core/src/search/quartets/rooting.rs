@@ -1,41 +1,43 @@
-//! Where the roots of the pieces put the root of the species tree.
+//! Where the roots of the subtrees put the root of the species tree.
 //!
-//! Three subtrees meet at each node. A marked piece with species in all three says, by the quartets
-//! that those make with its own root, which of them branched off first and so lies toward the root.
-//! A copy that was cut off also brings its outgroup, which shows that the duplicated species are a
-//! clade (as in STRIDE: Emms and Kelly 2017).
+//! Three parts of the tree meet at each node. A subtree rooted at a duplication with species in all
+//! three says, by the quartets that those make with its own root, which of them branched off first
+//! and so lies toward the root. A copy that was cut off also brings its outgroup, which shows that
+//! the duplicated species are a clade (as in STRIDE: Emms and Kelly 2017).
 
 use super::nearest::Group;
 use super::tally::{FamilySums, Tally, merged};
 use super::votes::Voters;
 use super::weigh;
-use crate::reduce::pieces::Piece;
+use crate::reduce::subtrees::SingleCopySubtree;
 use crate::trees::rooted::RootedTree;
 
 /// For each node, the votes that the root lies above it, below its first child, and below its second.
-/// `credit` is the weight of a piece's root.
-pub fn directions(tree: &RootedTree, voters: &Voters, credit: fn(&Piece) -> f64) -> Vec<Tally> {
+/// `credit` is the weight of a subtree's root.
+pub fn directions(
+    tree: &RootedTree,
+    voters: &Voters,
+    credit: fn(&SingleCopySubtree) -> f64,
+) -> Vec<Tally> {
     let nodes = tree.n_nodes();
     let start = || (vec![Tally::default(); nodes], FamilySums::new(nodes));
     let runs = voters.in_runs(
         nodes,
         start,
         #[inline(always)]
-        |(tallies, sums), viewer, number| {
+        |(tallies, sums), indexed, number| {
             for (_, family, weight) in voters.trees_of(number) {
-                for piece in family.pieces.iter().filter(|piece| credit(piece) > 0.0) {
-                    let weight = weight * credit(piece);
-                    let extended = piece.with_outgroup();
-                    let piece = extended.as_ref().unwrap_or(piece);
-                    viewer.load(tree, piece);
-                    for fork in
-                        viewer.surroundings.forks.iter().filter(|fork| !fork.above.is_empty())
-                    {
+                for subtree in family.subtrees.iter().filter(|subtree| credit(subtree) > 0.0) {
+                    let weight = weight * credit(subtree);
+                    let extended = subtree.with_outgroup();
+                    let subtree = extended.as_ref().unwrap_or(subtree);
+                    indexed.load(tree, subtree);
+                    for fork in indexed.induced.forks.iter().filter(|fork| !fork.above.is_empty()) {
                         let [first, second] = fork.groups();
                         // The root is paired with each of the three in turn.
                         let groups = [Group::ROOT, first, second, fork.above.group()];
                         let [first, second, above] =
-                            weigh::votes(family, piece, &viewer.partings, &groups);
+                            weigh::votes(family, subtree, &indexed.mrca_depths, &groups);
                         sums.add(fork.node as usize, [above, first, second], weight);
                     }
                 }
@@ -58,11 +60,12 @@ pub fn agreement(tree: &RootedTree, worth: &[[f64; 3]]) -> Vec<f64> {
     gain
 }
 
-/// The tree rooted where most votes of the marked pieces agree.
-pub fn rooted_by_marks(tree: RootedTree, voters: &Voters) -> RootedTree {
+/// The tree rooted where most votes of the subtrees rooted at duplications agree.
+pub fn rooted_by_duplications(tree: RootedTree, voters: &Voters) -> RootedTree {
     // Each of them is about to vote with its root, so each counts here.
-    let marks = directions(&tree, voters, |piece| f64::from(u8::from(piece.marked)));
-    let votes: Vec<_> = marks.iter().map(|tally| tally.votes).collect();
+    let by_node =
+        directions(&tree, voters, |subtree| f64::from(u8::from(subtree.rooted_at_duplication)));
+    let votes: Vec<_> = by_node.iter().map(|tally| tally.votes).collect();
     let gain = agreement(&tree, &votes);
     match (2..gain.len()).fold(1, |best, node| if gain[node] > gain[best] { node } else { best }) {
         1 => tree,

@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::nearest::Surroundings;
-use super::weigh::{self, Pairings, Partings};
+use super::nearest::InducedTree;
+use super::weigh::{self, MrcaDepths, Pairings};
 use crate::control::Control;
 use crate::cpu::tuned;
-use crate::reduce::pieces::{Family, Piece, Pieces};
 use crate::reduce::samples::Samples;
+use crate::reduce::subtrees::{CutFamilies, Family, SingleCopySubtree};
 use crate::trees::rooted::RootedTree;
 
 /// The families are taken in at most this many runs, each added up in order. The runs depend on the
@@ -24,24 +24,24 @@ pub struct Voters<'a> {
     pub control: &'a Control,
 }
 
-/// A piece, laid against the species tree.
+/// What is needed to look up the quartets of one subtree around any branch of the species tree.
 #[derive(Default)]
-pub struct Viewer {
-    pub surroundings: Surroundings,
-    pub partings: Partings,
+pub struct SubtreeIndex {
+    pub induced: InducedTree,
+    pub mrca_depths: MrcaDepths,
 }
 
-impl Viewer {
+impl SubtreeIndex {
     #[inline(always)]
-    pub fn load(&mut self, tree: &RootedTree, piece: &Piece) {
-        self.surroundings.load(tree, piece);
-        self.partings.load(piece);
+    pub fn load(&mut self, tree: &RootedTree, subtree: &SingleCopySubtree) {
+        self.induced.load(tree, subtree);
+        self.mrca_depths.load(subtree);
     }
 }
 
 impl<'a> Voters<'a> {
-    pub fn new(pieces: &'a Pieces, samples: &'a Samples, control: &'a Control) -> Self {
-        Self { families: &pieces.families, weights: &pieces.weights, samples, control }
+    pub fn new(cut: &'a CutFamilies, samples: &'a Samples, control: &'a Control) -> Self {
+        Self { families: &cut.families, weights: &cut.weights, samples, control }
     }
 
     pub fn n_families(&self) -> usize {
@@ -62,19 +62,19 @@ impl<'a> Voters<'a> {
         &self,
         n_nodes: usize,
         start: impl Fn() -> T + Sync,
-        visit: impl Fn(&mut T, &mut Viewer, usize) + Sync,
+        visit: impl Fn(&mut T, &mut SubtreeIndex, usize) + Sync,
     ) -> Vec<T> {
         // Each run has tables over all the nodes, which must not outweigh the data.
-        let pieces = self.families.iter().flat_map(|family| &family.pieces);
-        let tips: usize = pieces.take(RUNS * n_nodes).map(|piece| piece.tips.len()).sum();
+        let subtrees = self.families.iter().flat_map(|family| &family.subtrees);
+        let tips: usize = subtrees.take(RUNS * n_nodes).map(|subtree| subtree.tips.len()).sum();
         let runs = (tips / (TIPS_A_NODE * n_nodes)).clamp(2, RUNS);
         let (count, size) = (self.n_families(), self.n_families().div_ceil(runs).max(1));
-        let run = |viewer: &mut Viewer, first: usize| {
+        let run = |indexed: &mut SubtreeIndex, first: usize| {
             let mut state = start();
             for family in first..count.min(first + size) {
                 tuned(
                     #[inline(always)]
-                    || visit(&mut state, viewer, family),
+                    || visit(&mut state, indexed, family),
                 );
             }
             state
@@ -83,32 +83,33 @@ impl<'a> Voters<'a> {
             .into_par_iter()
             .step_by(size)
             .with_max_len(1)
-            .map_init(Viewer::default, run)
+            .map_init(SubtreeIndex::default, run)
             .collect()
     }
 
-    /// Gives `count` the votes of each piece of one family on each `wanted` branch, and their weight.
+    /// Gives `count` the votes of each subtree of one family on each `wanted` branch, and their
+    /// weight.
     #[inline(always)]
     pub fn cast(
         &self,
         tree: &RootedTree,
-        viewer: &mut Viewer,
+        indexed: &mut SubtreeIndex,
         number: usize,
         wanted: impl Fn(usize) -> bool,
         mut count: impl FnMut(usize, Pairings<f64>, f64),
     ) {
         for (_, family, weight) in self.trees_of(number) {
-            for piece in &family.pieces {
-                viewer.load(tree, piece);
-                viewer.surroundings.for_each_branch(
+            for subtree in &family.subtrees {
+                indexed.load(tree, subtree);
+                indexed.induced.for_each_branch(
                     tree,
-                    piece.marked,
+                    subtree.rooted_at_duplication,
                     &wanted,
                     #[inline(always)]
                     |branch, groups| {
                         count(
                             branch,
-                            weigh::votes(family, piece, &viewer.partings, groups),
+                            weigh::votes(family, subtree, &indexed.mrca_depths, groups),
                             weight,
                         );
                     },
@@ -128,8 +129,8 @@ impl<'a> Voters<'a> {
             tree.n_nodes(),
             blank,
             #[inline(always)]
-            |totals, viewer, number| {
-                self.cast(tree, viewer, number, &wanted, |branch, votes, weight| {
+            |totals, indexed, number| {
+                self.cast(tree, indexed, number, &wanted, |branch, votes, weight| {
                     add(&mut totals[branch], votes, weight)
                 });
             },

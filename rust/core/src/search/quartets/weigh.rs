@@ -1,9 +1,9 @@
-//! The quartets of one piece that take a tip from each of four groups, four at a time.
+//! The quartets of one subtree that take a tip from each of four groups, four at a time.
 
 use wide::{CmpGt, f32x4, i32x4};
 
 use super::nearest::{Group, WIDTH};
-use crate::reduce::pieces::{Depth, EVIDENCE_STEPS, Family, Piece};
+use crate::reduce::subtrees::{Depth, EVIDENCE_STEPS, Family, SingleCopySubtree};
 use crate::trees::range_min::RangeMin;
 
 /// The outer paths of a typical quartet, in mean edge lengths. A tree without lengths is taken to
@@ -17,17 +17,19 @@ const OUTER_OFFSET: f32 = 4.0;
 /// Taken off every belief, so that arbitrary edges cast no vote, however many trees repeat them.
 const NEGLIGIBLE_BELIEF: f32 = 0.01;
 
-/// For subtrees a, b, c and d: ab|cd, which is the species tree's own, ac|bd and ad|bc.
+/// For the parts a, b, c and d of a quadripartition: ab|cd, which is the species tree's own, ac|bd
+/// and ad|bc.
 pub type Pairings<T> = [T; 3];
 
-/// Finds where any two tips of a piece part. Its buffer serves one piece after another.
+/// Finds the depth of any two tips' most recent common ancestor (MRCA). Its buffer serves one
+/// subtree after another.
 #[derive(Default)]
-pub struct Partings(RangeMin<Depth>);
+pub struct MrcaDepths(RangeMin<Depth>);
 
-impl Partings {
+impl MrcaDepths {
     #[inline(always)]
-    pub fn load(&mut self, piece: &Piece) {
-        self.0.refill(piece.tips.iter().map(|tip| tip.parting));
+    pub fn load(&mut self, subtree: &SingleCopySubtree) {
+        self.0.refill(subtree.tips.iter().map(|tip| tip.mrca_depth));
     }
 
     /// The tips must differ.
@@ -57,15 +59,15 @@ pub struct Quartets {
     pub evidence: Pairings<f32x4>,
     /// For each pairing, the summed depths in length at which its two pairs part. The greatest
     /// exceeds the two others by the length of the middle path.
-    pub partings: Pairings<i32x4>,
+    pub mrca_depths: Pairings<i32x4>,
     /// Half the summed depths in length of the four tips.
     half_tips: i32x4,
 }
 
 #[inline(always)]
 pub fn for_each_quartet(
-    piece: &Piece,
-    partings: &Partings,
+    subtree: &SingleCopySubtree,
+    mrca_depths: &MrcaDepths,
     groups: &[Group; 4],
     mut visit: impl FnMut(&Quartets),
 ) {
@@ -73,21 +75,23 @@ pub fn for_each_quartet(
     let mut with_d = [[[i32x4::ZERO; 2]; WIDTH]; 3];
     for (rows, group) in with_d.iter_mut().zip(groups) {
         for (row, &tip) in rows.iter_mut().zip(&group.tips[..group.len]) {
-            *row = partings.of_group(tip, d);
+            *row = mrca_depths.of_group(tip, d);
         }
     }
     let split = |depth: Depth| [depth.evidence(), depth.length()].map(|x| i32x4::splat(x as i32));
     let mut bc = [[Depth::default(); WIDTH]; WIDTH];
     for (row, &from) in bc.iter_mut().zip(&b.tips[..b.len]) {
-        row.iter_mut().zip(&c.tips[..c.len]).for_each(|(at, &to)| *at = partings.of(from, to));
+        row.iter_mut().zip(&c.tips[..c.len]).for_each(|(at, &to)| *at = mrca_depths.of(from, to));
     }
-    let depth = |tip: u16| piece.tips[usize::from(tip)].length as i32;
+    let depth = |tip: u16| subtree.tips[usize::from(tip)].length as i32;
     let (d_depths, d_weights) = (i32x4::from(d.tips.map(depth)), f32x4::from(d.weights));
     for i in 0..a.len {
         let mut ac = [Depth::default(); WIDTH];
-        ac.iter_mut().zip(&c.tips[..c.len]).for_each(|(at, &to)| *at = partings.of(a.tips[i], to));
+        ac.iter_mut()
+            .zip(&c.tips[..c.len])
+            .for_each(|(at, &to)| *at = mrca_depths.of(a.tips[i], to));
         for j in 0..b.len {
-            let ab = split(partings.of(a.tips[i], b.tips[j]));
+            let ab = split(mrca_depths.of(a.tips[i], b.tips[j]));
             let ab_depths = d_depths + i32x4::splat(depth(a.tips[i]) + depth(b.tips[j]));
             let ab_weights = d_weights * (a.weights[i] * b.weights[j]);
             for k in 0..c.len {
@@ -103,7 +107,7 @@ pub fn for_each_quartet(
                 visit(&Quartets {
                     weight: ab_weights * c.weights[k],
                     evidence: [lead(own - second), lead(second - third), lead(third - own)],
-                    partings: sums(1),
+                    mrca_depths: sums(1),
                     half_tips: (ab_depths + i32x4::splat(depth(c.tips[k]))) >> 1,
                 });
             }
@@ -111,7 +115,8 @@ pub fn for_each_quartet(
     }
 }
 
-/// e^x for x of at least 0, its inverse to within 3e-5, in steps that give the same bits on every machine.
+/// e^x for x of at least 0, its inverse to within 3e-5, in steps that give the same bits on every
+/// machine.
 #[inline(always)]
 fn growth(x: f32x4) -> f32x4 {
     let y = x.fast_min(f32x4::splat(32.0)) * 0.125;
@@ -134,7 +139,7 @@ impl Quartets {
         if family.mean_length.is_none() {
             return f32x4::splat(TYPICAL_OUTER_LENGTH);
         }
-        let [a, b, c] = self.partings.map(|sum| (self.half_tips - sum).round_float());
+        let [a, b, c] = self.mrca_depths.map(|sum| (self.half_tips - sum).round_float());
         a.fast_min(b).fast_min(c).fast_max(f32x4::ZERO) * (2.0 * family.step as f32)
     }
 
@@ -168,29 +173,29 @@ impl Sums {
     }
 }
 
-/// A piece's votes, from the sums over its quartets. A small piece has less say, since it is more
+/// A subtree's votes, from the sums over its quartets. A small subtree has less say, since it is more
 /// often a stray copy. The sums must stay linear: their squares can favour a wrong pairing for ever.
 #[inline(always)]
-pub fn cast(piece: &Piece, sums: Sums) -> Pairings<f64> {
-    let say = ((piece.tips.len() - 1) as f64).sqrt().sqrt();
+pub fn cast(subtree: &SingleCopySubtree, sums: Sums) -> Pairings<f64> {
+    let say = ((subtree.tips.len() - 1) as f64).sqrt().sqrt();
     sums.totals().map(|sum| sum * say)
 }
 
-/// One piece's votes for the three pairings of four groups.
+/// One subtree's votes for the three pairings of four groups.
 #[inline(always)]
 pub fn votes(
     family: &Family,
-    piece: &Piece,
-    partings: &Partings,
+    subtree: &SingleCopySubtree,
+    mrca_depths: &MrcaDepths,
     groups: &[Group; 4],
 ) -> Pairings<f64> {
     let mut sums = Sums::default();
     for_each_quartet(
-        piece,
-        partings,
+        subtree,
+        mrca_depths,
         groups,
         #[inline(always)]
         |quartets| sums.add(quartets.spread(quartets.weighted(quartets.outer_length(family)))),
     );
-    cast(piece, sums)
+    cast(subtree, sums)
 }

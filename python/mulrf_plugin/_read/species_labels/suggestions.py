@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from .rules import Rule, field_rule, regex_rule
+from .label_to_species import Rule, field_rule, regex_rule
 
 SEPARATORS = "|@#_.-"
 _SAMPLE = 20_000
@@ -16,7 +16,7 @@ REVERSED = "_R_"
 _WORDS = r"^[A-Z][a-z]+(?:_[a-z]+(?=[_.|]|$))+"
 
 
-class Cut:
+class Suggestion:
     """An option, and the species that it gives the labels."""
 
     def __init__(self, flag: str, keyword: str, rule: Rule, labels: Sequence[str]) -> None:
@@ -25,7 +25,7 @@ class Cut:
         self.n_species = len(set(self.species))
 
     @classmethod
-    def by_field(cls, field: str, separator: str, labels: Sequence[str]) -> Cut:
+    def by_field(cls, field: str, separator: str, labels: Sequence[str]) -> Suggestion:
         flag = "" if separator == "_" else f" --separator '{separator}'"
         keyword = "" if separator == "_" else f", separator={separator!r}"
         return cls(
@@ -36,22 +36,22 @@ class Cut:
         )
 
     @classmethod
-    def by_regex(cls, regex: str, labels: Sequence[str]) -> Cut:
+    def by_regex(cls, regex: str, labels: Sequence[str]) -> Suggestion:
         return cls(
             f"--species-regex '{regex}'", f"species_regex=r'{regex}'", regex_rule(regex), labels
         )
 
     @classmethod
-    def before(cls, suffix: str, labels: Sequence[str]) -> Cut:
+    def before(cls, suffix: str, labels: Sequence[str]) -> Suggestion:
         """Leaves out what the pattern `suffix` matches at the end, by a field if one does the same."""
         prefix = f"(?:{REVERSED})?" if any(label.startswith(REVERSED) for label in labels) else ""
-        cut = cls.by_regex(f"^{prefix}(.+?){suffix}$", labels)
+        suggestion = cls.by_regex(f"^{prefix}(.+?){suffix}$", labels)
         fields = (
             cls.by_field(field, s, labels)
             for s in _separators(labels, every=False)
             for field in ("1", "1-2")
         )
-        return next((field for field in fields if field.species == cut.species), cut)
+        return next((field for field in fields if field.species == suggestion.species), suggestion)
 
     def __str__(self) -> str:
         label, species = next(
@@ -89,26 +89,26 @@ def _separators(labels: Sequence[str], every: bool) -> Iterator[str]:
     return (s for s in SEPARATORS if quantifier(s in label for label in labels))
 
 
-def cut_of_gene_names(labels: Sequence[str]) -> Cut | None:
+def suggestion_for_gene_names(labels: Sequence[str]) -> Suggestion | None:
     """For labels that each join a species and an identifier."""
     sample = labels[:: len(labels) // _SAMPLE + 1]
     for separator in _separators(sample, every=True):
         first, both, last = (
-            Cut.by_field(field, separator, sample) for field in ("1", "1-2", "last")
+            Suggestion.by_field(field, separator, sample) for field in ("1", "1-2", "last")
         )
         second = field_rule(2, separator)
         # Genus and species: the second field is a word, and adds few groups to the first.
         if both.leaves_identifiers() and all((second(label) or "").isalpha() for label in sample):
-            words = Cut.by_regex(_WORDS, sample)
+            words = Suggestion.by_regex(_WORDS, sample)
             if (
                 words.leaves_identifiers()
                 and both.n_species < words.n_species <= 2 * both.n_species
             ):
-                return Cut.by_regex(_WORDS, labels)
-            return Cut.by_field("1-2", separator, labels)
+                return Suggestion.by_regex(_WORDS, labels)
+            return Suggestion.by_field("1-2", separator, labels)
         if first.leaves_identifiers():
-            return Cut.by_field("1", separator, labels)
+            return Suggestion.by_field("1", separator, labels)
         if last.leaves_identifiers() and not any(map(str.isdigit, last.species)):
-            return Cut.by_field("last", separator, labels)
-    bare = Cut.before(r"\d*", labels)
+            return Suggestion.by_field("last", separator, labels)
+    bare = Suggestion.before(r"\d*", labels)
     return bare if bare.leaves_identifiers() else None

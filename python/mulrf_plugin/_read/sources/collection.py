@@ -4,15 +4,17 @@ from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any
 
-from .. import _core
-from .._errors import InputError
-from .._trees import libraries
-from .._trees.flat import FlatTree, Keep, with_field
-from .._trees.libraries import Target
-from .origins import Origin, Origins
+from ... import _core
+from ..._errors import InputError
+from ..._trees import libraries
+from ..._trees.flat import FlatTree, Keep, with_field
+from ..._trees.libraries import Target
+from ..._trees.phyloxml import with_one_field
+from .tree_locations import TreeLocation, TreeLocations
+from .xml_trees import read_xml
 
 
-class Gathered:
+class TreeCollection:
     """Trees go to `forest`, or if details are kept to `flat_trees`, as written.
 
     Faults are collected, so that all can be reported.
@@ -21,7 +23,7 @@ class Gathered:
     def __init__(self, workers: _core.Workers, tag: str, keep: Keep) -> None:
         self.forest = _core.Forest()
         self.flat_trees: list[FlatTree] = []
-        self.origins = Origins()
+        self.locations = TreeLocations()
         self.paths: list[str] = []
         self.passed_over: list[str] = []
         self.nested: set[str] = set()
@@ -61,7 +63,6 @@ class Gathered:
 
     def annotated_trees(self) -> list[FlatTree]:
         """`flat_trees` with phyloXML taxonomy as NHX, so that trees built from them keep their species."""
-        from .._trees.phyloxml import with_one_field
 
         species = iter(with_one_field([tag for flat in self.flat_trees for tag in flat.tags or ()]))
         trees = []
@@ -86,10 +87,12 @@ class Gathered:
         self._n_objects += 1
         flatten = partial(libraries.flatten, library, tree, self._tag, self._keep)
         starts_file = its_list is not self._list_of_last_object
-        self._add_tree(flatten, Origin("<objects>", self._n_objects), starts_file)
+        self._add_tree(flatten, TreeLocation("<objects>", self._n_objects), starts_file)
         self._list_of_last_object = its_list
 
-    def _add_tree(self, flatten: Callable[[], FlatTree], origin: Origin, starts_file: bool) -> None:
+    def _add_tree(
+        self, flatten: Callable[[], FlatTree], location: TreeLocation, starts_file: bool
+    ) -> None:
         try:
             flat = flatten()
             # With details the forest only checks the tree, so it need not be kept.
@@ -97,30 +100,30 @@ class Gathered:
             forest.add_tree(flat._replace(name=str(flat.name)) if flat.name else flat)
         except (ValueError, TypeError) as error:
             remedy = "" if ";" in str(error) else "; correct the tree or leave it out"
-            self.errors.append(f"{origin}: {error}{remedy}")
+            self.errors.append(f"{location}: {error}{remedy}")
             return
-        self.origins.add(origin.source, range(origin.number, origin.number + 1), starts_file)
+        self.locations.add(
+            location.source, range(location.number, location.number + 1), starts_file
+        )
         if flat.unread:
-            self.unread.append(f"{origin}: {flat.unread}")
+            self.unread.append(f"{location}: {flat.unread}")
         if self._details:
             self.flat_trees.append(flat)
 
     def add_parsed(self, name: str, parsed: _core.Parsed) -> bool:
         """Whether the file was one of trees."""
         if parsed.format == "xml":
-            from .xml_trees import read_xml
-
             try:
                 trees = read_xml(parsed.text, self._tag, self._keep)
             except ValueError as error:
                 self.errors.append(f"{name}: {error}")
                 return True
             for number, flatten in enumerate(trees, 1):
-                self._add_tree(flatten, Origin(name, number), starts_file=number == 1)
+                self._add_tree(flatten, TreeLocation(name, number), starts_file=number == 1)
             return bool(trees)
         if parsed.tolerated:
             self.unread.append(f"{name}, {parsed.tolerated}")
-        self.origins.add(name, range(1, parsed.n_trees + 1), starts_file=True)
+        self.locations.add(name, range(1, parsed.n_trees + 1), starts_file=True)
         if self._details:
             self.flat_trees += _detailed_trees(parsed)
         else:

@@ -7,8 +7,9 @@ import re
 import sys
 from contextlib import suppress
 
-from .. import _core
-from .._errors import InputError, warn
+from ... import _core
+from ..._errors import InputError, warn
+from .archives import decompressed
 from .streams import read_stream
 
 PACKED = (".gz", ".bz2", ".xz")
@@ -89,8 +90,6 @@ def warn_of_guessed_encoding(name: str) -> None:
 def read_text(path: str) -> str:
     content = read_bytes(path)
     if content[4:10] == b"1AY&SY" or content.startswith(b"\xfd7zXZ"):
-        from .archives import decompressed
-
         content = decompressed(content, display_name(path), "compressed", _core.MAX_BYTES)
     elif content.startswith(b"PK\3\4"):
         raise InputError(

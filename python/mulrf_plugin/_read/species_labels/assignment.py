@@ -8,12 +8,15 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import compress
 from typing import Any, TypeVar
 
-from .._errors import InputError, counted, some_of, warn
-from .._options import Options
-from .._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
-from . import rules
+from ..._errors import InputError, counted, some_of, warn
+from ..._options import Options
+from ..._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
+from ..._trees.phyloxml import with_one_field
+from ..sources.collection import TreeCollection
+from . import label_to_species
 from .diagnosis import Diagnosis, hardly_recur
-from .gathered import Gathered
+from .exclusion import excluded_keys
+from .maps import Maps
 
 Name = TypeVar("Name", bound=str | None)
 
@@ -21,11 +24,13 @@ Name = TypeVar("Name", bound=str | None)
 class Assignment:
     """`species[k]` is the species of the forest's label k; `method` says how it was found."""
 
-    def __init__(self, gathered: Gathered, options: Options, known: Collection[str]) -> None:
+    def __init__(
+        self, collection: TreeCollection, options: Options, known: Collection[str]
+    ) -> None:
         """`known` are the keys of a species tree's names, which need no further vouching."""
-        self._gathered, self._known, exclude = gathered, known, options.exclude
+        self._gathered, self._known, exclude = collection, known, options.exclude
         self._exclude = list(exclude) if isinstance(exclude, Iterator) else exclude
-        self._from_cogent3 = "cogent3" in gathered.libraries
+        self._from_cogent3 = "cogent3" in collection.libraries
         self.excluded: set[str] = set()
         """The keys of the species that were dropped."""
         self._read_labels()
@@ -35,8 +40,6 @@ class Assignment:
         labels = self._gathered.labels
         self.labels, self._tags = labels.names, labels.tags
         if any(self._tags):
-            from .._trees.phyloxml import with_one_field
-
             self._tags = with_one_field(self._tags)
         self._census = self._gathered.census
         self.n_leaves = sum(self._census.leaves)
@@ -45,7 +48,6 @@ class Assignment:
         """Drops their leaves from the trees too. A leaf that has no species goes by its label."""
         if self._exclude is None:
             return found
-        from .exclusion import excluded_keys
 
         names = [str(name or label) for name, label in zip(found, self.labels, strict=True)]
         self.excluded = excluded_keys(self._exclude, names, self._known)
@@ -57,7 +59,7 @@ class Assignment:
         return list(compress(found, stays))
 
     def first_use(self, label: int) -> str:
-        return str(self._gathered.origins[self._census.first_tree[label]])
+        return str(self._gathered.locations[self._census.first_tree[label]])
 
     def _assign(self, options: Options, known: Collection[str]) -> tuple[list[str], str]:
         species: Any = options.species
@@ -85,17 +87,17 @@ class Assignment:
         if not chosen:
             return self._from_labels(known), "the leaf labels"
         if options.species_field is not None:
-            rule = rules.field_rule(options.species_field, options.separator)
+            rule = label_to_species.field_rule(options.species_field, options.separator)
             method = f"field {options.species_field} of the labels, split at {options.separator!r}"
         elif options.species_regex is not None or isinstance(species, re.Pattern):
             regex = species if options.species_regex is None else options.species_regex
-            rule = rules.regex_rule(regex)
+            rule = label_to_species.regex_rule(regex)
             method = f"the pattern {getattr(regex, 'pattern', regex)!r}"
         elif is_map:
             sources = list(species) if isinstance(species, list | tuple) else [species]
             return self._from_maps(sources, options.partial_map)
         elif callable(species):
-            rule, method = rules.callable_rule(species), "the species function"
+            rule, method = label_to_species.callable_rule(species), "the species function"
         else:
             raise InputError(
                 f"species cannot be a {type(species).__name__}; give a mapping, a function, "
@@ -107,7 +109,7 @@ class Assignment:
         """A stray leaf without a tag does not count if it is excluded."""
         if self._exclude is None or not any(self._tags):
             return all(self._tags)
-        strays = set(map(name_key, rules.given_names(self._exclude, ())))
+        strays = set(map(name_key, label_to_species.given_names(self._exclude, ())))
         return all(
             tag or name_key(label) in strays
             for label, tag in zip(self.labels, self._tags, strict=True)
@@ -123,23 +125,22 @@ class Assignment:
         return labels
 
     def _diagnosis(self, names: list[str]) -> Diagnosis:
-        return Diagnosis(names, self._census, self._gathered.origins)
+        return Diagnosis(names, self._census, self._gathered.locations)
 
-    def _by_rule(self, rule: rules.Rule, method: str) -> list[str]:
+    def _by_rule(self, rule: label_to_species.Rule, method: str) -> list[str]:
         found = list(map(rule, self.labels))
         for index, label in enumerate(self.labels if self._from_cogent3 else ()):
             if not found[index] and (copy := re.fullmatch(COGENT3_COPY, label)):
                 found[index] = rule(copy[1])
         found = self._without_excluded(self._without_cogent3_suffixes(found))
         species = self._complete(found, method, lambda _: "change it, or use --map")
-        if hardly_recur(len(set(species)), self.n_leaves, len(self._gathered.origins)):
+        if hardly_recur(len(set(species)), self.n_leaves, len(self._gathered.locations)):
             warn(f"by {method}, nearly every leaf is a species of its own ({some_of(species, 3)})")
         elif species != self.labels:
             self._diagnosis(species).report_near_names()
         return species
 
     def _from_maps(self, sources: list[Any], partial: bool) -> tuple[list[str], str]:
-        from .maps import Maps
 
         keys = [name_key(label) for label in self.labels]
         maps = Maps(sources, set(keys))

@@ -6,17 +6,17 @@ import os
 import re
 from collections.abc import Iterable
 
-from .. import _core
-from .._core import Shape
-from .._errors import InputError, some_of, warn
-from .._trees import libraries
-from .._trees.names import name_key, unquoted
-from .._trees.shape import count_below, internal_edges, leaves_of, subtree_ends
-from . import files
-from .dataset import Dataset
-from .rules import as_name
+from ... import _core
+from ..._core import Shape
+from ..._errors import InputError, some_of, warn
+from ..._trees import libraries
+from ..._trees.names import name_key, unquoted
+from ..._trees.shape import count_below, internal_edges, leaves_of, subtree_ends
+from ..sources import files
+from ..sources.streams import encoded
+from ..species_labels.label_to_species import as_name
+from ..species_labels.species_set import SpeciesSet
 from .single_trees import SingleTree, species_numbers
-from .streams import encoded
 
 _STARTS_AS_TREE = re.compile(r"\s*(\[[^\]]*\]\s*)*(\(|<|#nexus)", re.IGNORECASE)
 _TOKEN = re.compile(r"\[[^\]]*\]|'(?:[^']|'')*'|[;\r\n]|[^\s,;\[][^,;\[\t\r\n]*")
@@ -36,11 +36,9 @@ def _clade_statements(text: str) -> list[list[str]]:
     return [clade for clade in clades if clade]
 
 
-def _tree_of_clades(clades: list[list[str]], dataset: Dataset, where: str) -> Shape:
-    index = dataset.index
-    clades = [
-        [name for name in clade if name_key(name) not in dataset.excluded] for clade in clades
-    ]
+def _tree_of_clades(clades: list[list[str]], known: SpeciesSet, where: str) -> Shape:
+    index = known.numbers
+    clades = [[name for name in clade if name_key(name) not in known.excluded] for clade in clades]
     species_numbers([name for clade in clades for name in clade], index, where)
     everyone = frozenset(index.values())
     sides: dict[frozenset[int], list[str]] = {}
@@ -78,7 +76,7 @@ def _tree_of_clades(clades: list[list[str]], dataset: Dataset, where: str) -> Sh
     return Shape(parents, labels)
 
 
-def read_constraints(source: object, dataset: Dataset) -> Shape:
+def read_constraints(source: object, known: SpeciesSet, workers: _core.Workers) -> Shape:
     where = "the constraint"
     if isinstance(source, str | os.PathLike):
         text = path = os.fsdecode(source)
@@ -87,7 +85,7 @@ def read_constraints(source: object, dataset: Dataset) -> Shape:
         if not _STARTS_AS_TREE.match(text):
             if not (clades := _clade_statements(text)):
                 raise InputError(f"{where} is empty; write one clade a line, like: goose, duck;")
-            return _tree_of_clades(clades, dataset, where)
+            return _tree_of_clades(clades, known, where)
         source = encoded(text)
     elif not libraries.library_of(source):
         listed = list(source) if isinstance(source, Iterable) else [None]
@@ -96,10 +94,10 @@ def read_constraints(source: object, dataset: Dataset) -> Shape:
                 "constraints must be a path, text, a tree, or clades like [['goose', 'duck']]"
             )
         named = [[as_name(name) or "" for name in clade or ()] for clade in listed]
-        return _tree_of_clades(named, dataset, where)
-    tree = SingleTree(source, where, dataset.workers).single_copy().drop(dataset.excluded)
-    species_numbers(tree.names, dataset.index, where)
-    shape = tree.shape(dataset.index)
+        return _tree_of_clades(named, known, where)
+    tree = SingleTree(source, where, workers).single_copy().drop(known.excluded)
+    species_numbers(tree.names, known.numbers, where)
+    shape = tree.shape(known.numbers)
     if not internal_edges(shape):
         warn(
             f"{where}: this tree has no internal branch, so it constrains nothing; to make "

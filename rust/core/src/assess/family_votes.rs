@@ -1,6 +1,6 @@
 //! Which families vote which way at a branch.
 
-use super::measure::Guide;
+use super::measure::BinarySpeciesTree;
 use crate::search::quartets::tally::FamilySums;
 use crate::search::quartets::votes::Voters;
 use crate::search::quartets::weigh::Pairings;
@@ -8,65 +8,69 @@ use crate::trees::tree::Tree;
 
 /// A family's votes at one branch, in the order of [`super::measure::Quartets`].
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pull {
+pub struct FamilyVote {
     pub family: usize,
     pub votes: Pairings<f64>,
 }
 
-impl Pull {
+impl FamilyVote {
     /// By how much its vote for `pairing` exceeds both others.
     fn lead(&self, pairing: usize) -> f64 {
         self.votes[pairing] - self.votes[(pairing + 1) % 3].max(self.votes[(pairing + 2) % 3])
     }
 }
 
-/// Gives `note` each family's pull at each `wanted` branch of the guide. Returns the runs' states.
+/// Gives `note` each family's vote at each `wanted` branch of the guide. Returns the runs' states.
 fn gather<T: Send>(
-    guide: &Guide,
+    guide: &BinarySpeciesTree,
     voters: &Voters,
     wanted: impl Fn(usize) -> bool + Sync,
     start: impl Fn() -> T + Sync,
-    note: impl Fn(&mut T, usize, Pull) + Sync,
+    note: impl Fn(&mut T, usize, FamilyVote) + Sync,
 ) -> Vec<T> {
     let (tree, names) = (&guide.tree, guide.names());
     let start = || (start(), FamilySums::new(tree.n_nodes()));
-    let runs = voters.in_runs(tree.n_nodes(), start, |(state, sums), viewer, family| {
-        voters.cast(tree, viewer, family, &wanted, |branch, votes, weight| {
+    let runs = voters.in_runs(tree.n_nodes(), start, |(state, sums), indexed, family| {
+        voters.cast(tree, indexed, family, &wanted, |branch, votes, weight| {
             sums.add(branch, votes, weight)
         });
         for (branch, [own, second, third]) in sums.take() {
             let votes = if names(branch).1 { [own, third, second] } else { [own, second, third] };
-            note(state, branch, Pull { family, votes });
+            note(state, branch, FamilyVote { family, votes });
         }
     });
     runs.into_iter().map(|run| run.0).collect()
 }
 
 /// The families that vote on the branch above `node`, in order. `species_tree` is unrooted.
-pub fn at_branch(species_tree: &Tree, voters: &Voters, node: usize) -> Vec<Pull> {
-    let guide = Guide::new(species_tree, voters);
+pub fn at_branch(species_tree: &Tree, voters: &Voters, node: usize) -> Vec<FamilyVote> {
+    let guide = BinarySpeciesTree::new(species_tree, voters);
     let wanted = |branch| branch == guide.branches[node].0;
-    gather(&guide, voters, wanted, Vec::new, |pulls, _, pull| pulls.push(pull)).concat()
+    gather(&guide, voters, wanted, Vec::new, |cast, _, vote| cast.push(vote)).concat()
 }
 
 /// For each node and pairing, the families that lead most for it, at most `count` of them.
-pub fn strongest(species_tree: &Tree, voters: &Voters, count: usize) -> Vec<Pairings<Vec<Pull>>> {
-    let guide = Guide::new(species_tree, voters);
-    let blank = || vec![Pairings::<Vec<Pull>>::default(); guide.tree.n_nodes()];
-    let note = |best: &mut Vec<Pairings<Vec<Pull>>>, branch: usize, pull: Pull| {
-        if let Some(pairing) = (0..3).find(|&pairing| pull.lead(pairing) > 0.0) {
+pub fn strongest(
+    species_tree: &Tree,
+    voters: &Voters,
+    count: usize,
+) -> Vec<Pairings<Vec<FamilyVote>>> {
+    let guide = BinarySpeciesTree::new(species_tree, voters);
+    let blank = || vec![Pairings::<Vec<FamilyVote>>::default(); guide.tree.n_nodes()];
+    let note = |best: &mut Vec<Pairings<Vec<FamilyVote>>>, branch: usize, vote: FamilyVote| {
+        if let Some(pairing) = (0..3).find(|&pairing| vote.lead(pairing) > 0.0) {
             let list = &mut best[branch][pairing];
-            let at = list.partition_point(|other| other.lead(pairing) >= pull.lead(pairing));
+            let at = list.partition_point(|other| other.lead(pairing) >= vote.lead(pairing));
             if at < count {
                 list.truncate(count - 1);
-                list.insert(at, pull);
+                list.insert(at, vote);
             }
         }
     };
     let mut best = blank();
     for run in gather(&guide, voters, |_| true, blank, note) {
         for (branch, lists) in run.iter().enumerate() {
-            lists.iter().flatten().for_each(|&pull| note(&mut best, branch, pull));
+            lists.iter().flatten().for_each(|&vote| note(&mut best, branch, vote));
         }
     }
     guide.branches.iter().map(|&(branch, _)| best[branch].clone()).collect()

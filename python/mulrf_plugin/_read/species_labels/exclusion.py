@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from .._errors import InputError, some_of
-from .._trees.names import name_key, near_matches
-from .rules import given_names
+from ..._errors import InputError, some_of
+from ..._trees.names import name_key, near_matches
+from .label_to_species import given_names
 
 
 def excluded_keys(exclude: object, present: Iterable[str], in_tree: Collection[str]) -> set[str]:

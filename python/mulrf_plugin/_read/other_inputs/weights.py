@@ -8,10 +8,10 @@ from collections.abc import Iterable, Mapping, Set
 from itertools import pairwise
 from math import fsum
 
-from .. import _core
-from .._errors import InputError, counted, warn
-from .._validate import real_number
-from . import files
+from ... import _core
+from ..._errors import InputError, counted, warn
+from ..._validate import real_number
+from ..sources import files
 
 # Far above any use, and low enough that no total overflows.
 _HEAVIEST = 1e100

@@ -7,9 +7,9 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from .._errors import some_of, warn
+from ..._errors import some_of, warn
 from .files import PACKED, unpacked_name
-from .origins import Origins
+from .tree_locations import TreeLocations
 
 # What MrBayes and RAxML-NG add to a gene's name; other programs add one ending.
 _ENDINGS = r"(\.run\d+)?\.t$|\.con\.tre$|\.raxml\.\w+$|\.[^.]*$"
@@ -60,13 +60,13 @@ def _pattern_for_one(names: list[str], uses: Counter[str]) -> str:
 
 
 def warn_of_repeats(
-    origins: Origins,
+    locations: TreeLocations,
     tree_names: Sequence[str | None],
     nested: Collection[str],
     family_per_file: bool,
 ) -> None:
     """`nested` are the sources that were found in subfolders."""
-    sources = list(dict.fromkeys(origins.sources[start] for start in origins.file_starts))
+    sources = list(dict.fromkeys(locations.sources[start] for start in locations.file_starts))
     inner = [source for source in sources if source in nested]
     if files := len(sources) > 1 and (_same_gene(sources) or _same_subfolder(inner)):
         folder, names = os.path.dirname(files[0]), list(map(os.path.basename, files))
@@ -78,13 +78,13 @@ def warn_of_repeats(
             f"one kind, {unpack}name the files, as in '{os.path.join(place, pattern)}'"
         )
     samples = [
-        origins.sources[start]
-        for start, end in zip(origins.file_starts, origins.file_ends(), strict=True)
+        locations.sources[start]
+        for start, end in zip(locations.file_starts, locations.file_ends(), strict=True)
         if end - start > 1
         and (
             (tree_names[start] or "").startswith(_SAMPLE_TREE_NAMES)
-            or unpacked_name(origins.sources[start]).endswith(_SAMPLE_ENDINGS)
-            or unpacked_name(origins.sources[start]).startswith("RAxML_bootstrap.")
+            or unpacked_name(locations.sources[start]).endswith(_SAMPLE_ENDINGS)
+            or unpacked_name(locations.sources[start]).startswith("RAxML_bootstrap.")
         )
     ]
     if samples and not family_per_file:

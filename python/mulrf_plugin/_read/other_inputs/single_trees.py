@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Set
 
-from .. import _core
-from .._core import Shape
-from .._errors import InputError, some_of
-from .._trees.flat import FlatTree
-from .._trees.names import name_key, near_matches
-from .._trees.shape import subtree_ends
-from .sources import read_source
+from ... import _core
+from ..._core import Shape
+from ..._errors import InputError, some_of
+from ..._trees.flat import FlatTree
+from ..._trees.names import name_key, near_matches
+from ..._trees.shape import subtree_ends
+from ..sources.walk import read_source
 
 
 def species_numbers(names: list[str], index: Mapping[str, int], where: str) -> list[int]:
@@ -25,17 +25,17 @@ def species_numbers(names: list[str], index: Mapping[str, int], where: str) -> l
 
 class SingleTree:
     def __init__(self, source: object, role: str, workers: _core.Workers) -> None:
-        gathered = read_source(source, workers, keep="details")
+        collection = read_source(source, workers, keep="details")
         try:
-            gathered.raise_errors()
+            collection.raise_errors()
         except InputError as error:
             raise InputError(f"{role}: {error}") from None
-        self.where = f"{role} ({gathered.origins[0].source})"
-        if len(gathered.flat_trees) > 1:
-            raise InputError(f"{self.where} holds {len(gathered.flat_trees):,} trees; give one")
-        self._take(gathered.flat_trees[0])
-        self.target, self.paths = gathered.target, gathered.paths
-        self.is_object = bool(gathered.libraries)
+        self.where = f"{role} ({collection.locations[0].source})"
+        if len(collection.flat_trees) > 1:
+            raise InputError(f"{self.where} holds {len(collection.flat_trees):,} trees; give one")
+        self._take(collection.flat_trees[0])
+        self.target, self.paths = collection.target, collection.paths
+        self.is_object = bool(collection.libraries)
 
     def _take(self, flat: FlatTree) -> None:
         self._flat = flat

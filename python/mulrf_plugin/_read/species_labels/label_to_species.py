@@ -6,8 +6,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
 
-from .._errors import InputError
-from .._trees.names import name_key
+from ..._errors import InputError
+from ..._trees.names import name_key
 
 Rule = Callable[[str], str | None]
 

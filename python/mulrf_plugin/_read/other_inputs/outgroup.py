@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from .._core import Shape
-from .._errors import InputError, some_of
-from .._options import Options
-from .._trees.names import name_key
-from .._trees.shape import count_below, leaves_of, subtree_ends
-from .dataset import Dataset
-from .rules import given_names
+from ..._core import Shape
+from ..._errors import InputError, some_of
+from ..._options import Options
+from ..._trees.names import name_key
+from ..._trees.shape import count_below, leaves_of, subtree_ends
+from ..species_labels.label_to_species import given_names
+from ..species_labels.species_set import SpeciesSet
 from .single_trees import species_numbers
 
 
-def outgroup_species(options: Options, dataset: Dataset) -> set[int] | None:
+def outgroup_species(options: Options, known: SpeciesSet) -> set[int] | None:
     if options.outgroup is None:
         return None
-    names = given_names(options.outgroup, dataset.index)
-    if both := [name for name in names if name_key(name) in dataset.excluded]:
+    names = given_names(options.outgroup, known.numbers)
+    if both := [name for name in names if name_key(name) in known.excluded]:
         raise InputError(
             f"the outgroup has excluded species: {some_of(both)}; keep them, or choose another"
         )
-    species = set(species_numbers(names, dataset.index, "the outgroup"))
-    if not 0 < len(species) < len(dataset.names):
+    species = set(species_numbers(names, known.numbers, "the outgroup"))
+    if not 0 < len(species) < len(known.names):
         raise InputError("the outgroup must have at least one species, and leave at least one out")
     return species
 

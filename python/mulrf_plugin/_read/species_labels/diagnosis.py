@@ -12,12 +12,14 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from .._errors import InputError, counted, some_of, warn
-from .._trees.names import name_key
-from .origins import Origins
+from ..._errors import InputError, counted, some_of, warn
+from ..._trees.names import name_key
+from ..sources.tree_locations import TreeLocations
+from .near_names import near_names
+from .suggestions import REVERSED, Suggestion, suggestion_for_gene_names
 
 if TYPE_CHECKING:
-    from .._core import Census
+    from ..._core import Census
 
 _DIGITS = "0123456789"
 _COPY_WORDS = (
@@ -78,12 +80,16 @@ def _merged(census: Census, keys: list[str]) -> Census:
 
 
 class Diagnosis:
-    def __init__(self, names: Sequence[str], census: Census, origins: Origins) -> None:
+    def __init__(self, names: Sequence[str], census: Census, locations: TreeLocations) -> None:
         """`names` has the supposed species of each label of the census, so some may be the same."""
         keys = list(map(name_key, names))
         self._labels = list(dict.fromkeys(keys))
         self._census = census if len(self._labels) == len(keys) else _merged(census, keys)
-        self._origins, self._n_trees, self._source = origins, len(origins), origins[0].source
+        self._locations, self._n_trees, self._source = (
+            locations,
+            len(locations),
+            locations[0].source,
+        )
 
     def report_near_names(self) -> None:
         """For species that a rule or a map gave."""
@@ -115,7 +121,7 @@ class Diagnosis:
         no label with the others, if there are three or more of those.
         """
         census = self._census
-        starts: Sequence[int] = self._origins.file_starts
+        starts: Sequence[int] = self._locations.file_starts
         if len(starts) < 3:
             spans = sorted(zip(census.first_tree, census.last_tree, strict=True))
             reach = accumulate((last for _, last in spans), max, initial=-1)
@@ -132,19 +138,18 @@ class Diagnosis:
 
     def _gene_names(self, private: list[int], n_families: int) -> Iterator[tuple[str, bool]]:
         """Hardly any label recurs."""
-        from .stems import cut_of_gene_names
 
         n_labels, n_leaves = len(self._labels), sum(self._census.leaves)
         # A few species' names can hold most of the leaves, beside many labels that are genes.
         if sum(self._census.leaves[label] for label in private) < 0.8 * n_leaves:
             return
-        cut = cut_of_gene_names(self._labels)
+        suggestion = suggestion_for_gene_names(self._labels)
         plain = len(private) >= 0.9 * n_labels and hardly_recur(n_labels, n_labels, n_families)
-        if plain or (cut and (n_families >= 3 or cut.is_regular())):
+        if plain or (suggestion and (n_families >= 3 or suggestion.is_regular())):
             within = (
                 "; they recur only within one family's trees" if n_families < self._n_trees else ""
             )
-            options = f"{cut}, or with " if cut else ""
+            options = f"{suggestion}, or with " if suggestion else ""
             message = (
                 f"the labels look like gene names, not species ({n_labels:,} different labels on "
                 f"{n_leaves:,} leaves{within}: {some_of(self._labels, 3)}). Say which species each "
@@ -178,7 +183,6 @@ class Diagnosis:
     def _describe_copies(
         self, separator: str, suffixes: dict[str, list[str]], conventional: bool
     ) -> tuple[str, bool]:
-        from .stems import Cut
 
         every = {suffix for own in suffixes.values() for suffix in own}
         marks = {
@@ -189,7 +193,7 @@ class Diagnosis:
         forms = sorted({re.sub(r"\d+", r"\\d+", re.escape(mark)) for mark in marks if mark})
         repeats = separator and any(suffix.count(separator) > 1 for suffix in every)
         one = re.escape(separator) + (forms[0] if len(forms) == 1 else f"(?:{'|'.join(forms)})")
-        cut = Cut.before(f"(?:{one}){'*' if repeats else '?'}", self._labels)
+        suggestion = Suggestion.before(f"(?:{one}){'*' if repeats else '?'}", self._labels)
         stem = max(suffixes, key=lambda stem: len(suffixes[stem]))
         example = some_of([stem + suffix for suffix in sorted(suffixes[stem])], 3)
         # Simulators number every leaf, and a sample would be in most trees.
@@ -198,18 +202,17 @@ class Diagnosis:
         if conventional or (numbered and (repeats or scarce)):
             return (
                 f"the labels look like gene names, not species: {example} are copies in one species, yet "
-                f"{len(self._labels):,} labels would each count as one. Use {cut}"
+                f"{len(self._labels):,} labels would each count as one. Use {suggestion}"
             ), True
         return (
             f"labels like {example} count as different species, {len(self._labels):,} in all; if they are "
-            f"copies of a gene, and not strains or samples to keep apart, use {cut}"
+            f"copies of a gene, and not strains or samples to keep apart, use {suggestion}"
         ), False
 
     def _some_gene_names(self, private: list[int]) -> Iterator[tuple[str, bool]]:
         """Beside names that recur, a stem has many numbered labels, none of which recurs."""
         if not 3 <= len(private) < len(self._labels):
             return
-        from .stems import Cut
 
         identifier = r"(?:[|@#_.-][A-Za-z]*\d.*|(?:_[A-Z]{2})?_?\d{3}.*)?"
         stem_of, is_private = re.compile(f"(.+?){identifier}$", re.DOTALL).match, set(private)
@@ -230,7 +233,7 @@ class Diagnosis:
             message = (
                 f"{counted(len(genes), 'label')} look like gene names among names of species, for "
                 f"each is in one family only: {some_of(names, 3)}. Use "
-                f"{Cut.before(identifier, self._labels)}, or give their species with --map FILE "
+                f"{Suggestion.before(identifier, self._labels)}, or give their species with --map FILE "
                 "--partial-map"
             )
             yield message, len(genes) >= max(20, len(self._labels) / 2)
@@ -239,8 +242,6 @@ class Diagnosis:
         """A rare name is nearly a common one."""
         if self._n_trees < 3 or min(self._census.trees) > max(1, self._n_trees // 10):
             return
-        from .near_names import near_names
-        from .stems import REVERSED, Cut
 
         trees_with = dict(zip(self._labels, self._census.trees, strict=True))
         if not (near := near_names(trees_with, self._n_trees)):
@@ -252,7 +253,7 @@ class Diagnosis:
         (rare, common), left = next(iter(near.items())), len(trees_with) - len(near)
         remedy = f"correct the names, which gives {left:,} species"
         if are_labels and all(name.startswith(REVERSED) for name in near):
-            remedy = f"use {Cut.before('', self._labels)}"
+            remedy = f"use {Suggestion.before('', self._labels)}"
         elif are_labels:
             remedy = f"--map FILE --partial-map, with lines like '{rare} {common}', gives {left:,} species"
         more = f" (and {len(pairs) - 3:,} more)" if len(pairs) > 3 else ""

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .. import _core
-from .._errors import InputError
+from ... import _core
+from ..._errors import InputError
 from .streams import read_stream
 
 MOST_MEMBERS = 1_000_000

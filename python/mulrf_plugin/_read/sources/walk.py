@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from .. import _core
-from .._errors import InputError, counted, some_of, warn
-from .._trees import libraries
-from .._trees.flat import Keep
-from . import files
-from .gathered import Gathered
+from ... import _core
+from ..._errors import InputError, counted, some_of, warn
+from ..._trees import libraries
+from ..._trees.flat import Keep
+from . import archives, files
+from .collection import TreeCollection
 from .streams import encoded, read_stream
 
 _TREE_TEXT = r"^\s*[(\[<#]|[;\n]"
@@ -39,9 +39,9 @@ class _Content(NamedTuple):
 
 def read_source(
     source: object, workers: _core.Workers, tag: str = "S", keep: Keep = "supports"
-) -> Gathered:
+) -> TreeCollection:
     """Everything in `source`, in order."""
-    found = Gathered(workers, tag, keep)
+    found = TreeCollection(workers, tag, keep)
     reader = _Reader(found)
     reader.read(source)
     if reader.not_utf8:
@@ -51,7 +51,7 @@ def read_source(
         warn(found.unread[0] + (f" (and likewise in {others:,} more)" if others else ""))
     if repeated := [path for path, count in Counter(found.paths).items() if count > 1]:
         warn(f"given more than once, and counted each time: {some_of(repeated)}")
-    if not found.origins and not found.errors:
+    if not found.locations and not found.errors:
         found.errors.append(f"no trees were given; {_FORMATS}")
     return found
 
@@ -59,7 +59,7 @@ def read_source(
 class _Reader:
     """Walks the sources, and queues their contents so that many small files are parsed side by side."""
 
-    def __init__(self, found: Gathered) -> None:
+    def __init__(self, found: TreeCollection) -> None:
         self._found = found
         self._queue: list[_Content] = []
         self._queued_bytes = self._parsed_bytes = 0
@@ -125,14 +125,14 @@ class _Reader:
         """Reports what a folder or archive lacked. The list that it yields may take a better remedy."""
         self._flush()
         n_trees, n_errors, n_passed = (
-            len(self._found.origins),
+            len(self._found.locations),
             len(self._found.errors),
             len(self._found.passed_over),
         )
         remedies = [_FORMATS]
         yield remedies
         self._flush()
-        if (n_trees, n_errors) == (len(self._found.origins), len(self._found.errors)):
+        if (n_trees, n_errors) == (len(self._found.locations), len(self._found.errors)):
             self._found.errors.append(
                 f"{name}: no file in this {kind} holds a tree; {remedies[-1]}"
             )
@@ -168,23 +168,22 @@ class _Reader:
 
     def _add_folder(self, folder: str) -> None:
         with self._container(files.display_name(folder), "folder") as remedies:
-            n_trees = len(self._found.origins)
+            n_trees = len(self._found.locations)
             subfolders = self._add_files_of(folder)
             self._flush()
             # `Gene_Trees` is a kind of output among others, and `tree12` is a family.
             names = map(os.path.basename, subfolders)
             if kinds := [n for n in names if "tree" in n.lower() and not any(map(str.isdigit, n))]:
                 remedies.append(f"did you mean its subfolder {some_of(kinds)}?")
-            elif len(self._found.origins) == n_trees:
+            elif len(self._found.locations) == n_trees:
                 subfolders = [
                     inner for family in subfolders for inner in self._add_files_of(family)
                 ]
                 self._flush()
-                self._found.nested.update(self._found.origins.sources[n_trees:])
+                self._found.nested.update(self._found.locations.sources[n_trees:])
             self._found.passed_over += map(files.display_name, subfolders)
 
     def _add_packed(self, content: _Content, kind: str) -> None:
-        from . import archives
 
         room = _core.MAX_BYTES - self._parsed_bytes
         if kind in _COMPRESSED:
@@ -194,7 +193,7 @@ class _Reader:
             return
         members, n_trees = (
             archives.members(content.data, content.name, kind, room),
-            len(self._found.origins),
+            len(self._found.locations),
         )
         with self._container(content.name, "archive"):
             for path, data in members:
@@ -205,7 +204,7 @@ class _Reader:
                     self._found.passed_over.append(name)
                 else:
                     self._enqueue(name, data, in_folder=True)
-        self._found.nested.update(self._found.origins.sources[n_trees:])
+        self._found.nested.update(self._found.locations.sources[n_trees:])
 
     def _enqueue(self, name: str, data: bytes, in_folder: bool = False) -> None:
         self._queue.append(_Content(name, data, in_folder))

@@ -1,4 +1,5 @@
-//! Families as rooted single-copy pieces that keep their supports and lengths, for quartets to read.
+//! Families cut into rooted single-copy subtrees that keep their supports and lengths, for quartets
+//! to read.
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -14,7 +15,7 @@ pub const EVIDENCE_STEPS: f32 = 1024.0;
 const DEEPEST: u32 = 1 << 29;
 const CERTAIN: u32 = (MOST_EVIDENCE * EVIDENCE_STEPS as f64) as u32;
 
-/// How far a node is below the root of its piece: the evidence in the upper half, and the length
+/// How far a node is below the root of its subtree: the evidence in the upper half, and the length
 /// in the lower. Both grow downward, so the least of several depths is that of their ancestor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Depth(u64);
@@ -39,44 +40,49 @@ pub struct Tip {
     pub species: u32,
     /// Its [`Depth::length`].
     pub length: u32,
-    /// The depth at which it parts from the tip before it.
-    pub parting: Depth,
+    /// The depth of its most recent common ancestor with the tip before it.
+    pub mrca_depth: Depth,
 }
 
 /// Tips in preorder. Tip 0 is the root itself, and has no species.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Piece {
+pub struct SingleCopySubtree {
     pub tips: Vec<Tip>,
     /// Whether a duplication is at the root, which is then known to lie outside all the tips.
-    pub marked: bool,
+    pub rooted_at_duplication: bool,
     /// How many species the copies of that duplication share.
     pub shared_species: i32,
     /// A species that the family has just outside that duplication.
     pub outgroup: Option<u32>,
 }
 
-impl Piece {
+impl SingleCopySubtree {
     /// How far its root is to be trusted in rooting the species tree: 0 to 1. A lone extra copy is
     /// often a faulty gene, whose long branch joins the fastest clade.
     pub fn root_credit(&self) -> f64 {
         let overlap = f64::from(self.shared_species) / (self.tips.len() - 1) as f64;
-        if self.marked && self.shared_species > 1 { overlap.min(1.0).powi(2) } else { 0.0 }
+        if self.rooted_at_duplication && self.shared_species > 1 {
+            overlap.min(1.0).powi(2)
+        } else {
+            0.0
+        }
     }
 
-    /// The piece with its outgroup as a tip that parts, for certain, from all the others at the root.
+    /// The subtree with its outgroup as a tip that parts, for certain, from all the others at the
+    /// root.
     pub fn with_outgroup(&self) -> Option<Self> {
         let outgroup = Tip { species: self.outgroup?, ..self.tips[0] };
-        let lowered = |tip: &Tip| Tip { parting: tip.parting.below(CERTAIN, 0), ..*tip };
+        let lowered = |tip: &Tip| Tip { mrca_depth: tip.mrca_depth.below(CERTAIN, 0), ..*tip };
         let first = [self.tips[0], outgroup, self.tips[1]];
         let tips = first.into_iter().chain(self.tips[2..].iter().map(lowered)).collect();
-        Some(Self { tips, marked: true, outgroup: None, ..*self })
+        Some(Self { tips, rooted_at_duplication: true, outgroup: None, ..*self })
     }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Family {
     /// Those of three or more species.
-    pub pieces: Vec<Piece>,
+    pub subtrees: Vec<SingleCopySubtree>,
     /// The mean edge length in the tree's own unit; `None` if it has no lengths.
     pub mean_length: Option<f64>,
     /// One step of [`Depth::length`], in mean edge lengths.
@@ -84,13 +90,13 @@ pub struct Family {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Pieces {
+pub struct CutFamilies {
     pub families: Vec<Family>,
     /// Of each family; those that count have a mean of 1.
     pub weights: Vec<f64>,
 }
 
-impl Pieces {
+impl CutFamilies {
     /// Edges of less than `min_support` are collapsed.
     pub fn new(families: &Families, scale: SupportScale, min_support: Option<f32>) -> Self {
         let counted = families.weights.iter().filter(|&&weight| weight > 0.0).count().max(1);
@@ -110,7 +116,7 @@ impl Family {
         let edges = Edges::new(tree, scale, min_support);
         let mean_length = edges.mean_length;
         if tree.n_nodes() < 4 {
-            return Self { pieces: Vec::new(), mean_length, step: 0.0 };
+            return Self { subtrees: Vec::new(), mean_length, step: 0.0 };
         }
         let lengths: Vec<f64> = (0..tree.n_nodes()).map(|node| edges.length(node)).collect();
         let Cut { rooted, old_edges, is_cut, is_duplicate, shared_species, outgroup, root_share } =
@@ -128,46 +134,46 @@ impl Family {
         }
         let step = heights.iter().copied().fold(1.0, f64::max) / f64::from(DEEPEST / 2);
 
-        let root = Tip { species: NONE, length: 0, parting: Depth::default() };
-        let mut pieces = vec![Piece {
+        let root = Tip { species: NONE, length: 0, mrca_depth: Depth::default() };
+        let mut subtrees = vec![SingleCopySubtree {
             tips: vec![root],
-            marked: is_duplicate[0],
+            rooted_at_duplication: is_duplicate[0],
             shared_species: shared_species[0],
             outgroup: None,
         }];
-        // For each piece, the highest point passed since its last tip.
-        let mut parting = vec![Depth::default()];
+        // For each subtree, the highest point passed since its last tip.
+        let mut mrca_depth = vec![Depth::default()];
         let mut place = vec![(0, Depth::default()); rooted.n_nodes()];
         for node in (1..rooted.n_nodes()).filter(|&node| !(is_cut[node] && rooted.is_leaf(node))) {
-            let (piece, above) = if is_cut[node] {
+            let (subtree, above) = if is_cut[node] {
                 let outgroup = Some(outgroup[node]).filter(|&species| species != NONE);
-                pieces.push(Piece {
+                subtrees.push(SingleCopySubtree {
                     tips: vec![root],
-                    marked: is_duplicate[node],
+                    rooted_at_duplication: is_duplicate[node],
                     shared_species: shared_species[node],
                     outgroup,
                 });
-                parting.push(Depth::default());
-                (pieces.len() - 1, Depth::default())
+                mrca_depth.push(Depth::default());
+                (subtrees.len() - 1, Depth::default())
             } else {
                 place[rooted.parent[node] as usize]
             };
-            parting[piece] = parting[piece].min(above);
+            mrca_depth[subtree] = mrca_depth[subtree].min(above);
             let steps = (length(node) / step + 0.5) as u32;
             if rooted.is_leaf(node) {
                 let (species, length) = (rooted.label[node], above.below(0, steps).length());
-                let parting = std::mem::replace(&mut parting[piece], Depth(u64::MAX));
-                pieces[piece].tips.push(Tip { species, length, parting });
+                let mrca_depth = std::mem::replace(&mut mrca_depth[subtree], Depth(u64::MAX));
+                subtrees[subtree].tips.push(Tip { species, length, mrca_depth });
             } else {
                 let half = if rooted.parent[node] == 0 { 0.5 } else { 1.0 };
                 // One step more, so that an edge with no evidence still resolves its quartets.
                 let in_steps = |evidence| (half * evidence * f64::from(EVIDENCE_STEPS)) as u32 + 1;
                 let evidence = edges.evidence(old_edges[node].node as usize).map_or(0, in_steps);
-                place[node] = (piece, above.below(evidence, steps));
+                place[node] = (subtree, above.below(evidence, steps));
             }
         }
-        pieces.retain(|piece| piece.tips.len() > 3);
-        pieces.iter_mut().for_each(|piece| piece.tips.shrink_to_fit());
-        Self { pieces, mean_length, step }
+        subtrees.retain(|subtree| subtree.tips.len() > 3);
+        subtrees.iter_mut().for_each(|subtree| subtree.tips.shrink_to_fit());
+        Self { subtrees, mean_length, step }
     }
 }

@@ -7,11 +7,12 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from .._errors import InputError, some_of, warn
-from .._trees.names import name_key
-from . import files, map_forms
+from ..._errors import InputError, some_of, warn
+from ..._trees.names import name_key
+from ..sources import files
+from . import map_forms
+from .label_to_species import as_name
 from .map_forms import Pair
-from .rules import as_name
 
 # What R, pandas and spreadsheets write in an empty cell.
 _NO_SPECIES = frozenset(

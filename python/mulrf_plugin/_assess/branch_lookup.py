@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from .._errors import InputError, some_of
-from .._read.rules import given_names
-from .._read.single_trees import species_numbers
+from .._read.other_inputs.single_trees import species_numbers
+from .._read.species_labels.label_to_species import given_names
 from .._trees.names import name_key
 from .._trees.shape import node_dividing
 from .record import Record

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .. import _core
-from .._errors import InputError
+from ... import _core
+from ..._errors import InputError
 
 _CHUNK = 1 << 20
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
 
-from .._trees.names import name_key, unquoted
+from ..._trees.names import name_key, unquoted
 
 Pair = tuple[str, str]
 Form = Callable[[list[str]], Iterator[Pair]]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Origin(NamedTuple):
+class TreeLocation(NamedTuple):
     """A tree's source, and its number there."""
 
     source: str
@@ -13,8 +13,8 @@ class Origin(NamedTuple):
         return f"{self.source}, tree {self.number}"
 
 
-class Origins:
-    """Each tree's origin, kept as two columns: making one for each of many trees is slow."""
+class TreeLocations:
+    """Each tree's location, kept as two columns: making one for each of many trees is slow."""
 
     def __init__(self) -> None:
         self.sources: list[str] = []
@@ -34,5 +34,5 @@ class Origins:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def __getitem__(self, index: int) -> Origin:
-        return Origin(self.sources[index], self.numbers[index])
+    def __getitem__(self, index: int) -> TreeLocation:
+        return TreeLocation(self.sources[index], self.numbers[index])

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from functools import partial
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from .. import _core
-from .._trees.flat import FlatTree, Keep, checked_weight, first, preorder
-from .._trees.phyloxml import TAXONOMY_FIELDS, Clade, flatten_clades
+from ... import _core
+from ..._trees.flat import FlatTree, Keep, checked_weight, first, preorder
+from ..._trees.phyloxml import TAXONOMY_FIELDS, Clade, flatten_clades
 
 # The ontology's term for a support, which Biopython writes.
 _CDAO_SUPPORT = ("CDAO_0000214", "has_Support_Value")

@@ -1,0 +1,17 @@
+"""Lines for the summary that need the gene trees, which a result does not keep."""
+
+from collections.abc import Iterator
+
+from .._errors import some_of
+from .._reduce.prepared import Prepared
+from .._reduce.subtrees import describe_weights
+
+
+def remarks_on_input(run: Prepared) -> Iterator[str]:
+    dataset, options = run.dataset, run.options
+    if dataset.excluded:
+        yield f"excluded: {some_of(sorted(dataset.excluded))}"
+    if dataset.family_ends:
+        yield f"the trees of each file count as one family: {len(dataset.family_ends):,} in all"
+    if run.cut and (options.refine or options.reports_quartets):
+        yield describe_weights(dataset, run.cut)

@@ -1,0 +1,1 @@
+"""What a run is given besides gene trees: weights, single trees, constraints and an outgroup."""

@@ -1,0 +1,1 @@
+"""Trees out of files, folders, archives, text and library objects."""

@@ -1,0 +1,1 @@
+"""Which species each leaf belongs to, and advice where that looks wrong."""
