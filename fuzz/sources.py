@@ -5,6 +5,7 @@ are hardly ever XML or an archive.
 """
 
 import bz2
+import gzip
 import io
 import lzma
 import sys
@@ -37,7 +38,8 @@ def sound_files() -> list[bytes]:
         member.size = len(TREE)
         tar.addfile(member, io.BytesIO(TREE))
     nexml = mulrf_plugin.read_trees(TREE).as_string("nexml")
-    packed = [zipped.getvalue(), tarred.getvalue()[:2048], bz2.compress(TREE), lzma.compress(TREE)]
+    streams = [(pack(TREE) + bytes(4)) * 2 for pack in (bz2.compress, lzma.compress, gzip.compress)]
+    packed = [zipped.getvalue(), tarred.getvalue()[:2048], *streams]
     return [PHYLOXML.encode(), nexml.encode(), *packed]
 
 

@@ -5,13 +5,18 @@ import gzip
 import io
 import lzma
 import tarfile
+import tempfile
+import warnings
 import zipfile
+from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from cases import GENE_SCORES, GENES, SPECIES_TREE, as_biopython
 from mulrf_plugin import InputError, InputWarning, _core, mulrf_assess, mulrf_score, mulrf_supertree
-from mulrf_plugin._read.sources import archives
+from mulrf_plugin._read.sources import archives, compression
 
 LINES = GENES.splitlines()
 MEMBERS = {f"trees/g{n}.nwk": line.encode() for n, line in reversed(list(enumerate(LINES)))}
@@ -64,9 +69,9 @@ def test_a_download_cut_short_is_refused(kind, write):
 @pytest.mark.parametrize("pack", [zipped, tarred])
 def test_members_are_named_in_messages_and_tables(pack, write):
     strays = {"README": b"Our trees", "__MACOSX/._g1.nwk": b"\0\5", "../out.nwk": LINES[0].encode()}
-    with pytest.warns(InputWarning, match="passed over 2 entries"):
+    with pytest.warns(InputWarning, match="passed over 3 entries"):
         result = mulrf_assess(SPECIES_TREE, write("all", pack(MEMBERS | strays)))
-    assert len(result.genes) == 5 and result.genes[-1].source.endswith("all/trees/g3.nwk")
+    assert len(result.genes) == 4 and result.genes[-1].source.endswith("all/trees/g3.nwk")
     with pytest.raises(InputError, match=r"all/bad\.nwk, tree 1.*unbalanced"):
         mulrf_supertree(write("all", pack(MEMBERS | {"bad.nwk": b"((a,b),c;"})))
     with pytest.raises(InputError, match="no file in this archive holds a tree"):
@@ -88,6 +93,98 @@ def test_the_limit_on_members(kind, monkeypatch):
     monkeypatch.setattr(archives, "MOST_MEMBERS", 3)
     with pytest.raises(InputError, match="over 3 members"):
         mulrf_supertree(PACKED[kind])
+
+
+FOLDERS = st.lists(
+    st.sampled_from(["run", "fam1", "fam2", "trees", ".old", "Species_Tree"]), max_size=3
+)
+PATHS = st.tuples(FOLDERS, st.sampled_from(["a.nwk", "b.nwk", "a-b.nwk", ".c.nwk", "notes"]))
+CONTENTS = st.sampled_from([*(line.encode() for line in LINES), b"no tree", b""])
+
+
+def what_is_read(path):
+    """The trees and what is passed over, by their places within; or what is wrong."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            genes = mulrf_assess(SPECIES_TREE, path).genes
+        except InputError as error:
+            return str(error).rpartition("; ")[2]
+    passed = [str(w.message).partition(": ")[2] for w in caught if "passed over" in str(w.message)]
+    return [(gene.source.removeprefix(str(path)), *gene[1:]) for gene in genes], passed
+
+
+@pytest.mark.filterwarnings("ignore:Duplicate name")
+@pytest.mark.parametrize("kind", ["tar", "tar with dots", "zip", "zip with backslashes"])
+@given(st.lists(st.tuples(PATHS, CONTENTS), min_size=1, max_size=8))
+def test_an_archive_gives_what_its_unpacked_folder_gives(kind, members):
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, packed = Path(scratch, "unpacked"), Path(scratch, "packed")
+        with (tarfile.open if "tar" in kind else zipfile.ZipFile)(packed, "w") as archive:
+            for (parents, name), content in members:
+                file = folder.joinpath(*parents, name)
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.write_bytes(content)
+                if "tar" in kind:
+                    archive.add(file, "./" * ("dots" in kind) + "/".join([*parents, name]))
+                else:
+                    joint = "\\" if "backslashes" in kind else "/"
+                    archive.writestr(joint.join([*parents, name]), content)
+        assert what_is_read(packed) == what_is_read(folder)
+
+
+def test_links_in_a_tar_file_are_what_they_lead_to():
+    buffer = io.BytesIO(tarred(MEMBERS))
+    with tarfile.open(fileobj=buffer, mode="a") as archive:
+        for kind, name, target in [
+            (tarfile.LNKTYPE, "g0.nwk", "trees/g0.nwk"),
+            (tarfile.SYMTYPE, "h.nwk", "g2.nwk"),
+            (tarfile.SYMTYPE, "loop", "loop"),
+        ]:
+            link = tarfile.TarInfo(f"trees/{name}")
+            link.type, link.linkname = kind, target
+            archive.addfile(link)
+    assert mulrf_assess(SPECIES_TREE, buffer.getvalue()).gene_scores == [*GENE_SCORES, 2]
+
+
+COMPRESSORS = [gzip.compress, bz2.compress, lzma.compress]
+
+
+@pytest.mark.parametrize("padding", [0, 4, 512])
+@pytest.mark.parametrize("compress", COMPRESSORS)
+def test_every_stream_is_read(compress, padding):
+    def in_streams(*parts):
+        return b"".join(compress(part) + bytes(padding) for part in parts)
+
+    whole = tarred(MEMBERS)
+    for content in (in_streams(b"", *map(str.encode, LINES)), in_streams(whole[:700], whole[700:])):
+        assert mulrf_assess(SPECIES_TREE, content).gene_scores == GENE_SCORES
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda s: b"x" + s[1:], lambda s: s[:-5], lambda s: s[:20] + b"\xff\0" + s[22:]]
+)
+@pytest.mark.parametrize("compress", COMPRESSORS)
+def test_a_damaged_later_stream_is_refused(compress, damage):
+    stream = compress(GENES.encode())
+    with pytest.raises(InputError, match=r"damaged|cannot be read"):
+        mulrf_supertree(stream + damage(stream))
+
+
+def test_xz_that_states_too_great_a_size_is_not_unpacked(monkeypatch):
+    monkeypatch.setattr(_core, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(compression, "_chunks", lambda *_: pytest.fail("unpacked"))
+    with pytest.raises(InputError, match="over the limit"):
+        mulrf_supertree((lzma.compress(b"((a,b),c,d);" * 500) + bytes(8)) * 2)
+
+
+@pytest.mark.parametrize("compress", COMPRESSORS)
+def test_large_contents_are_measured_first_and_then_read_whole(compress, monkeypatch):
+    monkeypatch.setattr(compression, "_TRUSTED_BYTES", 1000)
+    monkeypatch.setattr(compression, "_OUTPUT_CHUNK", 100)
+    monkeypatch.setattr(compression, "_INPUT_CHUNK", 7)
+    text = GENES.encode() * 300
+    assert compression.decompress(compress(text) * 2, "x", 2 * len(text)) == text * 2
 
 
 def test_a_subfolder_for_each_family(write, tmp_path):

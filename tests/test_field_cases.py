@@ -33,6 +33,11 @@ def run(field_cases, mulrf, monkeypatch):
         ("half-renamed genes.nwk", None),
         ("mafft-reversed genes.nwk", 5),
         ("subspecies-suggestion genes.nwk", None),
+        ("advice-chromosomes genes.nwk", 8),
+        ("advice-locus genes.nwk", 8),
+        ("advice-phylofisher genes.nwk", 8),
+        ("advice-strains genes.nwk", 8),
+        ("homologs-at genes.nwk", 5),
     ],
 )
 def test_the_suggested_option_works(run, command, n_species):
@@ -55,6 +60,17 @@ def test_the_suggested_option_works(run, command, n_species):
         ("notung-lost genes.ntg", 0, "lost genes"),
         ("phyloxml no-clade.xml", 2, "no clades"),
         ("partial-map genes.nwk --map map.csv", 2, "--partial-map"),
+        ("generax-B genes.nhx --preset accurate", 0, "repeat the branch lengths"),
+        ("zero-supports genes.nwk --preset accurate", 0, "all 0"),
+        ("node-ids ids.nwk --preset accurate", 0, "count the nodes"),
+        ("node-ids iqtree.cf.branch --species-field 1 --preset accurate", 0, "count the nodes"),
+        ("node-ids iqtree.cf.tree --species-field 1 --preset accurate", 0, "--supports part-1"),
+        ("later-stream-dropped damaged.xz", 2, "cannot be read"),
+        ("later-stream-dropped damaged.bz2", 2, "cannot be read"),
+        ("repeated-families genes.nwk --species-field 1", 0, "only 5 families"),
+        ("hybrid-lambda net.nwk", 2, "network"),
+        ("emf-shared-id dup.emf", 2, "two species"),
+        ("fast-clade-root genes.nwk --preset accurate --root auto", 0, "do not settle the root"),
     ],
 )
 def test_what_is_told(run, command, status, message):
@@ -84,6 +100,16 @@ def test_what_is_told(run, command, status, message):
         ("map-forms genes.nwk --map wide.csv", {"n_species": 4}),
         ("partial-map genes.nwk --map map.csv --partial-map", {"n_species": 5}),
         ("other-writers orthofinder.nwk --map SpeciesIDs.txt", {"n_species": 4}),
+        ("later-stream-dropped padded.xz", {"n_trees": 3}),
+        ("tar-repeats find.tar", {"n_trees": 3}),
+        ("tar-repeats updated.tar", {"n_trees": 3}),
+        ("archive-subfolders run.zip", {"n_trees": 3}),
+        ("zip-backslash back.zip", {"n_trees": 20}),
+        ("gzip-padding pad.gz", {"n_trees": 20}),
+        ("table-of-trees title.tsv", {"n_trees": 2}),
+        ("table-of-trees one-column.csv", {"n_trees": 2}),
+        ("branch-marks genes.nwk", {"n_species": 8}),
+        ("branch-marks paml.nwk", {"n_species": 8}),
     ],
 )
 def test_what_is_counted(run, command, counts):

@@ -233,3 +233,34 @@ def test_names_in_double_quotes_as_beast_writes_them():
     genes = '#NEXUS\nbegin trees; translate 1 "Homo sapiens", 2 b, 3 c; tree t = (1,2,3); end;'
     (tree,) = read_trees(genes)
     assert [leaf.taxon.label for leaf in tree.leaf_nodes()] == ["Homo sapiens", "b", "c"]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Gene trees (run 3), June\t\n\t\nfamily\ttree\nOG1\t{0}\nOG2\t{0}\n",
+        'Results,\n,\nsecond title,\nid,topology\nOG1,"{0}"\nOG2,"{0}"\n,\n',
+        "tree\n{0}\n{0}\n",
+        'Our genes\nnewick\n"{0}"\n"{0}"\n',
+    ],
+)
+def test_a_table_may_have_a_title_or_one_column(table, write):
+    path = write("table", table.format("((a,b),(c,d));"))
+    assert mulrf_score("((a,c),(b,d));", path) == 4
+
+
+@pytest.mark.parametrize(
+    "table", ["family\ttree\nOG1\tNA\nOG2\t{0}\n", "tree\nNA\n{0}\n", "tree\n{0}\nNA\n{0}\n"]
+)
+def test_a_row_without_its_tree_is_no_title(table, write):
+    with pytest.raises(InputError, match="table"):
+        mulrf_supertree(write("table", table.format("((a,b),(c,d));")))
+
+
+def test_an_emf_id_in_two_species_is_refused_unless_the_leaf_settles_it():
+    rows = zip("abcd", ["P1", "P1", "P3", "P4"], strict=True)
+    head = "".join(f"SEQ {name} {id_} 1 1 9 1 G{name}\n" for name, id_ in rows) + "DATA\n"
+    with pytest.raises(InputError, match='"P1" to two species'):
+        mulrf_supertree(head + "((P1,P3),(P1,P4));\n//\n")
+    tagged = head + "((P1[&&NHX:G=Ga],P3),(P1[&&NHX:G=Gb],P4));\n//\n"
+    assert mulrf_supertree(tagged).species == list("abcd")

@@ -37,7 +37,7 @@ def follow_the_advice(mulrf, path, message):
         r"--species-(?:field \S+(?: --separator '.')?|regex '(?!\.\+')[^']+')", message
     )
     status, tree, said = mulrf("infer", path, *shlex.split(option[0]))
-    assert status == 0 and "warning" not in said
+    assert status == 0 and not re.search("warning: (?!.*same genes)", said)
     species = re.findall(r"[(,]([^(),]+)", tree)
     assert f"gives {len(species)} species" in message
     return sorted(species)
@@ -136,6 +136,7 @@ def test_lost_genes_are_no_leaves():
         "((a,(b)#H1),(#H1,c),d);",
         "((a,(b)#H1:1::0.6),(#H1:1::0.4,c),d);",
         "((a,x#LGT1),(x#LGT1,c),d);",
+        "((a:1,(b:1)h1#0.6:1):1,(h1#0.6:1,c:1):1,d:1);",
     ],
 )
 def test_networks_are_refused(network):
@@ -150,11 +151,88 @@ def test_paml_marks_are_no_network():
 def test_no_alarm_on_the_reference_sets(data, accuracy_sets, mulrf):
     paths = [p for folder in (data, accuracy_sets) for p in folder.rglob("*.genes.nwk*")]
     assert len(paths) > 100
+    alarms = "gene names|count as|is nearly|not supports|same genes|branch marks|concordance"
     for path in paths:
         status, _, said = mulrf("check", path)
-        assert status == 0 and not re.search("gene names|count as|is nearly", said), path
+        assert status == 0 and not re.search(alarms, said), path
 
 
 def test_a_refusal_is_an_input_error():
     with pytest.raises(InputError, match=r"species_regex=|species_field="):
         mulrf_supertree(with_copies(".main", ".0"))
+
+
+def named(label_of, n_families=30):
+    return forest(lambda n, rng: [label_of(b, n, rng.randrange(10**6)) for b in BIRDS], n_families)
+
+
+@pytest.mark.parametrize(
+    "genes",
+    [
+        pytest.param(named(lambda b, n, gene: f"{b}@{gene}"), id="at"),
+        pytest.param(named(lambda b, n, gene: f"{b}@{len(b)}{n % 2}", 4), id="at, recurring"),
+        pytest.param(named(lambda b, n, gene: f"{b}..{gene}" if gene % 2 else b), id="two dots"),
+        pytest.param(named(lambda b, n, gene: f"L{n // 4}_exon_{gene}_{b}"), id="locus first"),
+        pytest.param(named(lambda b, n, gene: f"{b}_chr{gene % 5}_{gene}"), id="chromosomes"),
+        pytest.param(
+            named(
+                lambda b, n, gene: f"wren.v1.{gene % 7}g{gene}" if b == "wren" else f"{b}_{gene}"
+            ),
+            id="two kinds of name",
+        ),
+    ],
+)
+def test_advice_is_tried_before_it_is_given(genes, write, mulrf):
+    path = write("genes.nwk", genes)
+    said = mulrf("check", path)[2]
+    option = re.search(r"(--species-\w+ .*?) \(species_.*? gives (\d+) species \('crane', ", said)
+    assert option[2] == "6" and "; or --" not in said
+    assert "species                    6" in mulrf("check", path, *shlex.split(option[1]))[1]
+
+
+def test_two_plausible_rules_are_both_given(write, mulrf):
+    genomes = [
+        "Nostoc_sp_A1",
+        "Nostoc_sp_B2",
+        "Vibrio_rosea_C3",
+        "Bacillus_alba_D4",
+        "Rosa_alba_E5",
+    ]
+    genes = forest(lambda n, rng: [f"{genome}_WP{rng.randrange(10**6)}" for genome in genomes])
+    said = mulrf("check", write("genes.nwk", genes))[2]
+    assert re.search("field 1-3 .* gives 5 species.*; or .*field 1-2 .* gives 4 species", said)
+
+
+def test_a_map_is_asked_for_if_no_rule_is_plausible():
+    with pytest.raises(InputError, match=r"with --map FILE .*no simple rule"):
+        mulrf_supertree(named(lambda b, n, gene: f"locus{n}_{gene}"))
+
+
+@pytest.mark.parametrize("mark", ["{FG}", "{test}", " #1", "#1", " $2", " #0.1234"])
+@pytest.mark.parametrize(
+    ("suffix", "options"),
+    [("", {}), ("", {"species": {b: b for b in BIRDS}}), ("_x", {"species_regex": "(.+)_x$"})],
+)
+def test_branch_marks_make_no_species(mark, suffix, options):
+    genes = named(lambda b, n, gene: b + suffix + mark * (b == "wren" and n % 2))
+    assert mulrf_supertree(genes, **options).species == sorted(BIRDS)
+
+
+def test_branch_marks_are_told_of_and_can_be_kept():
+    genes = "((a{FG},b),(c,d));"
+    with pytest.warns(InputWarning, match="branch marks.*'a{FG}'"):
+        assert mulrf_supertree(genes).species == list("abcd")
+    assert mulrf_supertree(genes, species_regex=".+").species[0] == "a{FG}"
+    assert mulrf_score(genes, genes) == 0
+
+
+def test_repeated_families_are_told_of_with_a_remedy_that_works():
+    families = named(lambda b, n, gene: f"{b}_{gene}", 4).splitlines()
+    options = {"species_field": 1}
+    with pytest.warns(InputWarning, match="8 trees have the same genes.*only 4 families.*per-file"):
+        mulrf_supertree("".join(families * 3), **options)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        mulrf_supertree([family * 3 for family in families], family_per_file=True, **options)
+        # Copy numbers recur in all families, and name no gene.
+        mulrf_supertree(with_copies("_1", "_2", "_3", alone="_1"), **options)

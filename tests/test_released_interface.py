@@ -4,6 +4,7 @@ import inspect
 import json
 import os
 import pickle
+import re
 import subprocess
 from importlib.metadata import entry_points
 
@@ -363,7 +364,8 @@ def test_what_4c016b8_pickled_opens_whole():
     for original, expected in zip(stored["results"], shown, strict=True):
         for result in (original, pickle.loads(pickle.dumps(original))):
             assert result.to_dict() == expected["dict"]
-            assert result.nexus() == expected["nexus"]
+            # A tree without lengths is now written with a stand-in for each, and a note of that.
+            assert re.sub(r"\[This tree.*\n|:1(?=[,)])", "", result.nexus()) == expected["nexus"]
             assert as_json(result.genes) == expected["genes"]
             assert as_json(result.species_table) == expected["species_table"]
             assert type(result.tree).__module__.startswith(expected["library"])

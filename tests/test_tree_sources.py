@@ -132,6 +132,7 @@ def test_a_broken_tree_in_a_folder_is_not_passed_over(write, tmp_path, broken):
 def test_folders_that_would_mislead(write, tmp_path):
     write("Gene_Trees/g1.treefile", GENES)
     write("Gene_Trees/g1.contree", GENES)
+    write("Species_Tree/tree.txt", SPECIES_TREE)
     with pytest.raises(InputError, match="did you mean its subfolder 'Gene_Trees'"):
         mulrf_supertree(tmp_path)
     with pytest.warns(InputWarning, match="trees of the same gene"):

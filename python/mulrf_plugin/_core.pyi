@@ -63,6 +63,7 @@ def parse(
     contents: list[bytes],
     tag: str,
     keep: Literal["supports", "lengths", "details"],
+    part: int | None,
     limit: int,
 ) -> list[Parsed]: ...
 
@@ -108,18 +109,38 @@ class DetailedTree:
     supports: list[float | None]
     comments: list[list[str]]
 
+@type_check_only
+class CompoundLabels:
+    tree: int
+    """The first with the most parts."""
+    n_parts: int
+    may_be_concordance: bool
+
+@type_check_only
+class Repeats:
+    n_families: int
+    trees: list[tuple[int, int]]
+    """Each tree that repeats a family, with that family's first tree."""
+
 @final
 class Forest:
     """Trees whose leaves hold numbers of distinct (name, tag) labels."""
 
     def __len__(self) -> int: ...
     def add_parsed(self, parsed: Parsed) -> None: ...
-    def add_tree(self, flat: object) -> None:
+    def add_tree(self, flat: object, part: int | None) -> None:
         """Takes a `FlatTree`. Raises ValueError for a nameless leaf or a network."""
     def labels(self) -> Labels: ...
     def census(self) -> Census: ...
     def drop_labels(self, workers: Workers, labels: list[int]) -> None:
         """Removes their leaves, and numbers the other labels anew."""
+    def leaf_labels(self, trees: list[int]) -> list[list[int]]: ...
+    def judge_numbers(self, starts: list[int], ends: list[int]) -> list[str | None]:
+        """For each file, what the numbers on its nodes are, if they cannot be supports."""
+    def drop_supports(self, start: int, end: int) -> None: ...
+    def compound_labels(self) -> CompoundLabels | None: ...
+    def repeats(self, unit: list[int]) -> Repeats | None:
+        """`unit` has, for each tree, the first of those that already count as one with it."""
     def names(self) -> list[str | None]: ...
     def weights(self) -> list[float | None]: ...
     def detailed(self, index: int) -> DetailedTree: ...
@@ -189,7 +210,11 @@ class CutFamilies:
     """The families cut into single-copy subtrees, as quartets read them."""
 
     def __new__(
-        cls, workers: Workers, families: Families, min_support: float | None
+        cls,
+        workers: Workers,
+        families: Families,
+        min_support: float | None,
+        given_scale: tuple[float, bool] | None,
     ) -> CutFamilies: ...
     full_support: float | None
     """1 or 100; None if no supports are used."""

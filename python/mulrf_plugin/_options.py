@@ -27,6 +27,19 @@ Weights = Iterable[float] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
 Root = Literal["auto", "dup-loss"]
 Label = Literal["concordance", "bootstrap", "posterior", "none"]
+Supports = Literal[
+    "auto",
+    "none",
+    "0-1",
+    "0-100",
+    "abayes",
+    "part-1",
+    "part-2",
+    "part-3",
+    "part-4",
+    "part-5",
+    "part-6",
+]
 Preset = Literal["paper", "accurate"]
 
 PRESETS: dict[str, dict[str, object]] = {
@@ -125,6 +138,16 @@ class Options(NamedTuple):
         Flag(_COUNTS, "collapse gene-tree branches with less support", "X", real=(0, 100)),
     ] = None
     support_weighting: Annotated[bool, Flag(_COUNTS, "weight each split by its support")] = False
+    supports: Annotated[
+        Supports,
+        Flag(
+            _COUNTS,
+            "what the numbers on the nodes are: auto (default), none, a scale (0-1, 0-100, abayes), "
+            "or part-N of labels like 94.3/99",
+            "KIND",
+            choices=get_args(Supports),
+        ),
+    ] = "auto"
     seed: Annotated[
         int, Flag(_SEARCH, "one seed gives one result (default: 0)", "N", whole=(0, 2**64 - 1))
     ] = 0

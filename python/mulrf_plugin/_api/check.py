@@ -36,7 +36,7 @@ def _sparsest(dataset: Dataset) -> list[dict[str, Any]]:
 
 def examine(gene_trees: object, options: Options) -> dict[str, Any]:
     workers = start_workers(options)
-    collection = read_gene_trees(gene_trees, options, workers)
+    collection = read_gene_trees(gene_trees, options, workers, is_check=True)
     errors = collection.errors
     report: dict[str, Any] = dict.fromkeys([*_CAPTIONS, "species", "sparsest"]) | {
         "n_trees": len(collection.locations),

@@ -5,7 +5,18 @@ from __future__ import annotations
 from typing import Any, Literal
 
 from .. import _core
-from .._options import Effort, Label, Names, Options, Preset, Root, Species, Weights, takes_preset
+from .._options import (
+    Effort,
+    Label,
+    Names,
+    Options,
+    Preset,
+    Root,
+    Species,
+    Supports,
+    Weights,
+    takes_preset,
+)
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
 from .._read.other_inputs.single_trees import SingleTree
@@ -32,6 +43,7 @@ def mulrf_supertree(
     decompose: bool = False,
     min_support: float | None = None,
     support_weighting: bool = False,
+    supports: Supports = "auto",
     seed: int = 0,
     effort: Effort = "default",
     searches: int = 1,
@@ -73,6 +85,8 @@ def mulrf_supertree(
         decompose: Split each family at its duplications, and search on the single-copy subtrees.
         min_support: Collapse gene-tree branches with less support; 0.7 and 70 mean the same.
         support_weighting: Weight each gene-tree split by its support.
+        supports: What the numbers on the gene trees' nodes are. "auto" judges by the evidence.
+            Otherwise "none", a scale ("0-1", "0-100", "abayes"), or "part-2" of labels like 94.3/99/80.
         seed: One seed gives one result, whatever the threads or executor.
         effort: How long to search; "exact" proves the optimum for up to 16 species.
         searches: Independent searches, of which the best is kept.
@@ -112,6 +126,7 @@ def mulrf_supertree(
         decompose=decompose,
         min_support=min_support,
         support_weighting=support_weighting,
+        supports=supports,
         seed=seed,
         effort=effort,
         searches=searches,
@@ -152,6 +167,7 @@ def mulrf_assess(
     decompose: bool = False,
     min_support: float | None = None,
     support_weighting: bool = False,
+    supports: Supports = "auto",
     seed: int = 0,
     effort: Effort = "default",
     time_limit: float | None = None,
@@ -185,6 +201,7 @@ def mulrf_assess(
         decompose=decompose,
         min_support=min_support,
         support_weighting=support_weighting,
+        supports=supports,
         seed=seed,
         effort=effort,
         time_limit=time_limit,

@@ -79,7 +79,5 @@ def assess(
         findings=describe_groups(orthologs),
         advice=advice_on_duplications(dataset, options),
     )
-    evidence = Evidence(
-        dataset, found.shape, tree.old_nodes, criterion.min_support, options.threads
-    )
+    evidence = Evidence(dataset, found.shape, tree.old_nodes, criterion.min_support, options)
     return Assessment(record, genes, evidence, orthologs)

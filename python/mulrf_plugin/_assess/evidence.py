@@ -5,7 +5,9 @@ from __future__ import annotations
 from functools import cached_property
 
 from .. import _core
+from .._options import Options
 from .._read.dataset import Dataset
+from .._read.sources.support_labels import SCALES
 from .measures import Wanted, quartets_of
 from .record import Quartets, Record, tidy
 from .rows import FamilyVotes, SpeciesRow
@@ -20,12 +22,13 @@ class Evidence:
         shape: _core.Shape,
         old_nodes: list[int],
         min_support: float | None,
-        threads: int | None,
+        options: Options,
     ) -> None:
         """`old_nodes` has the node of the unrooted `shape` for each node of the result."""
         self._families, self._shape, self._old_nodes = dataset.families, shape, old_nodes
         self._locations, self._names = dataset.locations, dataset.tree_names
-        self._min_support, self._threads = min_support, threads
+        self._min_support, self._threads = min_support, options.threads
+        self._scale = SCALES.get(options.supports)
         self.first_trees = (
             dataset.locations.file_starts if dataset.family_ends else range(len(self._names))
         )
@@ -36,7 +39,7 @@ class Evidence:
 
     @cached_property
     def _cut_families(self) -> _core.CutFamilies:
-        return _core.CutFamilies(self._workers(), self._families, self._min_support)
+        return _core.CutFamilies(self._workers(), self._families, self._min_support, self._scale)
 
     def _voting(self) -> _core.FamilyVoting:
         return _core.FamilyVoting(self._families, self._cut_families, self._shape)

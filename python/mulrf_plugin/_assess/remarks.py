@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from .._errors import some_of
+from .._read.sources.support_labels import SCALES
 from .._reduce.prepared import Prepared
 from .._reduce.subtrees import describe_weights
 
@@ -13,5 +14,6 @@ def remarks_on_input(run: Prepared) -> Iterator[str]:
         yield f"excluded: {some_of(sorted(dataset.excluded))}"
     if dataset.family_ends:
         yield f"the trees of each file count as one family: {len(dataset.family_ends):,} in all"
+    yield from dataset.remarks
     if run.cut and (options.refine or options.reports_quartets):
-        yield describe_weights(dataset, run.cut)
+        yield describe_weights(dataset, run.cut, options.supports in SCALES)

@@ -95,7 +95,10 @@ def _score(parser: argparse.ArgumentParser) -> None:
 
 
 def _check(parser: argparse.ArgumentParser) -> None:
-    _run_options(parser, [*_keywords(mulrf_score), "decompose", "min_support", "support_weighting"])
+    _run_options(
+        parser,
+        [*_keywords(mulrf_score), "decompose", "min_support", "support_weighting", "supports"],
+    )
     _output(parser, None)
 
 

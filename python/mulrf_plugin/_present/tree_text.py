@@ -46,13 +46,19 @@ def nexus(flat: FlatTree, annotations: Annotations) -> str:
         return (
             numbers.get(flat.names[node] or "", "")
             + (values and f"[&{values}]")
-            + _length(flat, node)
+            + (_length(flat, node) or (stand_in if node else ""))
         )
 
+    # treeio finds each node's values by the colon after them, so every branch needs a length.
+    stand_in, note = ":1", ["[This tree has no branch lengths, so each is written as 1.]"]
+    if flat.lengths:
+        lacks_some = None in flat.lengths[1:]
+        stand_in, note = ":0", ["[A branch that no family measures is written as 0.]"] * lacks_some
     tree = to_newick(flat.parents, list(map(text, range(len(flat.parents)))))
     return "\n".join(
         [
             "#NEXUS",
+            *note,
             "Begin taxa;",
             f"\tDimensions ntax={len(names)};",
             "\tTaxlabels",

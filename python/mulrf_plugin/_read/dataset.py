@@ -18,7 +18,8 @@ from .other_inputs.single_trees import SingleTree
 from .other_inputs.weights import weights_of_trees
 from .sources.collection import TreeCollection
 from .sources.files import expanded
-from .sources.repeated_genes import warn_of_repeats
+from .sources.repeated_genes import warn_of_repeated_families, warn_of_repeats
+from .sources.support_labels import chosen_part, settle_supports
 from .sources.walk import read_source
 from .species_labels.assignment import Assignment
 from .species_labels.species_set import SpeciesSet
@@ -30,16 +31,23 @@ def start_workers(options: Options) -> _core.Workers:
     return _core.Workers(options.threads)
 
 
-def read_gene_trees(source: object, options: Options, workers: _core.Workers) -> TreeCollection:
+def read_gene_trees(
+    source: object, options: Options, workers: _core.Workers, is_check: bool = False
+) -> TreeCollection:
     tag = options.species_tag
     if tag is not None and not (isinstance(tag, str) and tag):
         raise InputError(f"species_tag must be the name of a tag, such as 'S', not {tag!r}")
-    keep: Keep = "lengths" if options.uses_lengths else "supports"
-    collection = read_source(source, workers, (tag or "S").removesuffix("="), keep)
+    judges_supports = options.uses_lengths or is_check
+    keep: Keep = "lengths" if judges_supports else "supports"
+    collection = read_source(
+        source, workers, (tag or "S").removesuffix("="), keep, chosen_part(options.supports)
+    )
     if collection.locations:
-        warn_of_repeats(
+        collection.repeats_are_told = warn_of_repeats(
             collection.locations, collection.tree_names, collection.nested, options.family_per_file
         )
+        if judges_supports:
+            settle_supports(collection, options.supports)
         _drop_lost_genes(collection)
     return collection
 
@@ -115,6 +123,11 @@ class Dataset:
         _warn_of_case_twins(self.names)
         warn_if_misread_elsewhere(self.names)
 
+        # Only labels that outnumber the species can be the names of genes.
+        if len(keys) >= 2 * self.n_species and not collection.repeats_are_told:
+            warn_of_repeated_families(collection, ends is not None)
+
+        self.remarks = collection.remarks
         self.workers, self.weights, self.family_ends = workers, weights, ends
         self.n_leaves, self.species_method = assignment.n_leaves, assignment.method
         self.locations, self.tree_names = collection.locations, collection.tree_names

@@ -6,6 +6,7 @@ from .. import _core
 from .._errors import InputError, counted, some_of, warn
 from .._options import Options
 from .._read.dataset import Dataset
+from .._read.sources.support_labels import SCALES, refuse_beyond_scale
 
 # Memory follows the leaves, except on a species tree like a ladder, where a search can hold two and a
 # half bytes for each species and tree.
@@ -21,13 +22,14 @@ class Criterion(NamedTuple):
     """On the trees' own scale."""
 
 
-def _support_scale(dataset: Dataset) -> int | None:
+def _support_scale(dataset: Dataset, supports: str) -> int | None:
     """1 or 100, for the data set as a whole; None if it has no supports."""
     survey = dataset.families.survey_supports()
     lowest, highest = survey.lowest, survey.highest
     if not survey.trees_with_values:
         warn("no gene tree has support values, so the support options change nothing")
         return None
+    refuse_beyond_scale(supports, lowest, highest)
     if lowest < 0 or highest > 100:
         raise InputError(
             f"internal labels reach {highest if highest > 100 else lowest:g}, so they are not "
@@ -37,6 +39,8 @@ def _support_scale(dataset: Dataset) -> int | None:
         warn(
             f"{counted(lacking, 'gene tree has', 'gene trees have')} no supports; those count in full"
         )
+    if supports in SCALES:
+        return int(SCALES[supports][0])
     if highest > 1 and (fractions := survey.trees_of_fractions):
         warn(
             f"supports are read on a scale of 0 to 100, but in {counted(fractions, 'gene tree')} "
@@ -59,7 +63,7 @@ def choose_criterion(dataset: Dataset, options: Options) -> Criterion:
 def _reduce(dataset: Dataset, options: Options) -> Criterion:
     decompose, least, weighting = options.decompose, options.min_support, options.support_weighting
     least = None if least is None else float(least)
-    scale = _support_scale(dataset) if least is not None or weighting else None
+    scale = _support_scale(dataset, options.supports) if least is not None or weighting else None
     if not (decompose or scale):
         return Criterion(dataset.plain)
     notes = [f"supports are on a scale of 0 to {scale}"] if scale else []

@@ -20,5 +20,9 @@ class Prepared(NamedTuple):
 
 def prepare(dataset: Dataset, options: Options, outgroup: set[int] | None) -> Prepared:
     criterion = choose_criterion(dataset, options)
-    cut = cut_families(dataset, criterion.min_support) if options.uses_quartets else None
+    cut = (
+        cut_families(dataset, criterion.min_support, options.supports)
+        if options.uses_quartets
+        else None
+    )
     return Prepared(dataset, options, outgroup, criterion, cut)

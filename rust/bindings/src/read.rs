@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
+use mulrf_core::read::annotation::Part;
+use mulrf_core::read::node_numbers::{self, NoSupports, Signs};
 use mulrf_core::read::text::{self, Decoded};
-use mulrf_core::read::{self, Format, Keep, Label, Notes, annotation};
+use mulrf_core::read::{self, Format, Keep, Label, Notes, annotation, repeated_genes};
 use mulrf_core::{NONE, Tree};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -17,6 +19,8 @@ use crate::workers::Workers;
 
 record!(Labels<'a> { names: Vec<&'a str>, tags: Vec<Option<&'a str>> });
 record!(Census { leaves: Vec<u32>, trees: Vec<u32>, first_tree: Vec<u32>, last_tree: Vec<u32> });
+record!(Repeats { n_families: usize, trees: Vec<(usize, usize)> });
+record!(CompoundLabels { tree: usize, n_parts: usize, may_be_concordance: bool });
 record!(Text<'a> { text: Cow<'a, str>, guessed_encoding: bool });
 record!(DetailedTree<'a> {
     shape: Shape,
@@ -58,7 +62,8 @@ impl Forest {
         self.0.append(std::mem::take(&mut parsed.forest));
     }
 
-    fn add_tree(&mut self, flat: FlatTree) -> PyResult<()> {
+    fn add_tree(&mut self, flat: FlatTree, part: Part) -> PyResult<()> {
+        let mut label_parts = 0;
         let FlatTree { parents, names, supports, tags, lengths, name, weight } = flat;
         let mut tree = Tree::with_capacity(parents.len());
         for (node, name) in names.iter().enumerate() {
@@ -75,7 +80,9 @@ impl Forest {
                 label = self.0.labels.number(Label { name: name.into(), tag });
             } else {
                 let given = supports.as_ref().and_then(|supports| supports[node]);
-                let support = text.and_then(annotation::support_in_label).or(given);
+                let in_label = text.and_then(|text| annotation::support_in_label(text, part));
+                label_parts = label_parts.max(in_label.and(text).map_or(0, annotation::n_parts));
+                let support = in_label.or(given.filter(|_| part.unwrap_or(0) == 0));
                 support
                     .filter(|s| s.is_finite())
                     .into_iter()
@@ -92,6 +99,8 @@ impl Forest {
             name,
             weight,
             root_split: tree.root_split(),
+            signs: Signs::of(&tree),
+            label_parts,
             ..Notes::default()
         });
         Ok(())
@@ -115,6 +124,46 @@ impl Forest {
             forest
         })?;
         Ok(())
+    }
+
+    fn leaf_labels(&self, trees: Vec<usize>) -> Vec<Vec<u32>> {
+        trees.into_iter().map(|tree| self.0.trees[tree].leaf_labels().collect()).collect()
+    }
+
+    fn judge_numbers(&self, starts: Vec<usize>, ends: Vec<usize>) -> Vec<Option<&'static str>> {
+        let signs: Vec<_> = self.0.notes.iter().map(|notes| notes.signs).collect();
+        let files: Vec<_> = starts.into_iter().zip(ends).map(|(start, end)| start..end).collect();
+        let name = |kind| match kind {
+            NoSupports::Lengths => "lengths",
+            NoSupports::NodeNumbers => "node numbers",
+            NoSupports::Zeros => "zeros",
+            NoSupports::Ones => "ones",
+        };
+        let has_numbers = |file: &std::ops::Range<usize>| {
+            self.0.trees[file.clone()].iter().flat_map(|tree| &tree.support).any(|x| !x.is_nan())
+        };
+        let verdicts = node_numbers::judge(&signs, &files).into_iter().zip(&files);
+        verdicts.map(|(kind, file)| kind.filter(|_| has_numbers(file)).map(name)).collect()
+    }
+
+    fn drop_supports(&mut self, start: usize, end: usize) {
+        self.0.trees[start..end].iter_mut().for_each(|tree| tree.support.clear());
+        self.0.notes[start..end].iter_mut().for_each(|notes| notes.label_parts = 0);
+    }
+
+    fn compound_labels(&self) -> Option<CompoundLabels> {
+        let compound =
+            || self.0.notes.iter().enumerate().filter(|(_, notes)| notes.label_parts > 1);
+        let (tree, notes) = compound().rev().max_by_key(|(_, notes)| notes.label_parts)?;
+        // Bootstraps are whole, and probabilities at most 1.
+        let mut values = compound().flat_map(|(tree, _)| &self.0.trees[tree].support);
+        let may_be_concordance = values.any(|&value| value > 1.0 && value.fract() != 0.0);
+        Some(CompoundLabels { tree, n_parts: notes.label_parts, may_be_concordance })
+    }
+
+    fn repeats(&self, py: Python, unit: Vec<usize>) -> Option<Repeats> {
+        let found = py.detach(|| repeated_genes::repeats(&self.0, &unit))?;
+        Some(Repeats { n_families: found.n_families, trees: found.trees })
     }
 
     fn names(&self) -> Vec<Option<&str>> {
@@ -159,7 +208,7 @@ pub struct Parsed {
     text: String,
 }
 
-fn parse_one(bytes: &[u8], tag: &str, keep: Keep, limit: u64) -> Parsed {
+fn parse_one(bytes: &[u8], tag: &str, keep: Keep, part: Part, limit: u64) -> Parsed {
     let Decoded { mut text, guessed } = match text::decode(bytes, limit) {
         Ok(decoded) => decoded,
         Err(error) => {
@@ -188,7 +237,7 @@ fn parse_one(bytes: &[u8], tag: &str, keep: Keep, limit: u64) -> Parsed {
     };
     match format {
         Format::Newick | Format::Nexus | Format::Emf | Format::Table => {
-            match read::Forest::parse(&text, format, tag, keep) {
+            match read::Forest::parse(&text, format, tag, keep, part) {
                 Ok(forest) => {
                     let tolerated = forest.notes.iter().find_map(|notes| notes.tolerated.as_ref());
                     parsed.tolerated = tolerated.map(|fault| fault.describe(&text));
@@ -210,6 +259,7 @@ pub fn parse(
     contents: Vec<PyBackedBytes>,
     tag: String,
     keep: &str,
+    part: Part,
     limit: u64,
 ) -> PyResult<Vec<Parsed>> {
     let keep = match keep {
@@ -218,7 +268,7 @@ pub fn parse(
         _ => Keep::Supports,
     };
     workers.run(py, move |_| {
-        contents.par_iter().map(|bytes| parse_one(bytes, &tag, keep, limit)).collect()
+        contents.par_iter().map(|bytes| parse_one(bytes, &tag, keep, part, limit)).collect()
     })
 }
 
@@ -232,14 +282,14 @@ pub fn decode<'a>(py: Python, bytes: &'a [u8]) -> PyResult<Text<'a>> {
 
 #[pyfunction]
 pub fn label_support(label: &str) -> Option<f32> {
-    annotation::support_in_label(label)
+    annotation::support_in_label(label, None)
 }
 
 #[pyfunction]
 pub fn comment_support(comment: &str) -> PyResult<Option<f32>> {
     let unread =
         |text: &str| PyValueError::new_err(read::Fault::UnreadSupport(text.into()).to_string());
-    annotation::support_in_comment(comment).map_err(unread)
+    annotation::support_in_comment(comment, None).map_err(unread)
 }
 
 #[pyfunction]

@@ -147,10 +147,16 @@ impl CutFamilies {
         workers: &Workers,
         families: &Families,
         min_support: Option<f32>,
+        given_scale: Option<(f32, bool)>,
     ) -> PyResult<Self> {
         let families = families.inner.clone();
         workers.run(py, move |_| {
-            let scale = SupportScale::of(&families.trees);
+            let given = |(full, starts_at_a_third)| SupportScale {
+                full: Some(full),
+                starts_at_a_third,
+                is_given: true,
+            };
+            let scale = given_scale.map_or_else(|| SupportScale::of(&families.trees), given);
             let inner = Arc::new(subtrees::CutFamilies::new(&families, scale, min_support));
             Self {
                 full_support: scale.full,

@@ -1,17 +1,23 @@
-"""bzip2, xz, zip and tar, read in memory. Nothing is unpacked to disk, so no member's path matters."""
+"""zip and tar, read in memory. Nothing is unpacked to disk, so no member's path matters."""
 
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
+import posixpath
+import stat
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from ... import _core
 from ..._errors import InputError
+from .compression import decompress
 from .streams import read_stream
 
 MOST_MEMBERS = 1_000_000
+_MOST_LINKS = 8
+
+Members = dict[str, bytes | None]
+"""Each file's content by its path, and None for a folder."""
 
 
 @contextmanager
@@ -28,26 +34,9 @@ def _explained(name: str, kind: str) -> Iterator[None]:
         ) from None
 
 
-def _opened(data: bytes) -> Any:
-    stream = io.BytesIO(data)
-    if data.startswith(b"BZh"):
-        from bz2 import BZ2File
-
-        return BZ2File(stream)
-    if data.startswith(b"\xfd7zXZ"):
-        from lzma import LZMAFile
-
-        return LZMAFile(stream)
-    if data.startswith(b"\x1f\x8b"):
-        from gzip import GzipFile
-
-        return GzipFile(fileobj=stream)
-    return stream
-
-
 def decompressed(data: bytes, name: str, kind: str, room: int) -> bytes:
     with _explained(name, kind):
-        return read_stream(_opened(data), name, room)
+        return decompress(data, name, room)
 
 
 def _refuse_too_many(name: str, count: int) -> None:
@@ -57,44 +46,78 @@ def _refuse_too_many(name: str, count: int) -> None:
         )
 
 
-def _zip_members(data: bytes, name: str) -> Iterator[tuple[str, int, Any]]:
+def _normalized(path: str) -> str:
+    return posixpath.normpath(path.lstrip("/") or ".")
+
+
+def _refuse_too_large(name: str, sizes: Iterable[int], room: int) -> None:
+    if sum(sizes) > room:
+        raise InputError(f"{name}: {_core.TOO_LARGE}")
+
+
+def _zip_members(data: bytes, name: str, room: int) -> Members:
     from zipfile import ZipFile
 
     archive = ZipFile(io.BytesIO(data))
     _refuse_too_many(name, len(archive.infolist()))
     if "[Content_Types].xml" in archive.NameToInfo or "mimetype" in archive.NameToInfo:
         raise InputError(f"{name}: this is a spreadsheet or document; save it as plain text")
+    _refuse_too_large(name, (member.file_size for member in archive.infolist()), room)
+    found: Members = {}
+    links = {}
     for member in archive.infolist():
-        if not member.is_dir():
-            yield member.filename, member.file_size, archive.open(member)
+        # Some Windows programs write backslashes, which unpacking takes for separators.
+        written = member.filename.replace("\\", "/")
+        path = _normalized(written)
+        found[path] = None if written.endswith("/") else read_stream(archive.open(member), name)
+        if stat.S_ISLNK(member.external_attr >> 16):
+            links[path] = (found[path] or b"").decode(errors="replace")
+    return _with_links_followed(found, links)
 
 
-def _tar_members(data: bytes, name: str) -> Iterator[tuple[str, int, Any]]:
+def _tar_members(data: bytes, name: str, room: int) -> Members:
     from tarfile import TarFile
 
     archive = TarFile(fileobj=io.BytesIO(data))
-    for count, member in enumerate(archive, 1):
+    for count, _ in enumerate(archive, 1):
         _refuse_too_many(name, count)
-        if member.isfile() or member.islnk() or member.issym():
-            try:
-                stream = archive.extractfile(member)
-            except KeyError:
-                stream = io.BytesIO()  # A link out of the archive is reported as holding no tree.
-            if stream:
-                yield member.name, member.size, stream
     # tarfile stops without a word at a header that is damaged or cut short.
     if len(rest := data[archive.offset :]) < 512 or rest.strip(b"\0"):
         raise ValueError("it is damaged or cut short")
+    _refuse_too_large(name, (member.size for member in archive), room)
+    found: Members = {}
+    links: dict[str, str] = {}
+    for member in archive:
+        path = _normalized(member.name)
+        links.pop(path, None)
+        if member.issym():
+            links[path] = member.linkname
+        if member.islnk():
+            found[path] = found.get(_normalized(member.linkname), b"")
+        elif member.isfile():
+            found[path] = read_stream(archive.extractfile(member), name)
+        else:
+            found[path] = None if member.isdir() else b""
+    return _with_links_followed(found, links)
 
 
-def members(data: bytes, name: str, kind: str, room: int) -> list[tuple[str, bytes]]:
-    """The archive's files by path, in the order of a folder. Their contents must fit `room`."""
-    found = []
+def _with_links_followed(found: Members, links: dict[str, str]) -> Members:
+    """A symbolic link that leads to no file of the archive holds nothing, and so is passed over."""
+    for path in links:
+        target = path
+        for _ in range(_MOST_LINKS):
+            if target in links:
+                target = posixpath.normpath(
+                    posixpath.join(posixpath.dirname(target), links[target])
+                )
+        found[path] = b"" if target in links else found.get(target) or b""
+    return found
+
+
+def members(data: bytes, name: str, kind: str, room: int) -> Members:
+    """What unpacking would leave: of several members of one path, the last. All must fit `room`."""
     data = decompressed(data, name, kind, room)
     with _explained(name, kind):
-        for path, size, stream in (_zip_members if kind == "zip" else _tar_members)(data, name):
-            if size > room:
-                raise InputError(f"{name}: {_core.TOO_LARGE}")
-            found.append((path.removeprefix("./"), read_stream(stream, name, room)))
-            room -= len(found[-1][1])
-    return sorted(found, key=lambda member: member[0].split("/"))
+        found = (_zip_members if kind == "zip" else _tar_members)(data, name, room)
+    found.pop(".", None)
+    return found

@@ -20,7 +20,7 @@ class TreeCollection:
     Faults are collected, so that all can be reported.
     """
 
-    def __init__(self, workers: _core.Workers, tag: str, keep: Keep) -> None:
+    def __init__(self, workers: _core.Workers, tag: str, keep: Keep, part: int | None) -> None:
         self.forest = _core.Forest()
         self.flat_trees: list[FlatTree] = []
         self.locations = TreeLocations()
@@ -32,13 +32,16 @@ class TreeCollection:
         self.unread: list[str] = []
         """Faults that did not stop a tree from being read."""
         self.libraries: list[str] = []
+        self.repeats_are_told = False
+        self.remarks: list[str] = []
+        """Lines for the summary."""
         self._namespaces: dict[int, Any] = {}
-        self._workers, self._tag, self._keep = workers, tag, keep
+        self._workers, self._tag, self._keep, self._part = workers, tag, keep, part
         self._details, self._n_objects = keep == "details", 0
         self._list_of_last_object: object = None
 
     def parse(self, contents: list[bytes], room: int) -> list[_core.Parsed]:
-        return _core.parse(self._workers, contents, self._tag, self._keep, room)
+        return _core.parse(self._workers, contents, self._tag, self._keep, self._part, room)
 
     @property
     def target(self) -> Target:
@@ -97,7 +100,7 @@ class TreeCollection:
             flat = flatten()
             # With details the forest only checks the tree, so it need not be kept.
             forest = _core.Forest() if self._details else self.forest
-            forest.add_tree(flat._replace(name=str(flat.name)) if flat.name else flat)
+            forest.add_tree(flat._replace(name=str(flat.name)) if flat.name else flat, self._part)
         except (ValueError, TypeError) as error:
             remedy = "" if ";" in str(error) else "; correct the tree or leave it out"
             self.errors.append(f"{location}: {error}{remedy}")

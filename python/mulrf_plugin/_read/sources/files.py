@@ -10,6 +10,7 @@ from contextlib import suppress
 from ... import _core
 from ..._errors import InputError, warn
 from .archives import decompressed
+from .compression import is_bzip2_or_xz
 from .streams import read_stream
 
 PACKED = (".gz", ".bz2", ".xz")
@@ -89,7 +90,7 @@ def warn_of_guessed_encoding(name: str) -> None:
 
 def read_text(path: str) -> str:
     content = read_bytes(path)
-    if content[4:10] == b"1AY&SY" or content.startswith(b"\xfd7zXZ"):
+    if is_bzip2_or_xz(content):
         content = decompressed(content, display_name(path), "compressed", _core.MAX_BYTES)
     elif content.startswith(b"PK\3\4"):
         raise InputError(

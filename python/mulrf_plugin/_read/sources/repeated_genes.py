@@ -7,7 +7,8 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from ..._errors import some_of, warn
+from ..._errors import counted, some_of, warn
+from .collection import TreeCollection
 from .files import PACKED, unpacked_name
 from .tree_locations import TreeLocations
 
@@ -64,8 +65,8 @@ def warn_of_repeats(
     tree_names: Sequence[str | None],
     nested: Collection[str],
     family_per_file: bool,
-) -> None:
-    """`nested` are the sources that were found in subfolders."""
+) -> bool:
+    """Whether it warned. `nested` are the sources that were found in subfolders."""
     sources = list(dict.fromkeys(locations.sources[start] for start in locations.file_starts))
     inner = [source for source in sources if source in nested]
     if files := len(sources) > 1 and (_same_gene(sources) or _same_subfolder(inner)):
@@ -91,4 +92,23 @@ def warn_of_repeats(
         warn(
             f"{some_of(samples, 3)}: these look like posterior or bootstrap samples, and each tree "
             "counts as a gene; to count each file as one family, add --family-per-file"
+        )
+    return bool(files or (samples and not family_per_file))
+
+
+def warn_of_repeated_families(collection: TreeCollection, family_per_file: bool) -> None:
+    """For leaves that are named as genes, which show a repeat whatever the files are called."""
+    locations = collection.locations
+    units = list(range(len(locations)))
+    if family_per_file:
+        spans = zip(locations.file_starts, locations.file_ends(), strict=True)
+        units = [start for start, end in spans for _ in range(start, end)]
+    if (repeats := collection.forest.repeats(units)) and repeats.trees:
+        later, first = repeats.trees[0]
+        warn(
+            f"{counted(len(repeats.trees), 'tree has', 'trees have')} the same genes as an earlier one "
+            f"({locations[later]} repeats {locations[first]}), so there are only "
+            f"{repeats.n_families:,} families. Each tree counts as independent evidence, which makes the "
+            "posteriors and the bootstrap too high; keep one tree of each family, or put each family's "
+            "trees in a file of their own and add --family-per-file"
         )

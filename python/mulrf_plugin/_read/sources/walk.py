@@ -2,20 +2,22 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from ... import _core
 from ..._errors import InputError, counted, some_of, warn
 from ..._trees import libraries
 from ..._trees.flat import Keep
-from . import archives, files
+from . import archives, files, folders
 from .collection import TreeCollection
+from .folders import Entry
 from .streams import encoded, read_stream
 
 _TREE_TEXT = r"^\s*[(\[<#]|[;\n]"
 _BATCH_FILES, _BATCH_BYTES = 512, 64 << 20
+_MOST_LEVELS = 12
 _FORMATS = "give trees in Newick, NEXUS, phyloXML or NeXML"
 _TREE_FORMATS = ("newick", "nexus", "emf", "table")
 _ARCHIVES, _COMPRESSED = ("zip", "tar"), ("bzip2", "xz")
@@ -38,10 +40,14 @@ class _Content(NamedTuple):
 
 
 def read_source(
-    source: object, workers: _core.Workers, tag: str = "S", keep: Keep = "supports"
+    source: object,
+    workers: _core.Workers,
+    tag: str = "S",
+    keep: Keep = "supports",
+    part: int | None = None,
 ) -> TreeCollection:
-    """Everything in `source`, in order."""
-    found = TreeCollection(workers, tag, keep)
+    """Everything in `source`, in order. `part` is the number of a compound support that counts."""
+    found = TreeCollection(workers, tag, keep, part)
     reader = _Reader(found)
     reader.read(source)
     if reader.not_utf8:
@@ -107,104 +113,75 @@ class _Reader:
     def _add_path(self, path: str) -> None:
         self._found.paths.append(path)
         if path != "-" and os.path.isdir(path):
-            self._add_folder(path)
+            self._add_folder(folders.on_disk(path), "folder")
         else:
-            self._add_file(path, in_folder=False)
+            self._add_file(files.display_name(path), partial(files.read_bytes, path), False)
 
-    def _add_file(self, path: str, in_folder: bool) -> None:
+    def _note_error(self, error: InputError) -> None:
+        self._flush()
+        self._found.errors.append(str(error))
+
+    def _add_file(self, name: str, read: Callable[[], bytes], in_folder: bool) -> None:
         try:
-            content = files.read_bytes(path)
+            content = read()
         except InputError as error:
-            self._flush()
-            self._found.errors.append(str(error))
+            self._note_error(error)
         else:
-            self._enqueue(files.display_name(path), content, in_folder)
+            self._enqueue(name, content, in_folder)
 
-    @contextmanager
-    def _container(self, name: str, kind: str) -> Iterator[list[str]]:
-        """Reports what a folder or archive lacked. The list that it yields may take a better remedy."""
-        self._flush()
-        n_trees, n_errors, n_passed = (
-            len(self._found.locations),
-            len(self._found.errors),
-            len(self._found.passed_over),
-        )
-        remedies = [_FORMATS]
-        yield remedies
-        self._flush()
-        if (n_trees, n_errors) == (len(self._found.locations), len(self._found.errors)):
-            self._found.errors.append(
-                f"{name}: no file in this {kind} holds a tree; {remedies[-1]}"
-            )
-        elif passed := sorted(
-            os.path.relpath(path, name) for path in self._found.passed_over[n_passed:]
-        ):
-            count = counted(len(passed), "entry", "entries")
-            warn(
-                f"{name}: passed over {count} (hidden, a folder, an archive or no trees): {some_of(passed)}"
-            )
-
-    def _add_files_of(self, folder: str) -> list[str]:
+    def _add_files_of(self, folder: Entry) -> list[Entry]:
         """Returns its subfolders."""
         try:
-            entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
-        except OSError as error:
-            name = files.display_name(folder)
-            self._found.errors.append(
-                f"cannot read {name}: {error.strerror}; check its permissions"
-            )
+            entries = folder.entries() if folder.entries else []
+        except InputError as error:
+            self._note_error(error)
             return []
-        subfolders = []
         for entry in entries:
-            hidden = entry.name.startswith(".")
-            # A broken link is read, and so reported: it may have led to a tree.
-            if not hidden and (entry.is_file() or not os.path.exists(entry)):
-                self._add_file(entry.path, in_folder=True)
-            elif not hidden and entry.is_dir():
-                subfolders.append(entry.path)
-            else:
-                self._found.passed_over.append(files.display_name(entry.path))
-        return subfolders
+            if entry.read:
+                self._add_file(entry.path, entry.read, in_folder=True)
+            elif not entry.entries:
+                self._found.passed_over.append(entry.path)
+        return [entry for entry in entries if entry.entries]
 
-    def _add_folder(self, folder: str) -> None:
-        with self._container(files.display_name(folder), "folder") as remedies:
-            n_trees = len(self._found.locations)
-            subfolders = self._add_files_of(folder)
+    def _add_folder(self, top: Entry, kind: str) -> None:
+        """Reads the highest level of the folder, or archive, that holds any tree."""
+        self._flush()
+        found = self._found
+        before, n_passed = (len(found.locations), len(found.errors)), len(found.passed_over)
+        level, remedy = [top], _FORMATS
+        for depth in range(_MOST_LEVELS):
+            below = [inner for folder in level for inner in self._add_files_of(folder)]
             self._flush()
-            # `Gene_Trees` is a kind of output among others, and `tree12` is a family.
-            names = map(os.path.basename, subfolders)
-            if kinds := [n for n in names if "tree" in n.lower() and not any(map(str.isdigit, n))]:
-                remedies.append(f"did you mean its subfolder {some_of(kinds)}?")
-            elif len(self._found.locations) == n_trees:
-                subfolders = [
-                    inner for family in subfolders for inner in self._add_files_of(family)
-                ]
-                self._flush()
-                self._found.nested.update(self._found.locations.sources[n_trees:])
-            self._found.passed_over += map(files.display_name, subfolders)
+            if (len(found.locations), len(found.errors)) != before:
+                found.nested.update(found.locations.sources[before[0] :] if depth else ())
+                break
+            kinds = folders.kinds_of_output(below) if len(level) == 1 else []
+            names = [os.path.basename(folder.path) for folder in kinds]
+            if len(kinds) > 1 or any("species" in name.lower() for name in names):
+                unpack = "unpack it; " if kind == "archive" else ""
+                remedy = f"{unpack}did you mean its subfolder {some_of(names)}?"
+                break
+            level = kinds or below
+            found.passed_over += (folder.path for folder in below if kinds and folder not in kinds)
+        found.passed_over += (folder.path for folder in below)
+        if (len(found.locations), len(found.errors)) == before:
+            found.errors.append(f"{top.path}: no file in this {kind} holds a tree; {remedy}")
+        elif passed := sorted(os.path.relpath(p, top.path) for p in found.passed_over[n_passed:]):
+            count = counted(len(passed), "entry", "entries")
+            warn(
+                f"{top.path}: passed over {count} (hidden, a folder, an archive or no trees): "
+                f"{some_of(passed)}"
+            )
 
     def _add_packed(self, content: _Content, kind: str) -> None:
-
         room = _core.MAX_BYTES - self._parsed_bytes
         if kind in _COMPRESSED:
             data = archives.decompressed(content.data, content.name, kind, room)
             self._queue.append(content._replace(data=data, decompressed=True))
             self._flush()
-            return
-        members, n_trees = (
-            archives.members(content.data, content.name, kind, room),
-            len(self._found.locations),
-        )
-        with self._container(content.name, "archive"):
-            for path, data in members:
-                name = f"{content.name}/{files.display_name(path)}"
-                if any(
-                    part.startswith((".", "__MACOSX")) for part in path.split("/") if part != ".."
-                ):
-                    self._found.passed_over.append(name)
-                else:
-                    self._enqueue(name, data, in_folder=True)
-        self._found.nested.update(self._found.locations.sources[n_trees:])
+        else:
+            members = archives.members(content.data, content.name, kind, room)
+            self._add_folder(folders.in_archive(content.name, members), "archive")
 
     def _enqueue(self, name: str, data: bytes, in_folder: bool = False) -> None:
         self._queue.append(_Content(name, data, in_folder))

@@ -5,11 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from functools import partial
-from xml.etree.ElementTree import Element, ParseError, fromstring
+from typing import TYPE_CHECKING
 
 from ... import _core
 from ..._trees.flat import FlatTree, Keep, checked_weight, first, preorder
 from ..._trees.phyloxml import TAXONOMY_FIELDS, Clade, flatten_clades
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
 
 # The ontology's term for a support, which Biopython writes.
 _CDAO_SUPPORT = ("CDAO_0000214", "has_Support_Value")
@@ -87,7 +90,7 @@ def _nexml_tree(
         # Biopython puts the name in `otu`, and repeats the node's id as its label.
         return otus.get(otu) or (label if label != node.get("id") or not otu else None) or otu
 
-    no_edge = Element("edge")
+    no_edge = tree.makeelement("edge", {})
     stems = [above.get(name, no_edge) for name in order]
     names = [name_of(nodes[name]) for name in order]
     for node, stem in enumerate(stems):
@@ -113,6 +116,8 @@ def read_xml(text: str, tag: str, keep: Keep) -> list[Callable[[], FlatTree]]:
     if kind[1] == "nexml":
         # DendroPy writes letters beyond ASCII as JSON escapes.
         text = re.sub(r"\\u(?!00[0-7]|d[89a-f])([0-9a-f]{4})", r"&#x\1;", text)
+    from xml.etree.ElementTree import ParseError, fromstring  # Slow to load.
+
     try:
         root = fromstring(text.lstrip())
     except ParseError as error:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
-from itertools import compress
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from itertools import compress, zip_longest
 from typing import Any, TypeVar
 
 from ..._errors import InputError, counted, some_of, warn
@@ -14,6 +14,7 @@ from ..._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
 from ..._trees.phyloxml import with_one_field
 from ..sources.collection import TreeCollection
 from . import label_to_species
+from .branch_marks import unmarked, without_branch_marks
 from .diagnosis import Diagnosis, hardly_recur
 from .exclusion import excluded_keys
 from .maps import Maps
@@ -28,7 +29,7 @@ class Assignment:
         self, collection: TreeCollection, options: Options, known: Collection[str]
     ) -> None:
         """`known` are the keys of a species tree's names, which need no further vouching."""
-        self._gathered, self._known, exclude = collection, known, options.exclude
+        self._collection, self._known, exclude = collection, known, options.exclude
         self._exclude = list(exclude) if isinstance(exclude, Iterator) else exclude
         self._from_cogent3 = "cogent3" in collection.libraries
         self.excluded: set[str] = set()
@@ -37,11 +38,11 @@ class Assignment:
         self.species, self.method = self._assign(options, known)
 
     def _read_labels(self) -> None:
-        labels = self._gathered.labels
+        labels = self._collection.labels
         self.labels, self._tags = labels.names, labels.tags
         if any(self._tags):
             self._tags = with_one_field(self._tags)
-        self._census = self._gathered.census
+        self._census = self._collection.census
         self.n_leaves = sum(self._census.leaves)
 
     def _without_excluded(self, found: list[Name]) -> list[Name]:
@@ -54,12 +55,12 @@ class Assignment:
         stays = [name_key(name) not in self.excluded for name in names]
         if not any(stays):
             raise InputError("--exclude leaves no species; keep some")
-        self._gathered.drop_labels([label for label, kept in enumerate(stays) if not kept])
+        self._collection.drop_labels([label for label, kept in enumerate(stays) if not kept])
         self._read_labels()
         return list(compress(found, stays))
 
     def first_use(self, label: int) -> str:
-        return str(self._gathered.locations[self._census.first_tree[label]])
+        return str(self._collection.locations[self._census.first_tree[label]])
 
     def _assign(self, options: Options, known: Collection[str]) -> tuple[list[str], str]:
         species: Any = options.species
@@ -116,7 +117,7 @@ class Assignment:
         )
 
     def _from_labels(self, known: Collection[str]) -> list[str]:
-        labels = self._without_excluded(self._without_cogent3_suffixes(self.labels))
+        labels = self._without_excluded(self._without_additions(self.labels))
         if any(self._tags):
             bare = [label for label, tag in zip(labels, self._tags, strict=True) if not tag]
             warn(f"species tags were not used, because some leaves have none: {some_of(bare)}")
@@ -125,16 +126,21 @@ class Assignment:
         return labels
 
     def _diagnosis(self, names: list[str]) -> Diagnosis:
-        return Diagnosis(names, self._census, self._gathered.locations)
+        return Diagnosis(names, self._collection)
 
     def _by_rule(self, rule: label_to_species.Rule, method: str) -> list[str]:
         found = list(map(rule, self.labels))
         for index, label in enumerate(self.labels if self._from_cogent3 else ()):
             if not found[index] and (copy := re.fullmatch(COGENT3_COPY, label)):
                 found[index] = rule(copy[1])
-        found = self._without_excluded(self._without_cogent3_suffixes(found))
+        found = [
+            name or rule(unmarked(label)) for name, label in zip(found, self.labels, strict=True)
+        ]
+        # A rule that keeps every label whole is the way to say that they are species.
+        bare = self._without_cogent3_suffixes if found == self.labels else self._without_additions
+        found = self._without_excluded(bare(found))
         species = self._complete(found, method, lambda _: "change it, or use --map")
-        if hardly_recur(len(set(species)), self.n_leaves, len(self._gathered.locations)):
+        if hardly_recur(len(set(species)), self.n_leaves, len(self._collection.locations)):
             warn(f"by {method}, nearly every leaf is a species of its own ({some_of(species, 3)})")
         elif species != self.labels:
             self._diagnosis(species).report_near_names()
@@ -144,7 +150,7 @@ class Assignment:
 
         keys = [name_key(label) for label in self.labels]
         maps = Maps(sources, set(keys))
-        entries = [maps.table.entry(key) for key in keys]
+        entries = [maps.table.entry(key) or maps.table.entry(unmarked(key)) for key in keys]
         for index, key in enumerate(keys if self._from_cogent3 else ()):
             if entries[index] is None and (copy := re.fullmatch(COGENT3_COPY, key)):
                 entries[index] = maps.table.entry(copy[1])
@@ -156,7 +162,7 @@ class Assignment:
             species = self._complete(found, maps.name, maps.remedy, maps.table.species_of)
             self._diagnosis(species).report_near_names()
             return species, maps.name
-        labels = self._without_cogent3_suffixes(self.labels)
+        labels = self._without_additions(self.labels, found)
         species = [name or label for name, label in zip(found, labels, strict=True)]
         self._diagnosis(species).report(refuse=False)
         return (
@@ -181,6 +187,14 @@ class Assignment:
                 f"The first is in {self.first_use(missing[0])}; {remedy(names[0])}"
             )
         return [species for species in found if species]
+
+    def _without_additions(self, names: list[Name], mapped: Sequence[object] = ()) -> list[Name]:
+        """Without what other programs add to a name. One that is `mapped` needs no such care."""
+        unmapped = [
+            str(name) for name, species in zip_longest(names, mapped) if name and not species
+        ]
+        bare: dict[Any, Any] = without_branch_marks(unmapped, self._known)
+        return self._without_cogent3_suffixes([bare.get(n, n) for n in names] if bare else names)
 
     def _without_cogent3_suffixes(self, names: list[Name]) -> list[Name]:
         original: dict[Any, Any] = cogent3_copies(filter(None, names)) if self._from_cogent3 else {}

@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING
 
 from ..._errors import InputError, counted, some_of, warn
 from ..._trees.names import name_key
-from ..sources.tree_locations import TreeLocations
+from ..sources.collection import TreeCollection
+from .advice import as_advice, tested_rules
 from .near_names import near_names
-from .suggestions import REVERSED, Suggestion, suggestion_for_gene_names
+from .suggestions import REVERSED, Suggestion
 
 if TYPE_CHECKING:
     from ..._core import Census
@@ -36,6 +37,7 @@ _COPY_WORDS = (
 )
 # What may stand between a stem and the mark of a copy.
 _COPY_SEPARATORS = ("__", ".", "|", "@", "#", "_", "-", "")
+_TREES_TRIED, _LEAVES_TRIED = 200, 20_000
 _ESCAPE = "If they are species, pass --species-regex '.+'"
 
 
@@ -80,9 +82,11 @@ def _merged(census: Census, keys: list[str]) -> Census:
 
 
 class Diagnosis:
-    def __init__(self, names: Sequence[str], census: Census, locations: TreeLocations) -> None:
+    def __init__(self, names: Sequence[str], collection: TreeCollection) -> None:
         """`names` has the supposed species of each label of the census, so some may be the same."""
+        census, locations = collection.census, collection.locations
         keys = list(map(name_key, names))
+        self._keys, self._forest = keys, collection.forest
         self._labels = list(dict.fromkeys(keys))
         self._census = census if len(self._labels) == len(keys) else _merged(census, keys)
         self._locations, self._n_trees, self._source = (
@@ -90,6 +94,14 @@ class Diagnosis:
             len(locations),
             locations[0].source,
         )
+
+    def _rules(self, likely: Suggestion | None = None) -> list[Suggestion]:
+        """Those that pass on a sample of the trees, spread over the input."""
+        step = max(1, self._n_trees // _TREES_TRIED, sum(self._census.leaves) // _LEAVES_TRIED)
+        place = {key: number for number, key in enumerate(self._labels)}
+        trees = self._forest.leaf_labels(list(range(0, self._n_trees, step)))
+        families = [[place[self._keys[label]] for label in tree] for tree in trees]
+        return tested_rules(self._labels, families, likely)
 
     def report_near_names(self) -> None:
         """For species that a rule or a map gave."""
@@ -112,6 +124,7 @@ class Diagnosis:
         yield from (finding for finding in copies[:1] if finding[1])
         yield from self._some_gene_names(private)
         yield from copies
+        yield from self._species_at_gene()
         yield from self._near_names(are_labels=True)
 
     def _private_labels(self) -> tuple[list[int], int]:
@@ -143,17 +156,18 @@ class Diagnosis:
         # A few species' names can hold most of the leaves, beside many labels that are genes.
         if sum(self._census.leaves[label] for label in private) < 0.8 * n_leaves:
             return
-        suggestion = suggestion_for_gene_names(self._labels)
+        rules = self._rules()
+        numbered = [rule for rule in rules[:1] if rule.leaves_identifiers()]
         plain = len(private) >= 0.9 * n_labels and hardly_recur(n_labels, n_labels, n_families)
-        if plain or (suggestion and (n_families >= 3 or suggestion.is_regular())):
+        if plain or (numbered and (n_families >= 3 or numbered[0].is_regular())):
             within = (
                 "; they recur only within one family's trees" if n_families < self._n_trees else ""
             )
-            options = f"{suggestion}, or with " if suggestion else ""
+            others = ". Or use --map FILE or --species-regex (species= in Python)" if rules else ""
             message = (
                 f"the labels look like gene names, not species ({n_labels:,} different labels on "
                 f"{n_leaves:,} leaves{within}: {some_of(self._labels, 3)}). Say which species each "
-                f"belongs to with {options}--map FILE or --species-regex (species= in Python)"
+                f"belongs to with {as_advice(rules)}{others}"
             )
             yield message, True
 
@@ -193,7 +207,8 @@ class Diagnosis:
         forms = sorted({re.sub(r"\d+", r"\\d+", re.escape(mark)) for mark in marks if mark})
         repeats = separator and any(suffix.count(separator) > 1 for suffix in every)
         one = re.escape(separator) + (forms[0] if len(forms) == 1 else f"(?:{'|'.join(forms)})")
-        suggestion = Suggestion.before(f"(?:{one}){'*' if repeats else '?'}", self._labels)
+        likely = Suggestion.before(f"(?:{one}){'*' if repeats else '?'}", self._labels)
+        suggestion = as_advice(self._rules(likely))
         stem = max(suffixes, key=lambda stem: len(suffixes[stem]))
         example = some_of([stem + suffix for suffix in sorted(suffixes[stem])], 3)
         # Simulators number every leaf, and a sample would be in most trees.
@@ -214,7 +229,7 @@ class Diagnosis:
         if not 3 <= len(private) < len(self._labels):
             return
 
-        identifier = r"(?:[|@#_.-][A-Za-z]*\d.*|(?:_[A-Z]{2})?_?\d{3}.*)?"
+        identifier = r"(?:[|@#_.-]+[A-Za-z]*\d.*|(?:_[A-Z]{2})?_?\d{3}.*)?"
         stem_of, is_private = re.compile(f"(.+?){identifier}$", re.DOTALL).match, set(private)
         groups: dict[str, list[int]] = {}
         for number, label in enumerate(self._labels):
@@ -233,10 +248,25 @@ class Diagnosis:
             message = (
                 f"{counted(len(genes), 'label')} look like gene names among names of species, for "
                 f"each is in one family only: {some_of(names, 3)}. Use "
-                f"{Suggestion.before(identifier, self._labels)}, or give their species with --map FILE "
-                "--partial-map"
+                f"{as_advice(self._rules(Suggestion.before(identifier, self._labels)))}. A map need only "
+                "list these labels if you add --partial-map"
             )
             yield message, len(genes) >= max(20, len(self._labels) / 2)
+
+    def _species_at_gene(self) -> Iterator[tuple[str, bool]]:
+        """`species@gene` and `species..123` are conventions, however often the labels recur."""
+        for separator in ("@", ".."):
+            stems = [label.partition(separator)[0] for label in self._labels]
+            marked = [label for label in self._labels if separator in label[1:]]
+            if marked and len(set(stems)) < len(stems):
+                rules = self._rules(Suggestion.by_field("1", separator, self._labels))
+                yield (
+                    (
+                        f"labels like {some_of(marked, 3)} count as different species, {len(stems):,} in "
+                        f"all; if what follows {separator!r} names a gene, use {as_advice(rules)}"
+                    ),
+                    False,
+                )
 
     def _near_names(self, are_labels: bool) -> Iterator[tuple[str, bool]]:
         """A rare name is nearly a common one."""

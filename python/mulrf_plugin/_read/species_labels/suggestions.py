@@ -4,25 +4,29 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 
+from ..._errors import some_of
 from .label_to_species import Rule, field_rule, regex_rule
 
 SEPARATORS = "|@#_.-"
-_SAMPLE = 20_000
 # MAFFT puts this before a sequence that it has reversed.
 REVERSED = "_R_"
-# A capitalised word and the lower-case words after it: a genus, a species and a subspecies.
-_WORDS = r"^[A-Z][a-z]+(?:_[a-z]+(?=[_.|]|$))+"
 
 
 class Suggestion:
     """An option, and the species that it gives the labels."""
 
     def __init__(self, flag: str, keyword: str, rule: Rule, labels: Sequence[str]) -> None:
-        self._flag, self._keyword, self.labels = flag, keyword, labels
-        self.species = [rule(label) or "" for label in labels]
-        self.n_species = len(set(self.species))
+        self._flag, self._keyword, self._rule, self.labels = flag, keyword, rule, labels
+
+    def species_of(self, label: int) -> str:
+        return self._rule(self.labels[label]) or ""
+
+    @cached_property
+    def species(self) -> list[str]:
+        return [self._rule(label) or "" for label in self.labels]
 
     @classmethod
     def by_field(cls, field: str, separator: str, labels: Sequence[str]) -> Suggestion:
@@ -48,30 +52,29 @@ class Suggestion:
         suggestion = cls.by_regex(f"^{prefix}(.+?){suffix}$", labels)
         fields = (
             cls.by_field(field, s, labels)
-            for s in _separators(labels, every=False)
+            for s in SEPARATORS
+            if any(s in label for label in labels)
             for field in ("1", "1-2")
         )
         return next((field for field in fields if field.species == suggestion.species), suggestion)
 
     def __str__(self) -> str:
+        names = sorted(set(self.species))
         label, species = next(
             (pair for pair in zip(self.labels, self.species, strict=True) if pair[0] != pair[1]),
             (self.labels[0], self.species[0]),
         )
         return (
             f"{self._flag} ({self._keyword} in Python), which reads {label!r} as {species!r} and "
-            f"gives {self.n_species:,} species"
+            f"gives {len(names):,} species ({some_of(names, 4)})"
         )
 
     def leaves_identifiers(self) -> bool:
-        """Whether it gives three or more species, most with several labels, by leaving out numbers."""
+        """Whether most species have several labels, and what is left out of those has numbers."""
         pairs = zip(self.labels, self.species, strict=True)
         numbered = sum(any(map(str.isdigit, label.replace(name, "", 1))) for label, name in pairs)
-        n_labels = len(self.labels)
-        return (
-            all(self.species)
-            and numbered >= 0.9 * n_labels
-            and 3 <= self.n_species <= 0.8 * n_labels
+        return numbered >= 0.9 * len(self.labels) and len(set(self.species)) <= 0.8 * len(
+            self.labels
         )
 
     def is_regular(self) -> bool:
@@ -82,33 +85,3 @@ class Suggestion:
         sizes = Counter(self.species)
         alike = sum(count for count in forms.values() if count > 1)
         return alike >= 0.75 * sum(size for size in sizes.values() if size > 1)
-
-
-def _separators(labels: Sequence[str], every: bool) -> Iterator[str]:
-    quantifier = all if every else any
-    return (s for s in SEPARATORS if quantifier(s in label for label in labels))
-
-
-def suggestion_for_gene_names(labels: Sequence[str]) -> Suggestion | None:
-    """For labels that each join a species and an identifier."""
-    sample = labels[:: len(labels) // _SAMPLE + 1]
-    for separator in _separators(sample, every=True):
-        first, both, last = (
-            Suggestion.by_field(field, separator, sample) for field in ("1", "1-2", "last")
-        )
-        second = field_rule(2, separator)
-        # Genus and species: the second field is a word, and adds few groups to the first.
-        if both.leaves_identifiers() and all((second(label) or "").isalpha() for label in sample):
-            words = Suggestion.by_regex(_WORDS, sample)
-            if (
-                words.leaves_identifiers()
-                and both.n_species < words.n_species <= 2 * both.n_species
-            ):
-                return Suggestion.by_regex(_WORDS, labels)
-            return Suggestion.by_field("1-2", separator, labels)
-        if first.leaves_identifiers():
-            return Suggestion.by_field("1", separator, labels)
-        if last.leaves_identifiers() and not any(map(str.isdigit, last.species)):
-            return Suggestion.by_field("last", separator, labels)
-    bare = Suggestion.before(r"\d*", labels)
-    return bare if bare.leaves_identifiers() else None

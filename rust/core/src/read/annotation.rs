@@ -15,31 +15,44 @@ const SUPPORT_KEYS: [&str; 11] = [
     "confidence",
 ];
 
-/// `95`, `95%`, `0.95`, or the last of IQ-TREE's `94.3/99`. A name such as `n12` is no support.
-pub fn support_in_label(label: &str) -> Option<f32> {
-    if let Ok(whole) = label.parse::<u8>() {
+/// Which number of a label like IQ-TREE's `94.3/99` counts, from 0; by default the last.
+pub type Part = Option<usize>;
+
+/// `95`, `95%`, `0.95`, or one part of `94.3/99`. A name such as `n12` is no support.
+pub fn support_in_label(label: &str, part: Part) -> Option<f32> {
+    if let (Ok(whole), None) = (label.parse::<u8>(), part) {
         return Some(whole.into());
     }
-    let mut last = None;
-    for part in label.split('/').map(str::trim).filter(|part| !part.is_empty()) {
-        last =
-            Some(part.trim_end_matches('%').parse::<f32>().ok().filter(|value| value.is_finite())?);
+    let number = |text: &str| {
+        text.trim().trim_end_matches('%').parse::<f32>().ok().filter(|value| value.is_finite())
+    };
+    // HyPhy's `{FG}` and PAML's `#1` may follow a support.
+    let mut parts = label.split(['{', '#']).next()?.split('/');
+    match part {
+        Some(part) => number(parts.nth(part)?),
+        None => parts
+            .filter(|text| !text.trim().is_empty())
+            .try_fold(None, |_, text| number(text).map(Some))?,
     }
-    last
+}
+
+/// How many numbers a support label has.
+pub fn n_parts(label: &str) -> usize {
+    1 + label.bytes().filter(|&byte| byte == b'/').count()
 }
 
 /// Whether a label that gives no support was meant to, like `94.3/NA` or `95|0.9`.
 pub fn is_broken_support(label: &str) -> bool {
     label
         .split_once(['/', '|', ',', ';'])
-        .is_some_and(|(first, _)| support_in_label(first).is_some())
+        .is_some_and(|(first, _)| support_in_label(first, None).is_some())
 }
 
 /// RAxML's `[95]`, NHX's `B=95`, a posterior from BEAST or MrBayes, or a number that FigTree saved as
 /// `label`. An error has what stands where a support should.
-pub fn support_in_comment(comment: &str) -> Result<Option<f32>, &str> {
+pub fn support_in_comment(comment: &str, part: Part) -> Result<Option<f32>, &str> {
     if !comment.starts_with('&') {
-        let support = support_in_label(comment);
+        let support = support_in_label(comment, part);
         return if support.is_none() && is_broken_support(comment) {
             Err(comment)
         } else {
@@ -48,8 +61,8 @@ pub fn support_in_comment(comment: &str) -> Result<Option<f32>, &str> {
     }
     let rank = |key: &str| SUPPORT_KEYS.iter().position(|known| known.eq_ignore_ascii_case(key));
     match fields(comment).filter_map(|(key, value)| Some((rank(key)?, value))).min() {
-        Some((_, value)) => support_in_label(value).map(Some).ok_or(value),
-        None => Ok(tag(comment, "label").and_then(support_in_label)),
+        Some((_, value)) => support_in_label(value, part).map(Some).ok_or(value),
+        None => Ok(tag(comment, "label").and_then(|label| support_in_label(label, part))),
     }
 }
 
@@ -87,10 +100,15 @@ pub fn weight_text(comment: &str) -> Option<&str> {
     (is_weight(key) && !value.starts_with('_')).then(|| value.trim_start_matches([' ', '\t', '=']))
 }
 
-/// Whether a label marks a hybrid node of extended Newick: `#H1`, `x#LGT2`, `#R3`, or a leaf `#1`.
+/// Whether a label marks a hybrid node of extended Newick: `#H1`, `x#LGT2`, `#R3`, a leaf `#1`, or
+/// hybrid-Lambda's `h1#0.3` on a clade.
 /// PAML marks a branch of a tree by `#1` after a name or a clade.
 pub fn is_hybrid(label: &str, is_leaf: bool) -> bool {
     let Some((name, mark)) = label.rsplit_once('#') else { return false };
+    let is_share = mark.contains('.') && mark.parse().is_ok_and(|x: f64| (0.0..=1.0).contains(&x));
+    if is_share && !is_leaf && name.starts_with(char::is_alphabetic) && !name.ends_with(' ') {
+        return true;
+    }
     let kind = mark.trim_end_matches(|c: char| c.is_ascii_digit());
     kind.len() < mark.len()
         && (matches!(kind, "H" | "LGT" | "R") || (is_leaf && kind.is_empty() && name.is_empty()))

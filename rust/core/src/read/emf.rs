@@ -23,7 +23,8 @@ pub fn tree_statements(text: &str) -> Result<Vec<Statement<'_>>, ParseError> {
             Some("SEQ") => {
                 // The species, the protein, four fields for its place, and the gene.
                 let (species, protein, gene) = (words.next(), words.next(), words.nth(4));
-                table.species.extend([protein, gene].into_iter().filter_map(|id| id.zip(species)));
+                let ids = [protein, gene].into_iter().filter_map(|id| id.zip(species));
+                ids.for_each(|(id, species)| table.add_gene(id, species));
             }
             Some("DATA") => {
                 let length = statements(&text[line.end..], false).next().map_or(0, |tree| tree.end);

@@ -33,6 +33,7 @@ pub enum Fault {
     RowWithoutTree,
     RowOfTwoTrees,
     NoTreeInRecord,
+    SharedId(String),
 }
 
 impl fmt::Display for Fault {
@@ -139,6 +140,10 @@ impl fmt::Display for Fault {
             Self::NoTreeInRecord => write!(
                 f,
                 "no tree follows DATA, so this EMF file may be of alignments; use Ensembl's .nh.emf or .nhx.emf file"
+            ),
+            Self::SharedId(id) => write!(
+                f,
+                "the SEQ lines give {id:?} to two species, so this leaf's species is unknown; make the IDs unique, or use the .nhx.emf file, whose leaves have S= tags"
             ),
             Self::Untranslated(key) => write!(f, "the TRANSLATE table has no leaf {key:?}; add it"),
         }

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::error::ParseError;
+use super::node_numbers::Signs;
 use crate::trees::tree::{NONE, Tree};
 
 /// A leaf's name, and the annotation that may give its species.
@@ -60,6 +61,10 @@ pub struct Notes {
     pub rooted: Option<bool>,
     /// The [`Tree::root_split`] of the tree as written, if lengths are kept.
     pub root_split: Option<u32>,
+    /// What the tree's numbers look like, if lengths are kept.
+    pub signs: Signs,
+    /// The most numbers that one support label has.
+    pub label_parts: usize,
     /// The first fault that did not stop the reading.
     pub tolerated: Option<ParseError>,
     /// One a node if details are kept, else empty.

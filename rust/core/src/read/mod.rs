@@ -17,3 +17,5 @@ pub use error::{Fault, ParseError};
 pub use forest::{Census, Detail, Forest, Keep, Label, Labels, Notes};
 pub use format::Format;
 pub use nexus::with_plain_spaces;
+pub mod node_numbers;
+pub mod repeated_genes;

@@ -6,12 +6,13 @@ use std::collections::hash_map::Entry;
 use foldhash::HashMap;
 
 use super::annotation::{
-    is_broken_support, is_hybrid, parse_weight, support_in_comment, support_in_label, tag,
-    weight_text,
+    Part, is_broken_support, is_hybrid, n_parts, parse_weight, support_in_comment,
+    support_in_label, tag, weight_text,
 };
 use super::error::{Fault, ParseError};
 use super::forest::{Detail, Keep, Notes};
 use super::lexer::{Cursor, Stops};
+use super::node_numbers::Signs;
 use super::statement::{Statement, Translation};
 use crate::trees::tree::{NONE, Tree};
 
@@ -46,6 +47,7 @@ pub struct Parser<'a> {
     pub labels: HashMap<RawLabel<'a>, u32>,
     tag_key: &'a str,
     keep: Keep,
+    part: Part,
     tree: Tree,
     notes: Notes,
     /// Branch lengths so far, and those among them that look like `0,25`.
@@ -53,9 +55,9 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(tag_key: &'a str, keep: Keep) -> Self {
+    pub fn new(tag_key: &'a str, keep: Keep, part: Part) -> Self {
         let (labels, tree, notes) = Default::default();
-        Self { labels, tag_key, keep, tree, notes, lengths: [0; 2] }
+        Self { labels, tag_key, keep, part, tree, notes, lengths: [0; 2] }
     }
 
     /// The tree is unrooted, unless details are kept: those need every node as written.
@@ -108,6 +110,7 @@ impl<'a> Parser<'a> {
                 (None, 0) => {
                     if self.keep >= Keep::Lengths {
                         self.notes.root_split = self.tree.root_split();
+                        self.notes.signs = Signs::of(&self.tree);
                     }
                     let tree = if self.keep == Keep::Details {
                         self.tree.clone()
@@ -161,7 +164,7 @@ impl<'a> Parser<'a> {
             gene = gene.or_else(|| by_gene.then(|| tag(comment, "G")).flatten());
         })?;
         if let Some(table) = translation.filter(|_| value.is_none() && key == "S") {
-            value = table.species.get(name.as_ref()).or_else(|| table.species.get(gene?)).copied();
+            value = table.species_of(&name, gene).map_err(|fault| start.error(fault))?;
         }
         let next = self.labels.len() as u32;
         self.tree.label[node] = match self.labels.entry((name, value)) {
@@ -177,7 +180,8 @@ impl<'a> Parser<'a> {
     #[inline]
     fn internal(&mut self, cursor: &mut Cursor<'a>, node: usize) -> Result<(), ParseError> {
         let (start, mut support, mut unread, mut bare) = (*cursor, None, None, None);
-        let mut note = |comment: &'a str| match support_in_comment(comment) {
+        let part = self.part;
+        let mut note = |comment: &'a str| match support_in_comment(comment, part) {
             Ok(found) => {
                 bare = bare.or(found.filter(|_| !comment.starts_with('&')).and(Some(comment)));
                 support = support.or(found);
@@ -188,12 +192,16 @@ impl<'a> Parser<'a> {
         let label = cursor.token(&LABEL)?;
         self.suffix(cursor, node, note)?;
         if !label.is_empty() {
-            match support_in_label(&label) {
+            match support_in_label(&label, part) {
                 None if is_hybrid(&label, false) => {
                     return Err(start.error(Fault::Network(shortened(&label))));
                 }
                 None if is_broken_support(&label) => unread = Some(shortened(&label)),
-                found => support = found.or(support),
+                None => {}
+                found => {
+                    self.notes.label_parts = self.notes.label_parts.max(n_parts(&label));
+                    support = found;
+                }
             }
             self.notes
                 .details

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::annotation::Part;
 use super::error::{Fault, ParseError};
 use super::forest::{Forest, Keep, Label, Notes, in_order};
 use super::format::Format;
@@ -15,7 +16,7 @@ const PARALLEL_BYTES: usize = 64 << 10;
 
 impl Forest {
     pub fn from_newick(text: &str) -> Result<Self, ParseError> {
-        Self::parse(text, Format::Newick, "S", Keep::Lengths)
+        Self::parse(text, Format::Newick, "S", Keep::Lengths, None)
     }
 
     /// Reads the format given if it is one of trees, and else Newick. `tag_key` names the leaves'
@@ -25,6 +26,7 @@ impl Forest {
         format: Format,
         tag_key: &str,
         keep: Keep,
+        part: Part,
     ) -> Result<Self, ParseError> {
         let found = match format {
             Format::Nexus => nexus::tree_statements(text)?,
@@ -44,7 +46,7 @@ impl Forest {
             return Err(ParseError::at(0, Fault::TooManyLeaves));
         }
         let parse_batch = |(first, batch): (usize, &[Statement])| {
-            let mut parser = Parser::new(tag_key, keep);
+            let mut parser = Parser::new(tag_key, keep, part);
             let mut forest = Self::default();
             for (index, statement) in (first..).zip(batch) {
                 let parsed = parser.parse(statement);

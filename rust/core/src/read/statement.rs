@@ -40,8 +40,9 @@ pub struct Translation<'a> {
     pub names: HashMap<Cow<'a, str>, Cow<'a, str>>,
     /// Whether the file has a TRANSLATE table, which must then cover every numbered leaf.
     pub explicit: bool,
-    /// The species of genes, where the file lists them apart from the tree.
-    pub species: HashMap<&'a str, &'a str>,
+    /// The species of genes, where the file lists them apart from the tree. `None` for an ID that it
+    /// lists in two species.
+    pub species: HashMap<&'a str, Option<&'a str>>,
 }
 
 impl<'a> Translation<'a> {
@@ -52,6 +53,20 @@ impl<'a> Translation<'a> {
             .map(|(number, name): (u32, _)| (number.to_string().into(), name.clone()));
         let names = taxa.iter().map(|name| (name.clone(), name.clone()));
         Self { names: numbers.chain(names).collect(), ..Self::default() }
+    }
+
+    pub fn add_gene(&mut self, id: &'a str, species: &'a str) {
+        let known = self.species.entry(id).or_insert(Some(species));
+        *known = known.filter(|&earlier| earlier == species);
+    }
+
+    /// By a leaf's name, or else by the gene that its annotation names.
+    pub fn species_of(&self, name: &str, gene: Option<&str>) -> Result<Option<&'a str>, Fault> {
+        let listed = [Some(name), gene].map(|id| self.species.get(id?).copied());
+        match listed.into_iter().flatten().reduce(Option::or) {
+            Some(None) => Err(Fault::SharedId(name.into())),
+            found => Ok(found.flatten()),
+        }
     }
 
     pub fn apply(&self, label: Cow<'a, str>) -> Result<Cow<'a, str>, Fault> {

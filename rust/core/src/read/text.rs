@@ -5,7 +5,7 @@ use std::fmt;
 use std::io::{self, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 pub const MAX_BYTES: u64 = 4 << 30;
 pub const TOO_LARGE: &str = "the input is over the limit of 4 GiB of decompressed text; remove branch lengths and comments, or use fewer trees";
@@ -59,16 +59,33 @@ pub struct Decoded<'a> {
     pub guessed: bool,
 }
 
+/// Reads one gzip member after another. Zero bytes may pad them, as on a tape.
+struct GzipMembers<'a>(GzDecoder<&'a [u8]>);
+
+impl Read for GzipMembers<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let (count, rest) = (self.0.read(buffer)?, *self.0.get_ref());
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let Some(next) = rest.iter().position(|&byte| byte != 0) else { return Ok(0) };
+            self.0 = GzDecoder::new(&rest[next..]);
+        }
+    }
+}
+
 fn inflate(bytes: &[u8], limit: u64) -> Result<Vec<u8>, TextError> {
     let broken = |error: io::Error| TextError::BrokenGzip(error.to_string());
     // The trailer gives the size of the last member, modulo 2^32: a hint only.
     let hint = bytes.last_chunk().map_or(0, |&size| u64::from(u32::from_le_bytes(size)));
     let mut data = Vec::with_capacity(hint.min(TRUSTED_BYTES) as usize + 1);
-    let mut decoder = MultiGzDecoder::new(bytes);
+    let mut decoder = GzipMembers(GzDecoder::new(bytes));
     let trusted = TRUSTED_BYTES.min(limit);
     decoder.by_ref().take(trusted + 1).read_to_end(&mut data).map_err(broken)?;
     if data.len() as u64 > trusted {
-        let size = io::copy(&mut MultiGzDecoder::new(bytes).take(limit + 1), &mut io::sink());
+        let size =
+            io::copy(&mut GzipMembers(GzDecoder::new(bytes)).take(limit + 1), &mut io::sink());
         let size =
             Some(size.map_err(broken)?).filter(|&size| size <= limit).ok_or(TextError::TooLarge)?;
         data.try_reserve_exact(size as usize - data.len() + 1)
@@ -107,9 +124,11 @@ pub fn decode(bytes: &[u8], limit: u64) -> Result<Decoded<'_>, TextError> {
     if bytes.len() as u64 > limit {
         return Err(TextError::TooLarge);
     }
-    let archives: [(usize, &[u8], _); 5] = [
+    let archives: [(usize, &[u8], _); 6] = [
         (0, b"PK\x03\x04", "zip"),
         (4, b"1AY&SY", "bzip2"),
+        // A first stream that is empty.
+        (4, b"\x17rE8P\x90", "bzip2"),
         (0, b"\xfd7zXZ", "xz"),
         (0, b"\x28\xb5\x2f\xfd", "zstd"),
         (257, b"ustar", "tar"),

@@ -23,6 +23,8 @@ pub struct SupportScale {
     pub full: Option<f32>,
     /// Whether no support is a third, as for aBayes, which chooses among three arrangements.
     pub starts_at_a_third: bool,
+    /// Whether the user gave the scale, which then holds for every tree.
+    pub is_given: bool,
 }
 
 impl SupportScale {
@@ -37,8 +39,10 @@ impl SupportScale {
         let (mut at_a_third, mut below) = (0usize, 0);
         for tree in trees {
             let Some(full) = scale.full_in(tree) else { continue };
-            for share in supports(tree).map(|value| value / full) {
-                at_a_third += usize::from((0.325..0.345).contains(&share));
+            for value in supports(tree) {
+                let share = value / full;
+                // A whole 33 is a bootstrap.
+                at_a_third += usize::from((0.325..0.345).contains(&share) && value.fract() != 0.0);
                 below += usize::from(share < 0.325);
             }
         }
@@ -51,7 +55,7 @@ impl SupportScale {
     pub fn full_in(self, tree: &Tree) -> Option<f32> {
         let highest = supports(tree).reduce(f32::max)?;
         let fractions = highest <= 1.0 && supports(tree).any(|value| value.fract() != 0.0);
-        self.full.map(|full| if fractions { 1.0 } else { full })
+        self.full.map(|full| if fractions && !self.is_given { 1.0 } else { full })
     }
 }
 

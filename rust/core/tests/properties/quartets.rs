@@ -215,7 +215,8 @@ impl Slow {
     }
 }
 
-pub const PERCENT: SupportScale = SupportScale { full: Some(100.0), starts_at_a_third: false };
+pub const PERCENT: SupportScale =
+    SupportScale { full: Some(100.0), starts_at_a_third: false, is_given: false };
 
 /// Families of three or more leaves, some without supports or without lengths.
 pub fn varied_families(n: usize, rng: &mut fastrand::Rng) -> Families {
@@ -308,6 +309,7 @@ fn supports_are_read_on_their_own_scale() {
         ("(a,b,(c,d)90);(a,b,(c,d)0.5);", half),
         ("(a,b,(c,d)90);(a,b,(c,d)1);", 1e-4),
         ("(a,b,(c,d)0.333);(a,b,(c,d)0.66667);", half),
+        ("(a,b,(c,d)33);(a,b,(c,d)34);(a,b,(c,d)50);", half),
         ("(a,b,(c,d)0.333);(a,b,(c,d)0.1);(a,b,(c,d)0.5);", half),
         ("(a:1,b:1,(c:1,d:1)99:1e-6);", 0.0),
         ("(a:1,b:1,(c:1,d:1)99:-2);", 0.0),

@@ -40,7 +40,7 @@ fn write(tree: &Tree, node: usize, name: &impl Fn(u32) -> String, rng: &mut Rng)
 
 fn check_round_trip(text: &str, format: Format, trees: &[Tree]) {
     assert_eq!(Format::of(text), format, "{text}");
-    let forest = Forest::parse(text, format, "S", Keep::Details).unwrap();
+    let forest = Forest::parse(text, format, "S", Keep::Details, None).unwrap();
     let labels = forest.labels.in_order();
     assert_eq!(forest.trees.len(), trees.len());
     for ((found, notes), expected) in forest.trees.iter().zip(&forest.notes).zip(trees) {
@@ -111,8 +111,9 @@ fn errors_name_the_tree_the_place_and_the_cause() {
             "tree 1, line 1, column 46: the TRANSLATE table has no leaf \"2\"",
         ),
     ] {
-        let found =
-            Forest::parse(text, Format::of(text), "S", Keep::Supports).unwrap_err().describe(text);
+        let found = Forest::parse(text, Format::of(text), "S", Keep::Supports, None)
+            .unwrap_err()
+            .describe(text);
         assert!(found.starts_with(expected), "{text:?} gave {found:?}");
     }
 }

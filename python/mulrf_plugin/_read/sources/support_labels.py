@@ -1,0 +1,69 @@
+"""Which of the numbers on the gene trees' nodes are supports, and on which scale."""
+
+from __future__ import annotations
+
+from ..._errors import InputError, some_of, warn
+from .collection import TreeCollection
+
+SCALES = {"0-1": (1.0, False), "0-100": (100.0, False), "abayes": (1.0, True)}
+"""For each that the user can name: full support, and whether no support is a third."""
+
+_WHY_NOT = {
+    "lengths": "repeat the branch lengths, as GeneRax's B= tag does",
+    "node numbers": "count the nodes one by one",
+    "zeros": "are all 0, a placeholder",
+    "ones": "are all 1, a placeholder",
+}
+
+
+def chosen_part(supports: str) -> int | None:
+    """Of a label like `94.3/99`, from 0; None for the last."""
+    return int(supports.removeprefix("part-")) - 1 if supports.startswith("part-") else None
+
+
+def settle_supports(collection: TreeCollection, supports: str) -> None:
+    """Drops the numbers that are no supports, by the user's word or else by the evidence."""
+    if supports == "none":
+        collection.forest.drop_supports(0, len(collection.locations))
+    elif supports == "auto":
+        _drop_other_numbers(collection)
+    if chosen_part(supports) is None:
+        _tell_of_parts(collection)
+    else:
+        collection.remarks.append(f"part {supports[5:]} of each label is taken as its support")
+
+
+def _drop_other_numbers(collection: TreeCollection) -> None:
+    locations, dropped = collection.locations, dict[str, list[str]]()
+    starts, ends = locations.file_starts, locations.file_ends()
+    verdicts = collection.forest.judge_numbers(starts, ends)
+    for start, end, verdict in zip(starts, ends, verdicts, strict=True):
+        if verdict:
+            collection.forest.drop_supports(start, end)
+            dropped.setdefault(verdict, []).append(locations.sources[start])
+    for verdict, sources in dropped.items():
+        warn(
+            f"{some_of(list(dict.fromkeys(sources)), 3)}: the numbers on the nodes {_WHY_NOT[verdict]}, "
+            "so they are not supports and were ignored; if they are supports, give their scale with "
+            "--supports 0-1 or --supports 0-100"
+        )
+
+
+def _tell_of_parts(collection: TreeCollection) -> None:
+    if not (labels := collection.forest.compound_labels()):
+        return
+    counts = f"labels have {labels.n_parts} numbers between slashes, and the last is taken as the support"
+    collection.remarks.append(f"{counts} (--supports chooses another)")
+    if labels.may_be_concordance or labels.n_parts > 3:
+        warn(
+            f"{collection.locations[labels.tree]}: {counts}, but it may be a concordance factor, which "
+            f"IQ-TREE puts after the bootstrap; choose with --supports part-1 to part-{labels.n_parts}"
+        )
+
+
+def refuse_beyond_scale(supports: str, lowest: float, highest: float) -> None:
+    if supports in SCALES and not 0 <= lowest <= highest <= SCALES[supports][0]:
+        raise InputError(
+            f"internal labels reach {lowest if lowest < 0 else highest:g}, which is beyond --supports "
+            f"{supports}; give another scale, or --supports none"
+        )
