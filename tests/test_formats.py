@@ -241,6 +241,7 @@ def test_names_in_double_quotes_as_beast_writes_them():
         "Gene trees (run 3), June\t\n\t\nfamily\ttree\nOG1\t{0}\nOG2\t{0}\n",
         'Results,\n,\nsecond title,\nid,topology\nOG1,"{0}"\nOG2,"{0}"\n,\n',
         "tree\n{0}\n{0}\n",
+        'genes\n" {0} "\n"{0}"\n',
         'Our genes\nnewick\n"{0}"\n"{0}"\n',
     ],
 )
@@ -253,7 +254,7 @@ def test_a_table_may_have_a_title_or_one_column(table, write):
     "table", ["family\ttree\nOG1\tNA\nOG2\t{0}\n", "tree\nNA\n{0}\n", "tree\n{0}\nNA\n{0}\n"]
 )
 def test_a_row_without_its_tree_is_no_title(table, write):
-    with pytest.raises(InputError, match="table"):
+    with pytest.raises(InputError, match="row holds no whole tree"):
         mulrf_supertree(write("table", table.format("((a,b),(c,d));")))
 
 

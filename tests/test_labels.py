@@ -203,9 +203,17 @@ def test_two_plausible_rules_are_both_given(write, mulrf):
     assert re.search("field 1-3 .* gives 5 species.*; or .*field 1-2 .* gives 4 species", said)
 
 
-def test_a_map_is_asked_for_if_no_rule_is_plausible():
+@pytest.mark.parametrize(
+    "label_of",
+    [
+        lambda b, n, gene: f"locus{n}_{gene}",
+        lambda b, n, gene: f"{b if b != 'wren' else 'W' + 'ABCDEFGH'[gene % 8]}{gene}",
+    ],
+    ids=["no species in the label", "chromosomes for one species"],
+)
+def test_a_map_is_asked_for_if_no_rule_is_plausible(label_of):
     with pytest.raises(InputError, match=r"with --map FILE .*no simple rule"):
-        mulrf_supertree(named(lambda b, n, gene: f"locus{n}_{gene}"))
+        mulrf_supertree(named(label_of, 60))
 
 
 @pytest.mark.parametrize("mark", ["{FG}", "{test}", " #1", "#1", " $2", " #0.1234"])

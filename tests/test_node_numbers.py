@@ -98,4 +98,5 @@ def test_the_summary_says_which_part_counts_and_33_is_a_bootstrap():
 def test_no_alarm_on_the_reference_sets(data, accuracy_sets, mulrf):
     paths = [*(data / "formats").glob("*.n*"), *accuracy_sets.glob("published/*.genes.*")]
     alarms = {p.name for p in paths if re.search("not supports|same genes", mulrf("check", p)[2])}
-    assert len(paths) > 10 and not alarms
+    # SimPhy does number the nodes there.
+    assert len(paths) > 10 and alarms == {"simphy1.raw.nwk"}

@@ -47,8 +47,15 @@ class _Trial:
         return (
             several >= len(families) / 2
             and (len(families) < 3 or recurring >= 0.6 * len(names))
+            and not self._has_many_rare_codes()
             and not any(name.rstrip("._|@#-") in names for name in names if name[-1] in "._|@#-")
         )
+
+    def _has_many_rare_codes(self) -> bool:
+        """As when one species' gene names start with its chromosomes. Binomials may well be rare."""
+        usual = _median(self.n_families[name] for tree in self.trees for name in tree)
+        rare = (name for name, count in self.n_families.items() if count < usual / 4)
+        return sum(not re.match(_WORDS, name) for name in rare) > len(self.n_families) / 4
 
     def parts_of(self, coarser: _Trial) -> list[set[str]] | None:
         """Its species within each of the other's; None unless it only divides those."""

@@ -7,6 +7,7 @@ use super::lexer::{Cursor, lines, statements};
 use super::statement::{MAX_TREES, Statement};
 
 const DELIMITERS: [char; 4] = ['\t', ',', ';', '"'];
+const TREE_WORDS: [&str; 4] = ["tree", "newick", "nwk", "topology"];
 const MOST_TITLE_ROWS: usize = 5;
 
 /// Where the first whole tree of a row lies, without its semicolon.
@@ -55,9 +56,10 @@ fn is_row(row: &str) -> bool {
         [before, after] => {
             let is_name =
                 before.split_whitespace().count() == 1 && !before.contains(['(', ')', ':', '/']);
-            (before.ends_with(DELIMITERS) || (is_name && before.ends_with(' ')))
+            (before.trim_end_matches(' ').ends_with(DELIMITERS)
+                || (is_name && before.ends_with(' ')))
                 && !before.starts_with(['(', '[', '<'])
-                && (after.is_empty() || after.starts_with(DELIMITERS))
+                && (after.is_empty() || after.trim_start_matches(' ').starts_with(DELIMITERS))
         }
     })
 }
@@ -87,7 +89,7 @@ fn rows_before_trees(text: &str) -> Option<usize> {
             && (n_cells(row) == 1 || (row.starts_with('"') && row.matches('"').count() == 2))
     };
     let names_trees = header.len() <= 40 * n_cells(header)
-        && ["tree", "newick", "nwk", "topolog"].iter().any(|w| header.to_lowercase().contains(w));
+        && TREE_WORDS.iter().any(|w| header.to_lowercase().contains(w));
     let is_lone_column = cells.iter().all(|cell| cell.trim().is_empty());
     let fits = if is_lone_column {
         names_trees
@@ -99,11 +101,13 @@ fn rows_before_trees(text: &str) -> Option<usize> {
 
 pub fn is_table(text: &str) -> bool {
     let mut first = rows(text).map(|row| &text[row]);
-    // The parser then says which row lacks its tree.
-    let lacks_a_tree = first.next().is_some_and(is_header)
-        && first.next().is_some_and(|row| row.contains('\t') && tree_in(row).is_none())
-        && first.take(MOST_TITLE_ROWS).any(is_row);
-    rows_before_trees(text).is_some() || lacks_a_tree
+    let is_tree_column =
+        |cell: &str| TREE_WORDS.iter().any(|w| cell.trim().eq_ignore_ascii_case(w));
+    // Under such a header, the parser says which row lacks its tree.
+    let is_declared =
+        first.next().is_some_and(|row| is_header(row) && row.split(DELIMITERS).any(is_tree_column))
+            && first.take(MOST_TITLE_ROWS).any(|row| tree_in(row).is_some());
+    is_declared || rows_before_trees(text).is_some()
 }
 
 pub fn tree_statements(text: &str) -> Result<Vec<Statement<'_>>, ParseError> {
