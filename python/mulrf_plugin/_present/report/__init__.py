@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from base64 import b64encode
 from collections.abc import Sequence
-from html import escape
 from string import Template
 
 from ..._assess.evidence import Evidence
@@ -21,7 +20,7 @@ _SCRIPTS = ("common.js", "tree.js", "panel.js", "tables.js", "main.js")
 
 
 def _source(name: str) -> str:
-    from importlib.resources import files  # Slow to load, as hashlib is.
+    from importlib.resources import files  # Slow to load, as hashlib and html are.
 
     return files(__package__).joinpath(name).read_text("utf-8")
 
@@ -32,8 +31,14 @@ def _allowed(inline: str) -> str:
     return f"'sha256-{b64encode(sha256(inline.encode()).digest()).decode()}'"
 
 
+def _escape(text: str) -> str:
+    from html import escape
+
+    return escape(text)
+
+
 def _items(lines: Sequence[str]) -> str:
-    return "".join(f"<li>{escape(line)}</li>" for line in lines)
+    return "".join(f"<li>{_escape(line)}</li>" for line in lines)
 
 
 def page(
@@ -61,7 +66,7 @@ def page(
         ),
         warnings=_items(record.warnings) or "<li>None.</li>",
         n_warnings=len(record.warnings),
-        methods=escape(methods(record)),
+        methods=_escape(methods(record)),
         references=_items(references(record)),
         settings=_items(list(settings)),
         data=as_json(data).replace("<", "\\u003c"),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
@@ -20,6 +19,8 @@ _BYTES_FOR_FAMILIES = 3_000_000
 
 
 def as_json(value: object) -> str:
+    import json
+
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
 
