@@ -90,17 +90,17 @@ def page_data(
     evidence: Evidence | None,
 ) -> dict[str, Any]:
     """The lists before `names` run over the nodes. Families go by their numbers, from 1."""
-    pulls = None
+    strongest = None
     if evidence:
         record = record._replace(quartets=record.quartets or evidence.quartets())
-        pulls = [
+        strongest = [
             [
                 [[evidence.first_trees[p.family] + 1, *map(_short, p.votes)] for p in own]
                 for own in lists
             ]
             for lists in evidence.strongest(_STRONGEST)
         ]
-    cited = {int(pull[0] or 0) - 1 for lists in pulls or () for own in lists for pull in own}
+    cited = {int(vote[0] or 0) - 1 for lists in strongest or () for own in lists for vote in own}
     layout, nodes = lay_out(record), range(len(record.parents))
     return {
         "parents": record.parents,
@@ -111,7 +111,7 @@ def page_data(
         "labels": labels,
         "branches": [_branch(record, node) for node in nodes],
         "duplications": record.duplications,
-        "pulls": pulls,
+        "strongest": strongest,
         "names": record.species,
         "steps": layout.steps,
         "toScale": layout.to_scale,

@@ -3,13 +3,13 @@
 const familyNames = new Map(data.families.map(([family, name]) => [family, name]));
 const andMore = (name, size) => (size > 1 ? `${name} and ${number(size - 1)} more` : name);
 
-/** How many species are in the subtree, next to the branch above `node`, that holds `species`. */
-function subtreeSize(node, species) {
+/** How many species are in the part, next to the branch above `node`, that holds `species`. */
+function partSize(node, species) {
   const [leaf, parent] = [nodeOf[species], data.parents[node]];
   const other = data.rooted && parent === 0 ? children[0].find((child) => child !== node) : parent;
   const around = [node, other].flatMap((end) => children[end]).filter((child) => child !== node);
-  const subtree = around.find((child) => contains(child, leaf));
-  return subtree === undefined ? names.length - sizes[parent] : sizes[subtree];
+  const part = around.find((child) => contains(child, leaf));
+  return part === undefined ? names.length - sizes[parent] : sizes[part];
 }
 
 function facts(pairs) {
@@ -25,8 +25,8 @@ function duplicationFacts(node) {
   return [["Duplications", count ? `${number(count)}, in ${share}` : "0"]];
 }
 
-function pullTable(pulls, index) {
-  if (!pulls.length) return html("p", { class: "note" }, `No family favours q${index + 1}.`);
+function strongestTable(strongest, index) {
+  if (!strongest.length) return html("p", { class: "note" }, `No family favours q${index + 1}.`);
   const row = ([family, ...votes]) =>
     html(
       "tr",
@@ -35,7 +35,7 @@ function pullTable(pulls, index) {
       ...votes.map((vote) => html("td", {}, vote.toFixed(2))),
     );
   const heads = ["q1", "q2", "q3"].map((name) => html("th", { scope: "col" }, name));
-  return html("table", {}, html("tr", {}, html("th", { class: "text", scope: "col" }, `Pulling hardest for q${index + 1}`), ...heads), ...pulls.map(row));
+  return html("table", {}, html("tr", {}, html("th", { class: "text", scope: "col" }, `Strongest for q${index + 1}`), ...heads), ...strongest.map(row));
 }
 
 function describeFrequency(frequencies, index) {
@@ -77,10 +77,10 @@ function describeBranch(node) {
     const reason = data.branches[node] ? "No quartet votes are known for this branch." : "This branch has no alternatives to vote on.";
     return [...parts, html("p", { class: "note" }, reason)];
   }
-  const subtrees = branch.four.map((species, k) => [`Subtree ${"ABCD"[k]}`, andMore(names[species], subtreeSize(node, species))]);
+  const quadripartition = branch.four.map((species, k) => [`Part ${"ABCD"[k]}`, andMore(names[species], partSize(node, species))]);
   const pairings = [0, 1, 2].map((index) => describePairing(node, index));
-  const pulls = data.pulls?.[node].map(pullTable) ?? [html("p", { class: "note" }, "A stored result does not have each family's votes.")];
-  return [...parts, ...[[facts(subtrees)], pairings, pulls].map((group) => html("div", { class: "group" }, ...group))];
+  const strongest = data.strongest?.[node].map(strongestTable) ?? [html("p", { class: "note" }, "A stored result does not have each family's votes.")];
+  return [...parts, ...[[facts(quadripartition)], pairings, strongest].map((group) => html("div", { class: "group" }, ...group))];
 }
 
 function describeSpecies(node) {

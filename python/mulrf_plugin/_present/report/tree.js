@@ -127,7 +127,7 @@ function drawChoice(node, scale) {
 function legend() {
   const labels = { posterior: "local posteriors", bootstrap: "bootstrap percentages", concordance: "concordance percentages" };
   return [
-    "Pies, clockwise from the top: votes for q1, the tree's own pairing (dark), q2 and q3 (light).",
+    "Pies, clockwise from the top: weighted votes for q1, the tree's own pairing (dark), q2 and q3 (light).",
     labels[data.label] && `Numbers: ${labels[data.label]} under ${FULL_SUPPORT}.`,
     data.duplications && "Diamonds: the share of families with a duplication.",
     data.toScale ? "Dotted branches have no measured length." : "Not to scale: that needs --lengths, and gene trees with lengths.",

@@ -3,7 +3,7 @@
 //! Three parts of the tree meet at each node. A subtree rooted at a duplication with species in all
 //! three says, by the quartets that those make with its own root, which of them branched off first
 //! and so lies toward the root. A copy that was cut off also brings its outgroup, which shows that
-//! the duplicated species are a clade (as in STRIDE: Emms and Kelly 2017).
+//! the duplicated species are a clade (adapted from STRIDE: Emms and Kelly 2017).
 
 use super::nearest::Group;
 use super::tally::{FamilySums, Tally, merged};
