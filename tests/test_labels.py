@@ -108,6 +108,7 @@ def test_a_rare_name_that_is_nearly_a_common_one(slip):
         [f"t{n}" for n in range(120)],
         [str(n) for n in range(1, 60)],
         [f"taxon_{n}" for n in range(25)],
+        [f"{phylum}{n}" for phylum in ("FIRM", "ACTI", "PROB", "BACT") for n in (1, 10, 22)],
         [f"SRR{n}" for n in range(1093100, 1093130)],
         [f"GCF_0000{n}.1" for n in range(15800, 15830)],
         [f"E_coli_{s}" for s in ("K12", "O157", "CFT073", "W", "B")]

@@ -164,6 +164,13 @@ def test_a_result_stored_in_format_1_opens():
     assert result.to_dict()["settings"]["bootstrap"] == 4
 
 
+def test_a_result_stored_in_format_3_opens():
+    result = pickle.loads((ROOT / "tests/stored/result-format-3.pickle").read_bytes())
+    assert (result.quartet_score, result.branches[0].f1, result.branches[0].f2) == (0.75, 3, 1)
+    assert [gene.quartet_score for gene in result.genes] == [1, 1, 1, 0]
+    assert result.summary().startswith("Read     4 gene trees")
+
+
 def test_a_result_stored_in_format_2_opens():
     result = pickle.loads((ROOT / "tests/stored/result-format-2.pickle").read_bytes())
     assert result.newick() == "(e:1.8,(d:2,(c:3,(a:2,b:2)0.8599:1)0.8599:2):0.2);"

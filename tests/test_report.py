@@ -99,7 +99,9 @@ def test_a_click_shows_the_pairings_and_the_families_that_pull(page, example):
     page.one(f'#tree g[data-node="{node}"]').click()
     assert page.one("#panel h3").text == "Branch to amber and 1 more"
     shares = [heading.split(", ")[-1] for heading in page.texts("#panel h4")]
-    assert shares == [f"{share:.0%} of the votes" for share in (branch.q1, branch.q2, branch.q3)]
+    assert shares == [
+        f"{share:.0%} of the weighted votes" for share in (branch.q1, branch.q2, branch.q3)
+    ]
     assert page.texts("#panel dd")[-4:] == [
         "amber",
         "sepia",

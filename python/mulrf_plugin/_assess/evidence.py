@@ -54,15 +54,15 @@ class Evidence:
 
     def votes(self, node: int) -> list[FamilyVotes]:
 
-        pulls = self._voting().at_branch(self._workers(), self._old_nodes[node])
-        cast = {pull.family: pull.votes for pull in pulls}
+        found = self._voting().at_branch(self._workers(), self._old_nodes[node])
+        cast = {vote.family: vote.votes for vote in found}
         return [
             FamilyVotes(*self._locations[tree], self._names[tree], *cast.get(family, [0.0] * 3))
             for family, tree in enumerate(self.first_trees)
         ]
 
     def strongest(self, count: int) -> list[list[list[_core.FamilyVote]]]:
-        """For each node and pairing, the families that pull hardest for it."""
+        """For each node and pairing, the families that vote most strongly for it."""
         if self._shape.n_leaves < 4:
             return [[] for _ in self._old_nodes]
         found = self._voting().strongest(self._workers(), count)

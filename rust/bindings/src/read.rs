@@ -142,8 +142,16 @@ impl Forest {
         let has_numbers = |file: &std::ops::Range<usize>| {
             self.0.trees[file.clone()].iter().flat_map(|tree| &tree.support).any(|x| !x.is_nan())
         };
-        let verdicts = node_numbers::judge(&signs, &files).into_iter().zip(&files);
-        verdicts.map(|(kind, file)| kind.filter(|_| has_numbers(file)).map(name)).collect()
+        let verdicts = node_numbers::judge(&signs, &files);
+        let kept = files.iter().zip(&verdicts).filter(|(_, verdict)| verdict.is_none());
+        let mut values =
+            kept.flat_map(|(file, _)| &self.0.trees[file.clone()]).flat_map(|tree| &tree.support);
+        let has_percentages = values.any(|&value| value > 1.0);
+        let matters = |kind: &NoSupports| *kind != NoSupports::Ones || has_percentages;
+        let told = |(kind, file): (Option<_>, _)| {
+            kind.filter(matters).filter(|_| has_numbers(file)).map(name)
+        };
+        verdicts.into_iter().zip(&files).map(told).collect()
     }
 
     fn drop_supports(&mut self, start: usize, end: usize) {

@@ -12,7 +12,7 @@ _WHY_NOT = {
     "lengths": "repeat the branch lengths, as GeneRax's B= tag does",
     "node numbers": "count the nodes one by one",
     "zeros": "are all 0, a placeholder",
-    "ones": "are all 1, a placeholder",
+    "ones": "are all 1, a placeholder among other files' percentages",
 }
 
 

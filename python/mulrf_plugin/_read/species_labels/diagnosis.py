@@ -52,6 +52,12 @@ def _is_copy_mark(suffix: str) -> bool:
     )
 
 
+def _has_gaps(suffixes: list[str]) -> bool:
+    """Copies are numbered in a row; `FIRM1`, `FIRM10` and `FIRM22` are picked from a catalogue."""
+    numbers = [int(suffix) for suffix in suffixes if suffix.isdecimal() and len(suffix) < 10]
+    return max(numbers, default=0) > len(numbers) + 1
+
+
 def _split_copy(label: str, separator: str) -> tuple[str, str]:
     """The stem, and the marks of a copy after it."""
     if not separator:
@@ -186,7 +192,10 @@ class Diagnosis:
             shared = [own for own in varied.values() if sum(uses[suffix] > 1 for suffix in own) > 1]
             beside_stem = [own for own in varied.values() if "" in own and len(own) > 2]
             # A long series is one of taxa, like `t1` to `t40`, unless the stems outnumber it.
-            series = max(map(len, suffixes.values())) > len(suffixes) and not separator
+            series = not separator and (
+                max(map(len, suffixes.values())) > len(suffixes)
+                or sum(map(_has_gaps, varied.values())) > len(varied) / 2
+            )
             if (
                 len(suffixes) >= 3
                 and not series

@@ -11,7 +11,8 @@ pub enum NoSupports {
     Lengths,
     NodeNumbers,
     Zeros,
-    /// ETE writes a 1 where it has no support.
+    /// ETE writes a 1 where it has no support. Alone, that does no harm and may be a posterior; among
+    /// percentages it would silence the tree.
     Ones,
 }
 
@@ -25,7 +26,7 @@ impl NoSupports {
             Self::Lengths => [5, 2],
             Self::NodeNumbers => [12, 5],
             Self::Zeros => [20, 5],
-            Self::Ones => [200, 100],
+            Self::Ones => [20, 20],
         }
     }
 }
