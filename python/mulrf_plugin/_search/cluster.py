@@ -34,7 +34,7 @@ _GRACE_SECONDS = 2
 def connect(address: str) -> Any:
     try:
         # A client that fails on the address itself can hang while it closes.
-        distributed.comm.registry.get_backend(distributed.comm.parse_address(address)[0])
+        distributed.comm.registry.get_backend(distributed.comm.addressing.parse_address(address)[0])
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
