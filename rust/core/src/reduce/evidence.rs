@@ -41,8 +41,8 @@ impl SupportScale {
             let Some(full) = scale.full_in(tree) else { continue };
             for value in supports(tree) {
                 let share = value / full;
-                // A whole 33 is a bootstrap.
-                at_a_third += usize::from((0.325..0.345).contains(&share) && value.fract() != 0.0);
+                // A whole 33 or 34 percent is a bootstrap.
+                at_a_third += usize::from((0.332..0.338).contains(&share));
                 below += usize::from(share < 0.325);
             }
         }
