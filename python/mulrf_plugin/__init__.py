@@ -3,8 +3,10 @@
 from ._api.compare import rf_distance
 from ._api.functions import mulrf_assess, mulrf_score, mulrf_supertree, read_trees
 from ._api.neighbors import Neighbor, best_spr_neighbor, spr_neighbors
-from ._api.simulate import FamilyEvents, Simulation, simulate
+from ._api.simulation.genome_event import GenomeEvent
+from ._api.simulation.simulate import FamilyEvents, Simulation, simulate
 from ._assess.branch import Branch
+from ._assess.event_rows import ForkVotes, GenomeDuplication, Hybrid, UnresolvedSignal
 from ._assess.gene_table import GeneRow
 from ._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 from ._core import VERSION as _VERSION
@@ -17,7 +19,11 @@ __all__ = [
     "CladeDuplications",
     "FamilyEvents",
     "FamilyVotes",
+    "ForkVotes",
     "GeneRow",
+    "GenomeDuplication",
+    "GenomeEvent",
+    "Hybrid",
     "InputError",
     "InputWarning",
     "Neighbor",
@@ -25,6 +31,7 @@ __all__ = [
     "Result",
     "Simulation",
     "SpeciesRow",
+    "UnresolvedSignal",
     "best_spr_neighbor",
     "mulrf_assess",
     "mulrf_score",

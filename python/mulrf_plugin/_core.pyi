@@ -376,6 +376,12 @@ class FamilyVote:
     votes: list[float]
     """In the order of `Quartets.shares`."""
 
+@type_check_only
+class Factors:
+    species: list[int]
+    votes: list[float]
+    """The weights of the families with ab|cd, ac|bd and ad|bc."""
+
 @final
 class FamilyVoting:
     """The families, voting on one unrooted species tree of four or more species."""
@@ -384,6 +390,8 @@ class FamilyVoting:
     def at_branch(self, workers: Workers, node: int) -> list[FamilyVote]: ...
     def strongest(self, workers: Workers, count: int) -> list[list[list[FamilyVote]]]:
         """For each node and pairing, the families that lead most for it."""
+    def concordance_factors(self, workers: Workers, most: int, seed: int) -> list[Factors]:
+        """Of every four species, or of `most` such sets drawn by the seed."""
     def stability(self, workers: Workers) -> list[float | None]:
         """Of each species."""
 
@@ -395,6 +403,61 @@ class Duplications:
 
 def duplications_on(workers: Workers, families: Families, shape: Shape) -> list[Duplications]:
     """On the edge above each node of a rooted tree."""
+
+@type_check_only
+class WantedEvents(Protocol):
+    @property
+    def is_rooted(self) -> bool: ...
+    @property
+    def hybrids(self) -> bool: ...
+    @property
+    def doublings(self) -> bool: ...
+
+@type_check_only
+class ForkVotes:
+    next: list[int]
+    """The species below the branch that leads on."""
+    n_families: float
+    shares: list[float]
+    """Toward the tree's own place, toward the second parent, and in the third direction."""
+
+@type_check_only
+class Finding:
+    verdict: Literal[
+        "hybrid",
+        "allopolyploid",
+        "unknown direction",
+        "long branches",
+        "contamination",
+        "misplaced",
+    ]
+    species: list[int]
+    parents: list[list[int]]
+    """The tree's own place, the second, and any further ones."""
+    share: float
+    p_value: float
+    forks: list[ForkVotes]
+    families: list[int]
+
+@type_check_only
+class Doubling:
+    verdict: Literal["doubling", "burst", "unchanged copies"]
+    species: list[int]
+    retained: float
+    expected: float
+    repeated: float
+    p_value: float
+    families: list[int]
+
+@type_check_only
+class GenomeEvents:
+    findings: list[Finding]
+    least_share: float | None
+    doublings: list[Doubling]
+
+def genome_events(
+    workers: Workers, families: Families, cut: CutFamilies, shape: Shape, wanted: WantedEvents
+) -> GenomeEvents: ...
 
 @type_check_only
 class Group:

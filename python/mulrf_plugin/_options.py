@@ -44,7 +44,13 @@ Preset = Literal["paper", "accurate"]
 
 PRESETS: dict[str, dict[str, object]] = {
     "paper": {},
-    "accurate": {"decompose": True, "refine": True, "lengths": True, "label": "posterior"},
+    "accurate": {
+        "decompose": True,
+        "refine": True,
+        "lengths": True,
+        "label": "posterior",
+        "hybrids": True,
+    },
 }
 
 _MOST_JOBS = 1_000_000
@@ -94,7 +100,7 @@ class Options(NamedTuple):
         Flag(
             _METHOD,
             "paper (default): the MulRF optimum; accurate: --decompose --refine --lengths "
-            "--label posterior",
+            "--label posterior --hybrids",
             choices=get_args(Preset),
         ),
     ] = "paper"
@@ -201,6 +207,7 @@ class Options(NamedTuple):
     duplications: Annotated[
         bool, Flag(_SUPPORT, "count and draw them on the branches; roots the tree if need be")
     ] = False
+    hybrids: Annotated[bool, Flag(_SUPPORT, "find hybrids and allopolyploids")] = False
     orthologs: bool = False
     threads: Annotated[
         int | None, Flag(_MACHINE, "default: all cores", "N", whole=(1, _MOST_THREADS))
@@ -216,7 +223,7 @@ class Options(NamedTuple):
 
     @property
     def uses_quartets(self) -> bool:
-        return self.reports_quartets or bool(self.refine or self.root)
+        return self.reports_quartets or bool(self.refine or self.root or self.hybrids)
 
     @property
     def uses_lengths(self) -> bool:

@@ -58,6 +58,7 @@ def mulrf_supertree(
     lengths: bool = False,
     label: Label | None = None,
     duplications: bool = False,
+    hybrids: bool = False,
     orthologs: bool = False,
     threads: int | None = None,
     executor: object = None,
@@ -69,7 +70,7 @@ def mulrf_supertree(
         gene_trees: A path, a folder, an archive, Newick text, DendroPy or Biopython trees, or any iterable
             of those. A species may appear many times in a tree. The trees are not changed.
         preset: "paper" finds the MulRF optimum. "accurate" turns on `decompose`, `refine`,
-            `lengths` and `label="posterior"`. Options given beside it win.
+            `lengths`, `hybrids` and `label="posterior"`. Options given beside it win.
         species: Which species a leaf belongs to: a mapping, a function, the path of a map or of
             a folder of maps, a list of maps, a compiled pattern or a DendroPy
             `TaxonNamespaceMapping`. By default, its label.
@@ -104,6 +105,8 @@ def mulrf_supertree(
             default the bootstrap if there is one, and else the concordance.
         duplications: Count the duplications on each branch, and draw them. An unrooted tree is
             first rooted as by "auto". The accurate preset counts them on any rooted tree.
+            Wherever they are counted, `Result.genome_duplications` names whole-genome doublings.
+        hybrids: Find clades with a second parent, and list them in `Result.hybrids`.
         orthologs: Keep the genes' names, and cut the families into `Result.orthologs`.
         threads: By default, all cores.
         executor: A `concurrent.futures` executor or Dask client for replicates and further searches.
@@ -141,6 +144,7 @@ def mulrf_supertree(
         lengths=lengths,
         label=label,
         duplications=duplications,
+        hybrids=hybrids,
         orthologs=orthologs,
         threads=threads,
         executor=executor,
@@ -178,6 +182,7 @@ def mulrf_assess(
     lengths: bool = False,
     label: Label | None = None,
     duplications: bool = False,
+    hybrids: bool = False,
     orthologs: bool = False,
     threads: int | None = None,
     executor: object = None,
@@ -212,6 +217,7 @@ def mulrf_assess(
         lengths=lengths,
         label=label,
         duplications=duplications,
+        hybrids=hybrids,
         orthologs=orthologs,
         threads=threads,
         executor=executor,

@@ -7,6 +7,7 @@ from .._reduce.criterion import advice_on_duplications
 from .._reduce.prepared import Prepared
 from .._search.find import Found
 from .duplications import count_duplications
+from .events import find_events
 from .evidence import Evidence
 from .final_tree import branches_to_collapse, root_and_collapse
 from .gene_table import GeneTable
@@ -43,6 +44,7 @@ def assess(
     quartets = quartet_support(run, found.shape, measures, tree)
     lengths = branch_lengths(run, measures, tree)
     duplications = count_duplications(run, tree)
+    events = find_events(run, tree, counts_duplications=duplications is not None)
     genes = GeneTable(dataset, found.shape, root, scores.distances, options.threads)
     if options.duplications:
         genes.check_root(dataset.workers)
@@ -76,6 +78,7 @@ def assess(
         duplications=duplications,
         quartet_score=quartets.score,
         gene_quartet_scores=quartets.gene_scores,
+        events=events,
         findings=describe_groups(orthologs),
         advice=advice_on_duplications(dataset, options),
     )

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from functools import cached_property
+from math import comb
 
 from .. import _core
+from .._errors import warn
 from .._options import Options
 from .._read.dataset import Dataset
 from .._read.sources.support_labels import SCALES
 from .measures import Wanted, quartets_of
 from .record import Quartets, Record, tidy
 from .rows import FamilyVotes, SpeciesRow
+
+# All the quartets of 40 species, which is about as many as SNaQ can take.
+_MOST_QUARTETS = 100_000
 
 
 class Evidence:
@@ -28,7 +33,7 @@ class Evidence:
         self._families, self._shape, self._old_nodes = dataset.families, shape, old_nodes
         self._locations, self._names = dataset.locations, dataset.tree_names
         self._min_support, self._threads = min_support, options.threads
-        self._scale = SCALES.get(options.supports)
+        self._scale, self._seed = SCALES.get(options.supports), options.seed
         self.first_trees = (
             dataset.locations.file_starts if dataset.family_ends else range(len(self._names))
         )
@@ -67,6 +72,16 @@ class Evidence:
             return [[] for _ in self._old_nodes]
         found = self._voting().strongest(self._workers(), count)
         return [found[old] for old in self._old_nodes]
+
+    def concordance_factors(self) -> list[_core.Factors]:
+        """Of the sets of four species that some family resolves."""
+        if (n_quartets := comb(self._shape.n_leaves, 4)) > _MOST_QUARTETS:
+            warn(
+                f"the quartet table has a sample of {_MOST_QUARTETS:,} of the {n_quartets:,} sets of "
+                "four species, drawn by the seed; use --exclude to get all those of fewer species"
+            )
+        rows = self._voting().concordance_factors(self._workers(), _MOST_QUARTETS, self._seed)
+        return [row for row in rows if any(row.votes)]
 
     def species_rows(self, record: Record) -> list[SpeciesRow]:
 

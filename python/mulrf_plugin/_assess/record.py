@@ -7,6 +7,7 @@ from .._core import Shape
 from .._trees.names import quoted
 from .._trees.shape import leaves_of, subtree_ends
 from .branch import DUPLICATION_COLUMNS, FREQUENCY_COLUMNS, QUARTET_COLUMNS, Branch
+from .event_rows import Events
 
 SURE_POSTERIOR = 0.95
 SURE_ROOT = 0.9
@@ -101,6 +102,7 @@ class Record(NamedTuple):
     findings: Sequence[str] = ()
     advice: Sequence[str] = ()
     """Lines for the summary, on what was found and on what to do next."""
+    events: Events | None = None
     has_plain_summary: bool = False
     """A result stored in format 1 or 2 keeps the summary that it had."""
 

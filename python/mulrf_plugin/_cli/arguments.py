@@ -9,7 +9,8 @@ from typing import Any
 
 from .. import _core
 from .._api.functions import mulrf_assess, mulrf_score, mulrf_supertree
-from .._api.simulate import CONDITIONS
+from .._api.simulation.genome_event import KINDS
+from .._api.simulation.simulate import CONDITIONS
 from .._options import FLAGS, PRESETS
 
 _GENES = "files, folders or archives of gene trees (Newick, NEXUS, phyloXML, NeXML, EMF); - is standard input"
@@ -74,6 +75,8 @@ def _output(parser: argparse.ArgumentParser, tree_help: str | None) -> None:
         add("--gene-table", metavar="FILE", help="each gene tree's fit, as TSV")
         add("--species-table", metavar="FILE", help="each species' coverage and stability, as TSV")
         add("--orthologs", metavar="FILE", help="the single-copy groups, as Newick")
+        add("--network", metavar="FILE", help="the tree with its hybrids, as extended Newick")
+        add("--quartet-table", metavar="FILE", help="concordance factors for SNaQ, as CSV")
         add("--report", metavar="FILE.html", help="an interactive page that works offline")
         add("--plot", metavar="FILE", help="a figure: .png, .svg or .pdf")
     add("--json", metavar="FILE", help="the result and all settings")
@@ -133,6 +136,13 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
         type=float,
         metavar="TIME",
         help="mean time for two lineages to coalesce",
+    )
+    add("--genome-event", choices=KINDS, help="add one, and record it in genome_event.json")
+    add(
+        "--event-share",
+        type=float,
+        metavar="SHARE",
+        help="of families that follow a hybrid's second parent (0.3), or keep both copies (0.5)",
     )
     add("-q", "--quiet", action="store_true", help="no summary")
 

@@ -9,8 +9,8 @@ from typing import Any
 from .. import _core
 from .._api import compare as comparing
 from .._api import functions, pipeline
-from .._api import simulate as simulating
 from .._api.check import describe, examine
+from .._api.simulation import simulate as simulating
 from .._errors import InputError, counted
 from .._options import Options, preset_values
 from .._present.files import check_writable, write_all
@@ -39,6 +39,8 @@ def _report(
         gene_table=result._gene_table,
         species_table=result._species_table,
         orthologs=result._ortholog_trees,
+        network=lambda: result.network() + "\n",
+        quartet_table=result._quartet_table,
         report=lambda: result._report(terminal.warnings),
         plot=lambda: result._rendered(outputs.paths["plot"]),
     )
@@ -102,13 +104,17 @@ def simulate(options: dict[str, Any], terminal: Terminal) -> None:
         raise InputError(
             f"cannot make the folder {folder}: {error.strerror}; choose another"
         ) from None
-    paths = [os.path.join(folder, name) for name in ("species.nwk", "genes.nwk", "events.tsv")]
+    names = ["species.nwk", "genes.nwk", "events.tsv"]
+    names += ["genome_event.json"] if "genome_event" in options else []
+    paths = [os.path.join(folder, name) for name in names]
     for path in paths:
         check_writable(path, ())
-    species, genes, events = simulating.simulate(**options)
+    species, genes, events = truth = simulating.simulate(**options)
     rows = [(number, *family) for number, family in enumerate(events, 1)]
     table = to_tsv(("tree", *simulating.FamilyEvents._fields), rows)
-    write_all(dict(zip(paths, (species + "\n", "\n".join(genes) + "\n", table), strict=True)))
+    texts = [species + "\n", "\n".join(genes) + "\n", table]
+    texts += [to_json(truth.genome_event._asdict())] if truth.genome_event else []
+    write_all(dict(zip(paths, texts, strict=True)))
     terminal.show_summary(
         f"wrote a species tree and {counted(len(genes), 'gene tree')} to {folder}"
     )

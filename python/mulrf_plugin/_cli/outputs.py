@@ -18,6 +18,8 @@ _OUTPUTS = (
     "gene_table",
     "species_table",
     "orthologs",
+    "network",
+    "quartet_table",
     "plot",
     "report",
     "json",
@@ -40,6 +42,8 @@ class Outputs:
         }
         if "orthologs" in self.paths:
             options["orthologs"] = True
+        if "network" in self.paths and not options.setdefault("hybrids", True):
+            raise InputError("--network needs the search for hybrids; leave out --no-hybrids")
         inputs = [*options.get("genes", ()), *options.get("trees", ())]
         for value in (options[name] for name in _INPUTS if name in options):
             inputs += value if isinstance(value, list) else [value]
@@ -54,7 +58,7 @@ class Outputs:
             taken.add(real)
             if path != "-":
                 check_writable(path, inputs)
-            if name in ("output", "orthologs") and os.path.dirname(real) in folders:
+            if name in ("output", "orthologs", "network") and os.path.dirname(real) in folders:
                 warn(
                     f"{path} is in the input folder, where a later run would read it as a gene tree"
                 )

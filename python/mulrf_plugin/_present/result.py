@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._assess.branch import Branch
 from .._assess.branch_lookup import node_of_side
+from .._assess.event_rows import GenomeDuplication, Hybrid, UnresolvedSignal
 from .._assess.evidence import Evidence
 from .._assess.gene_table import GeneRow
 from .._assess.record import Record
@@ -18,8 +19,9 @@ from .._errors import InputError, counted, noting_warnings
 from .._trees.flat import FlatTree
 from .._trees.libraries import Target
 from .._trees.shape import smaller_side, subtree_ends
-from . import figure, storage, tree_text
+from . import figure, network, storage, tree_text
 from .files import check_writable, write_all
+from .json_fields import to_dict
 from .notebook import to_html
 from .report import page
 from .summary import summarize
@@ -133,6 +135,28 @@ class Result:
         ]
 
     @property
+    def hybrids(self) -> list[Hybrid] | None:
+        """The clades with a second parent, the clearest first; None unless they were looked for."""
+        events = self._record.events
+        return None if not events or events.hybrids is None else list(events.hybrids)
+
+    @property
+    def genome_duplications(self) -> list[GenomeDuplication] | None:
+        """The branches on which a whole genome doubled; None unless duplications were counted."""
+        events = self._record.events
+        return None if not events or events.doublings is None else list(events.doublings)
+
+    @property
+    def unresolved_signals(self) -> list[UnresolvedSignal]:
+        """What may be a second parent or a doubling, but may as well have another cause."""
+        return list(self._record.events.unresolved) if self._record.events else []
+
+    @property
+    def detectable_share(self) -> float | None:
+        """About the least share that a second parent needs to be found; None if no share would do."""
+        return self._record.events.least_share if self._record.events else None
+
+    @property
     def orthologs(self) -> list[OrthologGroup]:
         """The families' single-copy groups of four or more genes. Needs `orthologs=True`."""
         if self._orthologs is None:
@@ -162,6 +186,12 @@ class Result:
         """The tree with every value of each branch as an annotation, for FigTree and ggtree."""
         return tree_text.nexus(self._flat(), self._annotations())
 
+    def network(self) -> str:
+        """The tree with its hybrids' second parents and their shares, as extended Newick."""
+        if (hybrids := self.hybrids) is None:
+            raise InputError("this run did not look for hybrids; run it with hybrids=True")
+        return network.extended_newick(self._record, hybrids)
+
     def to_dendropy(self) -> Any:
         """A new `dendropy.Tree`, with each branch's counts as annotations of the node below it."""
         return self._build("dendropy")
@@ -172,27 +202,9 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` writes."""
-        from copy import deepcopy
-
-        record = self._record
-        internal = ("parents", "labels", "supports", "notes", *Record._field_defaults)
-        fields = {k: deepcopy(v) for k, v in record._asdict().items() if k not in internal}
-        if record.root_support is not None:
-            fields["root_support"] = record.root_support
-        if record.gene_quartet_scores is not None:
-            fields["quartet_score"] = record.quartet_score
-        if record.settings.get("lengths"):
-            fields["terminal_lengths"] = self.terminal_lengths
-        if self.duplications:
-            rows = (row._asdict() | {"species": list(row.species)} for row in self.duplications)
-            fields["duplications"] = list(rows)
-        branches = [
-            {name: getattr(branch, name) for name in record.columns}
-            | {"species": list(branch.species)}
-            for branch in self.branches
-        ]
-        head = {"newick": self.newick(), "n_trees": len(record.gene_scores)}
-        return head | fields | {"branches": branches}
+        return to_dict(
+            self._record, self.newick(), self.branches, self.terminal_lengths, self.duplications
+        )
 
     def summary(self) -> str:
         """A few lines on the input, the score and how well the branches are supported."""
@@ -213,6 +225,14 @@ class Result:
     def write_orthologs(self, path: str | os.PathLike[str]) -> None:
         """Write `orthologs` as Newick, one a line, each with its name as the label of its root."""
         self._write(path, self._ortholog_trees())
+
+    def write_network(self, path: str | os.PathLike[str]) -> None:
+        """Write `network()`, for PhyloNetworks or Dendroscope."""
+        self._write(path, self.network() + "\n")
+
+    def write_quartet_table(self, path: str | os.PathLike[str]) -> None:
+        """Write the concordance factors of each four species, as the CSV that SNaQ reads."""
+        self._write(path, self._quartet_table())
 
     def write_report(self, path: str | os.PathLike[str]) -> None:
         """Write one HTML page, which works offline, on the tree and the evidence for it."""
@@ -242,6 +262,10 @@ class Result:
 
     def _species_table(self) -> str:
         return to_tsv(self.species_table[0]._fields, self.species_table)
+
+    def _quartet_table(self) -> str:
+        rows = self._asked("the quartet table").concordance_factors()
+        return network.quartet_table(self._record.species, rows)
 
     def _ortholog_trees(self) -> str:
         return "".join(group.newick + "\n" for group in self.orthologs)

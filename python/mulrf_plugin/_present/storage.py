@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._assess.event_rows import Events, ForkVotes, GenomeDuplication, Hybrid, UnresolvedSignal
 from .._assess.record import Duplicated, Quartets, Record, Support
 from .._errors import InputError
 
@@ -15,7 +16,27 @@ def as_built_ins(record: Record) -> dict[str, Any]:
     fields = record._asdict()
     for name in _ROWS:
         fields[name] = fields[name] and [row and tuple(row) for row in fields[name]]
-    return fields
+    return fields | {"events": _plain(record.events)}
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, list | tuple):
+        return (list if isinstance(value, list) else tuple)(map(_plain, value))
+    return value
+
+
+def _restored_events(stored: tuple[Any, ...]) -> Events:
+    def hybrid(values: tuple[Any, ...]) -> Hybrid:
+        row = Hybrid(*values)
+        return row._replace(forks=tuple(ForkVotes(*fork) for fork in row.forks))
+
+    hybrids, doublings, unresolved, least_share = stored
+    return Events(
+        hybrids and list(map(hybrid, hybrids)),
+        doublings and [GenomeDuplication(*values) for values in doublings],
+        [UnresolvedSignal(*values) for values in unresolved],
+        least_share,
+    )
 
 
 def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
@@ -44,4 +65,6 @@ def restored(fields: dict[str, Any]) -> Record:
         name: fields[name] and [values and row(*values) for values in fields[name]]
         for name, row in _ROWS.items()
     }
+    if fields.get("events"):
+        rows["events"] = _restored_events(fields["events"])
     return Record(**fields | rows)

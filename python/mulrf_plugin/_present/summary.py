@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from .._assess.record import NO_LENGTHS, SURE_POSTERIOR, Record
 from .._errors import counted, some_of
 from .._trees.shape import smaller_side
+from .event_text import events_found, events_to_check
 from .tables import format_number
 
 
@@ -74,6 +75,7 @@ def _found(record: Record) -> Iterator[str]:
     yield _score(record)
     if record.settings.get("duplications"):
         yield _duplications(record)
+    yield from events_found(record)
     yield from record.findings
 
 
@@ -99,9 +101,11 @@ def _next(record: Record) -> Iterator[str]:
     if record.warnings:
         yield f"read the {counted(len(record.warnings), 'warning')}"
     yield from record.advice
+    yield from events_to_check(record)
     yield from _weakest_branch(record)
     if not record.rooted:
-        yield "--outgroup NAME or --root auto roots the tree"
+        doublings = ", and lets genome duplications be found" if record.events else ""
+        yield f"--outgroup NAME or --root auto roots the tree{doublings}"
 
 
 def _plain_lines(record: Record) -> list[str]:

@@ -14,14 +14,16 @@ def format_number(value: float) -> str:
     return str(value) if isinstance(value, int) else f"{value:.12g}"
 
 
+def as_text(text: str) -> str:
+    return "'" + text if text.startswith(_FORMULA_STARTS) else text
+
+
 def _cell(value: object) -> str:
     if value is None:
         return "NA"
     if isinstance(value, int | float):
         return format_number(value)
-    text = ",".join(map(quoted, value)) if isinstance(value, tuple) else str(value)
-    if text.startswith(_FORMULA_STARTS):
-        text = "'" + text
+    text = as_text(",".join(map(quoted, value)) if isinstance(value, tuple) else str(value))
     if any(mark in text for mark in '\t\r\n"'):
         text = '"' + text.replace('"', '""') + '"'
     return text

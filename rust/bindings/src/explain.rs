@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use mulrf_core::Tree;
-use mulrf_core::assess::{duplications, family_votes, orthologs, stability};
+use mulrf_core::assess::{concordance_factors, duplications, family_votes, orthologs, stability};
 use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
@@ -15,6 +15,7 @@ use crate::trees::Shape;
 use crate::workers::Workers;
 
 record!(FamilyVote { family: usize, votes: [f64; 3] });
+record!(Factors { species: [u32; 4], votes: [f64; 3] });
 record!(Duplications { count: f64, families: f64, informative: f64 });
 record!(Group { tree: usize, shape: Shape, supports: Vec<Option<f32>>, lengths: Vec<Option<f32>> });
 
@@ -68,6 +69,22 @@ impl FamilyVoting {
             family_votes::strongest(tree, voters, count)
                 .into_iter()
                 .map(|lists| lists.map(named))
+                .collect()
+        })
+    }
+
+    fn concordance_factors(
+        &self,
+        py: Python,
+        workers: &Workers,
+        most: usize,
+        seed: u64,
+    ) -> PyResult<Vec<Factors>> {
+        self.run(py, workers, move |tree, voters| {
+            let n_species = tree.leaf_labels().count();
+            let quartets = concordance_factors::quartets(n_species as u32, most, seed);
+            let rows = concordance_factors::count(&quartets, n_species, voters).into_iter();
+            rows.map(|concordance_factors::Factors { species, votes }| Factors { species, votes })
                 .collect()
         })
     }

@@ -1,6 +1,7 @@
 //! The private module `mulrf_plugin._core`. Its documentation is the stub, `_core.pyi`.
 
 mod assess;
+mod events;
 mod explain;
 mod neighbors;
 mod read;
@@ -18,6 +19,8 @@ mod _core {
     use crate::assess::{
         best_root, branch_counts, distances, events, measure, mul_tree_distance, split_counts,
     };
+    #[pymodule_export]
+    use crate::events::genome_events;
     #[pymodule_export]
     use crate::explain::{FamilyVoting, Genes, duplications_on};
     #[pymodule_export]

@@ -12,6 +12,7 @@ from ..._assess.gene_table import GeneRow
 from ..._assess.record import Record
 from ..._assess.rows import SpeciesRow
 from ..layout import lay_out
+from .event_data import event_data
 
 _STRONGEST = 5
 _LONGEST_NAME = 60
@@ -101,6 +102,8 @@ def page_data(
             for lists in evidence.strongest(_STRONGEST)
         ]
     cited = {int(vote[0] or 0) - 1 for lists in strongest or () for own in lists for vote in own}
+    events = event_data(record)
+    cited |= {family - 1 for event in events for family in event["families"]}
     layout, nodes = lay_out(record), range(len(record.parents))
     return {
         "parents": record.parents,
@@ -113,6 +116,7 @@ def page_data(
         "duplications": record.duplications,
         "strongest": strongest,
         "names": record.species,
+        "events": events,
         "steps": layout.steps,
         "toScale": layout.to_scale,
         "rooted": record.rooted,

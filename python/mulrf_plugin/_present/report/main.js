@@ -34,6 +34,11 @@ function choose(node) {
   scrollToNode(node);
 }
 
+function chooseEvent(index) {
+  choose(data.events[index].node);
+  byId("panel").replaceChildren(...describeEvent(data.events[index]));
+}
+
 /** Keeps the middle of the view where it is. Past the usual size, the tree grows wider too. */
 function zoomTo(row) {
   const across = (frame.scrollLeft + frame.clientWidth / 2) / view.scale.width;
@@ -95,7 +100,7 @@ const familyTable = new Table(
 );
 const showFamily = (family) => familyTable.reveal(family);
 if (data.families.length < data.nFamilies) {
-  const text = `To keep this page small, it lists ${number(data.families.length)} of ${number(data.nFamilies)} gene trees: those that a branch names, and those that fit worst. --gene-table writes them all.`;
+  const text = `To keep this page small, it lists ${number(data.families.length)} of ${number(data.nFamilies)} gene trees: those that a branch or an event names, and those that fit worst. --gene-table writes them all.`;
   byId("families").append(html("p", { class: "note", id: "left-out" }, text));
 }
 new Table(
@@ -107,8 +112,9 @@ new Table(
 
 const listeners = [
   ["tree", "click", (event) => {
-    const node = event.target.closest("[data-node]")?.dataset.node;
-    if (node !== undefined) choose(Number(node));
+    const { node, event: index } = event.target.closest("[data-node], [data-event]")?.dataset ?? {};
+    if (index !== undefined) chooseEvent(Number(index));
+    else if (node !== undefined) choose(Number(node));
   }],
   ["tree", "keydown", onTreeKey],
   ["search", "input", search],
@@ -127,6 +133,8 @@ listeners.forEach(([id, kind, listener]) => byId(id).addEventListener(kind, list
 addEventListener("resize", redraw);
 
 byId("legend").textContent = legend();
+byId("events").append(...data.events.map((event, index) => html("button", { click: () => chooseEvent(index) }, event.title)));
+byId("events").hidden = !data.events.length;
 byId("scale-switch").hidden = !data.toScale;
 byId("to-scale").checked = data.toScale;
 byId("duplications-switch").hidden = !data.duplications;

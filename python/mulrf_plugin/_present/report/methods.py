@@ -82,6 +82,12 @@ def methods(record: Record) -> str:
         _root(record): True,
         "Duplications whose copies share a species were mapped to the least clade that has all their "
         "species.": record.duplications,
+        "Each clade was tested for a second parent, by an excess of orthologous quartets that place its "
+        "genes toward another lineage at successive nodes, with a Bonferroni correction for all clades "
+        "and places.": record.events and record.events.hybrids is not None,
+        "Genome duplications were inferred where more gene lineages were duplicated on a branch than "
+        "its duration and the rate of second duplications predict.": record.events
+        and record.events.doublings is not None,
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)
 

@@ -113,6 +113,7 @@ function drawTree(scale, { found, withDuplications, interactive }) {
   each((node) => row >= LEAST_ROW_WITH_LABELS && hasLabel(node), drawLabel);
   each((node) => withDuplications && duplicationShare(node) >= (row >= LEAST_ROW_WITH_NAMES ? 0.02 : 0.1), drawDiamond);
   each((node) => data.leaves[node] >= 0 && (row >= LEAST_ROW_WITH_NAMES || found.has(node)), drawName);
+  drawing.append(...drawEvents(scale));
   if (scale.toScale) drawing.append(...drawScaleBar(scale));
   return drawing;
 }
@@ -130,6 +131,8 @@ function legend() {
     "Pies, clockwise from the top: weighted votes for q1, the tree's own pairing (dark), q2 and q3 (light).",
     labels[data.label] && `Numbers: ${labels[data.label]} under ${FULL_SUPPORT}.`,
     data.duplications && "Diamonds: the share of families with a duplication.",
+    data.events.some((event) => event.donors) && "Curved arrows: from a second parent to a hybrid.",
+    data.events.some((event) => !event.donors) && "Stars: genome duplications.",
     data.toScale ? "Dotted branches have no measured length." : "Not to scale: that needs --lengths, and gene trees with lengths.",
     !data.rooted && "The tree is unrooted.",
   ]

@@ -2,7 +2,9 @@
 
 pub mod clock;
 pub mod compare;
+pub mod concordance_factors;
 pub mod duplications;
+pub mod events;
 pub mod family_votes;
 pub mod lengths;
 pub mod measure;

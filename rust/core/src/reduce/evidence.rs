@@ -1,10 +1,12 @@
 //! How far each edge of a gene tree is to be believed, from its support or else its length.
 
+use serde::{Deserialize, Serialize};
+
 use crate::trees::tree::Tree;
 
 /// An edge shorter than this, in mean edge lengths, is one on which nothing changed. Programs write
 /// such an edge as 1e-6 or less, and resolve it arbitrarily.
-const ZERO_LENGTH: f64 = 1e-3;
+pub const ZERO_LENGTH: f64 = 1e-3;
 /// What IQ-TREE and RAxML write for no length is below this, however short the other edges are.
 const WRITTEN_ZERO: f64 = 5e-6;
 /// An edge with no support value is believed as if one change were expected in this length.
@@ -17,7 +19,7 @@ const OUTLIER: f64 = 10.0;
 const ABSURD: f64 = 1e5;
 
 /// How the support values of a data set are read.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct SupportScale {
     /// The value of full support, 1 or 100; `None` if there are no values, or none that can be used.
     pub full: Option<f32>,
@@ -100,9 +102,18 @@ pub struct Edges<'a> {
 
 impl<'a> Edges<'a> {
     pub fn new(tree: &'a Tree, scale: SupportScale, min_support: Option<f32>) -> Self {
+        Self::with_mean(tree, scale, min_support, mean_length(tree))
+    }
+
+    /// For a tree whose [`mean_length`] is known.
+    pub fn with_mean(
+        tree: &'a Tree,
+        scale: SupportScale,
+        min_support: Option<f32>,
+        mean_length: Option<f64>,
+    ) -> Self {
         let no_support = if scale.starts_at_a_third { 1.0 / 3.0 } else { 0.0 };
-        let (full_support, mean_length) = (scale.full_in(tree), mean_length(tree));
-        Self { tree, full_support, no_support, min_support, mean_length }
+        Self { tree, full_support: scale.full_in(tree), no_support, min_support, mean_length }
     }
 
     /// In mean edge lengths, so that no unit matters. A missing length is the mean.

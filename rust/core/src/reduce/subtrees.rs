@@ -87,6 +87,8 @@ pub struct Family {
     pub mean_length: Option<f64>,
     /// One step of [`Depth::length`], in mean edge lengths.
     pub step: f64,
+    /// The node of the gene tree above which it was rooted; `None` with fewer than three leaves.
+    pub root: Option<u32>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -94,6 +96,8 @@ pub struct CutFamilies {
     pub families: Vec<Family>,
     /// Of each family; those that count have a mean of 1.
     pub weights: Vec<f64>,
+    pub scale: SupportScale,
+    pub min_support: Option<f32>,
 }
 
 impl CutFamilies {
@@ -106,6 +110,8 @@ impl CutFamilies {
         Self {
             families: trees.map(|tree| Family::new(tree, scale, min_support)).collect(),
             weights: families.weights.iter().map(|weight| weight / mean).collect(),
+            scale,
+            min_support,
         }
     }
 }
@@ -116,7 +122,7 @@ impl Family {
         let edges = Edges::new(tree, scale, min_support);
         let mean_length = edges.mean_length;
         if tree.n_nodes() < 4 {
-            return Self { subtrees: Vec::new(), mean_length, step: 0.0 };
+            return Self { subtrees: Vec::new(), mean_length, step: 0.0, root: None };
         }
         let lengths: Vec<f64> = (0..tree.n_nodes()).map(|node| edges.length(node)).collect();
         let Cut { rooted, old_edges, is_cut, is_duplicate, shared_species, outgroup, root_share } =
@@ -174,6 +180,6 @@ impl Family {
         }
         subtrees.retain(|subtree| subtree.tips.len() > 3);
         subtrees.iter_mut().for_each(|subtree| subtree.tips.shrink_to_fit());
-        Self { subtrees, mean_length, step }
+        Self { subtrees, mean_length, step, root: Some(old_edges[1].node) }
     }
 }

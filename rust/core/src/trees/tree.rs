@@ -217,6 +217,20 @@ impl Tree {
 
     /// [`Self::rerooted`], and for each new node the old edge that is above it.
     pub fn traced_rerooted(&self, node: usize) -> (Self, Vec<OldEdge>) {
+        let (mut result, edges) = self.traced_rerooted_topology(node);
+        let moved = |values: &[f32]| {
+            let of = |edge: &OldEdge| values.get(edge.node as usize).filter(|_| edge.node > 0);
+            let kept = if values.is_empty() { &[] } else { &edges[..] };
+            kept.iter().map(|edge| of(edge).copied().unwrap_or(f32::NAN)).collect()
+        };
+        (result.support, result.length) = (moved(&self.support), moved(&self.length));
+        let halves = result.length.iter_mut().zip(&result.parent).filter(|(_, above)| **above == 0);
+        halves.for_each(|(length, _)| *length /= 2.0);
+        (result, edges)
+    }
+
+    /// [`Self::traced_rerooted`] without the supports and lengths.
+    pub fn traced_rerooted_topology(&self, node: usize) -> (Self, Vec<OldEdge>) {
         let end = self.ends();
         let mut result = Self::with_capacity(self.n_nodes() + 1);
         let mut edges = Vec::with_capacity(self.n_nodes() + 1);
@@ -240,15 +254,6 @@ impl Tree {
             copy(&mut result, &mut edges, above + 1..below, under);
             copy(&mut result, &mut edges, end[below] as usize..end[above] as usize, under);
             below = above;
-        }
-        let moved = |values: &[f32]| {
-            let of = |edge: &OldEdge| values.get(edge.node as usize).filter(|_| edge.node > 0);
-            let kept = if values.is_empty() { &[] } else { &edges[..] };
-            kept.iter().map(|edge| of(edge).copied().unwrap_or(f32::NAN)).collect()
-        };
-        (result.support, result.length) = (moved(&self.support), moved(&self.length));
-        for half in [1, 1 + end[node] as usize - node] {
-            result.length.get_mut(half).into_iter().for_each(|length| *length /= 2.0);
         }
         (result, edges)
     }

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-import math
-from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
-from .._errors import InputError
-from .._validate import choice, real_number, whole_number
+from ..._assess.later_fields import replaced
+from ..._errors import InputError
+from ..._validate import choice, real_number, whole_number
+from .genome_event import DEFAULT_SHARES, KINDS, GenomeEvent, Kind, draw_event
+from .history import History, yule_tree
 
 if TYPE_CHECKING:
     from random import Random
@@ -31,82 +33,28 @@ class FamilyEvents(NamedTuple):
     deleted_species: int
 
 
-class Simulation(NamedTuple):
-    """Rooted Newick trees with branch lengths in time, and each family's events."""
-
+class _Unpacked(NamedTuple):
     species_tree: str
     gene_trees: list[str]
     events: list[FamilyEvents]
 
 
-class _History:
-    """A dated tree. Time runs forward from 0 at the root; only living tips have a label."""
+class Simulation(_Unpacked):
+    """Rooted Newick trees with branch lengths in time, and each family's events.
 
-    def __init__(self) -> None:
-        self.parent: list[int] = [-1]
-        self.time: list[float] = [0.0]
-        self.label: list[str] = [""]
+    It unpacks into those three. `genome_event` is an attribute only.
+    """
 
-    def add(self, parent: int, time: float, label: str = "") -> int:
-        self.parent.append(parent)
-        self.time.append(time)
-        self.label.append(label)
-        return len(self.parent) - 1
+    genome_event: GenomeEvent | None = None
 
-    def youngest_first(self) -> list[int]:
-        return sorted(range(len(self.time)), key=self.time.__getitem__, reverse=True)
-
-    def living_branches(self) -> list[int]:
-        alive = [bool(label) for label in self.label]
-        for node in self.youngest_first():
-            if alive[node] and node:
-                alive[self.parent[node]] = True
-        return [node for node in range(1, len(alive)) if alive[node]]
-
-    def newick(self, rng: Random, lineage_sorting: float) -> str:
-        """The genealogy of the living tips; without sorting, lineages join where they meet."""
-        arriving: list[list[tuple[str, float]]] = [[] for _ in self.parent]
-        for node in self.youngest_first():
-            now, lineages = self.time[node], arriving[node]
-            if self.label[node]:
-                lineages.append((self.label[node], now))
-            top = self.time[self.parent[node]] if node else -math.inf
-            while (count := len(lineages)) > 1:
-                if lineage_sorting:
-                    now -= rng.expovariate(count * (count - 1) / 2 / lineage_sorting)
-                    if now < top:
-                        break
-                    rng.shuffle(lineages)
-                (a, a_time), (b, b_time) = lineages.pop(), lineages.pop()
-                lineages.append((f"({a}:{a_time - now:.6g},{b}:{b_time - now:.6g})", now))
-            if node:
-                arriving[self.parent[node]] += lineages
-                lineages.clear()
-        return arriving[0][0][0] + ";"
-
-
-def _yule_tree(rng: Random, n_species: int, height: float) -> _History:
-    tree = _History()
-    tips = [tree.add(0, 0.0), tree.add(0, 0.0)]
-    now = rng.expovariate(2)
-    while len(tips) < n_species:
-        index = rng.randrange(len(tips))
-        splitting = tips[index]
-        tree.time[splitting] = now
-        tips[index] = tree.add(splitting, now)
-        tips.append(tree.add(splitting, now))
-        now += rng.expovariate(len(tips))
-    tree.time = [time * height / now for time in tree.time]
-    rng.shuffle(tips)
-    for number, tip in enumerate(tips, 1):
-        tree.time[tip], tree.label[tip] = height, f"s{number}"
-    return tree
+    def _replace(self, /, **changes: Any) -> Simulation:
+        return replaced(self, changes)
 
 
 def _duplicate_and_lose(
-    rng: Random, species: _History, duplication_rate: float, loss_rate: float
-) -> tuple[_History, int, int]:
-    family, duplications, losses = _History(), 0, 0
+    rng: Random, species: History, duplication_rate: float, loss_rate: float
+) -> tuple[History, int, int]:
+    family, duplications, losses = History(), 0, 0
     rate = duplication_rate + loss_rate
     copies_at: list[list[int]] = [[0]]
     for branch in range(1, len(species.parent)):
@@ -130,7 +78,7 @@ def _duplicate_and_lose(
     return family, duplications, losses
 
 
-def _transfer(rng: Random, family: _History) -> bool:
+def _transfer(rng: Random, family: History) -> bool:
     """Move a random subtree onto another lineage of the same moment, if there is one."""
     time, parent = family.time, family.parent
     branches = family.living_branches()
@@ -159,6 +107,8 @@ def simulate(
     max_transfers: int | None = None,
     max_missing: float = 0.25,
     lineage_sorting: float = 0.0,
+    genome_event: Kind | None = None,
+    event_share: float | None = None,
 ) -> Simulation:
     """Draw a Yule species tree and evolve gene families on it.
 
@@ -175,6 +125,9 @@ def simulate(
         max_transfers: Each family has from 0 to this many transfers; the paper's is 2.
         max_missing: Each family loses from 0 to this share of the species.
         lineage_sorting: Mean time for two lineages to coalesce; 0 means no sorting.
+        genome_event: Adds a "hybrid", an "allopolyploid" or a "doubling" to the same species tree.
+        event_share: The share of families that follow a hybrid's second parent (0.3 by default),
+            or that keep both copies (0.5).
     """
     from random import Random
 
@@ -195,13 +148,25 @@ def simulate(
     whole_number("max_transfers", max_transfers, 0)
     real_number("max_missing", max_missing, 0, 1)
     real_number("lineage_sorting", lineage_sorting, 0)
+    if genome_event is not None:
+        choice("genome_event", genome_event, KINDS)
+    if event_share is not None:
+        real_number("event_share", event_share, 0, 1)
+        if genome_event is None:
+            raise InputError(
+                "event_share is the share of a genome_event; name one, or leave it out"
+            )
 
-    species = _yule_tree(rng, n_species, height)
+    species, event = yule_tree(rng, n_species, height), None
+    if genome_event:
+        share = DEFAULT_SHARES[genome_event] if event_share is None else event_share
+        event = draw_event(rng, species, genome_event, share)
     names = [label for label in species.label if label]
 
     def draw_family() -> tuple[str, FamilyEvents]:
         for _ in range(_MOST_ATTEMPTS):
-            family, duplications, losses = _duplicate_and_lose(rng, species, *rates)
+            history = event.history_of_a_family(rng) if event else species
+            family, duplications, losses = _duplicate_and_lose(rng, history, *rates)
             transfers = sum(_transfer(rng, family) for _ in range(rng.randint(0, max_transfers)))
             deleted = set(rng.sample(names, rng.randint(0, int(max_missing * n_species))))
             family.label = ["" if label in deleted else label for label in family.label]
@@ -214,6 +179,7 @@ def simulate(
         )
 
     families = [draw_family() for _ in range(n_trees)]
-    return Simulation(
+    simulation = Simulation(
         species.newick(rng, 0.0), [tree for tree, _ in families], [e for _, e in families]
     )
+    return simulation._replace(genome_event=event.record) if event else simulation

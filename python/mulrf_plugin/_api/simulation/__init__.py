@@ -1,0 +1,1 @@
+"""Species trees and gene families with a known history."""

@@ -1,0 +1,69 @@
+"""Where a tree is not the whole story: the rows for hybrids and genome duplications."""
+
+from typing import Literal, NamedTuple
+
+Clade = tuple[str, ...]
+Cause = Literal[
+    "unknown direction", "long branches", "contamination", "misplaced", "burst", "unchanged copies"
+]
+
+
+class ForkVotes(NamedTuple):
+    """A node on the way to a second parent, and the shares of families with a gene on each side."""
+
+    toward_species: Clade
+    families: float
+    own: float
+    second: float
+    neither: float
+
+
+class Hybrid(NamedTuple):
+    """A clade with a second parent. A parent is named by the species of the sister lineage there."""
+
+    species: Clade
+    parents: tuple[Clade, Clade]
+    """The tree's own place first."""
+    share: float
+    """Of the second parent."""
+    kind: Literal["hybrid", "allopolyploid"]
+    p_value: float
+    further_parents: tuple[Clade, ...]
+    forks: tuple[ForkVotes, ...]
+    gene_trees: tuple[int, ...]
+    """The numbers, from 1, of those that lead to the second parent; the clearest first."""
+
+
+class GenomeDuplication(NamedTuple):
+    """A doubling of the whole genome, on the branch that leads to `species`."""
+
+    species: Clade
+    retained: float
+    """The share of the gene lineages that have two copies or more from that branch."""
+    expected: float
+    """That share at the background rate."""
+    repeated: float
+    """The share of those that were duplicated again on the branch."""
+    p_value: float
+    gene_trees: tuple[int, ...]
+    """The numbers, from 1, of those with a duplication there; the clearest first."""
+
+
+class UnresolvedSignal(NamedTuple):
+    """What may be a second parent or a doubling, but may as well have another `cause`."""
+
+    species: Clade
+    cause: Cause
+    toward_species: Clade
+    """Where its genes are drawn; empty for duplications."""
+    share: float
+
+
+class Events(NamedTuple):
+    """Each list is None if the run did not look."""
+
+    hybrids: list[Hybrid] | None
+    doublings: list[GenomeDuplication] | None
+    unresolved: list[UnresolvedSignal]
+    least_share: float | None
+    """That a second parent would need, to be found; None if the test has no power."""

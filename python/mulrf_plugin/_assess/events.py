@@ -1,0 +1,91 @@
+"""The search for hybrids, allopolyploids and genome duplications on the finished tree."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .. import _core
+from .._read.dataset import Dataset
+from .._read.sources.support_labels import SCALES
+from .._reduce.prepared import Prepared
+from .event_rows import Clade, Events, ForkVotes, GenomeDuplication, Hybrid, UnresolvedSignal
+from .final_tree import FinalTree
+
+
+class WantedEvents(NamedTuple):
+    is_rooted: bool
+    hybrids: bool
+    doublings: bool
+
+
+def _clade(dataset: Dataset, species: Iterable[int]) -> Clade:
+    return tuple(dataset.names[own] for own in species)
+
+
+def _tree_numbers(dataset: Dataset, families: Iterable[int]) -> tuple[int, ...]:
+    """A family of samples goes by its first tree."""
+    starts = [0, *dataset.family_ends] if dataset.family_ends else None
+    return tuple((starts[family] if starts else family) + 1 for family in families)
+
+
+def _two_digits(p_value: float) -> float:
+    return float(f"{p_value:.2g}")
+
+
+def _fork(dataset: Dataset, fork: "_core.ForkVotes") -> ForkVotes:
+    own, second, neither = (round(share, 4) for share in fork.shares)
+    return ForkVotes(_clade(dataset, fork.next), round(fork.n_families), own, second, neither)
+
+
+def _second_parent(dataset: Dataset, found: "_core.Finding") -> Hybrid | UnresolvedSignal:
+    species, share = _clade(dataset, found.species), round(found.share, 4)
+    own, second, *further = (_clade(dataset, parent) for parent in found.parents)
+    if found.verdict != "hybrid" and found.verdict != "allopolyploid":
+        return UnresolvedSignal(species, found.verdict, second, share)
+    return Hybrid(
+        species=species,
+        parents=(own, second),
+        share=share,
+        kind=found.verdict,
+        p_value=_two_digits(found.p_value),
+        further_parents=tuple(further),
+        forks=tuple(_fork(dataset, fork) for fork in found.forks),
+        gene_trees=_tree_numbers(dataset, found.families),
+    )
+
+
+def _doubling(dataset: Dataset, found: "_core.Doubling") -> GenomeDuplication | UnresolvedSignal:
+    species, retained = _clade(dataset, found.species), round(found.retained, 4)
+    if found.verdict != "doubling":
+        return UnresolvedSignal(species, found.verdict, (), retained)
+    return GenomeDuplication(
+        species=species,
+        retained=retained,
+        expected=round(found.expected, 4),
+        repeated=round(found.repeated, 4),
+        p_value=_two_digits(found.p_value),
+        gene_trees=_tree_numbers(dataset, found.families),
+    )
+
+
+def find_events(run: Prepared, tree: FinalTree, counts_duplications: bool) -> Events | None:
+    """Hybrids if the run asks for them, and doublings wherever it counts duplications."""
+    dataset, options = run.dataset, run.options
+    wanted = WantedEvents(tree.root is not None, bool(options.hybrids), counts_duplications)
+    if not (wanted.hybrids or wanted.doublings):
+        return None
+    cut = run.cut or _core.CutFamilies(
+        dataset.workers, dataset.families, run.criterion.min_support, SCALES.get(options.supports)
+    )
+    found = _core.genome_events(dataset.workers, dataset.families, cut, tree.shape, wanted)
+    rows = [
+        *(_second_parent(dataset, finding) for finding in found.findings),
+        *(_doubling(dataset, doubling) for doubling in found.doublings),
+    ]
+    hybrids = [row for row in rows if isinstance(row, Hybrid)]
+    doublings = [row for row in rows if isinstance(row, GenomeDuplication)]
+    return Events(
+        hybrids=hybrids if wanted.hybrids else None,
+        doublings=doublings if wanted.doublings else None,
+        unresolved=[row for row in rows if isinstance(row, UnresolvedSignal)],
+        least_share=found.least_share,
+    )

@@ -1,0 +1,91 @@
+"""Hybrids and genome duplications in sentences, for the summary and the report."""
+
+from collections.abc import Iterator
+
+from .._assess.event_rows import Clade, GenomeDuplication, Hybrid, UnresolvedSignal
+from .._assess.record import Record
+from .._errors import counted, some_of
+
+_MOST_SIGNALS = 3
+# With fewer, only a doubling that most genes kept can stand out.
+_FAMILIES_FOR_DOUBLINGS = 100
+_SIGNALS = {
+    "unknown direction": "genes of {clade} are drawn toward {other}, but the data cannot tell the "
+    "donor from the recipient, or gene flow from a bias in the gene trees",
+    "long branches": "genes of {clade} are drawn toward {other}, but the data cannot tell that from "
+    "long-branch attraction",
+    "contamination": "{share:.0%} of the genes of {clade} are identical to those of {other}: that is "
+    "contamination or a very young hybrid, so check the sample",
+    "misplaced": "most families put {clade} beside {other}, and hardly any where the tree has it",
+    "burst": "{share:.0%} of the gene lineages were duplicated on the branch to {clade}, but the data "
+    "cannot tell a doubling from a burst of single duplications",
+    "unchanged copies": "{share:.0%} of the genes of {clade} have a second copy, often an unchanged "
+    "one: those are isoforms, alleles or a very young doubling",
+}
+
+
+def _named(clade: Clade) -> str:
+    return some_of(clade, 3)
+
+
+def _p(p_value: float) -> str:
+    return "p < 1e-10" if p_value < 1e-10 else f"p = {p_value:.1g}"
+
+
+def hybrid_sentence(hybrid: Hybrid) -> str:
+    kind = "a hybrid" if hybrid.kind == "hybrid" else "an allopolyploid"
+    verb = "is" if len(hybrid.species) == 1 else "descend from"
+    own, second = map(_named, hybrid.parents)
+    further = "".join(f"; more of its genes lie beside {_named(p)}" for p in hybrid.further_parents)
+    return (
+        f"{_named(hybrid.species)} {verb} {kind}, with one parent beside {own} and a second, which "
+        f"gave {hybrid.share:.0%} of the genes, beside {second} ({_p(hybrid.p_value)}){further}"
+    )
+
+
+def doubling_sentence(doubling: GenomeDuplication) -> str:
+    return (
+        f"the genome doubled on the branch to {_named(doubling.species)}: {doubling.retained:.0%} of "
+        f"the gene lineages kept two copies, where {doubling.expected:.0%} were expected"
+    )
+
+
+def _signal_sentence(signal: UnresolvedSignal) -> str:
+    clade, other = _named(signal.species), _named(signal.toward_species)
+    return _SIGNALS[signal.cause].format(clade=clade, other=other, share=signal.share)
+
+
+def _no_doubling(record: Record) -> str:
+    if not any(edge.duplications for edge in record.duplications or ()):
+        return "single-copy families cannot show a genome duplication"
+    if len(record.gene_scores) < _FAMILIES_FOR_DOUBLINGS:
+        return "with so few families the test for genome duplications has little power"
+    return "no genome duplication was found"
+
+
+def events_found(record: Record) -> Iterator[str]:
+    if not (events := record.events):
+        return
+    yield from map(hybrid_sentence, events.hybrids or ())
+    if events.hybrids == []:
+        yield (
+            f"no hybrid was found; a second parent with under {events.least_share:.0%} of the genes, "
+            "or a near relative of the first, could be missed"
+            if events.least_share
+            else "with so few families or species the test for hybrids has no power"
+        )
+    yield from map(doubling_sentence, events.doublings or ())
+    if events.doublings == []:
+        yield _no_doubling(record)
+
+
+def events_to_check(record: Record) -> Iterator[str]:
+    if not (events := record.events):
+        return
+    yield from map(_signal_sentence, events.unresolved[:_MOST_SIGNALS])
+    if (more := len(events.unresolved) - _MOST_SIGNALS) > 0:
+        yield f"--json lists {counted(more, 'more such signal')}"
+    if events.hybrids:
+        yield "a hybrid can mislead the branches between its parents; check them with --exclude"
+    if events.hybrids and not record.rooted:
+        yield "without a root, a parent's branch may be named by the species on its other side"

@@ -1,0 +1,62 @@
+"""What network programs read: extended Newick, and a table of concordance factors."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterable, Sequence
+
+from .. import _core
+from .._assess.event_rows import Hybrid
+from .._assess.record import Record
+from .._trees.names import quoted
+from .._trees.shape import count_below, subtree_ends
+from .event_places import Places
+from .tables import as_text
+
+
+def _rooted_at_centre(shape: _core.Shape) -> _core.Shape:
+    """As for the search, so that each hybrid is a clade."""
+    sizes = count_below(shape)
+    centre = min(range(1, len(sizes)), key=lambda node: abs(2 * sizes[node] - sizes[0]))
+    return shape.rerooted(centre).shape
+
+
+def extended_newick(record: Record, hybrids: Sequence[Hybrid]) -> str:
+    """Each hybrid's two edges have their shares in the third field after a colon.
+
+    There are no lengths, since network programs would take them for coalescent units.
+    """
+    shape = _rooted_at_centre(record.shape) if hybrids and not record.rooted else record.shape
+    places, ends = Places(shape, record.species), subtree_ends(shape.parents)
+    # What is written before and after each node's subtree.
+    before = ["" if label >= 0 else "(" for label in shape.labels]
+    after = [quoted(record.species[label]) if label >= 0 else ")" for label in shape.labels]
+    numbered = [(n, places.reticulation(h), round(h.share, 3)) for n, h in enumerate(hybrids, 1)]
+    for number, place, share in numbered:
+        before[place.donor] = "(" + before[place.donor]
+        after[place.donor] += f",#H{number}:::{share:g})"
+    for number, place, share in numbered:
+        before[place.recipient] = "(" + before[place.recipient]
+        after[place.recipient] += f")#H{number}:::{1 - share:g}"
+    parts: list[str] = []
+    open_nodes: list[int] = []
+    for node, parent in enumerate(shape.parents):
+        parts.append(("" if parent == node - 1 else ",") + before[node])
+        open_nodes.append(node)
+        while open_nodes and ends[open_nodes[-1]] == node + 1:
+            parts.append(after[open_nodes.pop()])
+    return "".join(parts) + ";"
+
+
+def quartet_table(names: Sequence[str], rows: Iterable[_core.Factors]) -> str:
+    """In the columns that SNaQ reads."""
+    import csv
+
+    text, cells = io.StringIO(), list(map(as_text, names))
+    table = csv.writer(text, lineterminator="\n")
+    table.writerow(("t1", "t2", "t3", "t4", "CF12_34", "CF13_24", "CF14_23", "ngenes"))
+    for row in rows:
+        total = sum(row.votes)
+        shares = (f"{votes / total:.8g}" for votes in row.votes)
+        table.writerow((*(cells[species] for species in row.species), *shares, f"{total:.8g}"))
+    return text.getvalue()

@@ -1,0 +1,100 @@
+//! For sets of four species, the share of families that have each of the three pairings.
+//!
+//! A family's single-copy subtrees that resolve the four share its one vote, so that paralogs are
+//! never compared and a large family counts no more than a small one.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use crate::reduce::subtrees::SingleCopySubtree;
+use crate::search::quartets::votes::{Voters, add};
+use crate::search::quartets::weigh::{MrcaDepths, Pairings};
+
+/// The quartets are divided among the threads in this many parts, each of which reads every family.
+const PARTS: usize = 16;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Factors {
+    /// In order: a, b, c and d.
+    pub species: [u32; 4],
+    /// The weights of the families with ab|cd, ac|bd and ad|bc.
+    pub votes: Pairings<f64>,
+}
+
+/// Every set of four species, in order, or a random `most` of them if there are more.
+pub fn quartets(n_species: u32, most: usize, seed: u64) -> Vec<[u32; 4]> {
+    let n = u128::from(n_species);
+    if n_species < 4 || n * (n - 1) * (n - 2) * (n - 3) / 24 <= most as u128 {
+        let pairs = |from: u32| {
+            (from..n_species).flat_map(move |a| (a + 1..n_species).map(move |b| (a, b)))
+        };
+        return pairs(0).flat_map(|(a, b)| pairs(b + 1).map(move |(c, d)| [a, b, c, d])).collect();
+    }
+    let (mut rng, mut drawn) = (Rng::with_seed(seed), BTreeSet::new());
+    while drawn.len() < most {
+        let mut four = [0; 4].map(|_| rng.u32(..n_species));
+        four.sort_unstable();
+        drawn.extend(four.is_sorted_by(|a, b| a < b).then_some(four));
+    }
+    drawn.into_iter().collect()
+}
+
+/// Looks up the subtrees of one gene tree by species. Its buffers serve one tree after another.
+#[derive(Default)]
+struct TreeIndex {
+    /// For each species, the subtrees that have it, in order, each with its tip there.
+    tips: Vec<Vec<(u32, u16)>>,
+    mrca_depths: Vec<MrcaDepths>,
+}
+
+impl TreeIndex {
+    fn load(&mut self, subtrees: &[SingleCopySubtree]) {
+        self.tips.iter_mut().for_each(Vec::clear);
+        self.mrca_depths.resize_with(subtrees.len().max(self.mrca_depths.len()), Default::default);
+        for (number, subtree) in (0..).zip(subtrees).filter(|(_, subtree)| subtree.tips.len() > 4) {
+            self.mrca_depths[number as usize].load(subtree);
+            for (tip, own) in (1..).zip(&subtree.tips[1..]) {
+                self.tips[own.species as usize].push((number, tip));
+            }
+        }
+    }
+
+    /// How many subtrees have each pairing.
+    fn count(&self, species: [u32; 4]) -> Pairings<f64> {
+        let mut counts = [0.0; 3];
+        for &(subtree, a) in &self.tips[species[0] as usize] {
+            let tip = |at: usize| {
+                let tips = &self.tips[species[at] as usize];
+                tips.binary_search_by_key(&subtree, |tip| tip.0).ok().map(|found| tips[found].1)
+            };
+            let Some(b) = tip(1) else { continue };
+            let (Some(c), Some(d)) = (tip(2), tip(3)) else { continue };
+            let depth = |x, y| self.mrca_depths[subtree as usize].of(x, y).evidence();
+            let sums =
+                [depth(a, b) + depth(c, d), depth(a, c) + depth(b, d), depth(a, d) + depth(b, c)];
+            (0..3).for_each(|k| counts[k] += f64::from(sums[k] > sums[(k + 1) % 3]));
+        }
+        counts
+    }
+}
+
+pub fn count(quartets: &[[u32; 4]], n_species: usize, voters: &Voters) -> Vec<Factors> {
+    let part = |quartets: &[[u32; 4]]| {
+        let mut rows: Vec<_> =
+            quartets.iter().map(|&species| Factors { species, votes: [0.0; 3] }).collect();
+        let mut index = TreeIndex { tips: vec![Vec::new(); n_species], ..TreeIndex::default() };
+        for (_, family, weight) in
+            (0..voters.n_families()).flat_map(|family| voters.trees_of(family))
+        {
+            index.load(&family.subtrees);
+            for row in &mut rows {
+                let counts = index.count(row.species);
+                add(&mut row.votes, counts, weight / counts.iter().sum::<f64>().max(1.0));
+            }
+        }
+        rows
+    };
+    quartets.par_chunks(quartets.len().div_ceil(PARTS).max(1)).flat_map_iter(part).collect()
+}

@@ -1,0 +1,178 @@
+//! In which of three directions from a fork of the species tree a family puts a clade's genes.
+//!
+//! If the tree is true, the two directions that lead away from the clade's own place get equal votes.
+
+use fastrand::Rng;
+
+use super::pruned::{DRAWS, Fork, Pruned, Step};
+use super::whole_families::{Duplication, GeneCopy, WholeFamily, WholeTree};
+
+/// A quartet with less evidence than this on its middle path is unresolved.
+const LEAST_EVIDENCE: f32 = 0.1;
+/// A quartet is *clear* if its middle path is at least this share of its four outer paths. Long
+/// branches that attract are joined by a far shorter one.
+const CLEAR: f32 = 0.1;
+/// Two genes are *identical* if they are this much nearer than either is to the clade's own sister.
+const IDENTICAL: f32 = 0.02;
+
+/// A node separates paralogs if one in this many species of its smaller child is in the other too.
+/// Fewer are stray copies, which lineage sorting or error has moved.
+const SHARED_IN: usize = 4;
+
+/// One copy of the clade's, and its quartet with the nearest copy in each direction.
+#[derive(Clone, Copy, Debug)]
+pub struct PlacedCopy {
+    /// The node at which those three meet. Copies that share it are of one *locus*.
+    locus: u32,
+    /// Back, or one of the two onward; `None` if the quartet is unresolved.
+    direction: Option<usize>,
+    is_clear: bool,
+    is_identical: bool,
+}
+
+/// One family's vote, in shares of its weight. Each locus has an equal share.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Vote {
+    pub weight: f64,
+    /// The loci with a copy in each direction, back first.
+    pub toward: [f64; 3],
+    /// The same for the onward directions, counting only clear quartets,
+    pub clear: [f64; 2],
+    /// only copies that are identical to the gene there,
+    pub identical: [f64; 2],
+    /// or only loci that have another copy in the direction back.
+    pub paired: [f64; 2],
+    /// The loci with two copies or more, and the share of their pairs that go in different directions.
+    pub multi_copy: f64,
+    pub parted: f64,
+    /// Whether the clade's species has more copies than the three others, or one of those has.
+    pub most_copies: [f64; 4],
+}
+
+/// The species that stand for the clade and for the three directions of a fork, back first.
+pub struct Question<'a> {
+    /// The clade is among those set aside.
+    rest: &'a Pruned<'a>,
+    species: [[u32; DRAWS]; 4],
+}
+
+impl<'a> Question<'a> {
+    /// `with_clade` is the tree from which `rest` was pruned.
+    pub fn new(with_clade: &Pruned, rest: &'a Pruned, clade: usize, fork: Fork) -> Self {
+        let mut rng = Rng::with_seed((clade as u64) << 32 | fork.node() as u64);
+        let own = with_clade.draw(Step { from: rest.tree.parent(clade), to: clade }, &mut rng);
+        let [back, first, second] =
+            [fork.back, fork.onward[0], fork.onward[1]].map(|step| rest.draw(step, &mut rng));
+        Self { rest, species: [own, back, first, second] }
+    }
+
+    pub fn own_species(&self) -> impl Iterator<Item = u32> {
+        self.species[0].into_iter()
+    }
+
+    /// The copies of one species from each part. `turn` is random, and decides which are tried first.
+    #[inline(always)]
+    fn copies<'t>(&self, tree: &'t WholeTree, turn: usize) -> Option<[&'t [GeneCopy]; 4]> {
+        let of_part = |part: usize| {
+            let first = turn >> (8 * part);
+            let tried = (0..DRAWS).map(|next| self.species[part][first.wrapping_add(next) % DRAWS]);
+            tried.map(|species| tree.copies_of(species)).find(|copies| !copies.is_empty())
+        };
+        Some([of_part(0)?, of_part(1)?, of_part(2)?, of_part(3)?])
+    }
+
+    /// The copies of the clades set aside do not count, since those are what is being explained.
+    #[inline(always)]
+    fn makes_paralogs(&self, duplication: &Duplication) -> bool {
+        let shared = &duplication.shared;
+        let (n_shared, n_aside) = (shared.len(), self.rest.count_set_aside(shared));
+        n_shared > n_aside && SHARED_IN * (n_shared - n_aside) >= duplication.smaller_copy - n_aside
+    }
+
+    /// `None` unless the four genes are orthologs. Among paralogs, a gene would seem drawn to
+    /// whichever species has lost fewer copies.
+    #[inline(always)]
+    fn place(&self, tree: &WholeTree, own: u32, copies: &[&[GeneCopy]; 4]) -> Option<PlacedCopy> {
+        let node = |node: u32| &tree.nodes[node as usize];
+        let mrca = |x, y| tree.ancestors.lca(x, y);
+        let [a, b, c] = [1, 2, 3].map(|part| tree.nearest(copies[part], own));
+        let (with, others) =
+            ([a, b, c].map(|x| mrca(own, x)), [mrca(b, c), mrca(a, c), mrca(a, b)]);
+        let duplication = |&mrca: &u32| tree.duplications.get(node(mrca).duplication as usize);
+        if with
+            .iter()
+            .chain(&others)
+            .filter_map(duplication)
+            .any(|found| self.makes_paralogs(found))
+        {
+            return None;
+        }
+        // The pairing that a tree has is the one whose two ancestors lie deepest.
+        let evidence = [0, 1, 2].map(|k| node(with[k]).evidence + node(others[k]).evidence);
+        let lead = |k: usize| evidence[k] - evidence[(k + 1) % 3].max(evidence[(k + 2) % 3]);
+        let direction = (0..3).find(|&k| lead(k) > LEAST_EVIDENCE);
+        let depths = [0, 1, 2].map(|k| node(with[k]).depth + node(others[k]).depth);
+        let k = direction.unwrap_or(0);
+        let tips: f32 = [own, a, b, c].map(|leaf| node(leaf).depth).iter().sum();
+        let (middle, outer) = (depths[k] - depths[(k + 1) % 3], tips - 2.0 * depths[k]);
+        let distance =
+            |k: usize| node(own).depth + node([a, b, c][k]).depth - 2.0 * node(with[k]).depth;
+        Some(PlacedCopy {
+            locus: others[0].max(others[1]).max(others[2]),
+            direction,
+            is_clear: tree.mean_length.is_some() && middle > CLEAR * outer,
+            is_identical: tree.mean_length.is_some() && distance(k) < IDENTICAL * distance(0),
+        })
+    }
+
+    /// `placed` is a buffer.
+    #[inline(always)]
+    pub fn vote(&self, family: &WholeFamily, placed: &mut Vec<PlacedCopy>) -> Vote {
+        let mut vote = Vote::default();
+        for tree in &family.trees {
+            let turn = Rng::with_seed(family.number as u64).u32(..) as usize;
+            let Some(copies) = self.copies(tree, turn) else { continue };
+            placed.clear();
+            placed.extend(copies[0].iter().filter_map(|own| self.place(tree, own.leaf, &copies)));
+            placed.sort_unstable_by_key(|copy| copy.locus);
+            let loci = || placed.chunk_by(|a, b| a.locus == b.locus);
+            let share = tree.weight / loci().count() as f64;
+            loci().for_each(|locus| vote.add_locus(locus, share));
+            let counts = copies.map(<[GeneCopy]>::len);
+            let has_most =
+                |&part: &usize| counts.iter().filter(|&&n| n >= counts[part]).count() == 1;
+            (0..4)
+                .find(has_most)
+                .into_iter()
+                .for_each(|part| vote.most_copies[part] += tree.weight);
+        }
+        vote
+    }
+}
+
+impl Vote {
+    #[inline(always)]
+    fn add_locus(&mut self, copies: &[PlacedCopy], share: f64) {
+        let (mut counts, mut clear, mut identical) = ([0u32; 3], [false; 3], [false; 3]);
+        for copy in copies {
+            let Some(k) = copy.direction else { continue };
+            counts[k] += 1;
+            clear[k] |= copy.is_clear;
+            identical[k] |= copy.is_identical;
+        }
+        let if_so = |holds: bool| if holds { share } else { 0.0 };
+        self.weight += share;
+        (0..3).for_each(|k| self.toward[k] += if_so(counts[k] > 0));
+        for k in 0..2 {
+            self.clear[k] += if_so(clear[k + 1]);
+            self.identical[k] += if_so(identical[k + 1]);
+            self.paired[k] += if_so(counts[0] > 0 && counts[k + 1] > 0);
+        }
+        let [a, b, c] = counts.map(f64::from);
+        if a + b + c > 1.0 {
+            self.multi_copy += share;
+            self.parted +=
+                share * (a * b + a * c + b * c) / ((a + b + c) * (a + b + c - 1.0) / 2.0);
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! A sum over families, and how far it is from zero.
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sum {
+    pub total: f64,
+    /// Of the families' parts. If the sum's expectation is 0, this is its variance.
+    pub squares: f64,
+}
+
+impl Sum {
+    #[inline(always)]
+    pub fn add(&mut self, part: f64) {
+        self.total += part;
+        self.squares += part * part;
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { total: factor * self.total, squares: factor * factor * self.squares }
+    }
+
+    /// In standard errors. It cannot pass the root of the number of families.
+    pub fn z(self) -> f64 {
+        if self.squares > 0.0 { self.total / self.squares.sqrt() } else { 0.0 }
+    }
+}
+
+/// The chance of `z` standard errors or more in any of `n_tests` (Bonferroni), from the normal
+/// density over z. That bounds the tail from above, and is within 10% of it from z = 3.
+pub fn p_value(z: f64, n_tests: f64) -> f64 {
+    let density = (-z * z / 2.0).exp() / std::f64::consts::TAU.sqrt();
+    if z > 0.0 { (n_tests * density / z).clamp(f64::MIN_POSITIVE, 1.0) } else { 1.0 }
+}
+
+/// No event is called with a greater p-value.
+pub const SIGNIFICANCE: f64 = 0.01;
