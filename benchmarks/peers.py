@@ -17,12 +17,12 @@ from processes import Run, run
 Peer = Callable[[Path, str, int, float], tuple[Run, str | None]]
 
 
-def _topology(newick: str) -> str:
+def topology(newick: str) -> str:
     """Without comments, branch lengths or internal labels, which some peers misread."""
     return re.sub(r"(?<=\))[^(),;]+", "", re.sub(r"\[[^\]]*\]|:[^(),;\[]*", "", newick))
 
 
-def _rooted_binary(genes: str) -> list[str]:
+def rooted_binary(genes: str) -> list[str]:
     """Each tree rooted at its midpoint, as in the paper, with polytomies resolved arbitrarily."""
     trees = []
     for tree in Phylo.parse(io.StringIO(genes), "newick"):
@@ -32,7 +32,7 @@ def _rooted_binary(genes: str) -> list[str]:
                 clade.name, clade.clades = clade.clades[0].name, clade.clades[0].clades
             while len(clade.clades) > 2:
                 clade.clades = [Clade(clades=clade.clades[:2]), *clade.clades[2:]]
-        trees.append(_topology(tree.format("newick")).strip())
+        trees.append(topology(tree.format("newick")).strip())
     return trees
 
 
@@ -52,7 +52,7 @@ def _run(
         done = run([program.resolve(), *files, *arguments], cap, source)
         written = output.read_text() if output.exists() else ""
     text = done.stdout.partition(marker)[2] if marker else written
-    return _with_tree(done, text if annotated else _topology(text))
+    return _with_tree(done, text if annotated else topology(text))
 
 
 def _with_tree(done: Run, text: str) -> tuple[Run, str | None]:
@@ -72,7 +72,7 @@ def astrid_disco(
     """DISCO's `disco.py`, then the `wastrid` program as plain ASTRID. Their times add up."""
     with tempfile.TemporaryDirectory() as scratch:
         source, pieces = Path(scratch, "genes.nwk"), Path(scratch, "pieces.nwk")
-        source.write_text(_topology(genes))
+        source.write_text(topology(genes))
         first = run([sys.executable, disco.resolve(), "-i", source, "-o", pieces], cap)
         if first.status != "ok":
             return first, None
@@ -86,27 +86,27 @@ def wqfm_gdl(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, 
     """`wQFM-GDL.sh` in its tree mode. It finds its helpers only from its own folder."""
     with tempfile.TemporaryDirectory() as scratch:
         source, output = Path(scratch, "genes.nwk"), Path(scratch, "species.nwk")
-        source.write_text(_topology(genes))
+        source.write_text(topology(genes))
         script = program.resolve()
         done = run([script, "-i", source, "-o", output, "-t"], cap, folder=script.parent)
-        return _with_tree(done, _topology(output.read_text()) if output.exists() else "")
+        return _with_tree(done, topology(output.read_text()) if output.exists() else "")
 
 
 def only_dup(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
     """DupTree, on midpoint-rooted trees as in the paper."""
-    rooted = "\n".join(_rooted_binary(genes)) + "\n"
+    rooted = "\n".join(rooted_binary(genes)) + "\n"
     return _run(program, ["--quiet", "--nogenetree", "--seed", 1], rooted, cap)
 
 
 def duploss(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
-    unrooted = "".join(f"[&U]{tree}\n" for tree in _rooted_binary(genes))
+    unrooted = "".join(f"[&U]{tree}\n" for tree in rooted_binary(genes))
     return _run(program, ["--quiet", "--seed", 1], unrooted, cap)
 
 
 def spr_supertree(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
-    rooted = "\n".join(_rooted_binary(genes)) + "\n"
+    rooted = "\n".join(rooted_binary(genes)) + "\n"
     return _run(program, ["-approx", "-i", 2], rooted, cap, marker="Final Supertree:")
 
 
 def mulrf_1_2(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
-    return _run(program, ["--seed", 1], _topology(genes), cap)
+    return _run(program, ["--seed", 1], topology(genes), cap)

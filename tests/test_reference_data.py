@@ -131,3 +131,16 @@ def test_concordance_equals_iq_trees(data, write, tmp_path):
         side = frozenset(leaf.name for leaf in clade.get_terminals())
         branch = branches.get(side) or branches[everyone - side]
         assert (branch.concordant, branch.decisive) == theirs[f"{clade.confidence:g}"]
+
+
+def test_events_in_published_sets(accuracy_sets):
+    def events(name, **root):
+        path = accuracy_sets / f"published/{name}.genes.nwk.gz"
+        result = mulrf_supertree(path, preset="accurate", **root)
+        doubled = {doubling.species for doubling in result.genome_duplications}
+        return {hybrid.species: hybrid.kind for hybrid in result.hybrids}, doubled
+
+    assert events("wheat", root="auto") == ({("TAES",): "allopolyploid"}, {("TAES",)})
+    assert events("mammals15", outgroup="Sarcophilus_harrisii") == ({}, set())
+    _, doubled = events("plants24", outgroup="Physcomitrella_patens")
+    assert doubled >= {("Malus_domestica",), ("Populus_tremula", "Salix_purpurea")}

@@ -234,3 +234,21 @@ def test_the_command_writes_the_warnings_and_the_methods(mulrf, write, tmp_path)
     text = path.read_text("utf-8")
     assert "Warnings (1)" in text and "in no informative gene tree" in text
     assert "seed 7" in text and "Willson et al. 2022. DISCO" in text and "STRIDE" not in text
+
+
+def test_a_click_on_an_event_shows_its_evidence_and_its_families(page):
+    tree = "(o,(((({},b),c),d),(e,({},g))));"
+    genes = [tree.format("(a,h)", "f")] * 300 + [tree.format("(a,h)", "(f,h)")] * 100
+    result = page.open(mulrf_supertree(genes, preset="accurate", outgroup="o"))
+    page.one("#tree .doubling").click()
+    assert page.one("#panel h3").text == "Genome duplication: h"
+    assert page.texts("#panel dd")[0] == "25% of the gene lineages"
+    page.one('#tree [data-event="0"] path:last-child').click()
+    assert page.one("#panel h3").text == "Allopolyploid: h"
+    assert page.texts("#panel dd")[:2] == ["beside a", "beside f"]
+    assert page.texts("#forks tr:last-child td") == ["f", "400", "100%", "25%", "0%"]
+    page.one("#behind button").click()
+    first = result.hybrids[0].gene_trees[0]
+    assert page.browser.switch_to.active_element.text.startswith(f"{first} ")
+    page.one("#events button:last-child").click()
+    assert page.one("#panel h3").text == "Genome duplication: h"

@@ -1,3 +1,4 @@
+import json
 import math
 from statistics import mean, stdev
 
@@ -76,3 +77,25 @@ def test_lineage_sorting_gives_the_coalescents_discordance():
 def test_impossible_models_are_refused(options):
     with pytest.raises(InputError):
         simulate(**options)
+
+
+@pytest.mark.parametrize("kind", ["allopolyploid", "doubling"])
+def test_a_share_of_the_families_keeps_both_copies(kind):
+    truth = simulate(
+        n_species=12,
+        n_trees=400,
+        condition="none",
+        max_missing=0,
+        genome_event=kind,
+        event_share=0.3,
+    )
+    extra = [tree.count(",") - 11 for tree in truth.gene_trees]
+    assert set(extra) == {0, len(truth.genome_event.species)}
+    assert_mean(map(bool, extra), 0.3)
+
+
+def test_the_command_records_the_event(mulrf, tmp_path):
+    mulrf("simulate", "--genome-event", "hybrid", "-o", tmp_path)
+    event = simulate(genome_event="hybrid").genome_event
+    recorded = json.loads((tmp_path / "genome_event.json").read_text())
+    assert recorded == json.loads(json.dumps(event._asdict()))

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from .._assess.record import Record
+from .event_marks import draw_events, event_legend
 from .layout import Layout
 
 Point = tuple[float, float]
@@ -66,9 +67,14 @@ class Drawing:
         self._draw_charts()
         self._write_labels(labels)
         self._mark_duplications()
+        draw_events(self._axes, record, self._along)
         if layout.to_scale:
             self._draw_scale_bar(deepest, self._bottom + 0.35 / self._row)
         self._write_legend()
+
+    def _along(self, node: int, share: float) -> Point:
+        start = self._x[self._record.parents[node]] if node else self._x[0]
+        return start + share * (self._x[node] - start), self._layout.rows[node]
 
     def _is_unmeasured(self, node: int) -> bool:
         return self._layout.to_scale and node > 0 and self._record.length(node) is None
@@ -208,6 +214,8 @@ class Drawing:
             title += "\nDotted: no family measures the length."
         if self._duplications:
             title += "\nDiamonds: families with a duplication there, of those that could show one."
+        if marks := event_legend(self._record):
+            title += "\n" + " ".join(marks)
         self.figure.legend(
             handles=[
                 Patch(facecolor=c, label=name) for name, c in zip(parts, _COLOURS, strict=True)

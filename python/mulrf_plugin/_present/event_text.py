@@ -36,7 +36,10 @@ def hybrid_sentence(hybrid: Hybrid) -> str:
     kind = "a hybrid" if hybrid.kind == "hybrid" else "an allopolyploid"
     verb = "is" if len(hybrid.species) == 1 else "descend from"
     own, second = map(_named, hybrid.parents)
-    further = "".join(f"; more of its genes lie beside {_named(p)}" for p in hybrid.further_parents)
+    further = "".join(
+        f"; more of its genes lie beside {_named(parent)}: a third parent, or the first's true place"
+        for parent in hybrid.further_parents
+    )
     return (
         f"{_named(hybrid.species)} {verb} {kind}, with one parent beside {own} and a second, which "
         f"gave {hybrid.share:.0%} of the genes, beside {second} ({_p(hybrid.p_value)}){further}"

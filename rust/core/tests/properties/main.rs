@@ -2,6 +2,7 @@
 
 mod compare;
 mod decompose;
+mod events;
 mod explain;
 mod measure;
 mod oracle;

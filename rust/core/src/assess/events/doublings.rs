@@ -18,6 +18,8 @@ const SIGNIFICANCE: f64 = 0.05;
 const SIGNIFICANCE_FOR_ONE_SPECIES: f64 = 0.001;
 /// A doubling must leave this share of the lineages in two copies, beyond the background.
 const LEAST_RETAINED: f64 = 0.1;
+/// The tests take counts to be normal, which fewer families with a duplication are far from.
+const FEWEST_FAMILIES: f64 = 20.0;
 /// Where this share of the copies has not changed, they may be isoforms or alleles of one gene. In
 /// real mammals those are half or more, and after the doublings of real plants under a tenth.
 const MOST_UNCHANGED: f64 = 1.0 / 3.0;
@@ -221,7 +223,8 @@ pub fn find(
             && only_once >= 1.0
             && p_value(own.z_above(expected, 0.0)) <= SIGNIFICANCE;
         let is_known = allopolyploids.contains(&node);
-        if !(is_known || is_doubled || p_value(stands_out) <= SIGNIFICANCE) {
+        let is_unusual = is_doubled || p_value(stands_out) <= SIGNIFICANCE;
+        if !(is_known || is_unusual && own.n_families() * own.retained() >= FEWEST_FAMILIES) {
             continue;
         }
         let claimed = search.count(|history| history.claimed_by(node, species))[node];

@@ -52,12 +52,13 @@ impl HybridSearch {
 }
 
 /// Most clades have one parent, so the median excess beyond chance at their first forks is error.
+/// Errors go both ways, so a fork counts by the share that goes the lesser way.
 fn shared_error(visits: &[Visit], quartets: Among) -> f64 {
     let beyond_chance = |visit: &Visit| {
         let (excess, [toward, away]) = visit.among(quartets);
-        let astray = (toward + away) / 2.0;
+        let (astray, lesser) = ((toward + away) / 2.0, toward.min(away));
         let variance = excess.total.powi(2) / MEDIAN_SQUARE - excess.squares;
-        (astray > 0.0).then(|| (variance / astray, astray))
+        (lesser > 0.0).then(|| (variance / astray, lesser))
     };
     let values: Vec<_> = visits.iter().filter_map(beyond_chance).collect();
     if values.is_empty() { 0.0 } else { Quantiles::new(values.into_iter()).at(0.5).max(0.0) }

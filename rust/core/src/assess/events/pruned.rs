@@ -71,6 +71,16 @@ impl Pruned<'_> {
         Self { set_aside, ..*self }
     }
 
+    /// Without all that lies ahead of the step.
+    pub fn without_ahead(&self, step: Step) -> Self {
+        if step.to > step.from {
+            return self.without(step.to);
+        }
+        let ancestors = std::iter::successors(Some(step.from), |&v| Some(self.tree.parent(v)));
+        let beside = ancestors.take_while(|&node| node > 0).map(|node| self.tree.sibling(node));
+        beside.fold(self.clone(), |rest, clade| rest.without(clade))
+    }
+
     fn is_set_aside(&self, node: usize) -> bool {
         self.set_aside.iter().any(|&clade| self.tree.contains(clade, node))
     }

@@ -79,15 +79,22 @@ fn copies_part(visit: &Visit) -> bool {
         && has_extra_copies(visit, 2.0)
 }
 
+fn has_own_place(visit: &Visit) -> bool {
+    is_real(visit.votes.back_excess[1], LEAST_SHARE / 2.0)
+}
+
 fn both_ways_count(visit: &Visit) -> bool {
     let [_, toward, away] = visit.votes.toward;
     toward.min(away) > toward.max(away) / 2.0
 }
 
-fn survives_long_branches(visit: &Visit) -> bool {
+fn is_one_sided(visit: &Visit) -> bool {
     let [_, toward, away] = visit.votes.toward;
-    is_real(visit.votes.clear_excess, LEAST_SHARE / 2.0)
-        || (toward >= ONE_SIDED * away && is_real(visit.votes.excess, LEAST_SHARE))
+    toward >= ONE_SIDED * away && is_real(visit.votes.excess, LEAST_SHARE)
+}
+
+fn survives_long_branches(visit: &Visit) -> bool {
+    is_real(visit.votes.clear_excess, LEAST_SHARE / 2.0) || is_one_sided(visit)
 }
 
 /// The donor and the clades around a hybrid show part of its signal, but less. Copies come first,
@@ -164,27 +171,28 @@ impl<'a> Signal<'a> {
         self.path[self.path.len() - 1].step()
     }
 
-    /// Whether the genes still take the path with the donor left out. If instead the donor had
-    /// received them, nothing would draw them toward its relatives.
-    fn holds_without_donor(&self, walker: &Walker) -> bool {
-        let (donor, before) = (self.last_step(), &self.path[..self.path.len() - 1]);
-        let (tree, mut rest) = (self.subject.rest.tree, self.subject.rest.clone());
-        if donor.to > donor.from {
-            rest = rest.without(donor.to);
-        } else {
-            let ancestors = std::iter::successors(Some(donor.from), |&v| Some(tree.parent(v)));
-            for node in ancestors.take_while(|&node| node > 0).take(tree.n_nodes()) {
-                rest = rest.without(tree.sibling(node));
-            }
-        }
+    /// Whether the genes still lie in two places with all that is ahead of `side` left out. That
+    /// takes away the path's fork number `gone`.
+    fn holds_without(&self, side: Step, gone: usize, walker: &Walker) -> bool {
+        let Subject { clade, with_clade, rest } = &self.subject;
         let subject = Subject {
-            clade: self.subject.clade,
-            with_clade: self.subject.with_clade.clone(),
-            rest,
+            clade: *clade,
+            with_clade: with_clade.clone(),
+            rest: rest.without_ahead(side),
         };
+        let others = self.path.iter().enumerate().filter(|&(number, _)| number != gone);
         let asked: Vec<_> =
-            before.iter().map(|visit| (&subject, visit.fork, Some(visit.way))).collect();
-        walker.visit(&asked).iter().any(|visit| visit.votes.excess.z() >= STANDARD_ERRORS)
+            others.map(|(_, visit)| (&subject, visit.fork, Some(visit.way))).collect();
+        let visits = walker.visit(&asked);
+        visits.iter().any(|visit| visit.votes.excess.z() >= STANDARD_ERRORS)
+            && visits.iter().any(has_own_place)
+    }
+
+    /// If the donor, or another clade on the way, were the hybrid, the signal would go with it.
+    fn rests_on_no_other_clade(&self, walker: &Walker) -> bool {
+        let ends = [(self.path[0].fork.back, 0), (self.last_step(), self.path.len() - 1)];
+        let beside = self.path.iter().map(|visit| visit.turned().step()).zip(0..);
+        ends.into_iter().chain(beside).all(|(side, gone)| self.holds_without(side, gone, walker))
     }
 
     fn is_contamination(&self) -> bool {
@@ -195,7 +203,6 @@ impl<'a> Signal<'a> {
     }
 
     fn verdict(&self, walker: &Walker) -> Verdict {
-        let has_own_place = |visit: &Visit| is_real(visit.votes.back_excess[1], LEAST_SHARE / 2.0);
         let n_firm = self.path.iter().filter(|visit| survives_long_branches(visit)).count();
         if self.is_contamination() {
             Verdict::Contamination
@@ -205,7 +212,7 @@ impl<'a> Signal<'a> {
             Verdict::LongBranches
         } else if !self.path.iter().any(has_own_place) {
             Verdict::Misplaced
-        } else if !self.holds_without_donor(walker) {
+        } else if !self.rests_on_no_other_clade(walker) {
             Verdict::UnknownDirection
         } else {
             Verdict::Hybrid

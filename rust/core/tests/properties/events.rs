@@ -1,0 +1,189 @@
+//! The counts behind hybrids and doublings, against walks over each gene tree's clades.
+
+use fastrand::Rng;
+use mulrf_core::assess::concordance_factors;
+use mulrf_core::assess::events::lineages::{Duplicated, duplicated, youngest_branch};
+use mulrf_core::assess::events::pruned::Unpruned;
+use mulrf_core::assess::events::walk::Subject;
+use mulrf_core::assess::events::whole_families::{WholeFamily, WholeTree};
+use mulrf_core::reduce::evidence::{Edges, SupportScale};
+use mulrf_core::reduce::samples::Samples;
+use mulrf_core::reduce::subtrees::CutFamilies;
+use mulrf_core::search::quartets::votes::Voters;
+use mulrf_core::trees::rooted::RootedTree;
+use mulrf_core::{Control, NONE, Tree};
+
+use crate::oracle::{self, assert_close};
+use crate::quartets::{PERCENT, Slow};
+use crate::random::{self, for_seeds};
+
+/// A binary family, rooted anywhere, as the tests read it and as a plain tree.
+fn whole_tree(species: &RootedTree, most_leaves: usize, rng: &mut Rng) -> (WholeTree, Tree) {
+    let n = species.tree.leaf_labels().count() as u32;
+    let labels: Vec<u32> = (0..rng.usize(4..most_leaves)).map(|_| rng.u32(..n)).collect();
+    let gene = random::rooted_tree(&labels, false, rng).unrooted();
+    let (root, edges) =
+        (rng.usize(1..gene.n_nodes()), Edges::new(&gene, SupportScale::default(), None));
+    (WholeTree::new(&gene, root, &edges, 1.0, species), gene.rerooted(root))
+}
+
+/// For each node, the species that both its children have.
+fn shared_species(gene: &Tree) -> Vec<u64> {
+    let below = oracle::clusters(gene, |_, label| 1 << label);
+    let children =
+        |node| (1..gene.n_nodes()).filter(move |&child| gene.parent[child] as usize == node);
+    let shared = |node| children(node).map(|child| below[child]).reduce(|a, b| a & b).unwrap_or(0);
+    (0..gene.n_nodes()).map(shared).collect()
+}
+
+fn ancestors(tree: &Tree, node: usize) -> impl Iterator<Item = usize> {
+    let parent = |&node: &usize| (tree.parent[node] != NONE).then(|| tree.parent[node] as usize);
+    std::iter::successors(Some(node), parent)
+}
+
+fn mrca(tree: &Tree, a: usize, b: usize) -> usize {
+    ancestors(tree, a).find(|&node| ancestors(tree, b).any(|other| other == node)).unwrap()
+}
+
+#[test]
+fn duplications_are_counted_by_the_lineages_that_enter_a_branch() {
+    for_seeds(600, |rng| {
+        let species = random::rooted_species_tree(rng.usize(3..9), rng);
+        let (whole, gene) = whole_tree(&species, 30, rng);
+        let (clades, shared) =
+            (oracle::clusters(&species.tree, |_, label| 1 << label), shared_species(&gene));
+        let place =
+            |node: usize| (0..clades.len()).rfind(|&at| clades[at] & shared[node] == shared[node]);
+        let all: Vec<usize> = (0..gene.n_nodes()).filter(|&node| shared[node] != 0).collect();
+        let is_below = |lower, upper| lower != upper && mrca(&gene, lower, upper) == upper;
+
+        let mut expected = Vec::new();
+        for (branch, &clade) in clades.iter().enumerate() {
+            let there = || all.iter().copied().filter(|&node| place(node) == Some(branch));
+            let first: Vec<_> =
+                there().filter(|&node| !there().any(|other| is_below(node, other))).collect();
+            let has_third_copy = |&&node: &&usize| {
+                there().any(|next| is_below(next, node) && shared[next] & shared[node] != 0)
+            };
+            let older =
+                all.iter().filter(|&&node| shared[node] & clade != 0 && shared[node] & !clade != 0);
+            let lineages = (1 + older.count()).max(first.len()) as f64;
+            expected.extend((!first.is_empty()).then(|| Duplicated {
+                node: branch as u32,
+                once_or_more: first.len() as f64 / lineages,
+                twice_or_more: first.iter().filter(has_third_copy).count() as f64 / lineages,
+                unchanged: 0.0,
+            }));
+        }
+        let places: Vec<u32> =
+            whole.duplications.iter().map(|found| youngest_branch(found, &species)).collect();
+        assert_eq!(duplicated(&whole, &places, &species), expected);
+    });
+}
+
+#[test]
+fn each_copy_goes_the_way_of_its_quartet_with_the_nearest_orthologs() {
+    for_seeds(3000, |rng| {
+        // With four species, one stands for each direction.
+        let species = random::rooted_species_tree(4, rng);
+        let (whole, gene) = whole_tree(&species, 11, rng);
+        let unpruned = Unpruned::new(&species);
+        let subject = Subject::new(species.node_of(0) as usize, unpruned.without([].into_iter()));
+        let Some(fork) =
+            subject.home().into_iter().flatten().find_map(|way| subject.rest.fork_after(way).ok())
+        else {
+            return;
+        };
+        let others = [fork.back, fork.onward[0], fork.onward[1]]
+            .map(|step| species.tree.label[subject.rest.draw(step, rng)[0] as usize]);
+
+        let (shared, leaves) =
+            (shared_species(&gene), oracle::clusters(&gene, |number, _| 1 << number));
+        let copies = |label| {
+            (0..gene.n_nodes())
+                .zip(&gene.label)
+                .filter(move |leaf| *leaf.1 == label)
+                .map(|leaf| leaf.0)
+        };
+        let mut loci = std::collections::BTreeMap::<usize, [bool; 3]>::new();
+        for own in copies(0) {
+            let nearest = |label| copies(label).max_by_key(|&leaf| mrca(&gene, own, leaf));
+            let is_tied = |label| {
+                let depth = nearest(label).map(|leaf| mrca(&gene, own, leaf));
+                copies(label).filter(|&leaf| Some(mrca(&gene, own, leaf)) == depth).count() > 1
+            };
+            if others.into_iter().any(is_tied) {
+                return;
+            }
+            let [Some(a), Some(b), Some(c)] = others.map(nearest) else { continue };
+            let pairs = [(own, a), (own, b), (own, c), (b, c), (a, c), (a, b)]
+                .map(|(x, y)| mrca(&gene, x, y));
+            if pairs.iter().all(|&node| shared[node] & !1 == 0) {
+                let four = leaves[own] | leaves[a] | leaves[b] | leaves[c];
+                let is_split = |pair: u64| {
+                    leaves.iter().any(|side| [pair, four ^ pair].contains(&(side & four)))
+                };
+                let way = [a, b, c].iter().position(|&leaf| is_split(leaves[own] | leaves[leaf]));
+                loci.entry(*pairs[3..].iter().max().unwrap()).or_default()[way.unwrap()] = true;
+            }
+        }
+        let vote = subject
+            .question(fork)
+            .vote(&WholeFamily { number: 0, trees: vec![whole] }, &mut Vec::new());
+        let share = |has: &dyn Fn(&[bool; 3]) -> bool| {
+            loci.values().filter(|ways| has(ways)).count() as f64 / loci.len().max(1) as f64
+        };
+        (0..3).for_each(|k| assert_close(vote.toward[k], share(&|ways| ways[k])));
+        (0..2).for_each(|k| assert_close(vote.paired[k], share(&|ways| ways[0] && ways[k + 1])));
+    });
+}
+
+#[test]
+fn a_familys_subtrees_share_its_vote_on_four_species() {
+    for_seeds(200, |rng| {
+        let n = rng.usize(4..9);
+        let families = random::families(n, 4, rng);
+        let (cut, control) = (CutFamilies::new(&families, PERCENT, None), Control::default());
+        let quartets = concordance_factors::quartets(n as u32, 100, 0);
+        assert_eq!(quartets.len(), n * (n - 1) * (n - 2) * (n - 3) / 24);
+        let mut expected = vec![[0.0; 3]; quartets.len()];
+        for (gene, weight) in
+            families.trees.iter().zip(&cut.weights).filter(|(gene, _)| gene.n_nodes() > 4)
+        {
+            let slow = Slow::new(gene, None);
+            for (four, votes) in quartets.iter().zip(&mut expected) {
+                let mut counts = [0.0; 3];
+                for subtree in &slow.subtrees {
+                    let own = |leaf: usize| {
+                        subtree.leaves.contains(&leaf) && four.contains(&slow.tree.label[leaf])
+                    };
+                    if subtree.leaves.iter().filter(|&&leaf| own(leaf)).count() == 4 {
+                        let splits = oracle::species_splits(&slow.tree.restricted(own));
+                        let all: u64 = four.iter().map(|species| 1 << species).sum();
+                        let has =
+                            |k: usize| splits.contains(&(all ^ (1 << four[0] | 1 << four[k + 1])));
+                        (0..3).for_each(|k| counts[k] += f64::from(has(k)));
+                    }
+                }
+                (0..3).for_each(|k| {
+                    votes[k] += weight * counts[k] / counts.iter().sum::<f64>().max(1.0)
+                });
+            }
+        }
+        let found =
+            concordance_factors::count(&quartets, n, &Voters::new(&cut, Samples::NONE, &control));
+        for (row, votes) in found.iter().zip(expected) {
+            (0..3).for_each(|k| assert_close(row.votes[k], votes[k]));
+        }
+    });
+}
+
+#[test]
+fn too_many_quartets_are_sampled_by_the_seed() {
+    let [first, again, other] = [1, 1, 2].map(|seed| concordance_factors::quartets(30, 500, seed));
+    assert!(first == again && first != other && first.len() == 500);
+    assert!(
+        first.is_sorted_by(|a, b| a < b)
+            && first.iter().all(|four| four.is_sorted_by(|a, b| a < b))
+    );
+}
