@@ -46,11 +46,11 @@ def _right(data: Data, trial: Trial) -> Trial | None:
     return next((event for event in events if set(event["species"]) == set(data["clade"])), None)
 
 
-def _has_parents(data: Data, event: Trial) -> bool:
+def _has_parents(data: Data, event: Trial | None) -> bool:
     def places(parents: Sequence[Sequence[str]]) -> set[frozenset[str]]:
         return {frozenset(parent) - set(data["clade"]) for parent in parents}
 
-    return places(event["parents"]) == places(data["parents"])
+    return event is not None and places(event["parents"]) == places(data["parents"])
 
 
 def false_calls(data: Data, trial: Trial) -> int:
@@ -109,15 +109,16 @@ def main() -> None:
     for folder, data in sets.items():
         results.setdefault(data["kind"], []).append((data, own := ours(data, options.cap)))
         if options.grampa and data["kind"] == "allopolyploid":
-            start = partial(grampa, options.grampa, data["gene_trees"], own["newick"], options.cap)
-            theirs = remembered(folder / "grampa.json", start)
+            given = (data["gene_trees"], own["newick"], data["clade"], options.cap)
+            theirs = remembered(folder / "grampa.json", partial(grampa, options.grampa, *given))
             results.setdefault("allopolyploid, by GRAMPA", []).append((data, theirs))
-            leads.append(100 * (bool(_right(data, own)) - bool(_right(data, theirs))))
+            ours_found, theirs_found = (_has_parents(data, _right(data, t)) for t in (own, theirs))
+            leads.append(100 * (ours_found - theirs_found))
         print(f"{folder.name} done", file=sys.stderr)
     header = ("Truth", "Sets", "Right clade", "Both parents", "Right kind", "False calls", "CPU, s")
     print(hardware(), markdown_table(header, [_row(*item) for item in results.items()]), sep="\n\n")
     if leads:
-        print("Right clades, less GRAMPA's: {:.0f} ± {:.0f} points".format(*mean_and_error(leads)))
+        print("Both parents right, less GRAMPA's: {:.0f} ± {:.0f} points".format(*mean_and_error(leads)))
 
 
 if __name__ == "__main__":

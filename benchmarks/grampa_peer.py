@@ -19,7 +19,7 @@ from processes import run
 
 def _allopolyploid(mul_tree: str) -> dict[str, Any] | None:
     """The polyploid's species end in + at their first place, and in * at their second."""
-    tree = Phylo.read(io.StringIO(re.sub(r"<\d+>", "", mul_tree)), "newick")
+    tree = Phylo.read(io.StringIO(re.sub(r"<\d+>|x", "", mul_tree)), "newick")
     copies = [[leaf for leaf in tree.get_terminals() if leaf.name[-1] == mark] for mark in "+*"]
     if not copies[1]:
         return None
@@ -32,19 +32,24 @@ def _allopolyploid(mul_tree: str) -> dict[str, Any] | None:
     return {"species": species, "parents": parents, "kind": "allopolyploid"}
 
 
-def grampa(program: Path, genes: str, species_tree: str, cap: float) -> dict[str, Any]:
-    """Its full search, on midpoint-rooted gene trees."""
-    numbers = itertools.count()
-    trees = "\n".join(rooted_binary(genes)) + "\n"
+def grampa(
+    program: Path, genes: str, species_tree: str, polyploid: list[str], cap: float
+) -> dict[str, Any]:
+    """It is told the polyploid, since its full search takes hours. Gene trees get midpoint roots."""
+
+    def marked(text: str) -> str:
+        """Its parser fails if one name begins with another."""
+        return re.sub(r"s\d+", r"\g<0>x", text)
+
+    numbers, trees = itertools.count(), "\n".join(rooted_binary(genes)) + "\n"
     with tempfile.TemporaryDirectory() as scratch:
         source, species, output = (Path(scratch, name) for name in ("genes", "species", "out"))
-        source.write_text(re.sub(r"s\d+", lambda leaf: f"g{next(numbers)}_{leaf[0]}", trees))
-        species.write_text(topology(species_tree))
-        done = run(
-            [sys.executable, program.resolve(), "-s", species, "-g", source, "-o", output], cap
-        )
+        source.write_text(re.sub(r"s\d+x", lambda s: f"g{next(numbers)}_{s[0]}", marked(trees)))
+        species.write_text(marked(topology(species_tree)))
+        flags = ["-s", species, "-g", source, "-o", output, "-h1", marked(",".join(polyploid))]
+        done = run([sys.executable, program.resolve(), *flags], cap)
         if done.status != "ok":
-            sys.exit(f"GRAMPA {done.status}")
+            return {"hybrids": [], "genome_duplications": [], "cpu_seconds": done.cpu_seconds}
         lines = (output / "grampa-scores.txt").read_text().splitlines()
     rows = csv.DictReader((line for line in lines if line[:1] != "#"), delimiter="\t")
     best = _allopolyploid(min(rows, key=lambda row: float(row["score"]))["labeled.tree"])

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from cases import GENES, ROOT
-from mulrf_plugin import mulrf_assess, mulrf_supertree, rf_distance
+from mulrf_plugin import mulrf_assess, mulrf_supertree, rf_distance, simulate
 
 FAMILIES = ROOT / "examples/families.nwk"
 RESULTS = {
@@ -54,3 +54,10 @@ def test_ape_reads_both_outputs(kind, rscript, write):
         assert sorted(re.findall(r"[(,]([a-z]+)", tree)) == result.species
         if lengths := re.findall(r":([\d.e-]+)", result.newick()):
             assert float(total) == pytest.approx(sum(map(float, lengths)), rel=1e-5)
+
+
+def test_ape_reads_the_network(rscript, tmp_path):
+    genes = simulate(n_species=16, n_trees=400, genome_event="hybrid", seed=1).gene_trees
+    mulrf_supertree(genes, preset="accurate", root="auto").write_network(tmp_path / "network")
+    script = "found <- ape::read.evonet('network'); cat(ape::Ntip(found), nrow(found$reticulation))"
+    assert subprocess.check_output([rscript, "-e", script], cwd=tmp_path, text=True) == "16 1"
