@@ -7,7 +7,7 @@ SOURCES := pyproject.toml Cargo.toml Cargo.lock \
 # One folder for every build, so that the dependencies are compiled once.
 export CARGO_TARGET_DIR ?= $(abspath target)
 
-.PHONY: example test test-installs lint dist
+.PHONY: example test test-installs test-arm lint dist
 
 example: $(VENV)/installed
 	$(BIN)/mulrf infer examples/genes.nwk
@@ -19,6 +19,10 @@ test: lint
 # Installs the wheel, the sdist and a git URL, each into a clean environment.
 test-installs: $(VENV)/tools $(VENV)/installed
 	$(BIN)/pytest -m installs
+
+# Cross-builds the aarch64 Linux wheel, and tests it under QEMU. Needs Debian 12.
+test-arm: $(VENV)/tools $(VENV)/installed
+	.ci/arm $(BIN)
 
 lint: $(VENV)/tools $(VENV)/installed
 	cargo fmt --all --check

@@ -118,7 +118,11 @@ def main() -> None:
     header = ("Truth", "Sets", "Right clade", "Both parents", "Right kind", "False calls", "CPU, s")
     print(hardware(), markdown_table(header, [_row(*item) for item in results.items()]), sep="\n\n")
     if leads:
-        print("Both parents right, less GRAMPA's: {:.0f} ± {:.0f} points".format(*mean_and_error(leads)))
+        print(
+            "Both parents right, less GRAMPA's: {:.0f} ± {:.0f} points".format(
+                *mean_and_error(leads)
+            )
+        )
 
 
 if __name__ == "__main__":

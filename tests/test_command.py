@@ -1,4 +1,5 @@
 import ast
+import errno
 import inspect
 import json
 import os
@@ -14,7 +15,7 @@ import mulrf_plugin
 from cases import GENES, MULRF, SPECIES_TREE
 from mulrf_plugin import mulrf_assess, mulrf_supertree, simulate
 from mulrf_plugin._cli import arguments
-from mulrf_plugin._options import Options
+from mulrf_plugin._options import ASTRAL_PRO_ONLY, Options
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 
@@ -110,7 +111,7 @@ def test_each_keyword_has_the_shared_default_and_reaches_the_run(name, monkeypat
 
 
 def test_the_settings_are_the_keywords():
-    assert list(mulrf_supertree.__kwdefaults__) == list(Options._fields)
+    assert list(mulrf_supertree.__kwdefaults__) == [name for name in Options._fields if name not in ASTRAL_PRO_ONLY]
     settings = mulrf_assess(SPECIES_TREE, GENES).to_dict()["settings"]
     assert list(settings) == list(mulrf_assess.__kwdefaults__)
 
@@ -213,3 +214,14 @@ def test_lists_add_up_and_a_repeat_is_harmless(write, mulrf):
     genes = write("genes.nwk", GENES)
     twice = mulrf("infer", genes, "--outgroup", "d", "--outgroup", "e", "--seed", 1, "--seed", 1)
     assert twice == mulrf("infer", genes, "--outgroup", "d,e", "--seed", 1) and twice[0] == 0
+
+
+def test_a_closed_pipe_as_windows_reports_it(mulrf, write, monkeypatch):
+    class Closed:
+        def write(self, _):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    genes = write("genes.nwk", GENES)
+    monkeypatch.setattr(sys, "stdout", Closed())
+    status, _, messages = mulrf("infer", "-q", genes, "--json", genes.with_name("run.json"))
+    assert (status, messages, genes.with_name("run.json").exists()) == (141, "", True)

@@ -319,6 +319,8 @@ class Wanted(Protocol):
     def root(self) -> bool: ...
     @property
     def proposed_root(self) -> int | None: ...
+    @property
+    def trees_a_locus(self) -> float: ...
 
 @type_check_only
 class Quartets:
@@ -463,9 +465,11 @@ def genome_events(
 class Group:
     tree: int
     shape: Shape
-    """Its labels are the forest's."""
     supports: list[float | None]
     lengths: list[float | None]
+    genes: list[str]
+    species: list[int]
+    """These two run over the leaves."""
 
 @final
 class Genes:
@@ -476,3 +480,13 @@ class Genes:
         self, workers: Workers, families: Families, chosen: list[int], shape: Shape
     ) -> list[Group]:
         """Of the `chosen` trees, given a rooted species tree."""
+
+    def rooted_trees(
+        self,
+        workers: Workers,
+        families: Families,
+        shape: Shape,
+        species: list[str],
+        by_letter: bool,
+    ) -> list[str]:
+        """As Newick, with duplications marked in NHX or by the letter D. Empty for a tree with no leaf."""

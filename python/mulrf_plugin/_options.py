@@ -209,6 +209,7 @@ class Options(NamedTuple):
     ] = False
     hybrids: Annotated[bool, Flag(_SUPPORT, "find hybrids and allopolyploids")] = False
     orthologs: bool = False
+    rooted_genes: bool = False
     threads: Annotated[
         int | None, Flag(_MACHINE, "default: all cores", "N", whole=(1, _MOST_THREADS))
     ] = None
@@ -216,6 +217,12 @@ class Options(NamedTuple):
     scheduler: Annotated[
         str | None, Flag(_MACHINE, "run replicates and further searches on Dask", "ADDRESS")
     ] = None
+    trees_a_locus: float = 1.0
+    marks_duplications_by_letter: bool = False
+
+    @property
+    def keeps_genes(self) -> bool:
+        return bool(self.orthologs or self.rooted_genes)
 
     @property
     def reports_quartets(self) -> bool:
@@ -227,7 +234,7 @@ class Options(NamedTuple):
 
     @property
     def uses_lengths(self) -> bool:
-        wanted = (self.uses_quartets, self.support_weighting, self.duplications, self.orthologs)
+        wanted = (self.uses_quartets, self.support_weighting, self.duplications, self.keeps_genes)
         return any(wanted) or self.min_support is not None
 
     def check(self) -> None:
@@ -251,6 +258,8 @@ FLAGS: dict[str, Flag] = {
 }
 SEARCH_ONLY = ("searches", "refine", "start", "constraints")
 """What has no meaning when the species tree is given."""
+ASTRAL_PRO_ONLY = ("trees_a_locus", "marks_duplications_by_letter")
+"""What only `mulrf-astral-pro` sets."""
 
 
 Parameters = ParamSpec("Parameters")

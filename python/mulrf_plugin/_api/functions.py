@@ -60,6 +60,7 @@ def mulrf_supertree(
     duplications: bool = False,
     hybrids: bool = False,
     orthologs: bool = False,
+    rooted_genes: bool = False,
     threads: int | None = None,
     executor: object = None,
     scheduler: str | None = None,
@@ -108,6 +109,7 @@ def mulrf_supertree(
             Wherever they are counted, `Result.genome_duplications` names whole-genome doublings.
         hybrids: Find clades with a second parent, and list them in `Result.hybrids`.
         orthologs: Keep the genes' names, and cut the families into `Result.orthologs`.
+        rooted_genes: Keep the genes' names, and root each gene tree for `Result.rooted_genes`.
         threads: By default, all cores.
         executor: A `concurrent.futures` executor or Dask client for replicates and further searches.
         scheduler: Or the address of a Dask scheduler.
@@ -146,6 +148,7 @@ def mulrf_supertree(
         duplications=duplications,
         hybrids=hybrids,
         orthologs=orthologs,
+        rooted_genes=rooted_genes,
         threads=threads,
         executor=executor,
         scheduler=scheduler,
@@ -184,6 +187,7 @@ def mulrf_assess(
     duplications: bool = False,
     hybrids: bool = False,
     orthologs: bool = False,
+    rooted_genes: bool = False,
     threads: int | None = None,
     executor: object = None,
     scheduler: str | None = None,
@@ -219,6 +223,7 @@ def mulrf_assess(
         duplications=duplications,
         hybrids=hybrids,
         orthologs=orthologs,
+        rooted_genes=rooted_genes,
         threads=threads,
         executor=executor,
         scheduler=scheduler,

@@ -10,7 +10,7 @@ from .. import _core
 from .._assess.assessment import assess
 from .._assess.rooting import Root, proposed_root
 from .._errors import InputError, noting_warnings
-from .._options import SEARCH_ONLY, Options
+from .._options import ASTRAL_PRO_ONLY, SEARCH_ONLY, Options
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
 from .._read.other_inputs.outgroup import outgroup_species
@@ -67,10 +67,12 @@ def _result(
     is_given: bool = False,
     fault: str | None = None,
 ) -> Result:
-    record, genes, evidence, orthologs = assess(run, found, root, _settings(run, is_given))
+    record, genes, evidence, orthologs, rooted_genes = assess(
+        run, found, root, _settings(run, is_given)
+    )
     record = record._replace(warnings=[*warnings, *filter(None, [fault])])
     inputs = list(map(os.path.abspath, run.dataset.paths))
-    return Result(record, genes.rows, run.dataset.target, inputs, evidence, orthologs)
+    return Result(record, genes.rows, run.dataset.target, inputs, evidence, orthologs, rooted_genes)
 
 
 def _check_size(n_species: int, options: Options, check: SpeciesCheck) -> None:
@@ -90,7 +92,8 @@ def _settings(run: Prepared, is_given: bool) -> dict[str, Any]:
         "exclude": sorted(dataset.excluded),
         "outgroup": sorted(dataset.names[s] for s in outgroup or ()),
     }
-    settings = options.settings(n for n in Options._fields if not (is_given and n in SEARCH_ONLY))
+    left_out = (*ASTRAL_PRO_ONLY, *(SEARCH_ONLY if is_given else ()))
+    settings = options.settings(name for name in Options._fields if name not in left_out)
     odd = (
         name for name in named if not isinstance(getattr(options, name), str | list | tuple | None)
     )

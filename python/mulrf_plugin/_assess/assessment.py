@@ -15,6 +15,7 @@ from .measures import branch_lengths, measure, quartet_support
 from .orthologs import describe_groups, ortholog_groups
 from .record import Record
 from .remarks import remarks_on_input
+from .rooted_genes import rooted_genes
 from .rooting import Root, weighed_root
 from .rows import OrthologGroup
 from .scores import score_tree
@@ -26,6 +27,7 @@ class Assessment(NamedTuple):
     genes: GeneTable
     evidence: Evidence
     orthologs: list[OrthologGroup] | None
+    rooted_genes: list[str] | None
 
 
 def assess(
@@ -48,7 +50,8 @@ def assess(
     genes = GeneTable(dataset, found.shape, root, scores.distances, options.threads)
     if options.duplications:
         genes.check_root(dataset.workers)
-    orthologs = ortholog_groups(dataset, found.shape, root.node if root else None)
+    orthologs = ortholog_groups(run, found.shape, root)
+    gene_trees = rooted_genes(run, found.shape, root)
 
     record = Record(
         version=_core.VERSION,
@@ -83,4 +86,4 @@ def assess(
         advice=advice_on_duplications(dataset, options),
     )
     evidence = Evidence(dataset, found.shape, tree.old_nodes, criterion.min_support, options)
-    return Assessment(record, genes, evidence, orthologs)
+    return Assessment(record, genes, evidence, orthologs, gene_trees)

@@ -18,6 +18,7 @@ class Wanted(NamedTuple):
     lengths: bool
     root: bool
     proposed_root: int | None
+    trees_a_locus: float = 1.0
 
 
 class QuartetSupport(NamedTuple):
@@ -31,7 +32,12 @@ def measure(run: Prepared, shape: _core.Shape, root: Root | None) -> "_core.Meas
     dataset, options = run.dataset, run.options
     if not (run.cut and (options.reports_quartets or options.root)):
         return None
-    wanted = Wanted(bool(options.lengths), bool(options.root), root.node if root else None)
+    wanted = Wanted(
+        bool(options.lengths),
+        bool(options.root),
+        root.node if root else None,
+        options.trees_a_locus,
+    )
     return _core.measure(dataset.workers, dataset.families, run.cut, shape, wanted)
 
 

@@ -11,8 +11,10 @@ from .. import _core
 from .._errors import counted
 from .._read.dataset import Dataset
 from .._read.sources.files import unpacked_name
+from .._reduce.prepared import Prepared
 from .._trees.names import quoted
-from .._trees.shape import is_binary, leaves_of, to_newick
+from .._trees.shape import to_newick
+from .rooting import Root, rooted_for_reconciling
 from .rows import OrthologGroup
 
 
@@ -45,44 +47,39 @@ def _family_names(dataset: Dataset, chosen: list[int]) -> dict[int, str]:
     return {tree: f"tree{tree + 1}" for tree in chosen}
 
 
-def _newick(group: _core.Group, gene_names: list[str], name: str) -> str:
-    texts = [name]
+def _newick(group: _core.Group, name: str) -> str:
+    texts, genes = [name], map(quoted, group.genes)
     edges = zip(group.shape.labels[1:], group.supports[1:], group.lengths[1:], strict=True)
     for label, support, length in edges:
-        text = (
-            quoted(gene_names[label]) if label >= 0 else "" if support is None else f"{support:g}"
-        )
+        text = next(genes) if label >= 0 else "" if support is None else f"{support:g}"
         texts.append(text if length is None else f"{text}:{length:.7g}")
     return to_newick(group.shape.parents, texts)
 
 
 def ortholog_groups(
-    dataset: Dataset, shape: _core.Shape, root: int | None
+    run: Prepared, shape: _core.Shape, root: Root | None
 ) -> list[OrthologGroup] | None:
-    """None unless the genes' names were kept. An unrooted `shape` is rooted by fewest events."""
-    if not (genes := dataset.genes):
+    dataset = run.dataset
+    if not (run.options.orthologs and dataset.genes):
         return None
-    workers, chosen, groups = dataset.workers, _chosen_trees(dataset), []
-    if shape.n_leaves >= 4:
-        if root is None:
-            root = (
-                _core.best_root(workers, dataset.families, shape, quick=True).node
-                if is_binary(shape)
-                else 1
-            )
-        found = genes.leaves.ortholog_groups(
-            workers, dataset.families, chosen, shape.rerooted(root).shape
-        )
-        names = _family_names(dataset, chosen)
-        for tree, own in groupby(found, key=lambda group: group.tree):
-            for number, group in enumerate(own, 1):
-                name, labels = f"{names[tree]}_group{number}", leaves_of(group.shape.labels)
-                members = tuple(genes.names[label] for label in labels)
-                species = tuple(dataset.names[genes.species[label]] for label in labels)
-                newick = _newick(group, genes.names, name)
-                groups.append(
-                    OrthologGroup(name, *dataset.locations[tree], members, species, newick)
+    if shape.n_leaves < 4:
+        return []
+    chosen, rooted = _chosen_trees(dataset), rooted_for_reconciling(dataset, shape, root)
+    found = dataset.genes.ortholog_groups(dataset.workers, dataset.families, chosen, rooted)
+    names, groups = _family_names(dataset, chosen), []
+    for tree, own in groupby(found, key=lambda group: group.tree):
+        for number, group in enumerate(own, 1):
+            name = f"{names[tree]}_group{number}"
+            species = tuple(dataset.names[species] for species in group.species)
+            groups.append(
+                OrthologGroup(
+                    name,
+                    *dataset.locations[tree],
+                    tuple(group.genes),
+                    species,
+                    _newick(group, name),
                 )
+            )
     return groups
 
 

@@ -79,3 +79,12 @@ def weighed_root(
             f"{described(rival)}; give an outgroup (--outgroup) if you can"
         )
     return root._replace(support=round(support, 4))
+
+
+def rooted_for_reconciling(dataset: Dataset, shape: Shape, root: Root | None) -> Shape:
+    """A tree without a `root` is rooted by fewest duplications and losses."""
+    if shape.n_leaves < 3:
+        return shape
+    if root is None and is_binary(shape):
+        root = Root(_core.best_root(dataset.workers, dataset.families, shape, quick=True).node)
+    return shape.rerooted(root.node if root else 1).shape

@@ -75,6 +75,9 @@ def _output(parser: argparse.ArgumentParser, tree_help: str | None) -> None:
         add("--gene-table", metavar="FILE", help="each gene tree's fit, as TSV")
         add("--species-table", metavar="FILE", help="each species' coverage and stability, as TSV")
         add("--orthologs", metavar="FILE", help="the single-copy groups, as Newick")
+        add(
+            "--rooted-genes", metavar="FILE", help="the gene trees rooted, with duplications in NHX"
+        )
         add("--network", metavar="FILE", help="the tree with its hybrids, as extended Newick")
         add("--quartet-table", metavar="FILE", help="concordance factors for SNaQ, as CSV")
         add("--report", metavar="FILE.html", help="an interactive page that works offline")

@@ -39,6 +39,7 @@ def _report(
         gene_table=result._gene_table,
         species_table=result._species_table,
         orthologs=result._ortholog_trees,
+        rooted_genes=result._rooted_gene_trees,
         network=lambda: result.network() + "\n",
         quartet_table=result._quartet_table,
         report=lambda: result._report(terminal.warnings),

@@ -18,12 +18,14 @@ _OUTPUTS = (
     "gene_table",
     "species_table",
     "orthologs",
+    "rooted_genes",
     "network",
     "quartet_table",
     "plot",
     "report",
     "json",
 )
+_TREE_OUTPUTS = ("output", "orthologs", "rooted_genes", "network")
 _INPUTS = ("species_tree", "species", "weights", "start", "constraints")
 
 
@@ -40,8 +42,7 @@ class Outputs:
         self.paths: dict[str, str] = {
             name: options.pop(name) for name in _OUTPUTS if name in options
         }
-        if "orthologs" in self.paths:
-            options["orthologs"] = True
+        options.update((name, True) for name in ("orthologs", "rooted_genes") if name in self.paths)
         if "network" in self.paths and not options.setdefault("hybrids", True):
             raise InputError("--network needs the search for hybrids; leave out --no-hybrids")
         inputs = [*options.get("genes", ()), *options.get("trees", ())]
@@ -58,7 +59,7 @@ class Outputs:
             taken.add(real)
             if path != "-":
                 check_writable(path, inputs)
-            if name in ("output", "orthologs", "network") and os.path.dirname(real) in folders:
+            if name in _TREE_OUTPUTS and os.path.dirname(real) in folders:
                 warn(
                     f"{path} is in the input folder, where a later run would read it as a gene tree"
                 )

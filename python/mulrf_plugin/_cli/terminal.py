@@ -7,6 +7,7 @@ import time
 from contextlib import suppress
 
 from .._errors import InputError
+from .._present.files import raise_if_closed_pipe
 from .._read.sources.streams import encoded
 from .._search.jobs import WAITING
 
@@ -26,9 +27,8 @@ def write_output(text: str) -> None:
         else:
             sys.stdout.write(text)
         sys.stdout.flush()
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        raise_if_closed_pipe(error)
         raise InputError(f"cannot write to standard output: {error.strerror}") from None
 
 
@@ -46,20 +46,20 @@ class Terminal:
             sys.stderr.write(text)
             sys.stderr.flush()
 
-    def _say(self, text: str) -> None:
+    def say(self, text: str) -> None:
         self.clear_progress()
         self._write(text + "\n")
 
     def show_summary(self, text: str) -> None:
-        if not self._quiet:
-            self._say(text)
+        if text and not self._quiet:
+            self.say(text)
 
     def show_error(self, message: str) -> None:
-        self._say("\n".join(f"mulrf: error: {line}" for line in message.split("\n")))
+        self.say("\n".join(f"mulrf: error: {line}" for line in message.split("\n")))
 
     def show_warning(self, message: Warning | str, *_: object, **__: object) -> None:
         self.warnings.append(str(message))
-        self._say(f"mulrf: warning: {message}")
+        self.say(f"mulrf: warning: {message}")
 
     def show_progress(self, stage: str, done: int, total: int, rounds: int) -> None:
         was_waiting, self._waiting = self._waiting, stage == WAITING

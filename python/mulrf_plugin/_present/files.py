@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import stat
 from collections.abc import Iterable, Iterator, Mapping
@@ -12,13 +13,19 @@ from .._read.sources.files import display_name, expanded, files_in
 from .._read.sources.streams import encoded
 
 
+def raise_if_closed_pipe(error: OSError) -> None:
+    """For an error in writing to a stream. Windows reports a closed pipe as an invalid argument."""
+    if isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL:
+        raise BrokenPipeError from error
+
+
 @contextmanager
 def _explained(path: str) -> Iterator[None]:
     try:
         yield
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if _is_stream(path):
+            raise_if_closed_pipe(error)
         raise InputError(
             f"cannot write {display_name(path)}: {error.strerror}; choose another path"
         ) from None

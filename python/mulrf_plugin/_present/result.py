@@ -42,9 +42,10 @@ class Result:
         inputs: Sequence[str] = (),
         evidence: Evidence | None = None,
         orthologs: list[OrthologGroup] | None = None,
+        rooted_genes: list[str] | None = None,
     ) -> None:
         self._record, self._gene_rows, self._target, self._inputs = record, genes, target, inputs
-        self._evidence, self._orthologs = evidence, orthologs
+        self._evidence, self._orthologs, self._rooted_genes = evidence, orthologs, rooted_genes
 
     @property
     def score(self) -> float:
@@ -163,6 +164,15 @@ class Result:
             raise InputError("this run did not keep the genes' names; run it with orthologs=True")
         return list(self._orthologs)
 
+    @property
+    def rooted_genes(self) -> list[str]:
+        """Each gene tree rooted, as Newick with its duplications in NHX. Needs `rooted_genes=True`."""
+        if self._rooted_genes is None:
+            raise InputError(
+                "this run did not keep the genes' names; run it with rooted_genes=True"
+            )
+        return list(self._rooted_genes)
+
     def votes(self, branch: Branch | str | Iterable[str]) -> list[FamilyVotes]:
         """Each family's three votes at one of `branches`, or at the branch that sets some species apart."""
 
@@ -226,6 +236,10 @@ class Result:
         """Write `orthologs` as Newick, one a line, each with its name as the label of its root."""
         self._write(path, self._ortholog_trees())
 
+    def write_rooted_genes(self, path: str | os.PathLike[str]) -> None:
+        """Write `rooted_genes`, one a line."""
+        self._write(path, self._rooted_gene_trees())
+
     def write_network(self, path: str | os.PathLike[str]) -> None:
         """Write `network()`, for PhyloNetworks or Dendroscope."""
         self._write(path, self.network() + "\n")
@@ -269,6 +283,9 @@ class Result:
 
     def _ortholog_trees(self) -> str:
         return "".join(group.newick + "\n" for group in self.orthologs)
+
+    def _rooted_gene_trees(self) -> str:
+        return "".join(tree + "\n" for tree in self.rooted_genes if tree)
 
     def _report(self, warnings: Sequence[str] = ()) -> str:
 
@@ -334,6 +351,7 @@ class Result:
             "library": self._target.library,
             "species_table": [tuple(row) for row in self._species_rows_if_any()],
             "orthologs": self._orthologs and [tuple(group) for group in self._orthologs],
+            "rooted_genes": self._rooted_genes,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -343,5 +361,6 @@ class Result:
         self._gene_rows, self._inputs = lambda: [GeneRow(*row) for row in state["genes"]], ()
         self._evidence, groups = None, state["orthologs"]
         self._orthologs = groups and [OrthologGroup(*group) for group in groups]
+        self._rooted_genes = state.get("rooted_genes")
         if state["species_table"]:
             self.species_table = [SpeciesRow(*row) for row in state["species_table"]]

@@ -84,14 +84,6 @@ class Scores(NamedTuple):
     by_family: list[float]
 
 
-class Genes(NamedTuple):
-    """The leaves as the user named them: each label's text and species."""
-
-    leaves: _core.Genes
-    names: list[str]
-    species: list[int]
-
-
 class Dataset:
     """Species are numbered by sorted name, so the way the trees arrived cannot change a result."""
 
@@ -133,11 +125,7 @@ class Dataset:
         self.locations, self.tree_names = collection.locations, collection.tree_names
         self.paths, self.target = collection.paths, collection.target
         numbers = [self.index[key] for key in keys]
-        self.genes = (
-            Genes(_core.Genes(collection.forest), assignment.labels, numbers)
-            if keeps_genes
-            else None
-        )
+        self.genes = _core.Genes(collection.forest) if keeps_genes else None
         self.families = _core.Families.take(
             workers, collection.forest, numbers, len(self.names), weights, ends
         )
@@ -155,7 +143,7 @@ class Dataset:
         assignment = Assignment(collection, options, set(tree.keys) if tree else ())
         ends = family_ends(collection, options)
         weights = weights_of_trees(options.weights, collection.forest.weights(), ends)
-        dataset = cls(collection, assignment, weights, workers, ends, tree, bool(options.orthologs))
+        dataset = cls(collection, assignment, weights, workers, ends, tree, options.keeps_genes)
         maps = options.species if isinstance(options.species, list | tuple) else [options.species]
         dataset.paths += paths_among([*maps, options.weights])
         dataset.paths += tree.paths if tree else []

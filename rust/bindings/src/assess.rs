@@ -78,6 +78,7 @@ pub struct Wanted {
     lengths: bool,
     root: bool,
     proposed_root: Option<usize>,
+    trees_a_locus: Option<f64>,
 }
 
 #[pyfunction]
@@ -91,8 +92,8 @@ pub fn measure(
 ) -> PyResult<Measures> {
     let samples = families.samples.clone();
     let (families, cut, tree) = (families.inner.clone(), cut.inner.clone(), shape.tree.clone());
-    let Wanted { lengths, root, proposed_root } = wanted;
-    let wanted = measuring::Wanted { lengths, root, proposed_root };
+    let Wanted { lengths, root, proposed_root, trees_a_locus } = wanted;
+    let wanted = measuring::Wanted { lengths, root, proposed_root, trees_a_locus };
     let found = workers.run(py, move |control| {
         measuring::measure(&tree, &families, &Voters::new(&cut, &samples, control), wanted)
     })?;

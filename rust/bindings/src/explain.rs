@@ -1,14 +1,10 @@
-//! Why the tree is as it is: the families' votes, the species' places, duplications and orthologs.
-
-use std::borrow::Cow;
-use std::sync::Arc;
+//! Why the tree is as it is: the families' votes, the species' places and duplications.
 
 use mulrf_core::Tree;
-use mulrf_core::assess::{concordance_factors, duplications, family_votes, orthologs, stability};
+use mulrf_core::assess::{concordance_factors, duplications, family_votes, stability};
 use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
-use crate::read::Forest;
 use crate::record::record;
 use crate::reduce::{CutFamilies, Families};
 use crate::trees::Shape;
@@ -17,7 +13,6 @@ use crate::workers::Workers;
 record!(FamilyVote { family: usize, votes: [f64; 3] });
 record!(Factors { species: [u32; 4], votes: [f64; 3] });
 record!(Duplications { count: f64, families: f64, informative: f64 });
-record!(Group { tree: usize, shape: Shape, supports: Vec<Option<f32>>, lengths: Vec<Option<f32>> });
 
 fn named(cast: Vec<family_votes::FamilyVote>) -> Vec<FamilyVote> {
     cast.into_iter()
@@ -111,53 +106,4 @@ pub fn duplications_on(
     workers.run(py, move |_| {
         duplications::on_branches(&families.trees, &samples, &tree).into_iter().map(named).collect()
     })
-}
-
-/// What a forest knows of its genes, and forgets when its leaves become species.
-#[pyclass(frozen, module = "mulrf_plugin._core")]
-pub struct Genes {
-    labels: Arc<Vec<Vec<u32>>>,
-    root_splits: Vec<Option<u32>>,
-}
-
-#[pymethods]
-impl Genes {
-    #[new]
-    fn new(forest: &Forest) -> Self {
-        let labels = forest.0.trees.iter().map(|tree| tree.leaf_labels().collect()).collect();
-        let root_splits = forest.0.notes.iter().map(|notes| notes.root_split).collect();
-        Self { labels: Arc::new(labels), root_splits }
-    }
-
-    fn ortholog_groups(
-        &self,
-        py: Python,
-        workers: &Workers,
-        families: &Families,
-        chosen: Vec<usize>,
-        shape: &Shape,
-    ) -> PyResult<Vec<Group>> {
-        let (families, labels) = (families.inner.clone(), self.labels.clone());
-        let roots: Vec<_> = chosen.iter().map(|&tree| self.root_splits[tree]).collect();
-        let species_tree = shape.tree.clone();
-        workers.run(py, move |_| {
-            // Only families of samples leave trees out.
-            let trees: Cow<[Tree]> = match chosen.len() == families.trees.len() {
-                true => Cow::Borrowed(&families.trees),
-                false => chosen.iter().map(|&tree| families.trees[tree].clone()).collect(),
-            };
-            let named = |(tree, mut group): (usize, Tree)| {
-                group.relabel(&labels[tree]);
-                let nodes = || 0..group.n_nodes();
-                let supports = nodes().map(|node| group.support(node)).collect();
-                let lengths = nodes().map(|node| group.length(node)).collect();
-                Group { tree, supports, lengths, shape: group.into() }
-            };
-            let found = chosen.iter().zip(orthologs::groups(&trees, &roots, &species_tree));
-            found
-                .flat_map(|(&tree, groups)| groups.into_iter().map(move |group| (tree, group)))
-                .map(named)
-                .collect()
-        })
-    }
 }

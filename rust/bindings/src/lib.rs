@@ -3,6 +3,7 @@
 mod assess;
 mod events;
 mod explain;
+mod genes;
 mod neighbors;
 mod read;
 mod record;
@@ -22,7 +23,9 @@ mod _core {
     #[pymodule_export]
     use crate::events::genome_events;
     #[pymodule_export]
-    use crate::explain::{FamilyVoting, Genes, duplications_on};
+    use crate::explain::{FamilyVoting, duplications_on};
+    #[pymodule_export]
+    use crate::genes::Genes;
     #[pymodule_export]
     use crate::neighbors::Neighbors;
     #[pymodule_export]

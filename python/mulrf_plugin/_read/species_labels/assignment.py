@@ -165,6 +165,8 @@ class Assignment:
         labels = self._without_additions(self.labels, found)
         species = [name or label for name, label in zip(found, labels, strict=True)]
         self._diagnosis(species).report(refuse=False)
+        if not maps.table.pairs:
+            return species, "the leaf labels"
         return (
             species,
             f"{maps.name}, and for {counted(found.count(None), 'label')} that it lacks, the label",

@@ -21,6 +21,8 @@ pub struct Wanted {
     pub root: bool,
     /// A node whose edge has been proposed as the root.
     pub proposed_root: Option<usize>,
+    /// How many of the gene trees stand for each locus, if more than one.
+    pub trees_a_locus: Option<f64>,
 }
 
 /// The quartets around an internal branch.
@@ -130,7 +132,10 @@ pub fn measure(
     let (tree, names) = (&guide.tree, guide.names());
     let mut is_own = vec![false; tree.n_nodes()];
     guide.branches.iter().for_each(|&(branch, _)| is_own[branch] = true);
-    let observed = observe(tree, voters, wanted.lengths || wanted.root, &is_own);
+    let mut observed = observe(tree, voters, wanted.lengths || wanted.root, &is_own);
+    let trees_a_locus = wanted.trees_a_locus.unwrap_or(1.0);
+    observed.weighted.iter_mut().for_each(|tally| tally.repeat(trees_a_locus));
+    observed.plain.iter_mut().for_each(|tally| tally.repeat(trees_a_locus));
     let lengths::Lengths { corrected: lengths, for_clock } =
         lengths::lengths(tree, voters, &observed.lengths);
     let clock = clock::fits(tree, &for_clock);
@@ -151,7 +156,7 @@ pub fn measure(
             shares: ordered(votes.part(0).shares()?),
             posteriors: ordered(verdict.posteriors),
             attraction: verdict.attraction,
-            frequencies: ordered(plain.votes).map(|votes| votes * unit),
+            frequencies: ordered(plain.votes).map(|votes| votes * unit / trees_a_locus),
             coalescent_length: posterior::coalescent_length(plain),
         })
     };

@@ -15,6 +15,7 @@ pub mod posterior;
 pub mod quantiles;
 pub mod reconcile;
 pub mod root;
+pub mod rooted_genes;
 pub mod score;
 pub mod stability;
 pub mod support;

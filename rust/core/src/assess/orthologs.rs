@@ -26,7 +26,7 @@ pub fn groups(trees: &[Tree], root_splits: &[Option<u32>], species_tree: &Tree) 
 }
 
 /// The leaves on the far side of the root that the tree was written with, or else of its midpoint.
-fn suggested_root(tree: &Tree, written: Option<u32>) -> Option<Range<u32>> {
+pub(super) fn suggested_root(tree: &Tree, written: Option<u32>) -> Option<Range<u32>> {
     let rank = |node: usize| (0..node).filter(|&earlier| tree.is_leaf(earlier)).count() as u32;
     let n_leaves = rank(tree.n_nodes());
     if let Some(first) = written.filter(|first| (1..n_leaves).contains(first)) {

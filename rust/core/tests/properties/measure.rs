@@ -111,7 +111,7 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
 }
 
 fn measured(species: &Tree, families: &Families) -> Measures {
-    let wanted = Wanted { lengths: true, root: true, proposed_root: None };
+    let wanted = Wanted { lengths: true, root: true, ..Wanted::default() };
     let cut = CutFamilies::new(families, PERCENT, None);
     measure(species, families, &Voters::new(&cut, Samples::NONE, &Control::default()), wanted)
 }

@@ -57,6 +57,11 @@ impl<const N: usize> Tally<N> {
         self.products.iter_mut().zip(other.products).for_each(|(row, more)| add(row, more, 1.0));
     }
 
+    /// Counts each family as one of `trees` alike, which together are one locus.
+    pub fn repeat(&mut self, trees: f64) {
+        self.products.as_flattened_mut().iter_mut().for_each(|product| *product *= trees);
+    }
+
     /// Over families, the square of the sum of their votes times `factors`. That is the variance of
     /// the whole sum, if its expectation is 0.
     pub fn squares(&self, factors: [f64; N]) -> f64 {

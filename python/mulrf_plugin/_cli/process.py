@@ -1,0 +1,50 @@
+"""A command as a process: its exit status, and how errors and warnings reach the terminal."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+
+from .._errors import InputError, InputWarning
+from .._search.jobs import progress_listener
+from .terminal import Terminal
+
+_BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
+
+
+def exit_status(command: Callable[[], None], terminal: Terminal) -> int:
+    listening = progress_listener.set(terminal.show_progress)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = terminal.show_warning
+            command()
+    except InputError as error:
+        terminal.show_error(str(error))
+        return _BAD_INPUT
+    except MemoryError:
+        terminal.show_error("out of memory; use fewer trees, or a larger machine")
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        terminal.show_error("interrupted")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python would complain again when it flushes at exit.
+        with suppress(OSError, AttributeError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _CLOSED_PIPE
+    finally:
+        progress_listener.reset(listening)
+        terminal.clear_progress()
+    return 0
+
+
+def without_sweeping(main: Callable[[], int]) -> int:
+    """`main` as the whole of a process, where sweeping for garbage would only cost time."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+    return main()

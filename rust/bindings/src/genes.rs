@@ -1,0 +1,106 @@
+//! The genes under their own names: groups of orthologs, and rooted gene trees.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use mulrf_core::Tree;
+use mulrf_core::assess::orthologs;
+use mulrf_core::assess::rooted_genes::{Marks, RootedGenes, with_rooted_genes};
+use pyo3::prelude::*;
+
+use crate::read::Forest;
+use crate::record::record;
+use crate::reduce::Families;
+use crate::trees::Shape;
+use crate::workers::Workers;
+
+record!(Group {
+    tree: usize,
+    shape: Shape,
+    supports: Vec<Option<f32>>,
+    lengths: Vec<Option<f32>>,
+    genes: Vec<String>,
+    species: Vec<u32>,
+});
+
+struct Named {
+    /// For each tree, its leaves' names.
+    names: Vec<Vec<String>>,
+    root_splits: Vec<Option<u32>>,
+}
+
+/// What a forest knows of its genes, and forgets when its leaves become species.
+#[pyclass(frozen, module = "mulrf_plugin._core")]
+pub struct Genes(Arc<Named>);
+
+#[pymethods]
+impl Genes {
+    #[new]
+    fn new(forest: &Forest) -> Self {
+        let labels = forest.0.labels.in_order();
+        let of =
+            |tree: &Tree| tree.leaf_labels().map(|l| labels[l as usize].name.clone()).collect();
+        let root_splits = forest.0.notes.iter().map(|notes| notes.root_split).collect();
+        Self(Arc::new(Named { names: forest.0.trees.iter().map(of).collect(), root_splits }))
+    }
+
+    fn ortholog_groups(
+        &self,
+        py: Python,
+        workers: &Workers,
+        families: &Families,
+        chosen: Vec<usize>,
+        shape: &Shape,
+    ) -> PyResult<Vec<Group>> {
+        let (families, named, species_tree) =
+            (families.inner.clone(), self.0.clone(), shape.tree.clone());
+        workers.run(py, move |_| {
+            // Only families of samples leave trees out.
+            let trees: Cow<[Tree]> = match chosen.len() == families.trees.len() {
+                true => Cow::Borrowed(&families.trees),
+                false => chosen.iter().map(|&tree| families.trees[tree].clone()).collect(),
+            };
+            let roots: Vec<_> = chosen.iter().map(|&tree| named.root_splits[tree]).collect();
+            let mut found = Vec::new();
+            for (&tree, groups) in
+                chosen.iter().zip(orthologs::groups(&trees, &roots, &species_tree))
+            {
+                let names: Vec<&str> = named.names[tree].iter().map(String::as_str).collect();
+                let species: Vec<u32> = families.trees[tree].leaf_labels().collect();
+                found.extend(groups.into_iter().map(|group| Group {
+                    tree,
+                    supports: (0..group.n_nodes()).map(|node| group.support(node)).collect(),
+                    lengths: (0..group.n_nodes()).map(|node| group.length(node)).collect(),
+                    genes: group.leaf_labels().map(|rank| names[rank as usize].into()).collect(),
+                    species: group.leaf_labels().map(|rank| species[rank as usize]).collect(),
+                    shape: group.into(),
+                }));
+            }
+            found
+        })
+    }
+
+    fn rooted_trees(
+        &self,
+        py: Python,
+        workers: &Workers,
+        families: &Families,
+        shape: &Shape,
+        species_names: Vec<String>,
+        by_letter: bool,
+    ) -> PyResult<Vec<String>> {
+        let (families, named, species_tree) =
+            (families.inner.clone(), self.0.clone(), shape.tree.clone());
+        let marks = if by_letter { Marks::Letter } else { Marks::Nhx };
+        workers.run(py, move |_| {
+            let write = |tree: usize, rooted: &RootedGenes| {
+                let names: Vec<&str> = named.names[tree].iter().map(String::as_str).collect();
+                let species: Vec<u32> = families.trees[tree].leaf_labels().collect();
+                let species_of =
+                    |rank: u32| species_names[species[rank as usize] as usize].as_str();
+                rooted.newick(marks, |rank| (names[rank as usize], species_of(rank)))
+            };
+            with_rooted_genes(&families.trees, &named.root_splits, &species_tree, write)
+        })
+    }
+}
