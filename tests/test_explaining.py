@@ -184,12 +184,11 @@ def test_a_whole_genome_duplication_stands_out(seed):
     assert f"{first.share:.0%}" in [text.get_text() for text in result.plot().axes[0].texts]
 
 
-def test_what_the_manual_says_of_yeast(data):
+def test_the_yeast_doubling_is_younger_than_the_peak_of_duplications(data):
     result = mulrf_supertree(data / "real/yeast.genes.nwk", preset="accurate", outgroup="SCHPO")
-    shares = {len(row.species): row.share for row in result.duplications if "YEAST" in row.species}
-    assert max(row.share for row in result.duplications) == shares[19]
-    manual = (ROOT / "docs/why.md").read_text("utf-8")
-    assert all(f"{shares[size]:.0%}" in manual for size in (19, 14, 12))
+    assert len(max(result.duplications, key=lambda row: row.share).species) == 19
+    (doubling,) = result.genome_duplications
+    assert (len(doubling.species), "YEAST" in doubling.species) == (12, True)
 
 
 def named(family, numbers):
