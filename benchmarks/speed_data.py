@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import random
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import count, pairwise
 
 Lineage = tuple[str, float]  # Its Newick text, and the height of its top node.
@@ -17,8 +18,8 @@ _COALESCENCE = 0.25
 class Simulator:
     """The species are numbered along the tree, so a clade is a run of numbers."""
 
-    def __init__(self, n_species: int, seed: int = 0) -> None:
-        self.rng, self.n_species = random.Random(seed), n_species
+    def __init__(self, n_species: int, seed: int = 0, coalescence: float = _COALESCENCE) -> None:
+        self.rng, self.n_species, self._coalescence = random.Random(seed), n_species, coalescence
         # Where each species parts from the next: the heights of a Yule tree, in any order.
         self._gaps = [self.rng.expovariate(1) for _ in range(n_species - 1)]
         self._rate = 1.0
@@ -33,7 +34,7 @@ class Simulator:
 
     def _coalesced(self, lineages: list[Lineage], now: float, until: float) -> list[Lineage]:
         while (size := len(lineages)) > 1:
-            now += self.rng.expovariate(size * (size - 1) / 2 / _COALESCENCE)
+            now += self.rng.expovariate(size * (size - 1) / 2 / self._coalescence)
             if now > until:
                 break
             a, b = (lineages.pop(self.rng.randrange(len(lineages))) for _ in range(2))
@@ -107,3 +108,69 @@ def gene_names(n_families: int = 172) -> Iterator[str]:
     for _ in range(n_families):
         copies = [simulator.neighbours(23, 29) for _ in range(simulator.rng.randint(2, 14))]
         yield re.sub(r"s\d+", renamed, simulator.family(copies))
+
+
+def plant_genomes(n_families: int = 20_000) -> Iterator[str]:
+    """Like the orthogroups of 58 flowering plants: old copies, and many young ones in one species."""
+    simulator = Simulator(58)
+    rng = simulator.rng
+
+    def with_young_copies(tip: re.Match[str]) -> str:
+        text, length = tip[1], float(tip[2])
+        while rng.random() < 0.25:
+            age = length * rng.random()
+            text, length = (
+                f"({text}:{age:.6f},{tip[1]}:{age:.6f}){rng.randint(50, 100)}",
+                length - age,
+            )
+        return f"{text}:{length:.6f}"
+
+    for _ in range(n_families):
+        size = min(4 + int(rng.lognormvariate(3.6, 1.1)), 2000)
+        n_copies = 1 + size // 45
+        copies = [simulator.neighbours(size // n_copies, 58) for _ in range(n_copies)]
+        yield re.sub(r"(s\d+):([\d.]+)", with_young_copies, simulator.family(copies))
+
+
+def radiation(n_loci: int = 35_100) -> Iterator[str]:
+    """Like loci of 333 young species: one copy each, many missing, and heavy lineage sorting."""
+    simulator = Simulator(333, coalescence=1.0)
+    for _ in range(n_loci):
+        yield simulator.family([simulator.neighbours(simulator.rng.randint(20, 313), 333)])
+
+
+def _species_name(number: int) -> str:
+    """Like Phytozome's `Athaliana`."""
+    rng = random.Random(number)
+    syllables = (rng.choice("bcdlmnprstv") + rng.choice("aeiou") for _ in range(4))
+    return chr(ord("A") + number % 26) + "".join(syllables)
+
+
+def with_names(trees: Iterable[str], genes: bool) -> Iterator[str]:
+    """Leaves named for their species, or for their genes in the manner of several databases."""
+    rng, numbers = random.Random(0), count(100_000)
+    styles = (
+        "XP_{0:09}.1",
+        "{1}{2:02}G{0:07}.{3}",
+        "evm.model.scaffold{2}.{0}",
+        "TRINITY_DN{0}_c0_g{3}_i1",
+    )
+    name_of = cache(_species_name)
+
+    def renamed(leaf: re.Match[str]) -> str:
+        name = name_of(species := int(leaf[1]))
+        if not genes:
+            return name
+        parts = (next(numbers), name[:3], rng.randint(1, 20), rng.randint(1, 3))
+        return f"{name}_{styles[species % len(styles)].format(*parts)}"
+
+    return (re.sub(r"s(\d+)", renamed, tree) for tree in trees)
+
+
+def map_of(trees: Iterable[str]) -> Iterator[str]:
+    """For trees `with_names` of genes, in the order of the species, as proteomes are listed."""
+    lines: dict[str, list[str]] = {}
+    for tree in trees:
+        for gene, species in re.findall(r"[(,](([A-Za-z]+)_[^:]+)", tree):
+            lines.setdefault(species, []).append(f"{gene}\t{species}\n")
+    return map("".join, lines.values())

@@ -13,7 +13,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from mulrf_plugin import InputError, InputWarning, mulrf_supertree, simulate
-from mulrf_plugin._search.jobs import WAITING, progress_listener
+from mulrf_plugin._progress import WAITING, progress_listener
 
 GENES = simulate(n_species=40, n_trees=25, lineage_sorting=40).gene_trees
 OPTIONS = {"seed": 5, "searches": 3, "bootstrap": 200, "decompose": True, "constraints": "s1,s2;"}

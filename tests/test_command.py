@@ -111,7 +111,9 @@ def test_each_keyword_has_the_shared_default_and_reaches_the_run(name, monkeypat
 
 
 def test_the_settings_are_the_keywords():
-    assert list(mulrf_supertree.__kwdefaults__) == [name for name in Options._fields if name not in ASTRAL_PRO_ONLY]
+    assert list(mulrf_supertree.__kwdefaults__) == [
+        name for name in Options._fields if name not in ASTRAL_PRO_ONLY
+    ]
     settings = mulrf_assess(SPECIES_TREE, GENES).to_dict()["settings"]
     assert list(settings) == list(mulrf_assess.__kwdefaults__)
 

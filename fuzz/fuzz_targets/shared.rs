@@ -1,12 +1,14 @@
-use mulrf_core::read::{Forest, Format, Keep, node_numbers, repeated_genes};
-use mulrf_core::{Criterion, Families, Problem};
+use mulrf_core::read::{Forest, Format, Keep, Reading, SpeciesRule, map_groups, node_numbers, repeated_genes};
+use mulrf_core::{Control, Criterion, Families, Problem};
 
 /// Any text gives an error that can be shown, or trees that the next stage accepts.
 pub fn read(text: &str, format: Format) {
     Format::of(text);
-    _ = Forest::parse(text, format, "S", Keep::Lengths, Some(1));
-    let detailed = Forest::parse(text, format, "S", Keep::Details, None);
-    match Forest::parse(text, format, "S", Keep::Lengths, None) {
+    let parse = |reading| Forest::parse(text, format, reading, &Control::default());
+    let rule = SpeciesRule::Fields { first: 1, last: 2, separator: "_".into() };
+    _ = parse(Reading { part: Some(1), rule: Some(&rule), ..Reading::keeping(Keep::Lengths) });
+    let detailed = parse(Reading::keeping(Keep::Details));
+    match parse(Reading::keeping(Keep::Lengths)) {
         Err(error) => {
             assert!(error.describe(text).starts_with("tree "));
             assert_eq!(detailed.err(), Some(error));
@@ -21,9 +23,13 @@ pub fn read(text: &str, format: Format) {
             );
             let signs: Vec<_> = forest.notes.iter().map(|notes| notes.signs).collect();
             node_numbers::judge(&signs, std::slice::from_ref(&(0..signs.len())));
-            repeated_genes::repeats(&forest, &(0..signs.len()).collect::<Vec<_>>());
+            for is_by_column in [false, true] {
+                map_groups::group(&forest.labels, text, is_by_column, true);
+            }
+            let samples: Vec<_> = forest.notes.iter().map(|notes| &notes.gene_sample).collect();
+            repeated_genes::repeats(&samples, &(0..signs.len()).collect::<Vec<_>>());
             let (n_species, weights) =
-                (forest.labels.in_order().len(), vec![1.0; as_written.len()]);
+                (forest.labels.count(), vec![1.0; as_written.len()]);
             let families = Families { n_species, trees: forest.trees, weights };
             Problem::new(&families, Criterion { decompose: true, ..Criterion::default() });
         }

@@ -18,7 +18,10 @@ TOO_LARGE: str
 class Workers:
     """A thread pool. Calls that take one release the GIL and stop at Ctrl-C."""
 
-    def __new__(cls, threads: int | None) -> Workers: ...
+    def __new__(
+        cls, threads: int | None, listener: Callable[[str, int, int, int], None] | None = None
+    ) -> Workers:
+        """`listener` is told the stage, its items done and in all, and which pass this is."""
 
 # Trees
 
@@ -58,13 +61,35 @@ class Parsed:
     text: str
     """All of an XML document, or the start of a file that holds no trees."""
 
+@final
+class SpeciesRule:
+    """It answers only for names in printable ASCII."""
+
+    @staticmethod
+    def fields(first: int, last: int, separator: str) -> SpeciesRule:
+        """From 1; with `first` 0, the last field."""
+    @staticmethod
+    def pattern(pattern: str, group: int) -> SpeciesRule | None:
+        """In the syntax of Rust's regex crate."""
+    @staticmethod
+    def table(entries: list[tuple[str, str | None]]) -> SpeciesRule:
+        """Exact names, and prefixes that end in `*`."""
+    @staticmethod
+    def tag() -> SpeciesRule: ...
+
+@type_check_only
+class WhatToRead(Protocol):
+    @property
+    def tag(self) -> str: ...
+    @property
+    def keep(self) -> Literal["supports", "lengths", "details"]: ...
+    @property
+    def part(self) -> int | None: ...
+    @property
+    def rule(self) -> SpeciesRule | None: ...
+
 def parse(
-    workers: Workers,
-    contents: list[bytes],
-    tag: str,
-    keep: Literal["supports", "lengths", "details"],
-    part: int | None,
-    limit: int,
+    workers: Workers, contents: list[bytes], what: WhatToRead, limit: int
 ) -> list[Parsed]: ...
 
 @type_check_only
@@ -88,6 +113,29 @@ def weight_value(text: str) -> float | None: ...
 class Labels:
     names: list[str]
     tags: list[str | None]
+    are_species: list[bool]
+    """Whether each is a species that has taken the place of its genes' names."""
+
+@type_check_only
+class Unread:
+    """The labels whose place no species has taken."""
+
+    names: list[str]
+    """The first few."""
+    n_labels: int
+    n_leaves: int
+    first_tree: int
+
+@final
+class MapGroups:
+    """Labels that a map lists in the same words, and that are therefore of one species."""
+
+    examples: list[str]
+    """One of each group."""
+    others: list[str]
+    """A sample of the labels in no group."""
+    excerpt: str
+    """What the map says of the examples, and of the labels in no group."""
 
 @type_check_only
 class Census:
@@ -124,13 +172,30 @@ class Repeats:
 
 @final
 class Forest:
-    """Trees whose leaves hold numbers of distinct (name, tag) labels."""
+    """Trees whose leaves hold numbers of labels. Beyond 100,000, one label may have several."""
 
+    n_labels: int
     def __len__(self) -> int: ...
     def add_parsed(self, parsed: Parsed) -> None: ...
     def add_tree(self, flat: object, part: int | None) -> None:
         """Takes a `FlatTree`. Raises ValueError for a nameless leaf or a network."""
+    def count_distinct_labels(self) -> int: ...
+    def count_leaves(self) -> int: ...
     def labels(self) -> Labels: ...
+    def lost_genes(self) -> list[tuple[int, str]]:
+        """The labels that Notung gives to losses."""
+    def untagged(self, most: int) -> list[str]: ...
+    def unread(self, most: int) -> Unread: ...
+    def sample(self, step: int) -> Forest: ...
+    def keep_gene_names(self, workers: Workers) -> None:
+        """For `Genes`."""
+    def apply(self, workers: Workers, rule: SpeciesRule) -> None: ...
+    def apply_function(self, workers: Workers, rule: Callable[[str], str | None]) -> None: ...
+    def group_by_map(
+        self, workers: Workers, text: str, is_by_column: bool, other_genes: bool
+    ) -> MapGroups:
+        """With `other_genes`, the excerpt also has the entries that name no label exactly."""
+    def name_groups(self, workers: Workers, groups: MapGroups, species: list[str]) -> None: ...
     def census(self) -> Census: ...
     def drop_labels(self, workers: Workers, labels: list[int]) -> None:
         """Removes their leaves, and numbers the other labels anew."""
@@ -259,9 +324,9 @@ class Task:
         workers: Workers,
         jobs: Sequence[NamedJob],
         time_limit: float | None,
-        progress: Callable[[int, int], None] | None,
+        jobs_done: Callable[[int], None] | None,
     ) -> list[Outcome | None]:
-        """`progress` is told the jobs finished and the rounds run."""
+        """`jobs_done` is told how many have finished, in place of the workers' listener."""
 
 @type_check_only
 class ScoredMove:

@@ -46,10 +46,11 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=level)
 
 
-def some_of(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, quoted, for a message."""
+def some_of(names: Sequence[str], most: int = 5, count: int | None = None) -> str:
+    """The first few names, quoted, for a message. Give their `count` if `names` are not all."""
+    count = len(names) if count is None else count
     shown = ", ".join(repr(name if len(name) <= 80 else name[:77] + "...") for name in names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+    return shown if count <= most else f"{shown} and {count - most:,} more"
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:

@@ -40,7 +40,7 @@ def examine(gene_trees: object, options: Options) -> dict[str, Any]:
     errors = collection.errors
     report: dict[str, Any] = dict.fromkeys([*_CAPTIONS, "species", "sparsest"]) | {
         "n_trees": len(collection.locations),
-        "n_leaves": sum(collection.census.leaves),
+        "n_leaves": collection.forest.count_leaves(),
         "passed_over": collection.passed_over,
         "errors": errors,
         "version": _core.VERSION,

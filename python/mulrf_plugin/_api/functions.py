@@ -20,7 +20,7 @@ from .._options import (
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
 from .._read.other_inputs.single_trees import SingleTree
-from .._read.sources.walk import read_source
+from .._read.sources.walk import AS_WRITTEN, read_source
 from .._trees.libraries import Target
 from .._validate import choice
 from . import pipeline
@@ -275,7 +275,7 @@ def read_trees(source: object, *, library: Literal["dendropy", "biopython"] = "d
     Biopython trees.
     """
     choice("library", library, ("dendropy", "biopython"))
-    collection = read_source(source, _core.Workers(None), keep="details")
+    collection = read_source(source, _core.Workers(None), AS_WRITTEN)
     collection.raise_errors()
     flat_trees = collection.annotated_trees()
     if library == "biopython":

@@ -22,6 +22,10 @@ from .outputs import Outputs, to_json
 from .terminal import Terminal
 
 
+def _genes(options: dict[str, Any]) -> list[PathText]:
+    return list(map(PathText, options.pop("genes")))
+
+
 def _report(
     result: Result, standard: str, outputs: Outputs, terminal: Terminal, faults: Sequence[str] = ()
 ) -> None:
@@ -48,7 +52,7 @@ def _report(
 
 
 def infer(options: dict[str, Any], terminal: Terminal) -> None:
-    outputs, genes, faults = Outputs(options), map(PathText, options.pop("genes")), []
+    outputs, genes, faults = Outputs(options), _genes(options), []
     chosen = Options(**options, **preset_values(options, functions.mulrf_supertree))
     try:
         result = pipeline.infer_tree(genes, chosen, outputs.check_species)
@@ -67,7 +71,7 @@ def infer(options: dict[str, Any], terminal: Terminal) -> None:
 
 def score(options: dict[str, Any], terminal: Terminal) -> None:
     outputs, per_tree = Outputs(options), options.pop("per_tree", False)
-    tree, genes = PathText(options.pop("species_tree")), map(PathText, options.pop("genes"))
+    tree, genes = PathText(options.pop("species_tree")), _genes(options)
     chosen = Options(**options, **preset_values(options, functions.mulrf_assess))
     result = pipeline.assess_tree(tree, genes, chosen, outputs.check_species)
     standard = format_number(result.score) + "\n"
@@ -79,7 +83,7 @@ def score(options: dict[str, Any], terminal: Terminal) -> None:
 def check(options: dict[str, Any], terminal: Terminal) -> None:
 
     outputs = Outputs(options)
-    report = examine(map(PathText, options.pop("genes")), Options(**options))
+    report = examine(_genes(options), Options(**options))
     outputs.write(describe(report), json=lambda: to_json(report | {"warnings": terminal.warnings}))
     if report["errors"]:
         raise InputError("\n".join(report["errors"]))

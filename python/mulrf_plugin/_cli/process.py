@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from .._errors import InputError, InputWarning
-from .._search.jobs import progress_listener
+from .._progress import progress_listener
 from .terminal import Terminal
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141

@@ -8,11 +8,12 @@ from contextlib import suppress
 
 from .._errors import InputError
 from .._present.files import raise_if_closed_pipe
+from .._progress import WAITING
 from .._read.sources.streams import encoded
-from .._search.jobs import WAITING
+from .progress_line import ProgressLine
 
 _SECONDS_BEFORE_PROGRESS = 0.5
-_BAR_WIDTH = 24
+_SECONDS_BETWEEN_LINES = 0.04
 
 
 def write_output(text: str) -> None:
@@ -36,7 +37,8 @@ class Terminal:
     def __init__(self, quiet: bool) -> None:
         self.warnings: list[str] = []
         self._quiet = quiet
-        self._started = time.monotonic()
+        started = time.monotonic()
+        self._line, self._next_line_at = ProgressLine(started), started + _SECONDS_BEFORE_PROGRESS
         self._progress_width = 0
         self._waiting = False
 
@@ -61,25 +63,17 @@ class Terminal:
         self.warnings.append(str(message))
         self.say(f"mulrf: warning: {message}")
 
-    def show_progress(self, stage: str, done: int, total: int, rounds: int) -> None:
+    def show_progress(self, stage: str, done: int, total: int, pass_number: int) -> None:
         was_waiting, self._waiting = self._waiting, stage == WAITING
         if self._waiting:
             if not was_waiting:
                 self.show_summary(f"mulrf: {WAITING}, since the Dask cluster has none")
             return
-        elapsed = time.monotonic() - self._started
-        if (
-            self._quiet
-            or elapsed < _SECONDS_BEFORE_PROGRESS
-            or not (sys.stderr and sys.stderr.isatty())
-        ):
+        now = time.monotonic()
+        if self._quiet or now < self._next_line_at or not (sys.stderr and sys.stderr.isatty()):
             return
-        if total > 1:
-            bar, count = "#" * (_BAR_WIDTH * done // total), f"{done:,}/{total:,}"
-        else:
-            # A search ends when it stops gaining, so its length is not known in advance.
-            bar, count = " " * (int(elapsed * 8) % (_BAR_WIDTH - 2)) + "###", f"round {rounds:,}"
-        line = f"{stage} [{bar:<{_BAR_WIDTH}}] {count}, {elapsed:.0f} s"
+        self._next_line_at = now + _SECONDS_BETWEEN_LINES
+        line = self._line.text(stage, done, total, pass_number, now)
         self._write("\r" + line.ljust(self._progress_width))
         self._progress_width = len(line)
 

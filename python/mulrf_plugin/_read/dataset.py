@@ -11,24 +11,26 @@ from .. import _core
 from .._core import Shape
 from .._errors import InputError, counted, some_of, warn
 from .._options import Options
+from .._progress import progress_listener
 from .._trees.flat import Keep
 from .._trees.libraries import Target
 from .._trees.names import name_key, near_matches, warn_if_misread_elsewhere
 from .other_inputs.single_trees import SingleTree
 from .other_inputs.weights import weights_of_trees
-from .sources.collection import TreeCollection
+from .sources.collection import TreeCollection, WhatToRead
 from .sources.files import expanded
 from .sources.repeated_genes import warn_of_repeated_families, warn_of_repeats
 from .sources.support_labels import chosen_part, settle_supports
 from .sources.walk import read_source
-from .species_labels.assignment import Assignment
+from .species_labels.assignment import Assignment, refuse_too_many_species
+from .species_labels.core_rules import core_rule
 from .species_labels.species_set import SpeciesSet
 
 
 def start_workers(options: Options) -> _core.Workers:
     """The first step of any run, and so where its options are checked."""
     options.check()
-    return _core.Workers(options.threads)
+    return _core.Workers(options.threads, progress_listener.get())
 
 
 def read_gene_trees(
@@ -39,9 +41,9 @@ def read_gene_trees(
         raise InputError(f"species_tag must be the name of a tag, such as 'S', not {tag!r}")
     judges_supports = options.uses_lengths or is_check
     keep: Keep = "lengths" if judges_supports else "supports"
-    collection = read_source(
-        source, workers, (tag or "S").removesuffix("="), keep, chosen_part(options.supports)
-    )
+    rule = None if options.keeps_genes else core_rule(options)
+    what = WhatToRead((tag or "S").removesuffix("="), keep, chosen_part(options.supports), rule)
+    collection = read_source(source, workers, what)
     if collection.locations:
         collection.repeats_are_told = warn_of_repeats(
             collection.locations, collection.tree_names, collection.nested, options.family_per_file
@@ -49,18 +51,20 @@ def read_gene_trees(
         if judges_supports:
             settle_supports(collection, options.supports)
         _drop_lost_genes(collection)
+    if options.keeps_genes:
+        collection.forest.keep_gene_names(workers)
     return collection
 
 
 def _drop_lost_genes(collection: TreeCollection) -> None:
     """Notung draws each loss that it infers as a leaf."""
-    names = collection.labels.names
-    lost = [label for label, name in enumerate(names) if name.endswith("*LOST")]
-    if 0 < len(lost) < len(names):
-        leaves = counted(sum(collection.census.leaves[label] for label in lost), "leaf", "leaves")
-        examples = some_of([names[label] for label in lost], 3)
+    forest = collection.forest
+    if 0 < len(lost := dict(forest.lost_genes())) < forest.n_labels:
+        n_leaves = forest.count_leaves()
+        collection.drop_labels(list(lost))
+        leaves = counted(n_leaves - forest.count_leaves(), "leaf", "leaves")
+        examples = some_of(list(lost.values()), 3)
         warn(f"left out {leaves} that mark lost genes, as Notung writes them: {examples}")
-        collection.drop_labels(lost)
 
 
 def family_ends(collection: TreeCollection, options: Options) -> list[int] | None:
@@ -105,18 +109,15 @@ class Dataset:
             species_tree.drop(self.excluded)
             _refuse_missing_species(species_tree, keys, assignment)
             spelling = dict(zip(species_tree.keys, species_tree.names, strict=True))
-        if len(spelling) > _core.MAX_SPECIES:
-            raise InputError(
-                f"there are {len(spelling):,} species, and the limit is {_core.MAX_SPECIES:,}; "
-                "if the leaves are genes, give their species with --map or --species-field"
-            )
+        refuse_too_many_species(len(spelling))
         self.index = {key: number for number, key in enumerate(sorted(spelling))}
         self.names = [spelling[key] for key in self.index]
         _warn_of_case_twins(self.names)
         warn_if_misread_elsewhere(self.names)
 
         # Only labels that outnumber the species can be the names of genes.
-        if len(keys) >= 2 * self.n_species and not collection.repeats_are_told:
+        may_be_genes = assignment.has_replaced_names or len(keys) >= 2 * self.n_species
+        if may_be_genes and not collection.repeats_are_told:
             warn_of_repeated_families(collection, ends is not None)
 
         self.remarks = collection.remarks

@@ -14,8 +14,8 @@ from .._errors import InputError
 if TYPE_CHECKING:
     from .._core import Outcome
 
-Progress = Callable[[int, int], None]
-"""Told the jobs done, and the search rounds so far."""
+Progress = Callable[[int], None]
+"""Told the jobs done."""
 POLL_SECONDS = 0.1
 
 
@@ -80,5 +80,5 @@ def collected(
     outcomes: list[Outcome | None] = []
     for future, batch in zip(futures, batches, strict=True):
         outcomes += future.result() if finishes(future) else [None] * len(batch)
-        progress(len(outcomes), 0)
+        progress(len(outcomes))
     return outcomes

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
 from .._errors import InputError
 from .._options import Options
+from .._progress import WAITING, report_progress
 from .batches import (
     POLL_SECONDS,
     Deadline,
@@ -25,13 +25,6 @@ from .batches import (
 
 if TYPE_CHECKING:
     from .._core import Outcome
-
-progress_listener: ContextVar[Callable[[str, int, int, int], None] | None] = ContextVar(
-    "progress_listener", default=None
-)
-"""Told the stage, the jobs done, the jobs in all, and the search rounds so far."""
-WAITING = "waiting for workers"
-"""The stage while a cluster has none."""
 
 
 def _dask_client(executor: object) -> Any:
@@ -96,20 +89,17 @@ def run_jobs(
     """One outcome for each job; None for one that the deadline came before."""
     if not jobs:
         return []
-    listener = progress_listener.get()
+    stage = "bootstrap" if jobs[-1].kind == "replicate" else "searches"
 
-    def progress(done: int, rounds: int) -> None:
-        if listener:
-            listener(
-                "bootstrap" if jobs[-1].kind == "replicate" else "search", done, len(jobs), rounds
-            )
+    def progress(done: int) -> None:
+        report_progress(stage, done, len(jobs))
 
     def on_waiting() -> None:
-        if listener:
-            listener(WAITING, 0, len(jobs), 0)
+        report_progress(WAITING, 0, len(jobs))
 
     if executor is None:
-        return task.run(workers, jobs, deadline.seconds_left(), progress)
+        # A lone job tells of its own stages.
+        return task.run(workers, jobs, deadline.seconds_left(), progress if len(jobs) > 1 else None)
     if (client := _dask_client(executor)) is not None:
         from .cluster import run_on_cluster
 

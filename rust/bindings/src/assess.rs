@@ -1,5 +1,6 @@
 //! What the gene trees say of a species tree.
 
+use mulrf_core::Stage;
 use mulrf_core::assess::reconcile::{EXHAUSTIVE_LEAF_VISITS, Reconciler};
 use mulrf_core::assess::{compare, measure as measuring, paths, score, support};
 use mulrf_core::search::quartets::votes::Voters;
@@ -39,7 +40,7 @@ pub fn distances(
     shape: &Shape,
 ) -> PyResult<Distances> {
     let (problem, tree) = (problem.0.clone(), shape.tree.clone());
-    let found = workers.run(py, move |_| score::distances(&problem, &tree))?;
+    let found = workers.run_stage(py, Stage::Scoring, move |_| score::distances(&problem, &tree))?;
     let (values, greatest) = found.into_iter().map(|d| (d.value, d.edges)).unzip();
     Ok(Distances { values, greatest })
 }
@@ -58,7 +59,7 @@ pub fn branch_counts(
         unresolved,
         margin,
     };
-    workers.run(py, move |_| support::branches(&problem, &tree).into_iter().map(named).collect())
+    workers.run_stage(py, Stage::Scoring, move |_| support::branches(&problem, &tree).into_iter().map(named).collect())
 }
 
 #[pyfunction]
@@ -94,7 +95,7 @@ pub fn measure(
     let (families, cut, tree) = (families.inner.clone(), cut.inner.clone(), shape.tree.clone());
     let Wanted { lengths, root, proposed_root, trees_a_locus } = wanted;
     let wanted = measuring::Wanted { lengths, root, proposed_root, trees_a_locus };
-    let found = workers.run(py, move |control| {
+    let found = workers.run_stage(py, Stage::Measuring, move |control| {
         measuring::measure(&tree, &families, &Voters::new(&cut, &samples, control), wanted)
     })?;
     let quartets = |found: measuring::Quartets| Quartets {
@@ -134,7 +135,7 @@ pub fn best_root(
 ) -> PyResult<BestRoot> {
     let visits = if quick { 0 } else { EXHAUSTIVE_LEAF_VISITS };
     let (families, tree) = (families.inner.clone(), shape.tree.clone());
-    let root = workers.run(py, move |control| {
+    let root = workers.run_stage(py, Stage::Measuring, move |control| {
         Reconciler::new(&families.trees, &tree).best_root(&families.weights, visits, control)
     })?;
     Ok(BestRoot { node: root.node, ties: root.ties, exhaustive: root.exhaustive })

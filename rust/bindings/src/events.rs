@@ -1,5 +1,6 @@
 //! Hybrids, allopolyploids and genome duplications.
 
+use mulrf_core::Stage;
 use mulrf_core::assess::events::signal::Verdict;
 use mulrf_core::assess::events::{self, doublings, hybrids};
 use mulrf_core::search::quartets::votes::Voters;
@@ -85,7 +86,7 @@ pub fn genome_events(
     let samples = families.samples.clone();
     let (families, cut, tree) = (families.inner.clone(), cut.inner.clone(), shape.tree.clone());
     let WantedEvents { is_rooted, hybrids, doublings } = wanted;
-    let found = workers.run(py, move |control| {
+    let found = workers.run_stage(py, Stage::Testing, move |control| {
         let voters = Voters::new(&cut, &samples, control);
         events::find(
             &tree,

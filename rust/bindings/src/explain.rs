@@ -1,6 +1,6 @@
 //! Why the tree is as it is: the families' votes, the species' places and duplications.
 
-use mulrf_core::Tree;
+use mulrf_core::{Stage, Tree};
 use mulrf_core::assess::{concordance_factors, duplications, family_votes, stability};
 use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
@@ -37,7 +37,7 @@ impl FamilyVoting {
     ) -> PyResult<T> {
         let (samples, cut) = (self.families.get().samples.clone(), self.cut.get().inner.clone());
         let tree = self.shape.get().tree.clone();
-        workers.run(py, move |control| work(&tree, &Voters::new(&cut, &samples, control)))
+        workers.run_stage(py, Stage::Measuring, move |control| work(&tree, &Voters::new(&cut, &samples, control)))
     }
 }
 
@@ -103,7 +103,7 @@ pub fn duplications_on(
         families,
         informative,
     };
-    workers.run(py, move |_| {
+    workers.run_stage(py, Stage::Measuring, move |_| {
         duplications::on_branches(&families.trees, &samples, &tree).into_iter().map(named).collect()
     })
 }

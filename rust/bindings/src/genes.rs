@@ -6,9 +6,10 @@ use std::sync::Arc;
 use mulrf_core::Tree;
 use mulrf_core::assess::orthologs;
 use mulrf_core::assess::rooted_genes::{Marks, RootedGenes, with_rooted_genes};
+use mulrf_core::read::Texts;
 use pyo3::prelude::*;
 
-use crate::read::Forest;
+use crate::forest::Forest;
 use crate::record::record;
 use crate::reduce::Families;
 use crate::trees::Shape;
@@ -25,7 +26,7 @@ record!(Group {
 
 struct Named {
     /// For each tree, its leaves' names.
-    names: Vec<Vec<String>>,
+    names: Vec<Texts>,
     root_splits: Vec<Option<u32>>,
 }
 
@@ -36,12 +37,10 @@ pub struct Genes(Arc<Named>);
 #[pymethods]
 impl Genes {
     #[new]
-    fn new(forest: &Forest) -> Self {
-        let labels = forest.0.labels.in_order();
-        let of =
-            |tree: &Tree| tree.leaf_labels().map(|l| labels[l as usize].name.clone()).collect();
-        let root_splits = forest.0.notes.iter().map(|notes| notes.root_split).collect();
-        Self(Arc::new(Named { names: forest.0.trees.iter().map(of).collect(), root_splits }))
+    fn new(forest: &mut Forest) -> Self {
+        let notes = forest.0.notes.iter_mut();
+        let (names, root_splits) = notes.map(|own| (own.gene_names.take().unwrap_or_default(), own.root_split)).unzip();
+        Self(Arc::new(Named { names, root_splits }))
     }
 
     fn ortholog_groups(
@@ -65,13 +64,13 @@ impl Genes {
             for (&tree, groups) in
                 chosen.iter().zip(orthologs::groups(&trees, &roots, &species_tree))
             {
-                let names: Vec<&str> = named.names[tree].iter().map(String::as_str).collect();
+                let names = &named.names[tree];
                 let species: Vec<u32> = families.trees[tree].leaf_labels().collect();
                 found.extend(groups.into_iter().map(|group| Group {
                     tree,
                     supports: (0..group.n_nodes()).map(|node| group.support(node)).collect(),
                     lengths: (0..group.n_nodes()).map(|node| group.length(node)).collect(),
-                    genes: group.leaf_labels().map(|rank| names[rank as usize].into()).collect(),
+                    genes: group.leaf_labels().map(|rank| names.get(rank as usize).into()).collect(),
                     species: group.leaf_labels().map(|rank| species[rank as usize]).collect(),
                     shape: group.into(),
                 }));
@@ -94,11 +93,11 @@ impl Genes {
         let marks = if by_letter { Marks::Letter } else { Marks::Nhx };
         workers.run(py, move |_| {
             let write = |tree: usize, rooted: &RootedGenes| {
-                let names: Vec<&str> = named.names[tree].iter().map(String::as_str).collect();
+                let names = &named.names[tree];
                 let species: Vec<u32> = families.trees[tree].leaf_labels().collect();
                 let species_of =
                     |rank: u32| species_names[species[rank as usize] as usize].as_str();
-                rooted.newick(marks, |rank| (names[rank as usize], species_of(rank)))
+                rooted.newick(marks, |rank| (names.get(rank as usize), species_of(rank)))
             };
             with_rooted_genes(&families.trees, &named.root_splits, &species_tree, write)
         })

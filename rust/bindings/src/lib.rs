@@ -3,12 +3,14 @@
 mod assess;
 mod events;
 mod explain;
+mod forest;
 mod genes;
 mod neighbors;
 mod read;
 mod record;
 mod reduce;
 mod search;
+mod species_rule;
 mod trees;
 mod workers;
 
@@ -25,18 +27,22 @@ mod _core {
     #[pymodule_export]
     use crate::explain::{FamilyVoting, duplications_on};
     #[pymodule_export]
+    use crate::forest::Forest;
+    #[pymodule_export]
     use crate::genes::Genes;
     #[pymodule_export]
     use crate::neighbors::Neighbors;
     #[pymodule_export]
     use crate::read::{
-        Forest, Parsed, comment_support, comment_tag, decode, label_support, parse, weight_text,
+        Parsed, comment_support, comment_tag, decode, label_support, parse, weight_text,
         weight_value,
     };
     #[pymodule_export]
     use crate::reduce::{CutFamilies, Families, Problem};
     #[pymodule_export]
     use crate::search::Task;
+    #[pymodule_export]
+    use crate::species_rule::{MapGroups, SpeciesRule};
     #[pymodule_export]
     use crate::trees::Shape;
     #[pymodule_export]

@@ -9,7 +9,7 @@ use mulrf_core::reduce::subtrees;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
-use crate::read::Forest;
+use crate::forest::Forest;
 use crate::record::record;
 use crate::trees::Shape;
 use crate::workers::Workers;

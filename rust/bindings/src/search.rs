@@ -74,7 +74,7 @@ impl Task {
         workers: &Workers,
         jobs: Vec<NamedJob>,
         time_limit: Option<f64>,
-        progress: Option<&Bound<PyAny>>,
+        jobs_done: Option<&Bound<PyAny>>,
     ) -> PyResult<Vec<Option<Outcome>>> {
         let job = |job: NamedJob| match job.kind.as_str() {
             "search" => Job::Search(job.number),
@@ -82,7 +82,7 @@ impl Task {
         };
         let jobs: Vec<Job> = jobs.into_iter().map(job).collect();
         let (problem, plan) = (self.problem.clone(), self.plan.clone());
-        workers.run_watched(py, Control::with_time_limit(time_limit), progress, move |control| {
+        workers.run_watched(py, Control::with_time_limit(time_limit), jobs_done, move |control| {
             let outcomes = search::run_all(&problem, &plan, &jobs, control).into_iter();
             let convert = |found: search::Outcome| {
                 let decided =

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
-use mulrf_core::Control;
+use mulrf_core::{Control, Progress, Stage};
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -45,14 +45,28 @@ impl Drop for Pool {
 pub struct Workers {
     threads: usize,
     pool: Mutex<Pool>,
+    listener: Option<Py<PyAny>>,
 }
 
 #[pymethods]
 impl Workers {
     #[new]
-    fn new(threads: Option<usize>) -> PyResult<Self> {
+    #[pyo3(signature = (threads, listener=None))]
+    fn new(threads: Option<usize>, listener: Option<Py<PyAny>>) -> PyResult<Self> {
         let threads = threads.unwrap_or(0);
-        Ok(Self { threads, pool: Mutex::new(Pool::start(threads)?) })
+        Ok(Self { threads, pool: Mutex::new(Pool::start(threads)?), listener })
+    }
+}
+
+fn name_of(stage: Stage) -> &'static str {
+    match stage {
+        Stage::Reading => "reading",
+        Stage::Cutting => "cutting",
+        Stage::Searching => "searching",
+        Stage::Voting => "voting",
+        Stage::Measuring => "measuring",
+        Stage::Scoring => "scoring",
+        Stage::Testing => "testing",
     }
 }
 
@@ -74,12 +88,35 @@ impl Workers {
         self.run_watched(py, Control::default(), None, work)
     }
 
+    /// [`Self::run`], under the name of a stage for whoever listens.
+    pub fn run_stage<T: Send + 'static>(
+        &self,
+        py: Python,
+        stage: Stage,
+        work: impl FnOnce(&Control) -> T + Send + 'static,
+    ) -> PyResult<T> {
+        let control = Control::default();
+        control.enter(stage);
+        self.run_watched(py, control, None, work)
+    }
+
+    /// `jobs` is told how many have finished, in place of the listener.
+    fn report(&self, py: Python, control: &Control, jobs: Option<&Bound<PyAny>>) -> PyResult<()> {
+        match (jobs, &self.listener, control.progress()) {
+            (Some(jobs), ..) => jobs.call1((control.jobs_done(),)).map(drop),
+            (_, Some(listener), Progress { stage: Some(stage), pass, done, total }) => {
+                listener.call1(py, (name_of(stage), done, total, pass)).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The work owns its data, so an interrupt need not wait for it to wind down.
     pub fn run_watched<T: Send + 'static>(
         &self,
         py: Python,
         control: Control,
-        progress: Option<&Bound<PyAny>>,
+        jobs: Option<&Bound<PyAny>>,
         work: impl FnOnce(&Control) -> T + Send + 'static,
     ) -> PyResult<T> {
         let control = Arc::new(control);
@@ -92,8 +129,7 @@ impl Workers {
                     PyRuntimeError::new_err("internal error in mulrf; please report it")
                 });
             }
-            let report =
-                || progress.map_or(Ok(()), |show| show.call1(control.progress()).map(drop));
+            let report = || self.report(py, &control, jobs);
             py.check_signals().and_then(|()| report()).inspect_err(|_| control.cancel())?;
         }
     }

@@ -12,7 +12,7 @@ pub mod reduce;
 pub mod search;
 pub mod trees;
 
-pub use control::Control;
+pub use control::{Control, Progress, Stage};
 pub use reduce::families::{Families, MAX_SPECIES};
 pub use reduce::gene::Gene;
 pub use reduce::problem::{Criterion, Problem};

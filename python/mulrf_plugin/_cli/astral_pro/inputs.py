@@ -10,7 +10,7 @@ import re
 from ... import _core
 from ..._errors import warn
 from ..._read.sources.files import PathText, display_name
-from ..._read.sources.walk import read_source
+from ..._read.sources.walk import AS_WRITTEN, read_source
 from ..._trees.names import quoted
 from ..._trees.shape import to_newick
 
@@ -44,7 +44,7 @@ def species_map(path: str | None) -> PathText | dict[str, str]:
 
 
 def first_guide(path: str) -> object:
-    guides = read_source(PathText(path), _core.Workers(1), keep="details")
+    guides = read_source(PathText(path), _core.Workers(1), AS_WRITTEN)
     if len(guides.flat_trees) < 2 or guides.errors:
         return PathText(path)
     warn(f"{display_name(path)}: the search starts from the first guide tree, and uses no other")

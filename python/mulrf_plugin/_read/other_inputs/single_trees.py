@@ -11,7 +11,7 @@ from ..._errors import InputError, some_of
 from ..._trees.flat import FlatTree
 from ..._trees.names import name_key, near_matches
 from ..._trees.shape import subtree_ends
-from ..sources.walk import read_source
+from ..sources.walk import AS_WRITTEN, read_source
 
 
 def species_numbers(names: list[str], index: Mapping[str, int], where: str) -> list[int]:
@@ -25,7 +25,7 @@ def species_numbers(names: list[str], index: Mapping[str, int], where: str) -> l
 
 class SingleTree:
     def __init__(self, source: object, role: str, workers: _core.Workers) -> None:
-        collection = read_source(source, workers, keep="details")
+        collection = read_source(source, workers, AS_WRITTEN)
         try:
             collection.raise_errors()
         except InputError as error:

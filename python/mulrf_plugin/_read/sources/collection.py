@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ... import _core
 from ..._errors import InputError
@@ -14,13 +14,22 @@ from .tree_locations import TreeLocation, TreeLocations
 from .xml_trees import read_xml
 
 
+class WhatToRead(NamedTuple):
+    tag: str = "S"
+    keep: Keep = "supports"
+    part: int | None = None
+    """The number of a compound support that counts."""
+    rule: "_core.SpeciesRule | None" = None
+    """Gives the leaves their species as they are read."""
+
+
 class TreeCollection:
     """Trees go to `forest`, or if details are kept to `flat_trees`, as written.
 
     Faults are collected, so that all can be reported.
     """
 
-    def __init__(self, workers: _core.Workers, tag: str, keep: Keep, part: int | None) -> None:
+    def __init__(self, workers: _core.Workers, what: WhatToRead) -> None:
         self.forest = _core.Forest()
         self.flat_trees: list[FlatTree] = []
         self.locations = TreeLocations()
@@ -36,12 +45,12 @@ class TreeCollection:
         self.remarks: list[str] = []
         """Lines for the summary."""
         self._namespaces: dict[int, Any] = {}
-        self._workers, self._tag, self._keep, self._part = workers, tag, keep, part
-        self._details, self._n_objects = keep == "details", 0
+        self.workers, self._what = workers, what
+        self._details, self._n_objects = what.keep == "details", 0
         self._list_of_last_object: object = None
 
     def parse(self, contents: list[bytes], room: int) -> list[_core.Parsed]:
-        return _core.parse(self._workers, contents, self._tag, self._keep, self._part, room)
+        return _core.parse(self.workers, contents, self._what, room)
 
     @property
     def target(self) -> Target:
@@ -59,10 +68,34 @@ class TreeCollection:
     def tree_names(self) -> list[str | None]:
         return self.forest.names()
 
-    def drop_labels(self, labels: list[int]) -> None:
-        self.forest.drop_labels(self._workers, labels)
+    def _forget_labels(self) -> None:
         for outdated in ("census", "labels"):
             vars(self).pop(outdated, None)
+
+    def drop_labels(self, labels: list[int]) -> None:
+        self.forest.drop_labels(self.workers, labels)
+        self._forget_labels()
+
+    def apply(self, rule: "_core.SpeciesRule | Callable[[str], str | None]") -> None:
+        """Puts its species in place of each label for which the rule gives one."""
+        if isinstance(rule, _core.SpeciesRule):
+            self.forest.apply(self.workers, rule)
+        else:
+            self.forest.apply_function(self.workers, rule)
+        self._forget_labels()
+
+    def name_groups(self, groups: _core.MapGroups, species: list[str]) -> None:
+        self.forest.name_groups(self.workers, groups, species)
+        self._forget_labels()
+
+    def sample(self, step: int) -> "TreeCollection":
+        """Every so many trees, with their labels and locations alone."""
+        sample, locations = TreeCollection(self.workers, self._what), self.locations
+        sample.forest = self.forest.sample(step)
+        for source, number in map(locations.__getitem__, range(0, len(locations), step)):
+            is_new = sample.locations.sources[-1:] != [source]
+            sample.locations.add(source, range(number, number + 1), starts_file=is_new)
+        return sample
 
     def annotated_trees(self) -> list[FlatTree]:
         """`flat_trees` with phyloXML taxonomy as NHX, so that trees built from them keep their species."""
@@ -88,7 +121,7 @@ class TreeCollection:
         if (namespace := getattr(tree, "taxon_namespace", None)) is not None:
             self._namespaces.setdefault(id(namespace), namespace)
         self._n_objects += 1
-        flatten = partial(libraries.flatten, library, tree, self._tag, self._keep)
+        flatten = partial(libraries.flatten, library, tree, self._what.tag, self._what.keep)
         starts_file = its_list is not self._list_of_last_object
         self._add_tree(flatten, TreeLocation("<objects>", self._n_objects), starts_file)
         self._list_of_last_object = its_list
@@ -100,7 +133,9 @@ class TreeCollection:
             flat = flatten()
             # With details the forest only checks the tree, so it need not be kept.
             forest = _core.Forest() if self._details else self.forest
-            forest.add_tree(flat._replace(name=str(flat.name)) if flat.name else flat, self._part)
+            forest.add_tree(
+                flat._replace(name=str(flat.name)) if flat.name else flat, self._what.part
+            )
         except (ValueError, TypeError) as error:
             remedy = "" if ";" in str(error) else "; correct the tree or leave it out"
             self.errors.append(f"{location}: {error}{remedy}")
@@ -117,7 +152,7 @@ class TreeCollection:
         """Whether the file was one of trees."""
         if parsed.format == "xml":
             try:
-                trees = read_xml(parsed.text, self._tag, self._keep)
+                trees = read_xml(parsed.text, self._what.tag, self._what.keep)
             except ValueError as error:
                 self.errors.append(f"{name}: {error}")
                 return True

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from ... import _core
 from ..._errors import InputError, counted, some_of, warn
+from ..._progress import FILES, report_progress
 from ..._trees import libraries
-from ..._trees.flat import Keep
 from . import archives, files, folders
-from .collection import TreeCollection
+from .collection import TreeCollection, WhatToRead
 from .folders import Entry
 from .streams import encoded, read_stream
+
+AS_WRITTEN = WhatToRead(keep="details")
 
 _TREE_TEXT = r"^\s*[(\[<#]|[;\n]"
 _BATCH_FILES, _BATCH_BYTES = 512, 64 << 20
@@ -39,15 +41,9 @@ class _Content(NamedTuple):
     decompressed: bool = False
 
 
-def read_source(
-    source: object,
-    workers: _core.Workers,
-    tag: str = "S",
-    keep: Keep = "supports",
-    part: int | None = None,
-) -> TreeCollection:
-    """Everything in `source`, in order. `part` is the number of a compound support that counts."""
-    found = TreeCollection(workers, tag, keep, part)
+def read_source(source: object, workers: _core.Workers, what: WhatToRead) -> TreeCollection:
+    """Everything in `source`, in order."""
+    found = TreeCollection(workers, what)
     reader = _Reader(found)
     reader.read(source)
     if reader.not_utf8:
@@ -69,12 +65,14 @@ class _Reader:
         self._found = found
         self._queue: list[_Content] = []
         self._queued_bytes = self._parsed_bytes = 0
+        self._n_files = self._n_files_read = 0
+        """The first counts those that are known of so far."""
         self._unnamed: Counter[str] = Counter()
         self.not_utf8: list[str] = []
 
     def read(self, source: object) -> None:
         pending: list[Iterator[object]] = [iter([source])]
-        end = object()
+        end, self._n_files = object(), len(source) if isinstance(source, list) else 0
         while pending:
             item = next(pending[-1], end)
             if item is end:
@@ -122,6 +120,9 @@ class _Reader:
         self._found.errors.append(str(error))
 
     def _add_file(self, name: str, read: Callable[[], bytes], in_folder: bool) -> None:
+        self._n_files_read += 1
+        if self._n_files > 1:
+            report_progress(FILES, self._n_files_read, self._n_files)
         try:
             content = read()
         except InputError as error:
@@ -136,6 +137,7 @@ class _Reader:
         except InputError as error:
             self._note_error(error)
             return []
+        self._n_files += sum(entry.read is not None for entry in entries)
         for entry in entries:
             if entry.read:
                 self._add_file(entry.path, entry.read, in_folder=True)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import compress, zip_longest
 from typing import Any, TypeVar
 
+from ... import _core
 from ..._errors import InputError, counted, some_of, warn
 from ..._options import Options
 from ..._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
@@ -15,15 +17,41 @@ from ..._trees.phyloxml import with_one_field
 from ..sources.collection import TreeCollection
 from . import label_to_species
 from .branch_marks import unmarked, without_branch_marks
+from .core_rules import MANY_LABELS, core_rule
 from .diagnosis import Diagnosis, hardly_recur
 from .exclusion import excluded_keys
-from .maps import Maps
+from .large_maps import apply_large_map
+from .maps import Maps, SpeciesMap
+
+_CHANGE_THE_RULE = "change it, or use --map"
 
 Name = TypeVar("Name", bound=str | None)
 
 
+# So many labels cannot be few enough species, whatever their spellings and marks.
+_FAR_TOO_MANY = 2 * _core.MAX_SPECIES
+
+
+def refuse_too_many_species(n_species: int) -> None:
+    if n_species > _core.MAX_SPECIES:
+        raise InputError(
+            f"there are {n_species:,} species, and the limit is {_core.MAX_SPECIES:,}; "
+            "if the leaves are genes, give their species with --map or --species-field"
+        )
+
+
+def _no_species(n_leaves: int, method: str, names: str, first: object, remedy: str) -> InputError:
+    return InputError(
+        f"{counted(n_leaves, 'leaf has', 'leaves have')} no species by {method}: {names}. "
+        f"The first is in {first}; {remedy}"
+    )
+
+
 class Assignment:
-    """`species[k]` is the species of the forest's label k; `method` says how it was found."""
+    """`species[k]` is the species of the forest's label k; `method` says how it was found.
+
+    Where the labels are many, the core first puts their species in the place of all that it can read.
+    """
 
     def __init__(
         self, collection: TreeCollection, options: Options, known: Collection[str]
@@ -34,16 +62,32 @@ class Assignment:
         self._from_cogent3 = "cogent3" in collection.libraries
         self.excluded: set[str] = set()
         """The keys of the species that were dropped."""
-        self._read_labels()
         self.species, self.method = self._assign(options, known)
+        self.n_leaves = sum(collection.census.leaves)
+        self.has_replaced_names = any(collection.labels.are_species)
 
-    def _read_labels(self) -> None:
-        labels = self._collection.labels
-        self.labels, self._tags = labels.names, labels.tags
-        if any(self._tags):
-            self._tags = with_one_field(self._tags)
-        self._census = self._collection.census
-        self.n_leaves = sum(self._census.leaves)
+    @property
+    def labels(self) -> list[str]:
+        return self._collection.labels.names
+
+    def _tags(self) -> list[str | None]:
+        tags = self._collection.labels.tags
+        return with_one_field(tags) if any(tags) else tags
+
+    def _has_many_labels(self) -> bool:
+        return self._collection.forest.n_labels > MANY_LABELS
+
+    def _refuse_far_too_many(self, are_labels: bool) -> None:
+        """At once, from a sample."""
+        forest = self._collection.forest
+        if (
+            forest.n_labels <= _FAR_TOO_MANY
+            or (n_labels := forest.count_distinct_labels()) < _FAR_TOO_MANY
+        ):
+            return
+        if are_labels:
+            Diagnosis.of_sample(self._collection, n_labels).report()
+        refuse_too_many_species(n_labels)
 
     def _without_excluded(self, found: list[Name]) -> list[Name]:
         """Drops their leaves from the trees too. A leaf that has no species goes by its label."""
@@ -56,11 +100,10 @@ class Assignment:
         if not any(stays):
             raise InputError("--exclude leaves no species; keep some")
         self._collection.drop_labels([label for label, kept in enumerate(stays) if not kept])
-        self._read_labels()
         return list(compress(found, stays))
 
     def first_use(self, label: int) -> str:
-        return str(self._collection.locations[self._census.first_tree[label]])
+        return str(self._collection.locations[self._collection.census.first_tree[label]])
 
     def _assign(self, options: Options, known: Collection[str]) -> tuple[list[str], str]:
         species: Any = options.species
@@ -83,8 +126,13 @@ class Assignment:
         if options.species_tag is not None or (not chosen and self._all_tagged()):
             tag = options.species_tag
             method = f"the {tag}= tag" if tag else "the NHX S= tag or phyloXML taxonomy"
-            tags = self._without_excluded(self._tags)
-            return self._complete(tags, method, lambda _: "add the tag, or use --map"), method
+            remedy = "add the tag, or use --map"
+            if self._has_many_labels():
+                self._collection.apply(_core.SpeciesRule.tag())
+                self._refuse_many_unread(lambda _: None, method, remedy)
+            return self._complete(
+                self._without_excluded(self._tags()), method, lambda _: remedy
+            ), method
         if not chosen:
             return self._from_labels(known), "the leaf labels"
         if options.species_field is not None:
@@ -104,22 +152,42 @@ class Assignment:
                 f"species cannot be a {type(species).__name__}; give a mapping, a function, "
                 "a map file's path or a compiled regular expression"
             )
+        self._apply_to_many(core_rule(options), rule, method)
         return self._by_rule(rule, method), method
+
+    def _refuse_many_unread(self, rule: label_to_species.Rule, method: str, remedy: str) -> None:
+        """If the core could not read many labels, and the `rule` reads none of the first."""
+        if self._collection.forest.n_labels <= _FAR_TOO_MANY:
+            return
+        unread = self._collection.forest.unread(MANY_LABELS)
+        found = (rule(name) or rule(unmarked(name)) for name in unread.names)
+        if unread.n_labels > _core.MAX_SPECIES and not any(found):
+            names = some_of(unread.names, count=unread.n_labels)
+            first = self._collection.locations[unread.first_tree]
+            raise _no_species(unread.n_leaves, method, names, first, remedy)
+
+    def _apply_to_many(
+        self, in_core: _core.SpeciesRule | None, rule: label_to_species.Rule, method: str
+    ) -> None:
+        if in_core and self._has_many_labels():
+            self._collection.apply(in_core)
+        if self._has_many_labels():
+            self._refuse_many_unread(rule, method, _CHANGE_THE_RULE)
+            self._collection.apply(rule)
+            self._refuse_far_too_many(are_labels=False)
 
     def _all_tagged(self) -> bool:
         """A stray leaf without a tag does not count if it is excluded."""
-        if self._exclude is None or not any(self._tags):
-            return all(self._tags)
-        strays = set(map(name_key, label_to_species.given_names(self._exclude, ())))
-        return all(
-            tag or name_key(label) in strays
-            for label, tag in zip(self.labels, self._tags, strict=True)
-        )
+        excluded = [] if self._exclude is None else label_to_species.given_names(self._exclude, ())
+        strays, forest = set(map(name_key, excluded)), self._collection.forest
+        untagged = forest.untagged(2 * len(strays) + 1)
+        return len(untagged) < forest.n_labels and strays.issuperset(map(name_key, untagged))
 
     def _from_labels(self, known: Collection[str]) -> list[str]:
+        self._refuse_far_too_many(are_labels=True)
         labels = self._without_excluded(self._without_additions(self.labels))
-        if any(self._tags):
-            bare = [label for label, tag in zip(labels, self._tags, strict=True) if not tag]
+        if any(tags := self._tags()):
+            bare = [label for label, tag in zip(labels, tags, strict=True) if not tag]
             warn(f"species tags were not used, because some leaves have none: {some_of(bare)}")
         if not known or not all(name_key(label) in known for label in labels):
             self._diagnosis(labels).report()
@@ -129,7 +197,11 @@ class Assignment:
         return Diagnosis(names, self._collection)
 
     def _by_rule(self, rule: label_to_species.Rule, method: str) -> list[str]:
-        found = list(map(rule, self.labels))
+        are_species = self._collection.labels.are_species
+        found = [
+            name if done else rule(name)
+            for name, done in zip(self.labels, are_species, strict=True)
+        ]
         for index, label in enumerate(self.labels if self._from_cogent3 else ()):
             if not found[index] and (copy := re.fullmatch(COGENT3_COPY, label)):
                 found[index] = rule(copy[1])
@@ -137,28 +209,39 @@ class Assignment:
             name or rule(unmarked(label)) for name, label in zip(found, self.labels, strict=True)
         ]
         # A rule that keeps every label whole is the way to say that they are species.
-        bare = self._without_cogent3_suffixes if found == self.labels else self._without_additions
+        is_whole = found == self.labels and not any(are_species)
+        bare = self._without_cogent3_suffixes if is_whole else self._without_additions
         found = self._without_excluded(bare(found))
-        species = self._complete(found, method, lambda _: "change it, or use --map")
-        if hardly_recur(len(set(species)), self.n_leaves, len(self._collection.locations)):
+        species = self._complete(found, method, lambda _: _CHANGE_THE_RULE)
+        n_leaves, n_trees = sum(self._collection.census.leaves), len(self._collection.locations)
+        if hardly_recur(len(set(species)), n_leaves, n_trees):
             warn(f"by {method}, nearly every leaf is a species of its own ({some_of(species, 3)})")
-        elif species != self.labels:
+        elif species != self.labels or any(self._collection.labels.are_species):
             self._diagnosis(species).report_near_names()
         return species
 
-    def _from_maps(self, sources: list[Any], partial: bool) -> tuple[list[str], str]:
+    def _entry(self, table: SpeciesMap, key: str) -> str | None:
+        entry = table.entry(key) or table.entry(unmarked(key))
+        if entry is None and self._from_cogent3 and (copy := re.fullmatch(COGENT3_COPY, key)):
+            return table.entry(copy[1])
+        return entry
 
-        keys = [name_key(label) for label in self.labels]
-        maps = Maps(sources, set(keys))
-        entries = [maps.table.entry(key) or maps.table.entry(unmarked(key)) for key in keys]
-        for index, key in enumerate(keys if self._from_cogent3 else ()):
-            if entries[index] is None and (copy := re.fullmatch(COGENT3_COPY, key)):
-                entries[index] = maps.table.entry(copy[1])
+    def _from_maps(self, sources: list[Any], is_partial: bool) -> tuple[list[str], str]:
+
+        read_large = partial(apply_large_map, self._collection) if self._has_many_labels() else None
+        maps = Maps(sources, lambda: set(map(name_key, self.labels)), read_large)
+        labelled = list(zip(self.labels, self._collection.labels.are_species, strict=True))
+        entries = [
+            None if done else self._entry(maps.table, name_key(label)) for label, done in labelled
+        ]
         maps.table.refuse_conflicts(entries, maps.name)
         found = self._without_excluded(
-            [entry and maps.table.species_of[entry] for entry in entries]
+            [
+                label if done else entry and maps.table.species_of[entry]
+                for (label, done), entry in zip(labelled, entries, strict=True)
+            ]
         )
-        if not partial or all(found):
+        if not is_partial or all(found):
             species = self._complete(found, maps.name, maps.remedy, maps.table.species_of)
             self._diagnosis(species).report_near_names()
             return species, maps.name
@@ -182,12 +265,9 @@ class Assignment:
         missing = [index for index, species in enumerate(found) if not species]
         if missing:
             names = [self.labels[index] for index in missing]
-            leaves = sum(self._census.leaves[index] for index in missing)
-            raise InputError(
-                f"{counted(leaves, 'leaf has', 'leaves have')} no species by {method}: "
-                f"{some_of(names)}{near_matches(names, known)}. "
-                f"The first is in {self.first_use(missing[0])}; {remedy(names[0])}"
-            )
+            leaves = sum(self._collection.census.leaves[index] for index in missing)
+            shown = some_of(names) + near_matches(names, known)
+            raise _no_species(leaves, method, shown, self.first_use(missing[0]), remedy(names[0]))
         return [species for species in found if species]
 
     def _without_additions(self, names: list[Name], mapped: Sequence[object] = ()) -> list[Name]:

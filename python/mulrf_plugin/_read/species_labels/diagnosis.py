@@ -38,6 +38,7 @@ _COPY_WORDS = (
 # What may stand between a stem and the mark of a copy.
 _COPY_SEPARATORS = ("__", ".", "|", "@", "#", "_", "-", "")
 _TREES_TRIED, _LEAVES_TRIED = 200, 20_000
+_FEWEST_TREES = 10
 _ESCAPE = "If they are species, pass --species-regex '.+'"
 
 
@@ -100,6 +101,17 @@ class Diagnosis:
             len(locations),
             locations[0].source,
         )
+        self._totals = len(self._labels), sum(census.leaves)
+        """The labels and the leaves of the whole input."""
+
+    @classmethod
+    def of_sample(cls, collection: TreeCollection, n_labels: int) -> Diagnosis:
+        """For more labels than there can be species."""
+        n_leaves, n_trees = collection.forest.count_leaves(), len(collection.locations)
+        sample = collection.sample(max(1, min(n_leaves // _LEAVES_TRIED, n_trees // _FEWEST_TREES)))
+        diagnosis = cls(sample.labels.names, sample)
+        diagnosis._totals = n_labels, n_leaves
+        return diagnosis
 
     def _rules(self, likely: Suggestion | None = None) -> list[Suggestion]:
         """Those that pass on a sample of the trees, spread over the input."""
@@ -169,10 +181,11 @@ class Diagnosis:
             within = (
                 "; they recur only within one family's trees" if n_families < self._n_trees else ""
             )
+            n_labels, n_leaves = self._totals
             others = ". Or use --map FILE or --species-regex (species= in Python)" if rules else ""
             message = (
                 f"the labels look like gene names, not species ({n_labels:,} different labels on "
-                f"{n_leaves:,} leaves{within}: {some_of(self._labels, 3)}). Say which species each "
+                f"{n_leaves:,} leaves{within}: {some_of(self._labels, 3, n_labels)}). Say which species each "
                 f"belongs to with {as_advice(rules)}{others}"
             )
             yield message, True
@@ -226,7 +239,7 @@ class Diagnosis:
         if conventional or (numbered and (repeats or scarce)):
             return (
                 f"the labels look like gene names, not species: {example} are copies in one species, yet "
-                f"{len(self._labels):,} labels would each count as one. Use {suggestion}"
+                f"{self._totals[0]:,} labels would each count as one. Use {suggestion}"
             ), True
         return (
             f"labels like {example} count as different species, {len(self._labels):,} in all; if they are "

@@ -12,18 +12,22 @@ from ..._trees.names import name_key
 Rule = Callable[[str], str | None]
 
 
-def field_rule(field: int | str, separator: str) -> Rule:
-    """`field` counts from 1: a number, a range such as "1-2", or "last"."""
+def field_span(field: int | str, separator: str) -> tuple[int, int]:
+    """The first and last field, from 1, of a number or a range such as "1-2". For "last", 0 and 0."""
     span = re.fullmatch(r"([1-9]\d{0,5})(?:-([1-9]\d{0,5}))?|last", str(field))
     if not span or int(span[1] or 0) > int(span[2] or span[1] or 0):
         raise InputError(f"species_field must be like 1, 1-2 or last, not {field!r}")
     if not isinstance(separator, str) or not separator:
         raise InputError(f"separator must be one or more characters, not {separator!r}")
+    return int(span[1] or 0), int(span[2] or span[1] or 0)
+
+
+def field_rule(field: int | str, separator: str) -> Rule:
+    first, last = field_span(field, separator)
     pattern = "".join(r"[_\s]" if c in "_ " else re.escape(c) for c in separator)
     split = re.compile(f"({pattern})").split
-    if not span[1]:
+    if not first:
         return lambda label: split(label)[-1]
-    first, last = int(span[1]), int(span[2] or span[1])
 
     def rule(label: str) -> str | None:
         parts = split(label, last)
@@ -32,14 +36,18 @@ def field_rule(field: int | str, separator: str) -> Rule:
     return rule
 
 
-def regex_rule(regex: str | re.Pattern[str]) -> Rule:
+def species_group(pattern: re.Pattern[str]) -> int:
     """The group named `species`, or else the first group, or else the whole match."""
+    return pattern.groupindex.get("species", min(pattern.groups, 1))
+
+
+def regex_rule(regex: str | re.Pattern[str]) -> Rule:
     try:
         pattern = re.compile(regex)
         pattern.search("")
     except (re.error, TypeError) as error:
         raise InputError(f"species_regex {regex!r} is not a regular expression: {error}") from None
-    group = "species" if "species" in pattern.groupindex else min(pattern.groups, 1)
+    group = species_group(pattern)
     # DendroPy turns underscores into spaces, so the label is first spelled as the pattern expects.
     expects_spaces = re.search(r" |\\[sS]", pattern.pattern) is not None
 

@@ -16,6 +16,7 @@ _SPECIES_HEADING = re.compile(r"(species|tax(on|a)|organism)\D*", re.IGNORECASE)
 _SPECIES_ID = re.compile(r"(\d+): (.+)\.(?:fa|faa|fas|fasta|fna|pep)(?:\.gz)?", re.IGNORECASE)
 _COMMENT = re.compile(r"\s#(\s.*|\D[^\"']*)?$")
 _ROW_NUMBER = re.compile(r'"\d*"[ \t,;]')
+_ORTHOGROUPS_TITLE = re.compile(r'"?(orthogroup|hog) ?"?([\t,;])', re.IGNORECASE)
 # OrthoFinder puts underscores for these characters in the labels that it writes.
 _as_in_orthofinder = partial(re.compile(r"[:,()\[\];=]").sub, "_")
 
@@ -49,9 +50,15 @@ def _orthofinder_prefixes(species: str) -> Iterator[Pair]:
         yield f"{prefix}_*", species
 
 
+def has_a_column_a_species(text: str) -> bool:
+    """Whether it is OrthoFinder's table, with tabs between the columns."""
+    title = _ORTHOGROUPS_TITLE.match(text)
+    return title is not None and title[2] == "\t"
+
+
 def _orthogroups(lines: list[str]) -> Iterator[Pair]:
     """OrthoFinder's table, with a column of genes for each species."""
-    title = re.match(r'"?(orthogroup|hog) ?"?([\t,;])', lines[0], re.IGNORECASE) if lines else None
+    title = _ORTHOGROUPS_TITLE.match(lines[0]) if lines else None
     if not title:
         return
     first = 3 if title[1].lower() == "hog" else 1

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import cache
 from typing import Any
 
 from ..._errors import InputError, some_of, warn
@@ -25,7 +26,8 @@ class SpeciesMap:
 
     def __init__(self, pairs: Iterable[Pair]) -> None:
         self.species_of: dict[str, str] = {}
-        self._rivals: dict[str, str] = {}
+        self.rivals: dict[str, str] = {}
+        self.has_extra_fields = False
         self.blank: dict[str, str] = {}
         """Genes that are listed without a species, and what stands in its place."""
         self.pairs = list(pairs)
@@ -35,7 +37,7 @@ class SpeciesMap:
             elif gene and species:
                 known = self.species_of.setdefault(key := name_key(gene), species)
                 if known != species and name_key(known) != name_key(species):
-                    self._rivals[key] = species
+                    self.rivals[key] = species
         lengths = {len(key) - 1 for key in self.species_of if key[-1] == "*"}
         self._prefix_lengths = sorted(lengths, reverse=True)
 
@@ -55,8 +57,8 @@ class SpeciesMap:
 
     def refuse_conflicts(self, entries: Iterable[str | None], source: str) -> None:
         """Entries that no leaf uses do not matter, and may well be titles or comments."""
-        if torn := sorted(self._rivals.keys() & entries):
-            both = f"{self.species_of[torn[0]]!r} and {self._rivals[torn[0]]!r}"
+        if torn := sorted(self.rivals.keys() & entries):
+            both = f"{self.species_of[torn[0]]!r} and {self.rivals[torn[0]]!r}"
             others = f" (likewise {some_of(torn[1:])})" if torn[1:] else ""
             raise InputError(
                 f"{source}: the gene {torn[0]!r} is mapped to two species, {both}{others}; keep one "
@@ -82,20 +84,33 @@ def parse_map(text: str, leaf_keys: Collection[str], source: str) -> SpeciesMap:
             f"{source} is not a species map ({found}); write one 'gene species' or "
             "'species:gene,gene' a line, or give a wider table a header with a 'species' column"
         )
-    if most and best_form in map_forms.EXTRA_FIELDS:
-        gene, species = best.pairs[0]
+    best.has_extra_fields = most > 0 and best_form in map_forms.EXTRA_FIELDS
+    return best
+
+
+def _warn_of_extra_fields(table: SpeciesMap, source: str) -> None:
+    if table.has_extra_fields:
+        gene, species = table.pairs[0]
         warn(
             f"{source} has extra fields, which were left out, so {gene!r} is {species!r}; if they are "
             "part of the species' names, write only the gene, a tab and the species on each line"
         )
-    return best
 
 
 class Maps:
     """Mappings, files and folders of files, as one map."""
 
-    def __init__(self, sources: list[Any], leaf_keys: set[str]) -> None:
-        self._leaf_keys = leaf_keys
+    def __init__(
+        self,
+        sources: list[Any],
+        leaf_keys: Callable[[], set[str]],
+        read_large: Callable[[str], SpeciesMap | None] | None = None,
+    ) -> None:
+        """`read_large` is tried first on the text of a map that is one file."""
+        self._leaf_keys, self._read_large = (
+            cache(leaf_keys),
+            read_large if len(sources) == 1 else None,
+        )
         self._texts: dict[str, str] = {}
         tables, names = [], []
         for source in sources:
@@ -107,8 +122,11 @@ class Maps:
             elif isinstance(source, str | os.PathLike):
                 names.append(files.display_name(os.fsdecode(source)))
                 for path in files.expanded(os.fsdecode(source)):
+                    is_alone = path == os.fsdecode(source)
                     tables += (
-                        self._from_folder(path) if os.path.isdir(path) else [self._from_file(path)]
+                        self._from_folder(path)
+                        if os.path.isdir(path)
+                        else [self._from_file(path, is_alone)]
                     )
             else:
                 raise InputError(
@@ -121,10 +139,13 @@ class Maps:
         if len(sources) > 1:
             self.name = f"the maps {some_of(names, 3)}" if names else "the mappings"
 
-    def _from_file(self, path: str) -> SpeciesMap:
+    def _from_file(self, path: str, is_alone: bool) -> SpeciesMap:
         name = files.display_name(path)
-        self._texts[name] = files.read_text(path)
-        return parse_map(self._texts[name], self._leaf_keys, name)
+        text = self._texts[name] = files.read_text(path)
+        table = self._read_large(text) if self._read_large and is_alone else None
+        table = table or parse_map(text, self._leaf_keys(), name)
+        _warn_of_extra_fields(table, name)
+        return table
 
     def _from_folder(self, folder: str) -> list[SpeciesMap]:
         """It may hold trees and alignments too. A map that is missed shows in its unmapped leaves."""
@@ -133,8 +154,9 @@ class Maps:
             try:
                 text, name = files.read_text(path), files.display_name(path)
                 if not text.lstrip().lower().startswith(("(", "[", ">", "#nexus", "<?xml")):
-                    table = parse_map(text, self._leaf_keys, name)
-                    if table.explained(self._leaf_keys) and not _is_alignment(table):
+                    table = parse_map(text, self._leaf_keys(), name)
+                    _warn_of_extra_fields(table, name)
+                    if table.explained(self._leaf_keys()) and not _is_alignment(table):
                         tables.append(table)
                         self._texts[name] = text
             except InputError:

@@ -1,39 +1,16 @@
 //! Trees as read, with their leaves still named as the user named them.
 
-use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::error::ParseError;
+use super::labels::{Label, Labels, Texts};
 use super::node_numbers::Signs;
+use super::repeated_genes::GeneSample;
+use super::species_rule::SpeciesRule;
 use crate::trees::tree::{NONE, Tree};
 
-/// A leaf's name, and the annotation that may give its species.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Label {
-    pub name: String,
-    pub tag: Option<String>,
-}
-
-/// Distinct labels, numbered in order of first appearance.
-#[derive(Clone, Debug, Default)]
-pub struct Labels(HashMap<Label, u32>);
-
-impl Labels {
-    pub fn number(&mut self, label: Label) -> u32 {
-        let next = self.0.len() as u32;
-        *self.0.entry(label).or_insert(next)
-    }
-
-    pub fn in_order(&self) -> Vec<&Label> {
-        in_order(self.0.iter().map(|(label, &number)| (label, number)))
-    }
-}
-
-pub(super) fn in_order<T>(numbered: impl Iterator<Item = (T, u32)>) -> Vec<T> {
-    let mut items: Vec<_> = numbered.collect();
-    items.sort_unstable_by_key(|item| item.1);
-    items.into_iter().map(|item| item.0).collect()
-}
+/// Labels are given their species side by side, in runs of this many.
+const LABELS_A_RUN: usize = 1 << 16;
 
 /// How much is kept of each tree. Each level has what the one before has.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -67,6 +44,9 @@ pub struct Notes {
     pub label_parts: usize,
     /// The first fault that did not stop the reading.
     pub tolerated: Option<ParseError>,
+    pub gene_sample: GeneSample,
+    /// The leaves' own names, once [`Forest::keep_gene_names`] has put them here.
+    pub gene_names: Option<Texts>,
     /// One a node if details are kept, else empty.
     pub details: Vec<Detail>,
 }
@@ -90,7 +70,7 @@ pub struct Forest {
 impl Forest {
     pub fn census(&self) -> Census {
         let [mut leaves, mut trees, mut first, mut last] =
-            [0, 0, NONE, 0].map(|x| vec![x; self.labels.0.len()]);
+            [0, 0, NONE, 0].map(|x| vec![x; self.labels.count()]);
         for (index, tree) in self.trees.iter().enumerate().rev() {
             for label in tree.leaf_labels().map(|label| label as usize) {
                 leaves[label] += 1;
@@ -104,24 +84,80 @@ impl Forest {
 
     /// Removes the leaves of some labels, and numbers the rest anew. A tree may be left with no node.
     pub fn drop_labels(&mut self, dropped: &[u32]) {
-        let mut numbers = vec![0; self.labels.0.len()];
+        let (mut numbers, mut labels) = (vec![0; self.labels.count()], Labels::default());
         dropped.iter().for_each(|&label| numbers[label as usize] = NONE);
-        (0..)
-            .zip(numbers.iter_mut().filter(|number| **number != NONE))
-            .for_each(|(new, old)| *old = new);
-        self.labels.0.retain(|_, number| {
-            *number = numbers[*number as usize];
-            *number != NONE
-        });
+        let kept = numbers.iter_mut().zip(self.labels.iter()).filter(|pair| *pair.0 != NONE);
+        kept.for_each(|(number, label)| *number = labels.number(label));
+        self.labels = labels;
         self.trees.par_iter_mut().zip(&mut self.notes).for_each(|(tree, notes)| {
             let stays = |label: &u32| numbers[*label as usize] != NONE;
             if !tree.leaf_labels().all(|label| stays(&label)) {
                 let kept = |first| tree.leaf_labels().take(first as usize).filter(stays).count();
                 notes.root_split = notes.root_split.map(|first| kept(first) as u32);
+                if let Some(names) = &mut notes.gene_names {
+                    let leaves = names.iter().zip(tree.leaf_labels());
+                    *names = leaves.filter(|leaf| stays(&leaf.1)).map(|leaf| leaf.0).collect();
+                }
                 *tree = tree.restricted(|node| numbers[tree.label[node] as usize] != NONE);
             }
             tree.relabel(&numbers);
         });
+    }
+
+    pub fn keep_gene_names(&mut self) {
+        self.trees.par_iter().zip(&mut self.notes).for_each(|(tree, notes)| {
+            notes.gene_names = Some(tree.leaf_labels().map(|l| self.labels.get(l).name).collect());
+        });
+    }
+
+    /// Puts `labels` in place of the present ones, each of which has its number there in `numbers`.
+    pub fn replace_labels(&mut self, labels: Labels, numbers: &[u32]) {
+        self.trees.par_iter_mut().for_each(|tree| tree.relabel(numbers));
+        self.labels = labels;
+    }
+
+    /// Puts its species in place of each label that the rule can read.
+    pub fn apply(&mut self, rule: &SpeciesRule) {
+        let mut numbers: Vec<u32> = (0..self.labels.count() as u32).collect();
+        let of_run = |run: &mut [u32]| {
+            let (mut rule, mut labels) = (rule.clone(), Labels::default());
+            run.iter_mut().for_each(|own| *own = labels.number(rule.apply(self.labels.get(*own))));
+            labels
+        };
+        let runs: Vec<Labels> = numbers.par_chunks_mut(LABELS_A_RUN).map(of_run).collect();
+        let mut labels = Labels::default();
+        for (run, own) in numbers.chunks_mut(LABELS_A_RUN).zip(runs) {
+            let joined: Vec<u32> = own.iter().map(|label| labels.number(label)).collect();
+            run.iter_mut().for_each(|number| *number = joined[*number as usize]);
+        }
+        self.replace_labels(labels, &numbers);
+    }
+
+    /// Puts `species[g]` in place of each label of group `g`.
+    pub fn name_groups(&mut self, group_of: &[u32], species: &[String]) {
+        let (mut labels, mut known) = (Labels::default(), vec![NONE; species.len()]);
+        let number = |(old, &group): (u32, &u32)| match known.get_mut(group as usize) {
+            None => labels.number(self.labels.get(old)),
+            Some(number @ &mut NONE) => {
+                *number = labels.number(Label::species(&species[group as usize]));
+                *number
+            }
+            Some(number) => *number,
+        };
+        let numbers: Vec<u32> = (0..).zip(group_of).map(number).collect();
+        self.replace_labels(labels, &numbers);
+    }
+
+    /// Some of the trees, with their labels alone.
+    pub fn sample(&self, trees: impl Iterator<Item = usize>) -> Self {
+        let mut sample = Self::default();
+        for mut tree in trees.map(|number| self.trees[number].clone()) {
+            let leaves = tree.label.iter_mut().filter(|label| **label != NONE);
+            leaves.for_each(|label| *label = sample.labels.number(self.labels.get(*label)));
+            sample.trees.push(tree);
+            sample.notes.push(Notes::default());
+        }
+        sample
     }
 
     pub fn append(&mut self, mut other: Self) {
@@ -129,8 +165,7 @@ impl Forest {
             *self = other;
             return;
         }
-        let labels = in_order(other.labels.0.into_iter());
-        let numbers: Vec<u32> = labels.into_iter().map(|label| self.labels.number(label)).collect();
+        let numbers: Vec<u32> = other.labels.iter().map(|label| self.labels.number(label)).collect();
         other.trees.iter_mut().for_each(|tree| tree.relabel(&numbers));
         self.trees.append(&mut other.trees);
         self.notes.append(&mut other.notes);

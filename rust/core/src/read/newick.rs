@@ -1,18 +1,15 @@
 //! One Newick tree, parsed in a loop.
 
-use std::borrow::Cow;
-use std::collections::hash_map::Entry;
-
-use foldhash::HashMap;
-
 use super::annotation::{
     Part, is_broken_support, is_hybrid, n_parts, parse_weight, support_in_comment,
     support_in_label, tag, weight_text,
 };
 use super::error::{Fault, ParseError};
 use super::forest::{Detail, Keep, Notes};
+use super::labels::{Label, Labels};
 use super::lexer::{Cursor, Stops};
 use super::node_numbers::Signs;
+use super::species_rule::SpeciesRule;
 use super::statement::{Statement, Translation};
 use crate::trees::tree::{NONE, Tree};
 
@@ -20,8 +17,22 @@ const MAX_NODES: usize = 100_000_000;
 const LABEL: Stops = Stops::new(b"()[],:;");
 const NUMBER: Stops = Stops::new(b"()[],:; ");
 
-/// A leaf's name and tag, borrowed from the text.
-pub type RawLabel<'a> = (Cow<'a, str>, Option<&'a str>);
+/// What is taken from the trees.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading<'a> {
+    /// Names the leaves' annotation.
+    pub tag_key: &'a str,
+    pub keep: Keep,
+    pub part: Part,
+    /// With one, the genes' own names are never stored.
+    pub rule: Option<&'a SpeciesRule>,
+}
+
+impl Reading<'_> {
+    pub fn keeping(keep: Keep) -> Self {
+        Self { tag_key: "S", keep, part: None, rule: None }
+    }
+}
 
 fn is_number(text: &str) -> bool {
     text.parse::<f64>().is_ok()
@@ -44,7 +55,8 @@ fn shortened(text: &str) -> String {
 
 /// Parses trees, numbering their distinct labels.
 pub struct Parser<'a> {
-    pub labels: HashMap<RawLabel<'a>, u32>,
+    pub labels: Labels,
+    rule: Option<SpeciesRule>,
     tag_key: &'a str,
     keep: Keep,
     part: Part,
@@ -55,9 +67,9 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(tag_key: &'a str, keep: Keep, part: Part) -> Self {
+    pub fn new(Reading { tag_key, keep, part, rule }: Reading<'a>) -> Self {
         let (labels, tree, notes) = Default::default();
-        Self { labels, tag_key, keep, part, tree, notes, lengths: [0; 2] }
+        Self { labels, rule: rule.cloned(), tag_key, keep, part, tree, notes, lengths: [0; 2] }
     }
 
     /// The tree is unrooted, unless details are kept: those need every node as written.
@@ -166,14 +178,13 @@ impl<'a> Parser<'a> {
         if let Some(table) = translation.filter(|_| value.is_none() && key == "S") {
             value = table.species_of(&name, gene).map_err(|fault| start.error(fault))?;
         }
-        let next = self.labels.len() as u32;
-        self.tree.label[node] = match self.labels.entry((name, value)) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) if is_hybrid(&new.key().0, true) => {
-                return Err(start.error(Fault::Network(shortened(&new.key().0))));
-            }
-            Entry::Vacant(new) => *new.insert(next),
-        };
+        if is_hybrid(&name, true) {
+            return Err(start.error(Fault::Network(shortened(&name))));
+        }
+        let label = Label::new(&name, value);
+        self.notes.gene_sample.add(label);
+        let label = self.rule.as_mut().map_or(label, |rule| rule.apply(label));
+        self.tree.label[node] = self.labels.number(label);
         Ok(())
     }
 

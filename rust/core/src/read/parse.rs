@@ -1,32 +1,34 @@
 //! A whole text into a forest, its trees parsed side by side.
 
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 
-use super::annotation::Part;
 use super::error::{Fault, ParseError};
-use super::forest::{Forest, Keep, Label, Notes, in_order};
+use super::forest::{Forest, Keep, Notes};
 use super::format::Format;
 use super::lexer::{Cursor, statements};
-use super::newick::Parser;
+use super::newick::{Parser, Reading};
 use super::statement::{MAX_TREES, Statement};
 use super::{emf, nexus, table};
+use crate::control::Control;
 
 const MAX_LEAVES: usize = 250_000_000;
-const PARALLEL_BYTES: usize = 64 << 10;
+/// A text is parsed in at least this many batches of trees, unless it is small, and a large one in more.
+const BATCHES: usize = 16;
+const BATCH_BYTES: RangeInclusive<usize> = 32 << 10..=1 << 20;
 
 impl Forest {
     pub fn from_newick(text: &str) -> Result<Self, ParseError> {
-        Self::parse(text, Format::Newick, "S", Keep::Lengths, None)
+        Self::parse(text, Format::Newick, Reading::keeping(Keep::Lengths), &Control::default())
     }
 
-    /// Reads the format given if it is one of trees, and else Newick. `tag_key` names the leaves'
-    /// annotation.
+    /// Reads the format given if it is one of trees, and else Newick.
     pub fn parse(
         text: &str,
         format: Format,
-        tag_key: &str,
-        keep: Keep,
-        part: Part,
+        reading: Reading,
+        control: &Control,
     ) -> Result<Self, ParseError> {
         let found = match format {
             Format::Nexus => nexus::tree_statements(text)?,
@@ -46,7 +48,7 @@ impl Forest {
             return Err(ParseError::at(0, Fault::TooManyLeaves));
         }
         let parse_batch = |(first, batch): (usize, &[Statement])| {
-            let mut parser = Parser::new(tag_key, keep, part);
+            let mut parser = Parser::new(reading);
             let mut forest = Self::default();
             for (index, statement) in (first..).zip(batch) {
                 let parsed = parser.parse(statement);
@@ -56,19 +58,17 @@ impl Forest {
                 forest.trees.push(tree);
                 forest.notes.push(Notes { name: statement.name.clone().or(notes.name), ..notes });
             }
-            for (name, tag) in in_order(parser.labels.into_iter()) {
-                forest.labels.number(Label { name: name.into(), tag: tag.map(String::from) });
-            }
-            Ok(forest)
+            control.advance(batch.len());
+            Ok(Self { labels: parser.labels, ..forest })
         };
-        if text.len() < PARALLEL_BYTES {
-            return parse_batch((0, &found));
-        }
-        let size = found.len().div_ceil(8 * rayon::current_num_threads()).max(1);
+        control.start_pass(found.len());
+        let bytes = (text.len() / BATCHES).clamp(*BATCH_BYTES.start(), *BATCH_BYTES.end());
+        let size = found.len().div_ceil(text.len().div_ceil(bytes).max(1)).max(1);
         let batches = found
             .par_chunks(size)
             .enumerate()
             .with_max_len(1)
+            .filter(|_| !control.is_cancelled())
             .map(|(index, batch)| (index * size, batch));
         let mut forest = Self::default();
         for part in batches.map(parse_batch).collect::<Vec<_>>() {

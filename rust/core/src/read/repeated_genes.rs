@@ -1,7 +1,30 @@
 //! Trees that hold the same genes as an earlier one, and so are no further evidence.
 
-use super::forest::Forest;
-use crate::trees::tree::NONE;
+use foldhash::HashMap;
+
+use super::labels::Label;
+
+/// Enough to tell whether most of a tree's genes have been seen.
+const SAMPLE: usize = 16;
+
+/// The least fingerprints of a tree's labels: a random sample, and the same one for the same genes.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct GeneSample(Vec<u64>);
+
+impl GeneSample {
+    #[inline]
+    pub fn add(&mut self, label: Label) {
+        let own = label.fingerprint();
+        if self.0.get(SAMPLE - 1).is_none_or(|&greatest| own < greatest)
+            && !label.is_lost_gene()
+            && let Err(place) = self.0.binary_search(&own)
+        {
+            self.0.truncate(SAMPLE - 1);
+            self.0.reserve_exact(SAMPLE - self.0.len());
+            self.0.insert(place, own);
+        }
+    }
+}
 
 pub struct Repeats {
     pub n_families: usize,
@@ -11,28 +34,28 @@ pub struct Repeats {
 
 /// `unit` gives, for each tree, the first of the trees that already count as one with it. `None` if the
 /// labels are not those of genes, which belong to one family each.
-pub fn repeats(forest: &Forest, unit: &[usize]) -> Option<Repeats> {
-    let census = forest.census();
-    let mut family: Vec<usize> = Vec::with_capacity(unit.len());
-    for (number, tree) in forest.trees.iter().enumerate() {
-        let mut firsts: Vec<u32> =
-            tree.leaf_labels().map(|label| census.first_tree[label as usize]).collect();
-        let middle = firsts.len() / 2;
-        // An earlier tree is at the median only if most of the leaves have been seen.
-        let first = if firsts.is_empty() { NONE } else { *firsts.select_nth_unstable(middle).1 };
-        family.push(family.get(first as usize).copied().unwrap_or(number));
-    }
-    let (mut is_shared, mut n_leaves) = (vec![false; census.leaves.len()], 0u64);
-    for (tree, own) in forest.trees.iter().zip(&family) {
-        for label in tree.leaf_labels().map(|label| label as usize) {
-            is_shared[label] |= family[census.first_tree[label] as usize] != *own;
-            n_leaves += 1;
+pub fn repeats(samples: &[&GeneSample], unit: &[usize]) -> Option<Repeats> {
+    // For each gene: its first tree, its trees, and whether they are of several families.
+    let mut genes = HashMap::<u64, (u32, u32, bool)>::default();
+    let (mut family, mut firsts) = (Vec::<usize>::with_capacity(unit.len()), Vec::new());
+    for (number, GeneSample(sample)) in samples.iter().enumerate() {
+        firsts.clear();
+        firsts.extend(sample.iter().map(|&gene| genes.entry(gene).or_insert((number as u32, 0, false)).0));
+        firsts.sort_unstable();
+        // An earlier tree is at the median only if most of the genes have been seen.
+        let first = firsts.get(firsts.len() / 2).and_then(|&first| family.get(first as usize));
+        family.push(first.copied().unwrap_or(number));
+        for gene in sample {
+            genes.entry(*gene).and_modify(|(first, trees, is_shared)| {
+                *trees += 1;
+                *is_shared |= family[*first as usize] != family[number];
+            });
         }
     }
-    let shared = census.leaves.iter().zip(is_shared).filter(|pair| pair.1);
-    let n_shared: u64 = shared.map(|pair| u64::from(*pair.0)).sum();
+    let n_sampled: usize = samples.iter().map(|sample| sample.0.len()).sum();
+    let n_shared: usize = genes.values().filter(|gene| gene.2).map(|gene| gene.1 as usize).sum();
     let n_families = family.iter().enumerate().filter(|(tree, first)| tree == *first).count();
     let trees = family.into_iter().enumerate().filter(|&(tree, first)| unit[tree] != unit[first]);
-    (n_families >= 3 && 10 * n_shared <= n_leaves)
+    (n_families >= 3 && 10 * n_shared <= n_sampled)
         .then(|| Repeats { n_families, trees: trees.collect() })
 }

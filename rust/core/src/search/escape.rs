@@ -68,6 +68,9 @@ pub fn optimize(
         if idle >= patience || best.displayed() == ceiling || control.should_stop() {
             break;
         }
+        if idle == 0 {
+            control.start_pass(patience as usize);
+        }
         let trial = |(climber, perturbation): (&mut Climber, &Perturbation)| {
             let perturbed = perturbation.apply(&current.tree, profile, climber);
             climber.climb(perturbed, profile)
@@ -79,7 +82,7 @@ pub fn optimize(
         if gain > 0 {
             best = fuse(&best, &current, 1);
         }
-        control.count_round();
+        control.advance(1);
     }
     if best.tree == first.tree { best } else { climbers[0].climb(best.tree, profile) }
 }

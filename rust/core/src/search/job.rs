@@ -11,7 +11,7 @@ use super::escape::{self, Effort};
 use super::exact;
 use super::quartets::refine::refine;
 use super::quartets::votes::Voters;
-use crate::control::Control;
+use crate::control::{Control, Stage};
 use crate::reduce::gene::Gene;
 use crate::reduce::problem::Problem;
 use crate::reduce::profile::Profile;
@@ -64,6 +64,7 @@ fn tied_branches(tree: &BinaryTree, profile: &Profile, favoured: &[bool]) -> Vec
 }
 
 pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outcome {
+    control.enter(Stage::Searching);
     let stream = match job {
         Job::Search(index) => 2 * u64::from(index),
         Job::Replicate(index) => 2 * u64::from(index) + 1,
@@ -114,6 +115,7 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
     }
     let mut favoured = Vec::new();
     if let Some(cut) = &plan.refine {
+        control.enter(Stage::Voting);
         let mut weights = cut.weights.clone();
         weights.iter_mut().zip(times.into_iter().flatten()).for_each(|(w, &n)| *w *= n as f64);
         let voters =

@@ -3,8 +3,8 @@ use std::io::Write;
 use fastrand::Rng;
 use flate2::{Compression, write::GzEncoder};
 use mulrf_core::read::text::{TextError, decode};
-use mulrf_core::read::{Forest, Format, Keep};
-use mulrf_core::{NONE, Tree};
+use mulrf_core::read::{Forest, Format, Keep, Reading};
+use mulrf_core::{Control, NONE, Tree};
 
 use crate::random::{self, for_seeds};
 
@@ -40,12 +40,11 @@ fn write(tree: &Tree, node: usize, name: &impl Fn(u32) -> String, rng: &mut Rng)
 
 fn check_round_trip(text: &str, format: Format, trees: &[Tree]) {
     assert_eq!(Format::of(text), format, "{text}");
-    let forest = Forest::parse(text, format, "S", Keep::Details, None).unwrap();
-    let labels = forest.labels.in_order();
+    let forest = Forest::parse(text, format, Reading::keeping(Keep::Details), &Control::default()).unwrap();
     assert_eq!(forest.trees.len(), trees.len());
     for ((found, notes), expected) in forest.trees.iter().zip(&forest.notes).zip(trees) {
         assert_eq!(found.parent, expected.parent);
-        let names = found.leaf_labels().map(|label| labels[label as usize].name.as_str());
+        let names = found.leaf_labels().map(|label| forest.labels.get(label).name);
         assert!(names.eq(expected.leaf_labels().map(|label| NAMES[label as usize])));
         assert!((0..found.n_nodes()).all(|node| found.support(node) == expected.support(node)));
         assert_eq!(notes.weight, Some(0.25));
@@ -111,7 +110,7 @@ fn errors_name_the_tree_the_place_and_the_cause() {
             "tree 1, line 1, column 46: the TRANSLATE table has no leaf \"2\"",
         ),
     ] {
-        let found = Forest::parse(text, Format::of(text), "S", Keep::Supports, None)
+        let found = Forest::parse(text, Format::of(text), Reading::keeping(Keep::Supports), &Control::default())
             .unwrap_err()
             .describe(text);
         assert!(found.starts_with(expected), "{text:?} gave {found:?}");

@@ -69,6 +69,7 @@ impl<'a> Voters<'a> {
         let tips: usize = subtrees.take(RUNS * n_nodes).map(|subtree| subtree.tips.len()).sum();
         let runs = (tips / (TIPS_A_NODE * n_nodes)).clamp(2, RUNS);
         let (count, size) = (self.n_families(), self.n_families().div_ceil(runs).max(1));
+        self.control.start_pass(count);
         let run = |indexed: &mut SubtreeIndex, first: usize| {
             let mut state = start();
             for family in first..count.min(first + size) {
@@ -77,6 +78,7 @@ impl<'a> Voters<'a> {
                     || visit(&mut state, indexed, family),
                 );
             }
+            self.control.advance(size.min(count - first));
             state
         };
         (0..count)
