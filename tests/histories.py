@@ -81,3 +81,28 @@ def coalesced(species_tree, rng):
         rng.shuffle(lineages)
         lineages.append((lineages.pop(), lineages.pop()))
     return lineages
+
+
+def uneven_tree(rng, n_species):
+    """A species tree with polytomies and many very short branches, and families that follow it."""
+
+    def length():
+        return rng.choice([0, 1e-6, 1e-3, 0.01, 0.03, 0.1, 1])
+
+    clades = [(f"Genus_{'species' * rng.randint(1, 2)}_{n}", length()) for n in range(n_species)]
+    while len(clades) > 1:
+        if rng.random() < 0.7:
+            rng.shuffle(clades)
+        n_children = 3 if len(clades) > 4 and rng.random() < 0.1 else 2
+        clades[:n_children] = [(clades[:n_children], length())]
+
+    def newick(clade, chance_of_duplication):
+        below, own_length = clade
+        text = below
+        if not isinstance(below, str):
+            text = f"({','.join(newick(child, chance_of_duplication) for child in below)})"
+        if text.count(",") < 8 and rng.random() < chance_of_duplication:
+            text = f"({text}:0,{text}:0)"
+        return f"{text}:{own_length}"
+
+    return newick(clades[0], 0) + ";", [newick(clades[0], 0.15) + ";" for _ in range(20)]

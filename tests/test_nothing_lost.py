@@ -81,17 +81,17 @@ def test_a_tree_that_cannot_be_saved_goes_to_standard_output(mulrf, tmp_path):
 def test_a_long_pdf_has_pages_that_viewers_allow(mulrf, write, tmp_path, monkeypatch):
     drawn, save = [], figure._drawings
 
-    def spied(*arguments):
-        for page in save(*arguments):
-            drawn.extend(text.get_text() for text in page.axes[0].texts)
-            yield page
+    def spied(*arguments, **options):
+        pages = save(*arguments, **options)
+        drawn.extend(text.get_text() for page in pages for text in page.axes[0].texts)
+        return pages
 
     monkeypatch.setattr(figure, "_drawings", spied)
-    genes = write("ladder.nwk", ladder(1100))
+    genes = write("ladder.nwk", ladder(1300))
     assert mulrf("infer", genes, "--label", "none", "--plot", "x.pdf")[0] == 0
     boxes = re.findall(rb"/MediaBox \[ 0 0 (\S+) (\S+) \]", (tmp_path / "x.pdf").read_bytes())
     assert len(boxes) == 2 and max(float(side) for box in boxes for side in box) <= 14_400
-    assert sorted(drawn) == sorted(f"s{n}" for n in range(1100))
+    assert sorted(drawn) == sorted(f"s{n}" for n in range(1300))
 
 
 def test_an_interrupt_stops_the_threads_of_an_executor(monkeypatch):

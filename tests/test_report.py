@@ -11,7 +11,8 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from browsing import CHROMIUM, DRIVER, start_browser
 from cases import GENES, ROOT
-from mulrf_plugin import mulrf_supertree
+from histories import uneven_tree
+from mulrf_plugin import mulrf_assess, mulrf_supertree
 from speed_data import Simulator
 
 FAMILIES = ROOT / "examples/families.nwk"
@@ -252,3 +253,27 @@ def test_a_click_on_an_event_shows_its_evidence_and_its_families(page):
     assert page.browser.switch_to.active_element.text.startswith(f"{first} ")
     page.one("#events button:last-child").click()
     assert page.one("#panel h3").text == "Genome duplication: h"
+
+
+_OVERLAPS = """
+const boxes = [...document.querySelectorAll("#tree text, #tree .duplications, #tree circle")].map((e) => {
+  // A text's box has a fifth to spare above and below its letters.
+  const { left, right, top, bottom, height } = e.getBoundingClientRect();
+  const spare = e.tagName === "text" ? height / 5 : 0;
+  return { isText: e.tagName === "text", text: e.textContent, left, right, top: top + spare, bottom: bottom - spare };
+});
+const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+return boxes.filter((a) => a.isText && boxes.some((b) => a !== b && meet(a, b))).map((a) => a.text);
+"""
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(3))
+def test_no_text_is_covered_however_short_the_branches(page, seed):
+    tree, genes = uneven_tree(random.Random(seed), 50)
+    page.open(mulrf_assess(tree, genes[:4], preset="accurate", duplications=True, root="auto"))
+    assert len(page.texts("#tree text")) > 75
+    assert len(page.texts('#tree tspan[font-style="italic"]')) == 50
+    for control in ("#zoom-in", "#to-scale", "#zoom-in"):
+        assert page.browser.execute_script(_OVERLAPS) == []
+        page.one(control).click()

@@ -82,6 +82,7 @@ def _output(parser: argparse.ArgumentParser, tree_help: str | None) -> None:
         add("--quartet-table", metavar="FILE", help="concordance factors for SNaQ, as CSV")
         add("--report", metavar="FILE.html", help="an interactive page that works offline")
         add("--plot", metavar="FILE", help="a figure: .png, .svg or .pdf")
+        add("--cladogram", action="store_true", help="draw the figure without branch lengths")
     add("--json", metavar="FILE", help="the result and all settings")
     parser.add_argument("-q", "--quiet", action="store_true", help="no summary or progress")
 

@@ -47,7 +47,7 @@ def _report(
         network=lambda: result.network() + "\n",
         quartet_table=result._quartet_table,
         report=lambda: result._report(terminal.warnings),
-        plot=lambda: result._rendered(outputs.paths["plot"]),
+        plot=lambda: result._rendered(outputs.paths["plot"], cladogram=outputs.cladogram),
     )
 
 

@@ -42,6 +42,9 @@ class Outputs:
         self.paths: dict[str, str] = {
             name: options.pop(name) for name in _OUTPUTS if name in options
         }
+        self.cladogram: bool = options.pop("cladogram", False)
+        if self.cladogram and "plot" not in self.paths:
+            raise InputError("--cladogram is a way to draw the figure; add --plot FILE")
         options.update((name, True) for name in ("orthologs", "rooted_genes") if name in self.paths)
         if "network" in self.paths and not options.setdefault("hybrids", True):
             raise InputError("--network needs the search for hybrids; leave out --no-hybrids")

@@ -15,6 +15,8 @@ class Layout(NamedTuple):
     children: list[list[int]]
     """The smaller first."""
     rows: list[float]
+    gaps: list[int]
+    """The row above the gap that parts a node's children: the most central, if there are several."""
     steps: list[float]
     """From the root, such that the tips line up."""
     depths: list[float]
@@ -32,16 +34,18 @@ def lay_out(record: Record) -> Layout:
         row = top[node]
         for child in below:
             top[child], row = row, row + sizes[child]
+    gaps = [0] * len(sizes)
     steps, rows = [0] * len(sizes), [float(row) for row in top]
     for node in reversed(range(len(sizes))):
         if below := children[node]:
             steps[node] = 1 + max(steps[child] for child in below)
             rows[node] = (rows[below[0]] + rows[below[-1]]) / 2
+            gaps[node] = min((abs(top[c] - 0.5 - rows[node]), top[c] - 1) for c in below[1:])[1]
     level = [float(steps[0] - own) for own in steps]
     measured = [length for length in record.lengths or () if length is not None]
     if not (record.lengths and any(measured)):
-        return Layout(children, rows, level, level, to_scale=False)
+        return Layout(children, rows, gaps, level, level, to_scale=False)
     nominal, depths = _UNMEASURED * sum(measured) / len(measured), [0.0]
     for parent, length in zip(record.parents[1:], record.lengths[1:], strict=True):
-        depths.append(depths[parent] + (nominal if length is None else length))
-    return Layout(children, rows, level, depths, to_scale=True)
+        depths.append(depths[parent] + (nominal if length is None else max(length, 0)))
+    return Layout(children, rows, gaps, level, depths, to_scale=True)

@@ -252,17 +252,19 @@ class Result:
         """Write one HTML page, which works offline, on the tree and the evidence for it."""
         self._write(path, self._report())
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
-        """Draw the tree with matplotlib, and save it as PNG, SVG or PDF if given a path."""
+    def plot(
+        self, path: str | os.PathLike[str] | None = None, *, cladogram: bool = False
+    ) -> Figure:
+        """Draw the tree with matplotlib, and save it as PNG, SVG or PDF if given a path.
 
-        drawn = figure.draw(self._record, self._labels)
+        A `cladogram` ignores the branch lengths, and lines the species up.
+        """
         if path is not None:
-            self._write(path, self._rendered(os.fsdecode(path), drawn))
-        return drawn
+            self._write(path, self._rendered(os.fsdecode(path), cladogram=cladogram))
+        return figure.draw(self._record, self._labels, cladogram=cladogram)
 
-    def _rendered(self, path: str, drawn: Figure | None = None) -> bytes:
-
-        return figure.file_content(path, self._record, self._labels, drawn)
+    def _rendered(self, path: str, *, cladogram: bool) -> bytes:
+        return figure.file_content(path, self._record, self._labels, cladogram=cladogram)
 
     def _write(self, path: str | os.PathLike[str], content: str | bytes) -> None:
 

@@ -12,6 +12,7 @@ from ..._assess.gene_table import GeneRow
 from ..._assess.record import Record
 from ..._assess.rows import SpeciesRow
 from ..layout import lay_out
+from ..species_names import typeset
 from .event_data import event_data
 
 _STRONGEST = 5
@@ -109,6 +110,7 @@ def page_data(
         "parents": record.parents,
         "leaves": record.labels,
         "rows": layout.rows,
+        "gaps": layout.gaps,
         "depths": list(map(_short, layout.depths)),
         "lengths": [record.length(node) for node in nodes],
         "labels": labels,
@@ -116,6 +118,9 @@ def page_data(
         "duplications": record.duplications,
         "strongest": strongest,
         "names": record.species,
+        "typesetNames": [
+            runs if runs[0].is_italic else None for runs in map(typeset, record.species)
+        ],
         "events": events,
         "steps": layout.steps,
         "toScale": layout.to_scale,

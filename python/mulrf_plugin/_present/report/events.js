@@ -3,11 +3,11 @@
 const SECOND_PARENT = "#AA3377";
 const FAMILIES_AT_FIRST = 10;
 
-const middleOf = (node, scale) => [(startOf(node, scale) + scale.x(node)) / 2, scale.y(node)];
+const nearStartOf = (node, scale) => [(3 * startOf(node, scale) + scale.x(node)) / 4, scale.y(node)];
 
 /** A curve from the donor's branch to the hybrid's, with an arrowhead. It bows toward the root. */
 function drawSecondParent(donor, recipient, scale) {
-  const [[x0, y0], [x1, y1]] = [middleOf(donor, scale), middleOf(recipient, scale)];
+  const [[x0, y0], [x1, y1]] = [nearStartOf(donor, scale), nearStartOf(recipient, scale)];
   const [cx, cy] = [Math.max(4, Math.min(x0, x1) - 12 - Math.abs(y1 - y0) / 5), (y0 + y1) / 2];
   const turn = (Math.atan2(y1 - cy, x1 - cx) * 180) / Math.PI;
   const d = `M${x0},${y0}Q${cx},${cy} ${x1},${y1}`;
@@ -18,10 +18,9 @@ function drawSecondParent(donor, recipient, scale) {
   ];
 }
 
-/** A star near the end of the branch, clear of the diamond in its middle. */
 function drawDoubling(node, scale) {
-  const [x, y] = [Math.max(scale.x(node) - 22, (startOf(node, scale) + 3 * scale.x(node)) / 4 - 8), scale.y(node)];
-  const corner = (k) => [Math.sin, Math.cos].map((f) => (k % 2 ? 4.5 : 11) * f((Math.PI * k) / 5));
+  const [x, y] = [scale.stars.get(node), scale.y(node)];
+  const corner = (k) => [Math.sin, Math.cos].map((f) => (k % 2 ? 0.42 : 1) * STAR_RADIUS * f((Math.PI * k) / 5));
   const points = Array.from({ length: 10 }, (_, k) => corner(k)).map(([dx, dy]) => `${x + dx},${y - dy}`);
   return [svg("polygon", { points: points.join(" "), class: "doubling", fill: "#F0C000", stroke: "#000", "stroke-width": 0.8 })];
 }

@@ -6,8 +6,7 @@ const frame = byId("tree");
 const view = { row: ROW, stretch: 1, chosen: null, found: [], scale: null };
 
 const fittingRow = () => Math.min(1.5 * ROW, (frame.clientHeight - MARGIN.top - MARGIN.bottom - 1) / names.length);
-const toScale = () => byId("to-scale").checked;
-const withDuplications = () => byId("show-duplications").checked;
+const switches = () => ({ toScale: byId("to-scale").checked, withDuplications: byId("show-duplications").checked });
 
 function markChoice() {
   byId("choice")?.remove();
@@ -15,8 +14,8 @@ function markChoice() {
 }
 
 function redraw() {
-  view.scale = scaleFor(view.row, (frame.offsetWidth - 20) * view.stretch, toScale());
-  frame.replaceChildren(drawTree(view.scale, { found: new Set(view.found), withDuplications: withDuplications(), interactive: true }));
+  view.scale = scaleFor(view.row, (frame.offsetWidth - 20) * view.stretch, switches());
+  frame.replaceChildren(drawTree(view.scale, { found: new Set(view.found), interactive: true }));
   frame.firstChild.setAttribute("aria-hidden", "true");
   if (view.chosen != null) markChoice();
 }
@@ -83,7 +82,7 @@ function download(name, type, text) {
 }
 
 function downloadDrawing() {
-  const drawing = drawTree(scaleFor(ROW, 1000, toScale()), { found: new Set(), withDuplications: withDuplications(), interactive: false });
+  const drawing = drawTree(scaleFor(ROW, 1000, switches()), { found: new Set(), interactive: false });
   drawing.prepend(svg("desc", {}, legend()));
   download("species-tree.svg", "image/svg+xml", new XMLSerializer().serializeToString(drawing));
 }

@@ -1,28 +1,29 @@
 // Draws the tree. Its looks are attributes, not styles, so that a saved SVG stands alone.
 
 const ROW = 24;
-const LEAST_ROW_WITH_NAMES = 8;
-const LEAST_ROW_WITH_LABELS = 15;
 const MARGIN = { left: 48, top: 22, bottom: 50 };
 const INK = "#333333";
 const longestName = names.reduce((most, name) => Math.max(most, name.length), 0);
 
 /** Where things go, for rows of this height and a drawing of this width. */
-function scaleFor(row, width, toScale) {
+function scaleFor(row, width, { toScale, withDuplications }) {
   const depths = toScale ? data.depths : data.steps;
   const deepest = depths.reduce((a, b) => Math.max(a, b), 0) || 1;
-  const font = Math.min(14, row * 0.85);
-  const room = Math.min(longestName, 80) * Math.max(font, 12) * 0.62 + 40;
+  const font = Math.min(14, row * 0.8);
+  const room = Math.min(longestName, 80) * Math.max(font, 12) * 0.62 + 70;
   const span = Math.max(width - MARGIN.left - room, 200);
+  const x = (node) => MARGIN.left + (depths[node] / deepest) * span;
+  const { rows, ...places } = placeMarks(row, x, withDuplications);
   return {
+    ...places,
     row,
     font,
     toScale,
     deepest,
     width: MARGIN.left + span + room,
     height: MARGIN.top + names.length * row + MARGIN.bottom,
-    x: (node) => MARGIN.left + (depths[node] / deepest) * span,
-    y: (node) => MARGIN.top + (data.rows[node] + 0.5) * row,
+    x,
+    y: (node) => MARGIN.top + (rows[node] + 0.5) * row,
     unit: span / deepest,
   };
 }
@@ -42,7 +43,7 @@ function drawLines(scale) {
 }
 
 function drawPie(node, scale) {
-  const [cx, cy, r] = [scale.x(node), scale.y(node), Math.min(10, scale.row * 0.36)];
+  const [cx, cy, r] = [scale.x(node), scale.y(node), pieRadius(scale.row)];
   const point = (turn) => `${cx + r * Math.sin(2 * Math.PI * turn)},${cy - r * Math.cos(2 * Math.PI * turn)}`;
   const [first, second] = data.branches[node].shares;
   // Each slice starts at twelve o'clock and covers part of the one before. An arc cannot be a full circle.
@@ -57,29 +58,26 @@ function drawPie(node, scale) {
   );
 }
 
-const DIGITS = data.label === "posterior" ? 2 : 0;
-const FULL_SUPPORT = (data.label === "posterior" ? 1 : 100).toFixed(DIGITS);
-// Full support goes unwritten, so that the rest can be read.
-const hasLabel = (node) => data.labels[node] != null && data.labels[node].toFixed(DIGITS) !== FULL_SUPPORT;
-
 function drawLabel(node, scale) {
-  const under = data.rows[node] > data.rows[data.parents[node]];
-  const place = { x: scale.x(node) - Math.min(10, scale.row * 0.36) - 2, y: scale.y(node) + (under ? 12 : -4) };
-  const halo = { stroke: "#fff", "stroke-width": 3, "paint-order": "stroke" };
-  return svg("text", { ...place, ...halo, "data-node": node, "font-size": 11, "text-anchor": "end" }, data.labels[node].toFixed(DIGITS));
+  const place = { x: scale.labels.get(node), y: scale.y(node), dy: "0.35em" };
+  return svg("text", { ...place, "data-node": node, "font-size": LABEL_FONT }, labelOf(node));
+}
+
+function nameParts(species) {
+  const part = ([text, isItalic], index) => [index && " ", svg("tspan", isItalic ? { "font-style": "italic" } : {}, text)];
+  return data.typesetNames[species]?.flatMap(part) ?? [names[species]];
 }
 
 function drawName(node, scale, found) {
-  const place = { x: scale.x(node) + 12, y: scale.y(node), dy: "0.35em", "data-node": node };
+  const place = { x: scale.nameStarts[data.rows[node]], y: scale.y(node), dy: "0.35em", "data-node": node };
   const looks = found
     ? { class: "found", "font-size": Math.max(scale.font, 12), "font-weight": "bold", "text-decoration": "underline" }
     : { "font-size": scale.font };
-  return svg("text", { ...place, ...looks }, (found ? "◀ " : "") + names[data.leaves[node]]);
+  return svg("text", { ...place, ...looks }, found && "◀ ", ...nameParts(data.leaves[node]));
 }
 
 function drawDiamond(node, scale) {
-  const [x, y] = [(startOf(node, scale) + scale.x(node)) / 2, scale.y(node)];
-  const r = Math.max(8, Math.min(13, scale.row * 0.55)) * Math.sqrt(duplicationShare(node));
+  const [x, y, r] = [scale.diamonds.get(node), scale.y(node), diamondRadius(node, scale.row)];
   const d = `M${x - r},${y}L${x},${y - r}L${x + r},${y}L${x},${y + r}Z`;
   return svg("path", { d, class: "duplications", fill: "#009E73", stroke: "#000", "stroke-width": 0.7, "data-node": node });
 }
@@ -103,15 +101,15 @@ function drawTarget(node, scale) {
 }
 
 /** `found` is a set of leaves to stand out. */
-function drawTree(scale, { found, withDuplications, interactive }) {
+function drawTree(scale, { found, interactive }) {
   const { width, height, row } = scale;
   const drawing = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "sans-serif" });
   drawing.append(svg("rect", { width, height, fill: "#fff" }), ...drawLines(scale));
   const each = (applies, draw) => nodes.filter(applies).forEach((node) => drawing.append(draw(node, scale, found.has(node))));
   each((node) => interactive && (node > 0 || data.rooted), drawTarget);
   each((node) => row >= LEAST_ROW_WITH_NAMES && data.branches[node]?.shares, drawPie);
-  each((node) => row >= LEAST_ROW_WITH_LABELS && hasLabel(node), drawLabel);
-  each((node) => withDuplications && duplicationShare(node) >= (row >= LEAST_ROW_WITH_NAMES ? 0.02 : 0.1), drawDiamond);
+  each((node) => scale.labels.has(node), drawLabel);
+  each((node) => scale.diamonds.has(node), drawDiamond);
   each((node) => data.leaves[node] >= 0 && (row >= LEAST_ROW_WITH_NAMES || found.has(node)), drawName);
   drawing.append(...drawEvents(scale));
   if (scale.toScale) drawing.append(...drawScaleBar(scale));
@@ -121,7 +119,7 @@ function drawTree(scale, { found, withDuplications, interactive }) {
 /** Goes behind the tree. */
 function drawChoice(node, scale) {
   const x = startOf(node, scale);
-  const place = { x: x - 6, y: scale.y(node) - 15, width: scale.x(node) - x + 20, height: 30, rx: 8 };
+  const place = { x: x - 6, y: scale.y(node) - 15, width: scale.x(node) - x + 8 + pieRadius(scale.row), height: 30, rx: 8 };
   return svg("rect", { ...place, id: "choice", fill: "#FFF2A8", stroke: "#000", "stroke-width": 1.5 });
 }
 
@@ -133,7 +131,9 @@ function legend() {
     data.duplications && "Diamonds: the share of families with a duplication.",
     data.events.some((event) => event.donors) && "Curved arrows: from a second parent to a hybrid.",
     data.events.some((event) => !event.donors) && "Stars: genome duplications.",
-    data.toScale ? "Dotted branches have no measured length." : "Not to scale: that needs --lengths, and gene trees with lengths.",
+    (data.duplications || doubled.size) && "A mark with no room on its branch follows it.",
+    !data.toScale && "Not to scale: that needs --lengths, and gene trees with lengths.",
+    data.toScale && data.lengths.includes(null, 1) && "Dotted branches have no measured length.",
     !data.rooted && "The tree is unrooted.",
   ]
     .filter(Boolean)

@@ -9,9 +9,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from .._assess.record import Record
-from .._errors import InputError, warn
-from .layout import lay_out
+from ..._assess.record import Record
+from ..._errors import InputError, warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,10 +26,9 @@ _STYLE: Any = {
     "text.parse_math": False,
 }
 _MOST_PIXELS_ACROSS, _MOST_PIXELS = 30_000, 80e6
-# With more rows than this, those pixels come to under 40 an inch.
+_PRINT_DPI, _LEAST_DPI = 300, 25
+# With more rows than this, those pixels come to about 40 an inch.
 _MOST_SPECIES_IN_PNG = 3942
-# Common viewers allow a page of 200 inches.
-_SPECIES_A_PAGE = 1000
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -60,46 +58,47 @@ def check_size(path: str, n_species: int) -> None:
         )
 
 
-def _drawings(record: Record, labels: Sequence[float | None], n_pages: int) -> Iterator[Figure]:
+def _drawings(
+    record: Record, labels: Sequence[float | None], *, cladogram: bool, paged: bool
+) -> list[Figure]:
     require_matplotlib()
     import matplotlib
 
-    from .drawing import Drawing
+    from .drawing import draw_pages
 
-    layout, n_rows = lay_out(record), len(record.species)
-    for page in range(n_pages):
-        rows = range(n_rows * page // n_pages, n_rows * (page + 1) // n_pages)
-        with matplotlib.rc_context(_STYLE):
-            figure = Drawing(record, layout, labels, rows).figure
-        yield figure
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        # Missing letters are told when the figure is saved.
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        return list(draw_pages(record, labels, cladogram=cladogram, paged=paged))
 
 
-def draw(record: Record, labels: Sequence[float | None]) -> Figure:
-    return next(_drawings(record, labels, 1))
+def draw(record: Record, labels: Sequence[float | None], *, cladogram: bool) -> Figure:
+    return _drawings(record, labels, cladogram=cladogram, paged=False)[0]
 
 
 def file_content(
-    path: str, record: Record, labels: Sequence[float | None], drawn: Figure | None
+    path: str, record: Record, labels: Sequence[float | None], *, cladogram: bool
 ) -> bytes:
-    """`drawn` is the whole figure, if there is one already."""
     check_size(path, len(record.species))
-    extension, n_pages = format_of(path), -(-len(record.species) // _SPECIES_A_PAGE)
-    if extension != "pdf" or n_pages == 1:
-        return render(drawn or draw(record, labels), extension)
+    extension = format_of(path)
+    pages = _drawings(record, labels, cladogram=cladogram, paged=extension == "pdf")
+    if len(pages) == 1:
+        return render(pages[0], extension)
     from matplotlib.backends.backend_pdf import PdfPages
 
-    with _saving(extension) as buffer, PdfPages(buffer, metadata=_UNDATED["pdf"]) as pages:
-        for figure in _drawings(record, labels, n_pages):
-            figure.savefig(pages, format="pdf")
+    with _saving(extension) as buffer, PdfPages(buffer, metadata=_UNDATED["pdf"]) as document:
+        for page in pages:
+            page.savefig(document, format="pdf")
     return buffer.getvalue()
 
 
 def render(figure: Figure, extension: str) -> bytes:
     width, height = figure.get_size_inches()
-    dpi = min(150, _MOST_PIXELS_ACROSS / max(width, height), (_MOST_PIXELS / width / height) ** 0.5)
-    if extension == "png" and dpi < 40:
+    most_dpi = min(_MOST_PIXELS_ACROSS / max(width, height), (_MOST_PIXELS / width / height) ** 0.5)
+    if extension == "png" and most_dpi < _LEAST_DPI:
         raise InputError("the tree is too deep to be legible as a PNG; use .svg or .pdf")
     with _saving(extension) as buffer:
+        dpi = min(_PRINT_DPI, most_dpi)
         figure.savefig(buffer, format=extension, dpi=dpi, metadata=_UNDATED.get(extension))
     return buffer.getvalue()
 

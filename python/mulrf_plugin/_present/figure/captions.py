@@ -1,0 +1,76 @@
+"""What is written after each node: a species' name or a support, and then the branch's shares."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+from ..._assess.record import Record
+from ..event_places import Places
+from ..species_names import typeset
+from . import looks
+
+LEAST_DUPLICATION_SHARE = 0.05
+# Renderers differ a little in how wide they set a text.
+_SLACK = 1.03
+
+
+class Words(NamedTuple):
+    text: str
+    style: dict[str, Any]
+    width: float
+    """In points, with the space that follows."""
+
+
+class Symbol(NamedTuple):
+    style: dict[str, Any]
+    width: float
+
+
+Caption = list[Words | Symbol]
+
+
+def width_of(caption: Caption) -> float:
+    return sum(part.width for part in caption)
+
+
+def words(text: str, size: float, colour: str = looks.INK, *, italic: bool = False) -> Words:
+    font = FontProperties(size=size, style="italic" if italic else "normal")
+    width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+    return Words(text, {"fontproperties": font, "color": colour}, _SLACK * width + 0.3 * size)
+
+
+def star(node: int) -> Symbol:
+    return Symbol(looks.STAR | {"gid": f"doubling-{node}"}, looks.STAR["markersize"] + 1)
+
+
+def _duplications(share: float, size: float) -> Caption:
+    """The diamond's area is in proportion to the share."""
+    if share < LEAST_DUPLICATION_SHARE:
+        return []
+    side = looks.DIAMOND["markersize"] * share**0.5
+    diamond = Symbol(looks.DIAMOND | {"markersize": side}, 1.42 * side + 2)
+    return [diamond, words(f"{share:.0%}", size, looks.DUPLICATED_INK)]
+
+
+def write_captions(
+    record: Record, labels: Sequence[float | None], sizes: looks.Sizes
+) -> list[Caption]:
+    digits = 2 if record.label == "posterior" else 0
+    captions: list[Caption] = [[] for _ in labels]
+    for node, (caption, label) in enumerate(zip(captions, labels, strict=True)):
+        if record.labels[node] >= 0:
+            runs = typeset(record.species[record.labels[node]])
+            caption += [words(run.text, sizes.name, "black", italic=run.is_italic) for run in runs]
+        elif label is not None:
+            caption.append(words(f"{label:.{digits}f}", sizes.number))
+        if record.duplications and record.settings.get("duplications"):
+            caption += _duplications(record.duplications[node].share or 0, sizes.number)
+    places = Places(record.shape, record.species)
+    for hybrid in (record.events and record.events.hybrids) or ():
+        share = words(f"{hybrid.share:.0%}", sizes.number, looks.SECOND_PARENT)
+        captions[places.branch(hybrid.species)].append(share)
+    return captions
