@@ -260,7 +260,7 @@ const boxes = [...document.querySelectorAll("#tree text, #tree .duplications, #t
   // A text's box has a fifth to spare above and below its letters.
   const { left, right, top, bottom, height } = e.getBoundingClientRect();
   const spare = e.tagName === "text" ? height / 5 : 0;
-  return { isText: e.tagName === "text", text: e.textContent, left, right, top: top + spare, bottom: bottom - spare };
+  return { isText: spare > 0, text: e.textContent, left, right, top: top + spare, bottom: bottom - spare };
 });
 const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 return boxes.filter((a) => a.isText && boxes.some((b) => a !== b && meet(a, b))).map((a) => a.text);

@@ -10,6 +10,7 @@ _UNITS = {
     FILES: "files",
     "searching": "rounds without gain",
     "searches": "searches",
+    "testing": "clades",
     "bootstrap": "replicates",
 }
 _NAMES = {FILES: "reading", "searches": "searching", "testing": "testing for hybrids and doublings"}

@@ -40,7 +40,8 @@ pub fn distances(
     shape: &Shape,
 ) -> PyResult<Distances> {
     let (problem, tree) = (problem.0.clone(), shape.tree.clone());
-    let found = workers.run_stage(py, Stage::Scoring, move |_| score::distances(&problem, &tree))?;
+    let found =
+        workers.run_stage(py, Stage::Scoring, move |_| score::distances(&problem, &tree))?;
     let (values, greatest) = found.into_iter().map(|d| (d.value, d.edges)).unzip();
     Ok(Distances { values, greatest })
 }
@@ -59,7 +60,9 @@ pub fn branch_counts(
         unresolved,
         margin,
     };
-    workers.run_stage(py, Stage::Scoring, move |_| support::branches(&problem, &tree).into_iter().map(named).collect())
+    workers.run_stage(py, Stage::Scoring, move |_| {
+        support::branches(&problem, &tree).into_iter().map(named).collect()
+    })
 }
 
 #[pyfunction]

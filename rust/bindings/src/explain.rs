@@ -1,8 +1,8 @@
 //! Why the tree is as it is: the families' votes, the species' places and duplications.
 
-use mulrf_core::{Stage, Tree};
 use mulrf_core::assess::{concordance_factors, duplications, family_votes, stability};
 use mulrf_core::search::quartets::votes::Voters;
+use mulrf_core::{Stage, Tree};
 use pyo3::prelude::*;
 
 use crate::record::record;
@@ -37,7 +37,9 @@ impl FamilyVoting {
     ) -> PyResult<T> {
         let (samples, cut) = (self.families.get().samples.clone(), self.cut.get().inner.clone());
         let tree = self.shape.get().tree.clone();
-        workers.run_stage(py, Stage::Measuring, move |control| work(&tree, &Voters::new(&cut, &samples, control)))
+        workers.run_stage(py, Stage::Measuring, move |control| {
+            work(&tree, &Voters::new(&cut, &samples, control))
+        })
     }
 }
 

@@ -147,14 +147,25 @@ impl Forest {
     }
 
     fn untagged(&self, most: usize) -> Vec<&str> {
-        self.0.labels.iter().filter(|label| label.tag.is_none()).take(most).map(|l| l.name).collect()
+        self.0
+            .labels
+            .iter()
+            .filter(|label| label.tag.is_none())
+            .take(most)
+            .map(|l| l.name)
+            .collect()
     }
 
     fn unread(&self, py: Python, most: usize) -> Unread<'_> {
         let (labels, is_unread) = (&self.0.labels, |label: Label| !label.is_species);
         let count = |tree: &Tree| tree.leaf_labels().filter(|&l| is_unread(labels.get(l))).count();
         py.detach(|| Unread {
-            names: labels.iter().filter(|&label| is_unread(label)).take(most).map(|l| l.name).collect(),
+            names: labels
+                .iter()
+                .filter(|&label| is_unread(label))
+                .take(most)
+                .map(|l| l.name)
+                .collect(),
             n_labels: labels.count_distinct(is_unread),
             n_leaves: self.0.trees.iter().map(count).sum(),
             first_tree: self.0.trees.iter().position(|tree| count(tree) > 0).unwrap_or(0),
@@ -174,7 +185,12 @@ impl Forest {
         self.change(py, workers, move |forest| forest.apply(&rule))
     }
 
-    fn apply_function(&mut self, py: Python, workers: &Workers, rule: &Bound<PyAny>) -> PyResult<()> {
+    fn apply_function(
+        &mut self,
+        py: Python,
+        workers: &Workers,
+        rule: &Bound<PyAny>,
+    ) -> PyResult<()> {
         let mut labels = read::Labels::default();
         let number = |label: Label| {
             let found = (!label.is_species).then(|| rule.call1((label.name,))).transpose()?;
@@ -290,4 +306,3 @@ impl Forest {
         }
     }
 }
-

@@ -39,7 +39,8 @@ impl Genes {
     #[new]
     fn new(forest: &mut Forest) -> Self {
         let notes = forest.0.notes.iter_mut();
-        let (names, root_splits) = notes.map(|own| (own.gene_names.take().unwrap_or_default(), own.root_split)).unzip();
+        let (names, root_splits) =
+            notes.map(|own| (own.gene_names.take().unwrap_or_default(), own.root_split)).unzip();
         Self(Arc::new(Named { names, root_splits }))
     }
 
@@ -70,7 +71,8 @@ impl Genes {
                     tree,
                     supports: (0..group.n_nodes()).map(|node| group.support(node)).collect(),
                     lengths: (0..group.n_nodes()).map(|node| group.length(node)).collect(),
-                    genes: group.leaf_labels().map(|rank| names.get(rank as usize).into()).collect(),
+                    genes:
+                        group.leaf_labels().map(|rank| names.get(rank as usize).into()).collect(),
                     species: group.leaf_labels().map(|rank| species[rank as usize]).collect(),
                     shape: group.into(),
                 }));

@@ -102,7 +102,8 @@ pub fn parse(
         "lengths" => Keep::Lengths,
         _ => Keep::Supports,
     };
-    let (WhatToRead { tag, part, .. }, rule) = (&what, what.rule.as_ref().map(|rule| rule.get().0.clone()));
+    let (WhatToRead { tag, part, .. }, rule) =
+        (&what, what.rule.as_ref().map(|rule| rule.get().0.clone()));
     let (tag, part) = (tag.clone(), *part);
     let control = Control::default();
     // The package counts the files, where there are several.

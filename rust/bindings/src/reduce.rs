@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use mulrf_core::Criterion;
 use mulrf_core::reduce::evidence::SupportScale;
 use mulrf_core::reduce::samples::Samples;
-use mulrf_core::reduce::subtrees;
+use mulrf_core::reduce::{families, subtrees};
+use mulrf_core::{Criterion, Stage};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
@@ -28,6 +28,7 @@ record!(SupportSurvey {
 pub struct Families {
     pub inner: Arc<mulrf_core::Families>,
     pub samples: Samples,
+    survey: families::SupportSurvey,
 }
 
 #[pymethods]
@@ -45,20 +46,16 @@ impl Families {
         let mut trees = std::mem::take(&mut forest.0).trees;
         workers.run(py, move |_| {
             trees.par_iter_mut().for_each(|tree| tree.relabel(&species_of_label));
-            Self {
-                inner: Arc::new(mulrf_core::Families { n_species, trees, weights }),
-                samples: Samples(family_ends),
-            }
+            let inner = Arc::new(mulrf_core::Families { n_species, trees, weights });
+            Self { survey: inner.survey_supports(), inner, samples: Samples(family_ends) }
         })
     }
 
     #[staticmethod]
     fn of_shape(shape: &Shape, n_species: usize) -> Self {
         let (trees, weights) = (vec![shape.tree.clone()], vec![1.0]);
-        Self {
-            inner: Arc::new(mulrf_core::Families { n_species, trees, weights }),
-            samples: Samples(None),
-        }
+        let inner = Arc::new(mulrf_core::Families { n_species, trees, weights });
+        Self { inner, samples: Samples(None), survey: families::SupportSurvey::default() }
     }
 
     fn sizes(&self, py: Python, workers: &Workers) -> PyResult<Sizes> {
@@ -73,8 +70,8 @@ impl Families {
         Occupancy { families, leaves }
     }
 
-    fn survey_supports(&self, py: Python) -> SupportSurvey {
-        let survey = py.detach(|| self.inner.survey_supports());
+    fn survey_supports(&self) -> SupportSurvey {
+        let survey = self.survey;
         SupportSurvey {
             lowest: survey.lowest,
             highest: survey.highest,
@@ -95,7 +92,10 @@ impl Families {
     ) -> PyResult<Problem> {
         let (families, criterion) =
             (self.inner.clone(), Criterion { decompose, min_support, full_support });
-        workers.run(py, move |_| Problem(Arc::new(mulrf_core::Problem::new(&families, criterion))))
+        let stage = if decompose { Stage::Cutting } else { Stage::Scoring };
+        workers.run_stage(py, stage, move |control| {
+            Problem(Arc::new(mulrf_core::Problem::watched(&families, criterion, control)))
+        })
     }
 }
 
@@ -150,14 +150,15 @@ impl CutFamilies {
         given_scale: Option<(f32, bool)>,
     ) -> PyResult<Self> {
         let families = families.inner.clone();
-        workers.run(py, move |_| {
+        workers.run_stage(py, Stage::Cutting, move |control| {
             let given = |(full, starts_at_a_third)| SupportScale {
                 full: Some(full),
                 starts_at_a_third,
                 is_given: true,
             };
             let scale = given_scale.map_or_else(|| SupportScale::of(&families.trees), given);
-            let inner = Arc::new(subtrees::CutFamilies::new(&families, scale, min_support));
+            let inner =
+                Arc::new(subtrees::CutFamilies::watched(&families, scale, min_support, control));
             Self {
                 full_support: scale.full,
                 supports_start_at_a_third: scale.starts_at_a_third,

@@ -47,10 +47,14 @@ pub struct MapGroups {
 impl MapGroups {
     pub fn new(found: map_groups::MapGroups, labels: &Labels) -> Self {
         let name = |label: u32| labels.get(label).name.to_string();
-        let others = || (0..).zip(&found.group_of).filter(|pair| *pair.1 == NONE).map(|pair| pair.0);
+        let others =
+            || (0..).zip(&found.group_of).filter(|pair| *pair.1 == NONE).map(|pair| pair.0);
         Self {
             examples: found.examples.into_iter().map(name).collect(),
-            others: others().step_by(others().count().div_ceil(MOST_OTHERS).max(1)).map(name).collect(),
+            others: others()
+                .step_by(others().count().div_ceil(MOST_OTHERS).max(1))
+                .map(name)
+                .collect(),
             excerpt: found.excerpt,
             group_of: found.group_of,
         }

@@ -1,13 +1,11 @@
 //! One pass over the families for all that quartets measure on a finished tree.
 
-use wide::f32x4;
-
 use super::posterior::Votes;
 use crate::reduce::subtrees::{Family, SingleCopySubtree};
 use crate::search::quartets::nearest::Group;
 use crate::search::quartets::tally::{FamilySums, Tally, merged};
 use crate::search::quartets::votes::{SubtreeIndex, Voters, add};
-use crate::search::quartets::weigh::{MrcaDepths, Pairings, Sums, cast, for_each_quartet};
+use crate::search::quartets::weigh::{MrcaDepths, Pairings, Sums, cast, for_each_quartet, leads};
 use crate::trees::rooted::RootedTree;
 
 /// What one family measures of one branch: sums over its subtrees, in its own mean edge lengths.
@@ -86,11 +84,9 @@ impl Run {
                         weighted.add(quartets.spread(vote));
                         short.add(quartets.spread(vote / (1.0 + outer_length)));
                         plain.add(quartets.spread(quartets.weight));
-                        let [own, second, third] = quartets.mrca_depths;
-                        let leads = [own - second, second - third, third - own];
-                        middles.add(leads.map(|lead| {
-                            lead.round_float().fast_max(f32x4::ZERO) * quartets.weight
-                        }));
+                        let [own, second, third] = leads(quartets.mrca_depths);
+                        let weight = quartets.weight;
+                        middles.add([own * weight, second * weight, third * weight]);
                     },
                 );
                 let ([a, b, c], [d, e, f]) = (cast(subtree, weighted), cast(subtree, short));

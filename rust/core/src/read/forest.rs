@@ -165,7 +165,8 @@ impl Forest {
             *self = other;
             return;
         }
-        let numbers: Vec<u32> = other.labels.iter().map(|label| self.labels.number(label)).collect();
+        let numbers: Vec<u32> =
+            other.labels.iter().map(|label| self.labels.number(label)).collect();
         other.trees.iter_mut().for_each(|tree| tree.relabel(&numbers));
         self.trees.append(&mut other.trees);
         self.notes.append(&mut other.notes);

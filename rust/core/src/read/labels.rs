@@ -104,7 +104,8 @@ impl Labels {
         let (next, tag) = (self.count() as u32, label.tag.unwrap_or_default());
         if self.count() < MOST_INDEXED {
             // The table takes its place from a hash's low bits, and a check from its high ones.
-            let (short, spread) = (label.fingerprint() as u32, |h: u32| u64::from(h) << 32 | u64::from(h));
+            let (short, spread) =
+                (label.fingerprint() as u32, |h: u32| u64::from(h) << 32 | u64::from(h));
             let is_same = |&(hash, number): &(u32, u32)| hash == short && self.get(number) == label;
             if let Some(&(_, known)) = self.index.find(spread(short), is_same) {
                 return known;

@@ -24,11 +24,15 @@ const MOST_SPECIES: usize = 50_000;
 const UNCLEAR: u64 = 0;
 
 fn words(line: &str) -> impl Iterator<Item = Range<usize>> + '_ {
-    let ends_word = |byte: u8| matches!(byte, b'\t' | b' ' | b',' | b';' | b':' | b'"' | b'\'' | b'<' | b'>');
+    let ends_word =
+        |byte: u8| matches!(byte, b'\t' | b' ' | b',' | b';' | b':' | b'"' | b'\'' | b'<' | b'>');
     let (bytes, mut at) = (line.as_bytes(), 0);
     std::iter::from_fn(move || {
         let start = at + bytes[at..].iter().position(|&byte| !ends_word(byte))?;
-        at = bytes[start..].iter().position(|&byte| ends_word(byte)).map_or(bytes.len(), |n| start + n);
+        at = bytes[start..]
+            .iter()
+            .position(|&byte| ends_word(byte))
+            .map_or(bytes.len(), |n| start + n);
         Some(start..at)
     })
 }
@@ -69,23 +73,32 @@ impl WideTable {
     fn of(text: &str) -> Option<Self> {
         let typical = &text[lines(text).nth(FIRST_LINES)?];
         let delimiter = ['\t', ';', ','].into_iter().find(|&mark| typical.contains(mark))?;
-        let width = Some(typical.split(delimiter).count()).filter(|width| (3..100).contains(width))?;
+        let width =
+            Some(typical.split(delimiter).count()).filter(|width| (3..100).contains(width))?;
         let mut values = vec![HashSet::default(); width];
         for line in lines(text).take(2 * MOST_SPECIES) {
-            values.iter_mut().zip(text[line].split(delimiter)).for_each(|(seen, cell)| _ = seen.insert(cell));
+            values
+                .iter_mut()
+                .zip(text[line].split(delimiter))
+                .for_each(|(seen, cell)| _ = seen.insert(cell));
         }
-        Some(Self { delimiter, holds_identifiers: values.iter().map(|seen| seen.len() > MOST_SPECIES).collect() })
+        Some(Self {
+            delimiter,
+            holds_identifiers: values.iter().map(|seen| seen.len() > MOST_SPECIES).collect(),
+        })
     }
 
     /// `None` if the line has another number of cells.
     fn context(&self, before: &str, after: &str) -> Option<u64> {
         let mut hasher = FixedState::default().build_hasher();
         let own = before.matches(self.delimiter).count();
-        let cells = before.split(self.delimiter).zip(0..).chain(after.split(self.delimiter).zip(own..));
+        let cells =
+            before.split(self.delimiter).zip(0..).chain(after.split(self.delimiter).zip(own..));
         let mut width = 0;
         for (cell, column) in cells {
             width = column + 1;
-            (column, (column == own || !*self.holds_identifiers.get(column)?).then_some(cell)).hash(&mut hasher);
+            (column, (column == own || !*self.holds_identifiers.get(column)?).then_some(cell))
+                .hash(&mut hasher);
         }
         (width == self.holds_identifiers.len()).then(|| hasher.finish())
     }
@@ -114,7 +127,9 @@ impl Reader<'_> {
 
     fn genes_in(&self, line: &str, genes: &mut Vec<(u32, Range<usize>)>) {
         genes.clear();
-        genes.extend(words(line).filter_map(|word| Some((self.index.find(&line[word.clone()])?, word))));
+        genes.extend(
+            words(line).filter_map(|word| Some((self.index.find(&line[word.clone()])?, word))),
+        );
     }
 
     /// The mentions in some whole lines, and the starts of the lines that may name other genes.
@@ -132,12 +147,15 @@ impl Reader<'_> {
             for (label, word) in &genes {
                 let (before, after) = (&line[..word.start], &line[word.end..]);
                 let context = if self.is_by_column {
-                    column += before[std::mem::replace(&mut counted_to, word.start)..].matches('\t').count();
+                    column += before[std::mem::replace(&mut counted_to, word.start)..]
+                        .matches('\t')
+                        .count();
                     hash.hash_one(column)
                 } else if lists {
                     hash.hash_one(heading)
                 } else if genes.len() == 1 {
-                    let in_table = self.wide.as_ref().and_then(|table| table.context(before, after));
+                    let in_table =
+                        self.wide.as_ref().and_then(|table| table.context(before, after));
                     in_table.unwrap_or_else(|| hash.hash_one((before, after)))
                 } else {
                     UNCLEAR
@@ -165,7 +183,8 @@ impl Reader<'_> {
         starts.dedup();
         let (mut excerpt, mut genes) = (String::new(), Vec::new());
         for rest in starts.into_iter().map(|start| &self.text[start as usize..]) {
-            let line = &rest[..memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())];
+            let line =
+                &rest[..memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())];
             self.genes_in(line, &mut genes);
             let (lists, mut at) = (self.lists(line, &genes), 0);
             for (_, word) in genes.iter().filter(|(label, _)| lists && !wanted(*label)) {
@@ -193,11 +212,15 @@ pub fn group(labels: &Labels, text: &str, is_by_column: bool, other_genes: bool)
     let wide = || WideTable::of(text).filter(|_| !is_by_column);
     let (index, wide) = rayon::join(|| Index::new(labels), wide);
     let reader = Reader { text, index, wide, is_by_column };
-    let (mentions, spare): (Vec<_>, Vec<_>) = reader.chunks().into_par_iter().map(|chunk| reader.read(chunk)).unzip();
+    let (mentions, spare): (Vec<_>, Vec<_>) =
+        reader.chunks().into_par_iter().map(|chunk| reader.read(chunk)).unzip();
 
     let (mut contexts, mut is_named) = (vec![UNCLEAR; labels.count()], vec![false; labels.count()]);
     for Mention { label, context, .. } in mentions.iter().flatten() {
-        let (own, was_named) = (&mut contexts[*label as usize], std::mem::replace(&mut is_named[*label as usize], true));
+        let (own, was_named) = (
+            &mut contexts[*label as usize],
+            std::mem::replace(&mut is_named[*label as usize], true),
+        );
         *own = if was_named && own != context { UNCLEAR } else { *context };
     }
     let (mut groups, mut examples, mut kept) = (HashMap::default(), Vec::new(), Vec::new());
@@ -214,7 +237,9 @@ pub fn group(labels: &Labels, text: &str, is_by_column: bool, other_genes: bool)
     let group = |&first: &u32| groups.get(&contexts[first as usize]).copied().unwrap_or(NONE);
     let group_of: Vec<u32> = reader.index.firsts.par_iter().map(group).collect();
     kept.extend(spare.iter().flatten().filter(|_| other_genes));
-    let wanted = |label: u32| examples.get(group_of[label as usize] as usize).is_none_or(|&own| own == label);
+    let wanted = |label: u32| {
+        examples.get(group_of[label as usize] as usize).is_none_or(|&own| own == label)
+    };
     let excerpt = reader.excerpt(kept, wanted);
     MapGroups { group_of, examples, excerpt }
 }

@@ -40,7 +40,9 @@ pub fn repeats(samples: &[&GeneSample], unit: &[usize]) -> Option<Repeats> {
     let (mut family, mut firsts) = (Vec::<usize>::with_capacity(unit.len()), Vec::new());
     for (number, GeneSample(sample)) in samples.iter().enumerate() {
         firsts.clear();
-        firsts.extend(sample.iter().map(|&gene| genes.entry(gene).or_insert((number as u32, 0, false)).0));
+        firsts.extend(
+            sample.iter().map(|&gene| genes.entry(gene).or_insert((number as u32, 0, false)).0),
+        );
         firsts.sort_unstable();
         // An earlier tree is at the median only if most of the genes have been seen.
         let first = firsts.get(firsts.len() / 2).and_then(|&first| family.get(first as usize));

@@ -11,11 +11,22 @@ use super::labels::Label;
 pub enum SpeciesRule {
     /// The fields from `first` to `last`, counted from 1; with `first` 0, the last field. A space and an
     /// underscore are one character to the separator.
-    Fields { first: usize, last: usize, separator: String },
+    Fields {
+        first: usize,
+        last: usize,
+        separator: String,
+    },
     /// One group of the pattern's first match.
-    Pattern { pattern: Regex, group: usize, found: CaptureLocations },
+    Pattern {
+        pattern: Regex,
+        group: usize,
+        found: CaptureLocations,
+    },
     /// The exact name, or else its longest prefix. An entry may have no species.
-    Table { names: HashMap<String, Option<String>>, prefix_lengths: Vec<usize> },
+    Table {
+        names: HashMap<String, Option<String>>,
+        prefix_lengths: Vec<usize>,
+    },
     Tag,
 }
 
@@ -67,7 +78,11 @@ impl SpeciesRule {
         let name = label.name;
         let species = match self {
             _ if label.is_species || label.is_lost_gene() => None,
-            Self::Tag => return label.tag.map_or(label, |tag| Label { tag: label.tag, ..Label::species(tag) }),
+            Self::Tag => {
+                return label
+                    .tag
+                    .map_or(label, |tag| Label { tag: label.tag, ..Label::species(tag) });
+            }
             _ if !is_plain(name) => None,
             Self::Fields { first, last, separator } => fields(name, *first, *last, separator),
             // The package tries several spellings of a name with spaces.

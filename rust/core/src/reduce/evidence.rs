@@ -1,5 +1,6 @@
 //! How far each edge of a gene tree is to be believed, from its support or else its length.
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::trees::tree::Tree;
@@ -31,23 +32,28 @@ pub struct SupportScale {
 
 impl SupportScale {
     pub fn of(trees: &[Tree]) -> Self {
-        let values = || trees.iter().flat_map(supports);
-        let Some(highest) = values().reduce(f32::max) else { return Self::default() };
-        if highest > 100.0 || values().any(|value| value < 0.0) {
+        // These pass over the NaNs, unless all are.
+        let range = |tree: &Tree| {
+            let values = tree.support.iter();
+            values
+                .fold((f32::NAN, f32::NAN), |(low, high), &value| (low.min(value), high.max(value)))
+        };
+        let wider = |a: (f32, f32), b: (f32, f32)| (a.0.min(b.0), a.1.max(b.1));
+        let (lowest, highest) = trees.par_iter().map(range).reduce(|| (f32::NAN, f32::NAN), wider);
+        if !(lowest >= 0.0 && highest <= 100.0) {
             return Self::default();
         }
         let mut scale =
             Self { full: Some(if highest > 1.0 { 100.0 } else { 1.0 }), ..Self::default() };
-        let (mut at_a_third, mut below) = (0usize, 0);
-        for tree in trees {
-            let Some(full) = scale.full_in(tree) else { continue };
-            for value in supports(tree) {
-                let share = value / full;
-                // A whole 33 or 34 percent is a bootstrap.
-                at_a_third += usize::from((0.332..0.338).contains(&share));
-                below += usize::from(share < 0.325);
-            }
-        }
+        let count = |tree: &Tree| {
+            let full = scale.full_in(tree).unwrap_or(1.0);
+            let shares = tree.support.iter().map(|value| value / full);
+            // A whole 33 or 34 percent is a bootstrap.
+            let at_a_third = shares.clone().filter(|share| (0.332..0.338).contains(share)).count();
+            (at_a_third, shares.filter(|&share| share < 0.325).count())
+        };
+        let (at_a_third, below) =
+            trees.par_iter().map(count).reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
         scale.starts_at_a_third = at_a_third > 10 * below;
         scale
     }
@@ -55,7 +61,8 @@ impl SupportScale {
     /// The value of full support in one tree, if it has supports. A tree of fractions is on a scale
     /// of 0 to 1 even among trees of percentages.
     pub fn full_in(self, tree: &Tree) -> Option<f32> {
-        let highest = supports(tree).reduce(f32::max)?;
+        let highest =
+            Some(tree.support.iter().copied().fold(f32::NAN, f32::max)).filter(|x| !x.is_nan())?;
         let fractions = highest <= 1.0 && supports(tree).any(|value| value.fract() != 0.0);
         self.full.map(|full| if fractions && !self.is_given { 1.0 } else { full })
     }

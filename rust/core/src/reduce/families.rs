@@ -51,19 +51,29 @@ impl Families {
     }
 
     pub fn survey_supports(&self) -> SupportSurvey {
-        let mut survey = SupportSurvey::default();
-        for tree in &self.trees {
+        let of_tree = |tree: &Tree| {
             let values = || tree.support.iter().copied().filter(|value| !value.is_nan());
-            let Some(highest) = values().reduce(f32::max) else {
-                survey.trees_without += usize::from(tree.n_internal_edges() > 0);
-                continue;
-            };
-            survey.trees_with_values += 1;
-            survey.highest = survey.highest.max(highest);
-            survey.lowest = values().fold(survey.lowest, f32::min);
-            survey.trees_of_fractions +=
-                usize::from(highest <= 1.0 && values().any(|value| value.fract() != 0.0));
-        }
-        survey
+            if values().next().is_none() {
+                let trees_without = usize::from(tree.n_internal_edges() > 0);
+                return SupportSurvey { trees_without, ..SupportSurvey::default() };
+            }
+            // These pass over the NaNs.
+            let highest = tree.support.iter().copied().fold(0.0, f32::max);
+            let has_fractions = highest <= 1.0 && values().any(|value| value.fract() != 0.0);
+            SupportSurvey {
+                lowest: tree.support.iter().copied().fold(0.0, f32::min),
+                highest,
+                trees_with_values: 1,
+                trees_without: 0,
+                trees_of_fractions: usize::from(has_fractions),
+            }
+        };
+        self.trees.par_iter().map(of_tree).reduce(SupportSurvey::default, |a, b| SupportSurvey {
+            lowest: a.lowest.min(b.lowest),
+            highest: a.highest.max(b.highest),
+            trees_with_values: a.trees_with_values + b.trees_with_values,
+            trees_without: a.trees_without + b.trees_without,
+            trees_of_fractions: a.trees_of_fractions + b.trees_of_fractions,
+        })
     }
 }

@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::control::Control;
 use crate::reduce::decompose::decompose;
 use crate::reduce::evidence::distrust_unlabelled_zero_lengths;
 use crate::reduce::families::Families;
@@ -54,6 +55,11 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(families: &Families, criterion: Criterion) -> Self {
+        Self::watched(families, criterion, &Control::default())
+    }
+
+    pub fn watched(families: &Families, criterion: Criterion, control: &Control) -> Self {
+        control.start_pass(families.trees.len());
         let full_level = criterion.full_support.map_or(1, |_| SUPPORT_LEVELS);
         let reduce = |reducer: &mut Reducer, tree: &Tree| {
             let is_weak = |node| {
@@ -73,6 +79,7 @@ impl Problem {
             .map_init(
                 || Reducer::new(families.n_species),
                 |reducer, tree| {
+                    control.advance(1);
                     let mut tree = Cow::Borrowed(tree);
                     if criterion.min_support.or(criterion.full_support).is_some() {
                         distrust_unlabelled_zero_lengths(tree.to_mut());

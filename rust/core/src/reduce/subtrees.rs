@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::decompose::Cut;
 use super::evidence::{Edges, MOST_EVIDENCE, SupportScale};
 use super::families::Families;
+use crate::control::Control;
 use crate::trees::tree::{NONE, Tree};
 
 /// Steps in one unit of [`Edges::evidence`].
@@ -103,12 +104,25 @@ pub struct CutFamilies {
 impl CutFamilies {
     /// Edges of less than `min_support` are collapsed.
     pub fn new(families: &Families, scale: SupportScale, min_support: Option<f32>) -> Self {
+        Self::watched(families, scale, min_support, &Control::default())
+    }
+
+    pub fn watched(
+        families: &Families,
+        scale: SupportScale,
+        min_support: Option<f32>,
+        control: &Control,
+    ) -> Self {
+        control.start_pass(families.trees.len());
         let counted = families.weights.iter().filter(|&&weight| weight > 0.0).count().max(1);
         let mean = (families.weights.iter().sum::<f64>() / counted as f64).max(f64::MIN_POSITIVE);
         let trees =
             families.trees.par_iter().with_max_len(families.trees.len().div_ceil(64).max(1));
         Self {
-            families: trees.map(|tree| Family::new(tree, scale, min_support)).collect(),
+            families: trees
+                .inspect(|_| control.advance(1))
+                .map(|tree| Family::new(tree, scale, min_support))
+                .collect(),
             weights: families.weights.iter().map(|weight| weight / mean).collect(),
             scale,
             min_support,

@@ -40,7 +40,8 @@ fn write(tree: &Tree, node: usize, name: &impl Fn(u32) -> String, rng: &mut Rng)
 
 fn check_round_trip(text: &str, format: Format, trees: &[Tree]) {
     assert_eq!(Format::of(text), format, "{text}");
-    let forest = Forest::parse(text, format, Reading::keeping(Keep::Details), &Control::default()).unwrap();
+    let forest =
+        Forest::parse(text, format, Reading::keeping(Keep::Details), &Control::default()).unwrap();
     assert_eq!(forest.trees.len(), trees.len());
     for ((found, notes), expected) in forest.trees.iter().zip(&forest.notes).zip(trees) {
         assert_eq!(found.parent, expected.parent);
@@ -110,9 +111,14 @@ fn errors_name_the_tree_the_place_and_the_cause() {
             "tree 1, line 1, column 46: the TRANSLATE table has no leaf \"2\"",
         ),
     ] {
-        let found = Forest::parse(text, Format::of(text), Reading::keeping(Keep::Supports), &Control::default())
-            .unwrap_err()
-            .describe(text);
+        let found = Forest::parse(
+            text,
+            Format::of(text),
+            Reading::keeping(Keep::Supports),
+            &Control::default(),
+        )
+        .unwrap_err()
+        .describe(text);
         assert!(found.starts_with(expected), "{text:?} gave {found:?}");
     }
 }

@@ -162,6 +162,7 @@ impl Walker<'_> {
                 },
             );
         }
+        self.control.advance(questions.len());
         votes
     }
 
@@ -170,6 +171,7 @@ impl Walker<'_> {
         let questions: Vec<_> =
             asked.iter().map(|(subject, fork, _)| subject.question(*fork)).collect();
         let size = questions.len().div_ceil(4).clamp(1, BATCH);
+        self.control.start_pass(questions.len());
         let batches = questions.par_chunks(size).with_max_len(1);
         let votes: Vec<Votes> = batches.flat_map_iter(|batch| self.ask_together(batch)).collect();
         let visit = |(&(_, fork, way), votes): (&(_, Fork, Option<usize>), Votes)| {

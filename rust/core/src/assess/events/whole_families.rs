@@ -50,6 +50,8 @@ pub struct WholeTree {
     pub nodes: Vec<GeneNode>,
     /// In order of species, and then of leaves.
     pub copies: Vec<GeneCopy>,
+    /// For each node of the species tree, where its copies start. Empty if the tree has few species.
+    first_copies: Vec<u32>,
     /// In order of their nodes.
     pub duplications: Vec<Duplication>,
 }
@@ -77,6 +79,16 @@ fn duplications(rooted: &Tree, ancestors: &Ancestors, copies: &[GeneCopy]) -> Ve
         Duplication { node, smaller_copy: only_in_smaller as usize + shared.len(), shared }
     };
     shared.chunk_by(|a, b| a.0 == b.0).map(duplication).collect()
+}
+
+fn first_copies(copies: &[GeneCopy], n_nodes: usize) -> Vec<u32> {
+    if n_nodes > 16 * copies.len() {
+        return Vec::new();
+    }
+    let mut starts = vec![0; n_nodes + 1];
+    copies.iter().for_each(|copy| starts[copy.species as usize + 1] += 1);
+    (0..n_nodes).for_each(|node| starts[node + 1] += starts[node]);
+    starts
 }
 
 impl WholeTree {
@@ -112,6 +124,7 @@ impl WholeTree {
             parent: rooted.parent,
             ancestors,
             nodes,
+            first_copies: first_copies(&copies, species.n_nodes()),
             copies,
             duplications,
         }
@@ -119,6 +132,9 @@ impl WholeTree {
 
     #[inline(always)]
     pub fn copies_of(&self, species: u32) -> &[GeneCopy] {
+        if let Some(&[start, end, ..]) = self.first_copies.get(species as usize..) {
+            return &self.copies[start as usize..end as usize];
+        }
         let later = &self.copies[self.copies.partition_point(|copy| copy.species < species)..];
         &later[..later.iter().take_while(|copy| copy.species == species).count()]
     }

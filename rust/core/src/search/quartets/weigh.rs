@@ -38,16 +38,36 @@ impl MrcaDepths {
         self.0.min(usize::from(a.min(b)) + 1, usize::from(a.max(b)) + 1)
     }
 
-    /// Where `tip` parts from each of a group's: the evidence and the length.
+    /// Where `tip` parts from each of four others.
     #[inline(always)]
-    fn of_group(&self, tip: u16, group: &Group) -> [i32x4; 2] {
-        // Unused lanes repeat the last tip, with no weight.
-        let (mut evidence, mut length) = ([0; WIDTH], [0; WIDTH]);
-        for lane in 0..WIDTH {
-            let depth = self.of(tip, group.tips[lane.min(group.len - 1)]);
-            (evidence[lane], length[lane]) = (depth.evidence() as i32, depth.length() as i32);
+    fn of_four(&self, tip: u16, [a, b, c, d]: [u16; WIDTH]) -> Depths {
+        let [a, b, c, d] = [self.of(tip, a), self.of(tip, b), self.of(tip, c), self.of(tip, d)];
+        let lanes =
+            |a: u32, b: u32, c: u32, d: u32| i32x4::new([a as i32, b as i32, c as i32, d as i32]);
+        Depths {
+            evidence: lanes(a.evidence(), b.evidence(), c.evidence(), d.evidence()),
+            length: lanes(a.length(), b.length(), c.length(), d.length()),
         }
-        [evidence.into(), length.into()]
+    }
+}
+
+/// A [`Depth`] in each lane.
+///
+/// Vectors are never made by `map` here. That goes through memory, and more than doubles the time.
+#[derive(Clone, Copy, Default)]
+struct Depths {
+    evidence: i32x4,
+    length: i32x4,
+}
+
+impl Depths {
+    /// Each lane, plus `other`.
+    #[inline(always)]
+    fn plus(self, other: Depth) -> Self {
+        Self {
+            evidence: self.evidence + i32x4::splat(other.evidence() as i32),
+            length: self.length + i32x4::splat(other.length() as i32),
+        }
     }
 }
 
@@ -72,47 +92,49 @@ pub fn for_each_quartet(
     mut visit: impl FnMut(&Quartets),
 ) {
     let [a, b, c, d] = groups;
-    let mut with_d = [[[i32x4::ZERO; 2]; WIDTH]; 3];
-    for (rows, group) in with_d.iter_mut().zip(groups) {
-        for (row, &tip) in rows.iter_mut().zip(&group.tips[..group.len]) {
-            *row = mrca_depths.of_group(tip, d);
-        }
-    }
-    let split = |depth: Depth| [depth.evidence(), depth.length()].map(|x| i32x4::splat(x as i32));
-    let mut bc = [[Depth::default(); WIDTH]; WIDTH];
-    for (row, &from) in bc.iter_mut().zip(&b.tips[..b.len]) {
-        row.iter_mut().zip(&c.tips[..c.len]).for_each(|(at, &to)| *at = mrca_depths.of(from, to));
-    }
     let depth = |tip: u16| subtree.tips[usize::from(tip)].length as i32;
-    let (d_depths, d_weights) = (i32x4::from(d.tips.map(depth)), f32x4::from(d.weights));
-    for i in 0..a.len {
-        let mut ac = [Depth::default(); WIDTH];
-        ac.iter_mut()
-            .zip(&c.tips[..c.len])
-            .for_each(|(at, &to)| *at = mrca_depths.of(a.tips[i], to));
-        for j in 0..b.len {
-            let ab = split(mrca_depths.of(a.tips[i], b.tips[j]));
+    // Unused lanes repeat the last tip, with no weight.
+    let lane = |lane: usize| d.tips[lane.min(d.len - 1)];
+    let d_tips = [lane(0), lane(1), lane(2), lane(3)];
+    let d_depths =
+        i32x4::new([depth(d.tips[0]), depth(d.tips[1]), depth(d.tips[2]), depth(d.tips[3])]);
+    let d_weights = f32x4::from(d.weights);
+    let [mut bd, mut cd] = [[Depths::default(); WIDTH]; 2];
+    let (mut bc, mut c_depths) = ([[Depth::default(); WIDTH]; WIDTH], [0; WIDTH]);
+    let [n_a, n_b, n_c] = [a.len.min(WIDTH), b.len.min(WIDTH), c.len.min(WIDTH)];
+    for k in 0..n_c {
+        (cd[k], c_depths[k]) = (mrca_depths.of_four(c.tips[k], d_tips), depth(c.tips[k]));
+    }
+    for j in 0..n_b {
+        bd[j] = mrca_depths.of_four(b.tips[j], d_tips);
+        (0..n_c).for_each(|k| bc[j][k] = mrca_depths.of(b.tips[j], c.tips[k]));
+    }
+    for i in 0..n_a {
+        let (ad, mut ac) = (mrca_depths.of_four(a.tips[i], d_tips), [Depth::default(); WIDTH]);
+        (0..n_c).for_each(|k| ac[k] = mrca_depths.of(a.tips[i], c.tips[k]));
+        for j in 0..n_b {
+            let ab = mrca_depths.of(a.tips[i], b.tips[j]);
             let ab_depths = d_depths + i32x4::splat(depth(a.tips[i]) + depth(b.tips[j]));
             let ab_weights = d_weights * (a.weights[i] * b.weights[j]);
-            for k in 0..c.len {
-                let pairs = [
-                    (ab, with_d[2][k]),
-                    (split(ac[k]), with_d[1][j]),
-                    (split(bc[j][k]), with_d[0][i]),
-                ];
-                let sums = |part: usize| pairs.map(|(first, second)| first[part] + second[part]);
-                let [own, second, third] = sums(0);
-                // Two of the three sums are equal, and the greatest shows the pairing.
-                let lead = |difference: i32x4| difference.round_float().fast_max(f32x4::ZERO);
+            for k in 0..n_c {
+                let (own, second, third) = (cd[k].plus(ab), bd[j].plus(ac[k]), ad.plus(bc[j][k]));
                 visit(&Quartets {
                     weight: ab_weights * c.weights[k],
-                    evidence: [lead(own - second), lead(second - third), lead(third - own)],
-                    mrca_depths: sums(1),
-                    half_tips: (ab_depths + i32x4::splat(depth(c.tips[k]))) >> 1,
+                    evidence: leads([own.evidence, second.evidence, third.evidence]),
+                    mrca_depths: [own.length, second.length, third.length],
+                    half_tips: (ab_depths + i32x4::splat(c_depths[k])) >> 1,
                 });
             }
         }
     }
+}
+
+/// Two of a quartet's three sums of depths are equal, and the greatest shows the pairing. This gives
+/// that one its lead, and the others 0.
+#[inline(always)]
+pub fn leads([own, second, third]: Pairings<i32x4>) -> Pairings<f32x4> {
+    let lead = |difference: i32x4| difference.round_float().fast_max(f32x4::ZERO);
+    [lead(own - second), lead(second - third), lead(third - own)]
 }
 
 /// e^x for x of at least 0, its inverse to within 3e-5, in steps that give the same bits on every
@@ -130,7 +152,8 @@ impl Quartets {
     /// The quartets' weights, each under the pairing that it has. An unresolved one has none.
     #[inline(always)]
     pub fn spread(&self, weight: f32x4) -> Pairings<f32x4> {
-        self.evidence.map(|evidence| evidence.cmp_gt(f32x4::ZERO) & weight)
+        let of = |k: usize| self.evidence[k].cmp_gt(f32x4::ZERO) & weight;
+        [of(0), of(1), of(2)]
     }
 
     /// The length of the four outer paths, along which misleading changes gather.
@@ -139,8 +162,9 @@ impl Quartets {
         if family.mean_length.is_none() {
             return f32x4::splat(TYPICAL_OUTER_LENGTH);
         }
-        let [a, b, c] = self.mrca_depths.map(|sum| (self.half_tips - sum).round_float());
-        a.fast_min(b).fast_min(c).fast_max(f32x4::ZERO) * (2.0 * family.step as f32)
+        let outer = |k: usize| (self.half_tips - self.mrca_depths[k]).round_float();
+        outer(0).fast_min(outer(1)).fast_min(outer(2)).fast_max(f32x4::ZERO)
+            * (2.0 * family.step as f32)
     }
 
     /// The species' weights, times the belief that the middle path is real, over the outer length.
@@ -164,12 +188,16 @@ pub struct Sums(Pairings<f32x4>);
 impl Sums {
     #[inline(always)]
     pub fn add(&mut self, values: Pairings<f32x4>) {
-        self.0 = std::array::from_fn(|k| self.0[k] + values[k]);
+        self.0 = [self.0[0] + values[0], self.0[1] + values[1], self.0[2] + values[2]];
     }
 
     #[inline(always)]
     pub fn totals(self) -> Pairings<f64> {
-        self.0.map(|lanes| lanes.to_array().into_iter().map(f64::from).sum())
+        let total = |k: usize| {
+            let [a, b, c, d] = self.0[k].to_array();
+            f64::from(a) + f64::from(b) + f64::from(c) + f64::from(d)
+        };
+        [total(0), total(1), total(2)]
     }
 }
 
