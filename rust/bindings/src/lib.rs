@@ -16,10 +16,6 @@ mod workers;
 
 use pyo3::prelude::*;
 
-/// Cutting and parsing make many small arrays, on which the system's allocator spends a tenth of a run.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 #[pymodule]
 mod _core {
     #[pymodule_export]
