@@ -25,8 +25,14 @@ SETS = ("paper100", "onekp", "fungi16.all", "plants", "mid200", "big1000", "unev
 ACCURATE = ("--preset", "accurate")
 SPECIES_SERIES = [(n, 200) for n in (100, 300, 1000, 3000, 10_000)]
 TREE_SERIES = [(100, k) for k in (200, 1000, 3000, 10_000)]
+DOWNLOADS = {
+    "plant-genomes": (speed_data.plant_genomes, 20_000),
+    "radiation": (speed_data.radiation, 35_100),
+}
 SECTIONS = (
     "processes",
+    "downloads",
+    "hybrids",
     "peers",
     "earlier",
     "variants",
@@ -55,10 +61,14 @@ class Benchmark:
         found = sorted(options.data.resolve().rglob("*.nwk*")) if options.data else []
         paths = {re.sub(r"(\.genes)?\.nwk(\.gz)?$", "", path.name): path for path in found}
         paths["uneven"] = self.cached("uneven", speed_data.uneven())
-        self.sets = {name: paths[name] for name in SETS if name in paths}
+        self.paths = paths
+        self.sets = self.found(*SETS)
 
-    def cached(self, name: str, trees: Iterable[str]) -> Path:
-        path = self.options.cache.resolve() / f"{name}.nwk"
+    def found(self, *names: str) -> dict[str, Path]:
+        return {name: self.paths[name] for name in names if name in self.paths}
+
+    def cached(self, name: str, trees: Iterable[str], ending: str = "nwk") -> Path:
+        path = self.options.cache.resolve() / f"{name}.{ending}"
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text("".join(trees))
@@ -80,7 +90,7 @@ class Benchmark:
         return [MULRF, "infer", genes, "--quiet", *threads, *more]
 
     def preferring(self, *names: str) -> dict[str, Path]:
-        return {name: self.sets[name] for name in names if name in self.sets} or self.sets
+        return self.found(*names) or self.sets
 
     def processes(self) -> str:
         rows = []
@@ -93,6 +103,46 @@ class Benchmark:
             rows.append((name, *map(cost, ours), f"{baseline.seconds:.2f}", *shares))
         header = ("Set", "Preset", "Default", "Biopython, s", "Preset ÷ that", "Default ÷ that")
         return markdown_table(header, rows)
+
+    def downloaded(self, shape: str, n_trees: int, genes: bool) -> Path:
+        trees = speed_data.with_names(DOWNLOADS[shape][0](n_trees), genes)
+        return self.cached(f"{shape}{n_trees}-{'genes' if genes else 'species'}", trees)
+
+    def downloads(self) -> str:
+        rows = []
+        for shape, (_, n_trees) in DOWNLOADS.items():
+            genes, by_rule = (
+                self.downloaded(shape, n_trees, True),
+                (*ACCURATE, "--species-field", 1),
+            )
+            with genes.open() as trees:
+                table = self.cached(f"{shape}{n_trees}-map", speed_data.map_of(trees), "tsv")
+            commands = {
+                "Species names": self.infer(self.downloaded(shape, n_trees, False), *ACCURATE),
+                "Gene names, by rule": self.infer(genes, *by_rule),
+                "Gene names, by map": self.infer(genes, *ACCURATE, "--map", table),
+                "By rule, one thread": self.infer(genes, *by_rule, "--threads", 1),
+                "By rule, a tenth of the trees": self.infer(
+                    self.downloaded(shape, n_trees // 10, True), *by_rule
+                ),
+            }
+            runs = self.side_by_side(*commands.values(), repeats=3)
+            parse = run([sys.executable, "-c", BIOPYTHON_PARSE, genes], 3600)
+            for name, done in zip((*commands, "Biopython's parse"), (*runs, parse), strict=True):
+                ratios = (
+                    getattr(done, of) / getattr(runs[1], of) for of in ("seconds", "peak_mib")
+                )
+                rows.append((shape, name, cost(done), *(f"{ratio:.2f}" for ratio in ratios)))
+        return markdown_table(("Set", "Run", "Cost", "Time ÷ by rule", "Memory ÷ by rule"), rows)
+
+    def hybrids(self) -> str:
+        rows = []
+        large = {shape: self.downloaded(shape, n, False) for shape, (_, n) in DOWNLOADS.items()}
+        for name, path in (self.sets | large).items():
+            rooted = self.infer(path, *ACCURATE, "--root", "auto")
+            done, without = self.side_by_side(rooted, [*rooted, "--no-hybrids"], repeats=3)
+            rows.append((name, cost(done), cost(without), f"{done.seconds / without.seconds:.2f}"))
+        return markdown_table(("Set", "Preset, rooted", "With `--no-hybrids`", "Ratio"), rows)
 
     def peers(self) -> str:
         options, rows = self.options, []

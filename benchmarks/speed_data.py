@@ -173,4 +173,4 @@ def map_of(trees: Iterable[str]) -> Iterator[str]:
     for tree in trees:
         for gene, species in re.findall(r"[(,](([A-Za-z]+)_[^:]+)", tree):
             lines.setdefault(species, []).append(f"{gene}\t{species}\n")
-    return map("".join, lines.values())
+    yield from map("".join, lines.values())

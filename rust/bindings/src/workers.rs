@@ -125,6 +125,7 @@ impl Workers {
         self.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(&shared)))))?;
         loop {
             if let Some(done) = py.detach(|| receiver.lock().ok()?.recv_timeout(POLL).ok()) {
+                self.report(py, &control, jobs)?;
                 return done.map_err(|_| {
                     PyRuntimeError::new_err("internal error in mulrf; please report it")
                 });

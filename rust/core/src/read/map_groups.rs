@@ -190,6 +190,10 @@ impl Reader<'_> {
             for (_, word) in genes.iter().filter(|(label, _)| lists && !wanted(*label)) {
                 excerpt.push_str(&line[at..word.start]);
                 at = line.len() - line[word.end..].trim_start_matches([',', ' ']).len();
+                if at == word.end {
+                    // It ended its list, and so takes the comma before it along.
+                    excerpt.truncate(excerpt.trim_end_matches([',', ' ']).len());
+                }
             }
             excerpt.extend([&line[at..], "\n"]);
         }
