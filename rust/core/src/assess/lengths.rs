@@ -19,6 +19,8 @@ const OUTLIER: f64 = 3.0;
 const FIRST_LIMIT: f64 = 30.0;
 /// Rates and lengths are estimated from each other in turn, this many times.
 const ROUNDS: usize = 4;
+/// More triplets than this sharpen no quantile.
+const MOST_TRIPLETS: usize = 2000;
 /// A correction leaves at least this share of an internal branch.
 const LEAST_INTERNAL: f64 = 0.2;
 
@@ -65,11 +67,13 @@ fn total(measure: &BranchPaths) -> f64 {
 /// Outliers are cut down to a limit that follows from the `earlier` sums.
 fn add_up(families: &[Family], n_nodes: usize, earlier: Option<&[Sums]>) -> Vec<Sums> {
     let mut sums = vec![Sums::default(); n_nodes];
+    let limit =
+        |branch: usize| earlier.map_or(FIRST_LIMIT, |sums| OUTLIER * sums[branch].mean_path());
+    let limits: Vec<f64> = (0..n_nodes).map(limit).collect();
     for family in families {
         for measure in family.measures {
             let (branch, subtrees) = (measure.branch as usize, f64::from(measure.subtrees));
-            let limit =
-                subtrees * earlier.map_or(FIRST_LIMIT, |sums| OUTLIER * sums[branch].mean_path());
+            let limit = subtrees * limits[branch];
             let scale = family.weight * (1.0 / family.relative_rate).min(limit / total(measure));
             let sum = &mut sums[branch];
             sum.subtrees += family.weight * subtrees;
@@ -111,17 +115,24 @@ fn mean_rate(families: &[Family]) -> f64 {
     rates.sum::<f64>() / families.iter().map(say).sum::<f64>()
 }
 
-/// For each terminal branch, its triplets at the average family's rate.
+/// For each terminal branch, an even sample of its triplets, at the average family's rate.
 fn terminal_samples(
     trees: &[TreeLengths],
     families: &[Family],
     n_nodes: usize,
 ) -> Vec<Vec<Sample>> {
-    let mut samples = vec![Vec::new(); n_nodes];
+    let (mut samples, mut counts) = (vec![Vec::new(); n_nodes], vec![0usize; n_nodes]);
+    trees.iter().flat_map(|tree| &tree.triplets).for_each(|own| counts[own.branch as usize] += 1);
+    let mut to_skip = vec![0; n_nodes];
     for (tree, family) in trees.iter().zip(families) {
         for triplet in &tree.triplets {
-            let arms = triplet.arms.map(|arm| f64::from(arm) / family.relative_rate);
-            samples[triplet.branch as usize].push((arms, family.weight));
+            let branch = triplet.branch as usize;
+            if to_skip[branch] == 0 {
+                let arms = triplet.arms.map(|arm| f64::from(arm) / family.relative_rate);
+                samples[branch].push((arms, family.weight));
+                to_skip[branch] = counts[branch].div_ceil(MOST_TRIPLETS);
+            }
+            to_skip[branch] -= 1;
         }
     }
     samples
@@ -150,7 +161,7 @@ pub fn lengths(tree: &RootedTree, voters: &Voters, trees: &[TreeLengths]) -> Len
         .collect();
     let mut sums = add_up(&families, nodes, None);
     for _ in 0..ROUNDS {
-        families.iter_mut().for_each(|family| family.fit_relative_rate(&sums));
+        families.par_iter_mut().for_each(|family| family.fit_relative_rate(&sums));
         sums = add_up(&families, nodes, Some(&sums));
     }
     let (rate, samples) = (mean_rate(&families), terminal_samples(trees, &families, nodes));

@@ -5,8 +5,6 @@
 
 use super::quantiles::Quantiles;
 
-/// More triplets than this sharpen no quantile.
-const MOST_TRIPLETS: usize = 2000;
 /// The bound from the youngest genes is a small difference of rough numbers, and gets this slack.
 const YOUNG_GENES_SLACK: f64 = 2.0;
 /// Real gene trees with no incomplete lineage sorting give bounds of up to this share of the genes'
@@ -24,8 +22,7 @@ pub type Sample = ([f64; 3], f64);
 /// two neighbouring clades, the bound that its discordance sets.
 pub fn length(mean_path: f64, samples: &[Sample], from_discord: impl Fn(usize) -> f64) -> f64 {
     let quantiles = |value: &dyn Fn(&[f64; 3]) -> f64| {
-        let thinned = samples.iter().step_by(samples.len().div_ceil(MOST_TRIPLETS));
-        Quantiles::new(thinned.map(|(arms, weight)| (value(arms), *weight)))
+        Quantiles::new(samples.iter().map(|(arms, weight)| (value(arms), *weight)))
     };
     // The nearer neighbour is taken for the sister. The other's branch lies above their split.
     let ages = [1, 2].map(|side| quantiles(&|arms| (arms[0] + arms[side]) / 2.0));
