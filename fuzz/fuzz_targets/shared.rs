@@ -1,4 +1,6 @@
-use mulrf_core::read::{Forest, Format, Keep, Reading, SpeciesRule, map_groups, node_numbers, repeated_genes};
+use mulrf_core::read::{
+    Forest, Format, Keep, Reading, SpeciesRule, map_groups, node_numbers, repeated_genes,
+};
 use mulrf_core::{Control, Criterion, Families, Problem};
 
 /// Any text gives an error that can be shown, or trees that the next stage accepts.
@@ -28,8 +30,7 @@ pub fn read(text: &str, format: Format) {
             }
             let samples: Vec<_> = forest.notes.iter().map(|notes| &notes.gene_sample).collect();
             repeated_genes::repeats(&samples, &(0..signs.len()).collect::<Vec<_>>());
-            let (n_species, weights) =
-                (forest.labels.count(), vec![1.0; as_written.len()]);
+            let (n_species, weights) = (forest.labels.count(), vec![1.0; as_written.len()]);
             let families = Families { n_species, trees: forest.trees, weights };
             Problem::new(&families, Criterion { decompose: true, ..Criterion::default() });
         }
