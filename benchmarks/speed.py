@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py --data DIR [--astral-pro PROGRAM] [--astrid DISCO_PY WASTRID]
 
-DIR is searched for files named SET[.genes].nwk[.gz]. Without it, only simulated sets are used.
+DIR is searched for files named SET[.genes].nwk[.gz|.xz]. Without it, only simulated sets are used.
 """
 
 from __future__ import annotations
@@ -59,7 +59,7 @@ class Benchmark:
     def __init__(self, options: argparse.Namespace) -> None:
         self.options = options
         found = sorted(options.data.resolve().rglob("*.nwk*")) if options.data else []
-        paths = {re.sub(r"(\.genes)?\.nwk(\.gz)?$", "", path.name): path for path in found}
+        paths = {re.sub(r"(\.genes)?\.nwk(\.[gx]z)?$", "", path.name): path for path in found}
         paths["uneven"] = self.cached("uneven", speed_data.uneven())
         self.paths = paths
         self.sets = self.found(*SETS)
