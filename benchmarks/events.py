@@ -88,7 +88,8 @@ def main() -> None:
     add = parser.add_argument
     add("folder", type=Path)
     add("--sets", type=Path)
-    add("--grampa", type=Path, metavar="GRAMPA_PY", help="runs GRAMPA on the allopolyploids too")
+    add("--grampa", type=Path, metavar="GRAMPA_PY", help="compares with it, on allopolyploids")
+    add("--families", type=int, help="takes only the first of each set, since GRAMPA is slow")
     add("--fasttree", default="fasttree", metavar="PROGRAM")
     add("--replicates", type=int, default=10)
     add("--seed", type=int, default=0)
@@ -106,11 +107,16 @@ def main() -> None:
 
     results: dict[str, list[tuple[Data, Trial]]] = {}
     leads = []
-    for folder, data in sets.items():
+    for folder, whole in sets.items():
+        if options.grampa and whole["kind"] != "allopolyploid":
+            continue
+        families = whole["gene_trees"].splitlines(keepends=True)[: options.families]
+        data = whole | {"gene_trees": "".join(families)}
         results.setdefault(data["kind"], []).append((data, own := ours(data, options.cap)))
-        if options.grampa and data["kind"] == "allopolyploid":
+        if options.grampa:
             given = (data["gene_trees"], own["newick"], data["clade"], options.cap)
-            theirs = remembered(folder / "grampa.json", partial(grampa, options.grampa, *given))
+            kept = folder / f"grampa{len(families)}.json"
+            theirs = remembered(kept, partial(grampa, options.grampa, *given))
             results.setdefault("allopolyploid, by GRAMPA", []).append((data, theirs))
             ours_found, theirs_found = (_has_parents(data, _right(data, t)) for t in (own, theirs))
             leads.append(100 * (ours_found - theirs_found))

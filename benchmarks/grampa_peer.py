@@ -16,9 +16,6 @@ from Bio import Phylo
 from peers import rooted_binary, topology
 from processes import run
 
-# With 800 families, even the search for one clade's parents takes over ten minutes.
-_FAMILIES = 100
-
 
 def _allopolyploid(mul_tree: str) -> dict[str, Any] | None:
     """The polyploid's species end in + at their first place, and in * at their second."""
@@ -44,8 +41,7 @@ def grampa(
         """Its parser fails if one name begins with another."""
         return re.sub(r"s\d+", r"\g<0>x", text)
 
-    first = "\n".join(genes.splitlines()[:_FAMILIES])
-    numbers, trees = itertools.count(), "\n".join(rooted_binary(first)) + "\n"
+    numbers, trees = itertools.count(), "\n".join(rooted_binary(genes)) + "\n"
     with tempfile.TemporaryDirectory() as scratch:
         source, species, output = (Path(scratch, name) for name in ("genes", "species", "out"))
         source.write_text(re.sub(r"s\d+x", lambda s: f"g{next(numbers)}_{s[0]}", marked(trees)))
