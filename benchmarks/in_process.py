@@ -18,6 +18,7 @@ from mulrf_plugin import _core
 from mulrf_plugin._options import Options
 from mulrf_plugin._read.dataset import Dataset
 from mulrf_plugin._read.other_inputs.single_trees import SingleTree
+from mulrf_plugin._read.sources.collection import WhatToRead
 from mulrf_plugin._read.sources.walk import read_source
 from processes import markdown_table
 
@@ -65,7 +66,7 @@ def conversion(texts: dict[str, str]) -> str:
     for name, text in texts.items():
         for library, parser in parsers.items():
             parse, trees = timed(partial(parser, text))
-            convert, _ = timed(partial(read_source, trees, workers), repeats=3)
+            convert, _ = timed(partial(read_source, trees, workers, WhatToRead()), repeats=3)
             del trees
             rows.append((name, library, f"{parse:.2f}", f"{convert:.3f}", f"{convert / parse:.2f}"))
     return markdown_table(("Set", "Library", "Its parse, s", "Our conversion, s", "Ratio"), rows)

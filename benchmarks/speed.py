@@ -136,13 +136,13 @@ class Benchmark:
         return markdown_table(("Set", "Run", "Cost", "Time ÷ by rule", "Memory ÷ by rule"), rows)
 
     def hybrids(self) -> str:
+        """Without a root, since a rooted run looks for doublings either way."""
         rows = []
-        large = {shape: self.downloaded(shape, n, False) for shape, (_, n) in DOWNLOADS.items()}
-        for name, path in (self.sets | large).items():
-            rooted = self.infer(path, *ACCURATE, "--root", "auto")
-            done, without = self.side_by_side(rooted, [*rooted, "--no-hybrids"], repeats=3)
+        for name, path in (self.sets | self.found(*self.options.peer_sets)).items():
+            command = self.infer(path, *ACCURATE)
+            done, without = self.side_by_side(command, [*command, "--no-hybrids"])
             rows.append((name, cost(done), cost(without), f"{done.seconds / without.seconds:.2f}"))
-        return markdown_table(("Set", "Preset, rooted", "With `--no-hybrids`", "Ratio"), rows)
+        return markdown_table(("Set", "Preset", "With `--no-hybrids`", "Ratio"), rows)
 
     def peers(self) -> str:
         options, rows = self.options, []

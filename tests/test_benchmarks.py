@@ -5,8 +5,9 @@ import os
 import numpy as np
 import pytest
 
+import in_process
 import peers
-from cases import GENES, SPECIES_TREE
+from cases import GENES, ROOT, SPECIES_TREE
 from scoring import missed_branches
 from sequences import alignment
 from study import scored
@@ -67,3 +68,9 @@ def test_sequences_diverge_at_the_rate_asked_for():
     pairs = (alignment("(a:1,b:1);", 1000, 0.005, rng).values() for _ in range(200))
     differences = [sum(x != y for x, y in zip(*pair, strict=True)) for pair in pairs]
     assert np.mean(differences) == pytest.approx(10, rel=0.15)
+
+
+def test_the_timings_within_one_process_run():
+    genes = ROOT / "examples/families.nwk"
+    assert "| example |" in in_process.neighborhood({"example": genes})
+    assert in_process.conversion({"example": genes.read_text()}).count("| example |") == 2

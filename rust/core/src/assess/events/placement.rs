@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::pruned::{DRAWS, Fork, Pruned, Step};
 use super::whole_families::{Duplication, GeneCopy, WholeFamily, WholeTree};
+use crate::trees::tree::NONE;
 
 /// A quartet with less evidence than this on its middle path is unresolved.
 const LEAST_EVIDENCE: f32 = 0.1;
@@ -95,26 +96,32 @@ impl<'a> Question<'a> {
     fn place(&self, tree: &WholeTree, own: u32, copies: &[&[GeneCopy]; 4]) -> Option<PlacedCopy> {
         let node = |node: u32| &tree.nodes[node as usize];
         let mrca = |x, y| tree.ancestors.lca(x, y);
-        let [a, b, c] = [1, 2, 3].map(|part| tree.nearest(copies[part], own));
-        let (with, others) =
-            ([a, b, c].map(|x| mrca(own, x)), [mrca(b, c), mrca(a, c), mrca(a, b)]);
-        let duplication = |&mrca: &u32| tree.duplications.get(node(mrca).duplication as usize);
-        if with
-            .iter()
-            .chain(&others)
-            .filter_map(duplication)
-            .any(|found| self.makes_paralogs(found))
-        {
-            return None;
+        // Spelled out, since arrays made by `map` go through memory, which is slow here.
+        let nearest = |part: usize| tree.nearest(copies[part], own);
+        let (a, b, c) = (nearest(1), nearest(2), nearest(3));
+        let others = [mrca(b, c), mrca(a, c), mrca(a, b)];
+        let with = [mrca(own, a), mrca(own, b), mrca(own, c)];
+        if !tree.duplications.is_empty() {
+            let mut last = NONE;
+            for ancestor in [with[0], with[1], with[2], others[0], others[1], others[2]] {
+                let number = node(ancestor).duplication;
+                if number != NONE
+                    && std::mem::replace(&mut last, number) != number
+                    && self.makes_paralogs(&tree.duplications[number as usize])
+                {
+                    return None;
+                }
+            }
         }
         // The pairing that a tree has is the one whose two ancestors lie deepest.
-        let evidence = [0, 1, 2].map(|k| node(with[k]).evidence + node(others[k]).evidence);
-        let lead = |k: usize| evidence[k] - evidence[(k + 1) % 3].max(evidence[(k + 2) % 3]);
-        let direction = (0..3).find(|&k| lead(k) > LEAST_EVIDENCE);
-        let depths = [0, 1, 2].map(|k| node(with[k]).depth + node(others[k]).depth);
+        let evidence = |k: usize| node(with[k]).evidence + node(others[k]).evidence;
+        let (x, y, z) = (evidence(0), evidence(1), evidence(2));
+        let leads = [x - y.max(z), y - z.max(x), z - x.max(y)];
+        let direction = leads.iter().position(|&lead| lead > LEAST_EVIDENCE);
+        let depth = |k: usize| node(with[k]).depth + node(others[k]).depth;
         let k = direction.unwrap_or(0);
-        let tips: f32 = [own, a, b, c].map(|leaf| node(leaf).depth).iter().sum();
-        let (middle, outer) = (depths[k] - depths[(k + 1) % 3], tips - 2.0 * depths[k]);
+        let tips = node(own).depth + node(a).depth + node(b).depth + node(c).depth;
+        let (middle, outer) = (depth(k) - depth((k + 1) % 3), tips - 2.0 * depth(k));
         let distance =
             |k: usize| node(own).depth + node([a, b, c][k]).depth - 2.0 * node(with[k]).depth;
         Some(PlacedCopy {
@@ -133,18 +140,27 @@ impl<'a> Question<'a> {
             let turn = Rng::with_seed(family.number as u64).u32(..) as usize;
             let Some(copies) = self.copies(tree, turn) else { continue };
             placed.clear();
-            placed.extend(copies[0].iter().filter_map(|own| self.place(tree, own.leaf, &copies)));
+            for own in copies[0] {
+                if let Some(copy) = self.place(tree, own.leaf, &copies) {
+                    placed.push(copy);
+                }
+            }
             placed.sort_unstable_by_key(|copy| copy.locus);
             let loci = || placed.chunk_by(|a, b| a.locus == b.locus);
             let share = tree.weight / loci().count() as f64;
-            loci().for_each(|locus| vote.add_locus(locus, share));
-            let counts = copies.map(<[GeneCopy]>::len);
-            let has_most =
-                |&part: &usize| counts.iter().filter(|&&n| n >= counts[part]).count() == 1;
-            (0..4)
-                .find(has_most)
-                .into_iter()
-                .for_each(|part| vote.most_copies[part] += tree.weight);
+            for locus in loci() {
+                vote.add_locus(locus, share);
+            }
+            let [a, b, c, d] = [copies[0].len(), copies[1].len(), copies[2].len(), copies[3].len()];
+            let has_most = [
+                a > b.max(c).max(d),
+                b > a.max(c).max(d),
+                c > a.max(b).max(d),
+                d > a.max(b).max(c),
+            ];
+            if let Some(part) = has_most.iter().position(|&has| has) {
+                vote.most_copies[part] += tree.weight;
+            }
         }
         vote
     }

@@ -14,8 +14,10 @@ const STANDARD_ERRORS_TO_GO_ON: f64 = 2.5;
 /// Two copies that were placed at random would go in different directions this often, and two
 /// that a duplication in the clade made, less often.
 const PARTED_BY_CHANCE: f64 = 0.4;
-/// Questions on neighbouring clades are asked together, so that each family is fetched once.
+/// Questions on neighbouring clades are put to the same families: those drawn for any of them.
 const BATCH: usize = 16;
+/// Up to this many batches are asked of one family after another, so that it is fetched once.
+const BATCHES_TOGETHER: usize = 32;
 
 /// The families' votes at one fork. An *excess* is the first onward direction less the second.
 #[derive(Clone, Copy, Debug, Default)]
@@ -147,20 +149,27 @@ pub struct Walker<'a> {
 }
 
 impl Walker<'_> {
-    fn ask_together(&self, questions: &[Question]) -> Vec<Votes> {
+    fn ask_together(&self, questions: &[Question], batch: usize) -> Vec<Votes> {
         let (mut votes, mut buffer) = (vec![Votes::default(); questions.len()], Vec::new());
-        if self.control.is_cancelled() {
-            return votes;
-        }
-        for family in self.whole.with_any(questions.iter().flat_map(Question::own_species)) {
-            tuned(
-                #[inline(always)]
-                || {
-                    for (question, votes) in questions.iter().zip(&mut votes) {
-                        votes.add(&question.vote(family, &mut buffer));
-                    }
-                },
-            );
+        let drawn = |batch: &[Question]| {
+            self.whole.are_drawn_for(batch.iter().flat_map(Question::own_species))
+        };
+        let drawn: Vec<_> = questions.chunks(batch).map(drawn).collect();
+        for (index, family) in self.whole.families.iter().enumerate() {
+            if self.control.is_cancelled() {
+                break;
+            }
+            let batches = questions.chunks(batch).zip(votes.chunks_mut(batch)).zip(&drawn);
+            for ((questions, votes), _) in batches.filter(|(_, is_drawn)| is_drawn[index]) {
+                tuned(
+                    #[inline(always)]
+                    || {
+                        for (question, votes) in questions.iter().zip(votes) {
+                            votes.add(&question.vote(family, &mut buffer));
+                        }
+                    },
+                );
+            }
         }
         self.control.advance(questions.len());
         votes
@@ -172,8 +181,10 @@ impl Walker<'_> {
             asked.iter().map(|(subject, fork, _)| subject.question(*fork)).collect();
         let size = questions.len().div_ceil(4).clamp(1, BATCH);
         self.control.start_pass(questions.len());
-        let batches = questions.par_chunks(size).with_max_len(1);
-        let votes: Vec<Votes> = batches.flat_map_iter(|batch| self.ask_together(batch)).collect();
+        let a_thread = questions.len().div_ceil(size).div_ceil(2 * rayon::current_num_threads());
+        let parts =
+            questions.par_chunks(size * a_thread.clamp(1, BATCHES_TOGETHER)).with_max_len(1);
+        let votes: Vec<Votes> = parts.flat_map_iter(|part| self.ask_together(part, size)).collect();
         let visit = |(&(_, fork, way), votes): (&(_, Fork, Option<usize>), Votes)| {
             let way = way.unwrap_or(usize::from(votes.excess.total < 0.0));
             let share = if votes.weight.total > 0.0 { 1.0 / votes.weight.total } else { 0.0 };

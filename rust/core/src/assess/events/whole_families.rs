@@ -200,11 +200,8 @@ impl WholeFamilies {
         Self { families: drawn.into_par_iter().map(whole).collect(), with_species }
     }
 
-    /// The families that were drawn for any of the species, in order.
-    pub fn with_any(
-        &self,
-        species: impl Iterator<Item = u32>,
-    ) -> impl Iterator<Item = &WholeFamily> {
+    /// For each family, whether it was drawn for any of the species.
+    pub fn are_drawn_for(&self, species: impl Iterator<Item = u32>) -> Vec<bool> {
         let mut species: Vec<u32> = species.collect();
         species.sort_unstable();
         species.dedup();
@@ -212,6 +209,15 @@ impl WholeFamilies {
         for &index in species.iter().flat_map(|&own| &self.with_species[own as usize]) {
             is_drawn[index as usize] = true;
         }
+        is_drawn
+    }
+
+    /// Those families, in order.
+    pub fn with_any(
+        &self,
+        species: impl Iterator<Item = u32>,
+    ) -> impl Iterator<Item = &WholeFamily> {
+        let is_drawn = self.are_drawn_for(species);
         self.families.iter().zip(is_drawn).filter_map(|(family, is)| is.then_some(family))
     }
 }
