@@ -259,12 +259,13 @@ class Result:
 
         A `cladogram` ignores the branch lengths, and lines the species up.
         """
+        drawn = figure.draw(self._record, self._labels, cladogram=cladogram)
         if path is not None:
-            self._write(path, self._rendered(os.fsdecode(path), cladogram=cladogram))
-        return figure.draw(self._record, self._labels, cladogram=cladogram)
+            self._write(path, self._rendered(os.fsdecode(path), drawn, cladogram=cladogram))
+        return drawn
 
-    def _rendered(self, path: str, *, cladogram: bool) -> bytes:
-        return figure.file_content(path, self._record, self._labels, cladogram=cladogram)
+    def _rendered(self, path: str, drawn: Figure | None = None, *, cladogram: bool) -> bytes:
+        return figure.file_content(path, self._record, self._labels, drawn, cladogram=cladogram)
 
     def _write(self, path: str | os.PathLike[str], content: str | bytes) -> None:
 

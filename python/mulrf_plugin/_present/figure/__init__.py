@@ -77,13 +77,18 @@ def draw(record: Record, labels: Sequence[float | None], *, cladogram: bool) -> 
 
 
 def file_content(
-    path: str, record: Record, labels: Sequence[float | None], *, cladogram: bool
+    path: str,
+    record: Record,
+    labels: Sequence[float | None],
+    drawn: Figure | None,
+    *,
+    cladogram: bool,
 ) -> bytes:
+    """`drawn` is the whole figure, if there is one already."""
     check_size(path, len(record.species))
-    extension = format_of(path)
-    pages = _drawings(record, labels, cladogram=cladogram, paged=extension == "pdf")
-    if len(pages) == 1:
-        return render(pages[0], extension)
+    if (extension := format_of(path)) != "pdf":
+        return render(drawn or draw(record, labels, cladogram=cladogram), extension)
+    pages = _drawings(record, labels, cladogram=cladogram, paged=True)
     from matplotlib.backends.backend_pdf import PdfPages
 
     with _saving(extension) as buffer, PdfPages(buffer, metadata=_UNDATED["pdf"]) as document:
