@@ -16,9 +16,7 @@ from . import looks
 from .captions import Words, width_of, write_captions
 from .event_marks import doubled_branches, draw_events
 from .key import add_key, charts_show_votes
-from .placement import Placement, place
-
-Point = tuple[float, float]
+from .placement import Placement, Point, place
 
 _BAR_LENGTH, _BAR_HEIGHT = 0.76, 0.4  # of a step, and of a row
 _MARGIN, _LEFT_MARGIN, _ROOT_STUB, _ROOM_FOR_SCALE_BAR = 8, 18, 10, 26

@@ -12,7 +12,7 @@ from ..._assess.record import Record
 from ..event_places import Places
 from . import looks
 from .captions import star
-from .placement import STAR_ALONG_BRANCH, Placement
+from .placement import STAR_ALONG_BRANCH, Placement, Point
 
 _ARROW_ALONG_BRANCH = 0.25
 _LEAST_BOW, _BOW_FOR_HEIGHT = 10, 0.2
@@ -24,8 +24,17 @@ def doubled_branches(record: Record) -> list[int]:
     return [places.branch(doubling.species) for doubling in doublings]
 
 
+def _bend(start: Point, end: Point, left_edge: float) -> Point:
+    """An arrow bows toward the root, away from the names, or down if it would run along a branch."""
+    (x0, y0), (x1, y1) = start, end
+    if abs(x1 - x0) > 3 * abs(y1 - y0):
+        return (x0 + x1) / 2, max(y0, y1) + 3 * _LEAST_BOW
+    bow = _LEAST_BOW + _BOW_FOR_HEIGHT * abs(y1 - y0)
+    return max(min(x0, x1) - bow, left_edge), (y0 + y1) / 2
+
+
 def draw_events(axes: Axes, record: Record, placed: Placement, shown: Container[int]) -> None:
-    def along(node: int, share: float) -> tuple[float, float]:
+    def along(node: int, share: float) -> Point:
         start = placed.x[record.parents[node]] if node else placed.x[0]
         return start + share * (placed.x[node] - start), placed.y[node]
 
@@ -33,9 +42,7 @@ def draw_events(axes: Axes, record: Record, placed: Placement, shown: Container[
     for place in map(places.reticulation, (record.events and record.events.hybrids) or ()):
         for donor in (place.donor, *place.further_donors):
             start, end = (along(node, _ARROW_ALONG_BRANCH) for node in (donor, place.recipient))
-            # It bows toward the root, away from the names.
-            bow = _LEAST_BOW + _BOW_FOR_HEIGHT * abs(end[1] - start[1])
-            bend = (max(min(start[0], end[0]) - bow, axes.get_xlim()[0]), (start[1] + end[1]) / 2)
+            bend = _bend(start, end, axes.get_xlim()[0])
             arrow = FancyArrowPatch(
                 path=Path([start, bend, end], [Path.MOVETO, Path.CURVE3, Path.CURVE3]),
                 arrowstyle="-|>",

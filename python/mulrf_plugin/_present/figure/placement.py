@@ -14,6 +14,8 @@ from ..layout import Layout
 from .captions import Caption, star, width_of
 from .looks import STAR, Sizes
 
+Point = tuple[float, float]
+
 # Two columns of a journal, less the margins.
 _PAGE = 7 * 72 - 30
 _LEAST_TREE_WIDTH, _WIDEST_FOR_LENGTHS = 250, 12 * 72

@@ -5,10 +5,13 @@ const FAMILIES_AT_FIRST = 10;
 
 const nearStartOf = (node, scale) => [(3 * startOf(node, scale) + scale.x(node)) / 4, scale.y(node)];
 
-/** A curve from the donor's branch to the hybrid's, with an arrowhead. It bows toward the root. */
+/** A curve from the donor's branch to the hybrid's, with an arrowhead. It bows toward the root, or down. */
 function drawSecondParent(donor, recipient, scale) {
   const [[x0, y0], [x1, y1]] = [nearStartOf(donor, scale), nearStartOf(recipient, scale)];
-  const [cx, cy] = [Math.max(4, Math.min(x0, x1) - 12 - Math.abs(y1 - y0) / 5), (y0 + y1) / 2];
+  const isLevel = Math.abs(x1 - x0) > 3 * Math.abs(y1 - y0);
+  const [cx, cy] = isLevel
+    ? [(x0 + x1) / 2, Math.max(y0, y1) + 45]
+    : [Math.max(4, Math.min(x0, x1) - 12 - Math.abs(y1 - y0) / 5), (y0 + y1) / 2];
   const turn = (Math.atan2(y1 - cy, x1 - cx) * 180) / Math.PI;
   const d = `M${x0},${y0}Q${cx},${cy} ${x1},${y1}`;
   return [
