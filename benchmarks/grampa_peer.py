@@ -35,7 +35,7 @@ def _allopolyploid(mul_tree: str) -> dict[str, Any] | None:
 def grampa(
     program: Path, genes: str, species_tree: str, polyploid: list[str], cap: float
 ) -> dict[str, Any]:
-    """It is told the polyploid, since its full search takes hours. Gene trees get midpoint roots."""
+    """It is told the polyploid, since its full search is too slow. Gene trees get midpoint roots."""
 
     def marked(text: str) -> str:
         """Its parser fails if one name begins with another."""
