@@ -32,17 +32,9 @@ pub struct SupportScale {
 
 impl SupportScale {
     pub fn of(trees: &[Tree]) -> Self {
-        // These pass over the NaNs, unless all are.
-        let range = |tree: &Tree| {
-            let values = tree.support.iter();
-            values
-                .fold((f32::NAN, f32::NAN), |(low, high), &value| (low.min(value), high.max(value)))
-        };
         let wider = |a: (f32, f32), b: (f32, f32)| (a.0.min(b.0), a.1.max(b.1));
-        let (lowest, highest) = trees.par_iter().map(range).reduce(|| (f32::NAN, f32::NAN), wider);
-        if !(lowest >= 0.0 && highest <= 100.0) {
-            return Self::default();
-        }
+        let range = trees.par_iter().filter_map(support_range).reduce_with(wider);
+        let Some((0.0.., highest @ ..=100.0)) = range else { return Self::default() };
         let mut scale =
             Self { full: Some(if highest > 1.0 { 100.0 } else { 1.0 }), ..Self::default() };
         let count = |tree: &Tree| {
@@ -61,11 +53,21 @@ impl SupportScale {
     /// The value of full support in one tree, if it has supports. A tree of fractions is on a scale
     /// of 0 to 1 even among trees of percentages.
     pub fn full_in(self, tree: &Tree) -> Option<f32> {
-        let highest =
-            Some(tree.support.iter().copied().fold(f32::NAN, f32::max)).filter(|x| !x.is_nan())?;
-        let fractions = highest <= 1.0 && supports(tree).any(|value| value.fract() != 0.0);
+        let fractions = has_fractions(tree, support_range(tree)?.1);
         self.full.map(|full| if fractions && !self.is_given { 1.0 } else { full })
     }
+}
+
+/// A tree's lowest and highest support, if it has any.
+pub fn support_range(tree: &Tree) -> Option<(f32, f32)> {
+    // `min` and `max` pass over a NaN, which stands for no value.
+    let wider = |(low, high): (f32, f32), &value: &f32| (low.min(value), high.max(value));
+    Some(tree.support.iter().fold((f32::NAN, f32::NAN), wider)).filter(|range| !range.1.is_nan())
+}
+
+/// Whether a tree's supports, of which this is the `highest`, are on a scale of 0 to 1.
+pub fn has_fractions(tree: &Tree, highest: f32) -> bool {
+    highest <= 1.0 && supports(tree).any(|value| value.fract() != 0.0)
 }
 
 fn supports(tree: &Tree) -> impl Iterator<Item = f32> + '_ {

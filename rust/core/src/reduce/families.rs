@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::evidence::{has_fractions, support_range};
 use super::samples::Samples;
 use crate::trees::tree::Tree;
 
@@ -52,20 +53,16 @@ impl Families {
 
     pub fn survey_supports(&self) -> SupportSurvey {
         let of_tree = |tree: &Tree| {
-            let values = || tree.support.iter().copied().filter(|value| !value.is_nan());
-            if values().next().is_none() {
+            let Some((lowest, highest)) = support_range(tree) else {
                 let trees_without = usize::from(tree.n_internal_edges() > 0);
                 return SupportSurvey { trees_without, ..SupportSurvey::default() };
-            }
-            // These pass over the NaNs.
-            let highest = tree.support.iter().copied().fold(0.0, f32::max);
-            let has_fractions = highest <= 1.0 && values().any(|value| value.fract() != 0.0);
+            };
             SupportSurvey {
-                lowest: tree.support.iter().copied().fold(0.0, f32::min),
-                highest,
+                lowest: lowest.min(0.0),
+                highest: highest.max(0.0),
                 trees_with_values: 1,
                 trees_without: 0,
-                trees_of_fractions: usize::from(has_fractions),
+                trees_of_fractions: usize::from(has_fractions(tree, highest)),
             }
         };
         self.trees.par_iter().map(of_tree).reduce(SupportSurvey::default, |a, b| SupportSurvey {
