@@ -132,5 +132,7 @@ def test_figure_formats(tmp_path, name, mark):
     figure = mulrf_supertree(GENES).plot(tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(mark)
     bars = figure.axes[0].collections[1].get_paths()
-    widths = sorted(bar.get_extents().width for bar in bars)
-    assert [round(width / widths[-1], 2) for width in widths] == [0, 0, 0, 0.25, 0.75, 1]
+    branches = figure.axes[0].collections[0].get_paths()
+    step = min(branch.get_extents().width for branch in branches)
+    widths = sorted(round(bar.get_extents().width / step / 0.76, 2) for bar in bars)
+    assert widths == [0, 0, 0, 0.25, 0.75, 1]

@@ -29,6 +29,8 @@ _MOST_PIXELS_ACROSS, _MOST_PIXELS = 30_000, 80e6
 _PRINT_DPI, _LEAST_DPI = 300, 25
 # With more rows than this, those pixels come to about 40 an inch.
 _MOST_SPECIES_IN_PNG = 3942
+# In points. With the key, it is within the 200 inches that common viewers allow.
+_TALLEST_PDF_PAGE = 190 * 72
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -59,7 +61,7 @@ def check_size(path: str, n_species: int) -> None:
 
 
 def _drawings(
-    record: Record, labels: Sequence[float | None], *, cladogram: bool, paged: bool
+    record: Record, labels: Sequence[float | None], *, cladogram: bool, tallest_page: float | None
 ) -> list[Figure]:
     require_matplotlib()
     import matplotlib
@@ -69,11 +71,11 @@ def _drawings(
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # Missing letters are told when the figure is saved.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        return list(draw_pages(record, labels, cladogram=cladogram, paged=paged))
+        return list(draw_pages(record, labels, cladogram=cladogram, tallest_page=tallest_page))
 
 
 def draw(record: Record, labels: Sequence[float | None], *, cladogram: bool) -> Figure:
-    return _drawings(record, labels, cladogram=cladogram, paged=False)[0]
+    return _drawings(record, labels, cladogram=cladogram, tallest_page=None)[0]
 
 
 def file_content(
@@ -88,7 +90,9 @@ def file_content(
     check_size(path, len(record.species))
     if (extension := format_of(path)) != "pdf":
         return render(drawn or draw(record, labels, cladogram=cladogram), extension)
-    pages = _drawings(record, labels, cladogram=cladogram, paged=True)
+    if drawn and 72 * drawn.get_figheight() <= _TALLEST_PDF_PAGE:
+        return render(drawn, extension)
+    pages = _drawings(record, labels, cladogram=cladogram, tallest_page=_TALLEST_PDF_PAGE)
     from matplotlib.backends.backend_pdf import PdfPages
 
     with _saving(extension) as buffer, PdfPages(buffer, metadata=_UNDATED["pdf"]) as document:

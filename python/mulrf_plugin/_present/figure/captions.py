@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from ..._assess.record import Record
-from ..event_places import Places
 from ..species_names import typeset
 from . import looks
 
@@ -56,9 +55,19 @@ def _duplications(share: float, size: float) -> Caption:
     return [diamond, words(f"{share:.0%}", size, looks.DUPLICATED_INK)]
 
 
+def duplication_shares(record: Record) -> list[float]:
+    """For each node; empty unless the user asked for them."""
+    counts = record.duplications if record.settings.get("duplications") else None
+    return [count.share or 0 for count in counts or ()]
+
+
 def write_captions(
-    record: Record, labels: Sequence[float | None], sizes: looks.Sizes
+    record: Record,
+    labels: Sequence[float | None],
+    hybrids: Iterable[tuple[int, float]],
+    sizes: looks.Sizes,
 ) -> list[Caption]:
+    """`hybrids` has each one's node, and the share of its second parent."""
     digits = 2 if record.label == "posterior" else 0
     captions: list[Caption] = [[] for _ in labels]
     for node, (caption, label) in enumerate(zip(captions, labels, strict=True)):
@@ -67,10 +76,8 @@ def write_captions(
             caption += [words(run.text, sizes.name, "black", italic=run.is_italic) for run in runs]
         elif label is not None:
             caption.append(words(f"{label:.{digits}f}", sizes.number))
-        if record.duplications and record.settings.get("duplications"):
-            caption += _duplications(record.duplications[node].share or 0, sizes.number)
-    places = Places(record.shape, record.species)
-    for hybrid in (record.events and record.events.hybrids) or ():
-        share = words(f"{hybrid.share:.0%}", sizes.number, looks.SECOND_PARENT)
-        captions[places.branch(hybrid.species)].append(share)
+    for node, share in enumerate(duplication_shares(record)):
+        captions[node] += _duplications(share, sizes.number)
+    for node, share in hybrids:
+        captions[node].append(words(f"{share:.0%}", sizes.number, looks.SECOND_PARENT))
     return captions

@@ -11,39 +11,51 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 
 from ..._assess.record import Record
+from ..event_places import Places, Reticulation
 from ..layout import lay_out
 from . import looks
-from .captions import Words, width_of, write_captions
-from .event_marks import doubled_branches, draw_events
+from .captions import Words, write_captions
+from .event_marks import draw_events
 from .key import add_key, charts_show_votes
 from .placement import Placement, Point, place
 
 _BAR_LENGTH, _BAR_HEIGHT = 0.76, 0.4  # of a step, and of a row
 _MARGIN, _LEFT_MARGIN, _ROOT_STUB, _ROOM_FOR_SCALE_BAR = 8, 18, 10, 26
-# With the key, within the 200 inches that PDF viewers allow.
-_TALLEST_PAGE = 190 * 72
 
 
 def draw_pages(
-    record: Record, labels: Sequence[float | None], *, cladogram: bool, paged: bool
+    record: Record, labels: Sequence[float | None], *, cladogram: bool, tallest_page: float | None
 ) -> Iterator[Figure]:
     layout, sizes = lay_out(record), looks.Sizes.for_species(len(record.species))
     if cladogram:
         layout = layout._replace(depths=layout.steps, to_scale=False)
-    placed = place(layout, write_captions(record, labels, sizes), doubled_branches(record), sizes)
+    places, events = Places(record.shape, record.species), record.events
+    hybrids, doublings = (events.hybrids or [], events.doublings or []) if events else ([], [])
+    arrows = list(map(places.reticulation, hybrids))
+    shares = (
+        (arrow.recipient, hybrid.share) for arrow, hybrid in zip(arrows, hybrids, strict=True)
+    )
+    doubled = [places.branch(doubling.species) for doubling in doublings]
+    captions = write_captions(record, labels, shares, sizes)
+    placed = place(layout, record.parents, captions, doubled, sizes)
     top, height = -sizes.row / 2, max(placed.y) + sizes.row
-    n_pages = math.ceil(height / _TALLEST_PAGE) if paged else 1
+    n_pages = math.ceil(height / tallest_page) if tallest_page else 1
     for page in range(n_pages):
         note = f"Page {page + 1} of {n_pages}." if n_pages > 1 else ""
         span = (top + height * page / n_pages, top + height * (page + 1) / n_pages)
-        yield _Drawing(record, placed, span, note).figure
+        yield _Drawing(record, placed, arrows, span, note).figure
 
 
 class _Drawing:
     """The axes count points, across from the root and down from the first species."""
 
     def __init__(
-        self, record: Record, placed: Placement, span: tuple[float, float], note: str
+        self,
+        record: Record,
+        placed: Placement,
+        arrows: list[Reticulation],
+        span: tuple[float, float],
+        note: str,
     ) -> None:
         self._record, self._placed, (self._top, self._bottom) = record, placed, span
         self._shown = [node for node, y in enumerate(placed.y) if self._top <= y < self._bottom]
@@ -54,7 +66,7 @@ class _Drawing:
         self._draw_branches()
         self._draw_charts()
         self._write_captions()
-        draw_events(self._axes, record, placed, set(self._shown))
+        draw_events(self._axes, record, placed, arrows, set(self._shown))
         if placed.to_scale:
             self._draw_scale_bar()
 
@@ -62,9 +74,8 @@ class _Drawing:
         placed, to_points = self._placed, 72 / self.figure.dpi
         key = add_key(self.figure, self._record, placed.to_scale, note)
         boxes = [part.get_window_extent() for part in key]
-        ends = (x + width_of(caption) for x, caption in zip(placed.x, placed.captions, strict=True))
         left = -_LEFT_MARGIN
-        right = max(max(ends) + placed.caption_offset, *(box.width * to_points for box in boxes))
+        right = max(placed.width, *(box.width * to_points for box in boxes))
         top = self._top - 2 * _MARGIN - sum(box.height * to_points for box in boxes)
         bottom = self._bottom + _MARGIN + (_ROOM_FOR_SCALE_BAR if placed.to_scale else 0)
         self.figure.set_size_inches((right + _MARGIN - left) / 72, (bottom - top) / 72)

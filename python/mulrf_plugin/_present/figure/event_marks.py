@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path
 
 from ..._assess.record import Record
-from ..event_places import Places
+from ..event_places import Reticulation
 from . import looks
 from .captions import star
 from .placement import STAR_ALONG_BRANCH, Placement, Point
 
 _ARROW_ALONG_BRANCH = 0.25
 _LEAST_BOW, _BOW_FOR_HEIGHT = 10, 0.2
-
-
-def doubled_branches(record: Record) -> list[int]:
-    places = Places(record.shape, record.species)
-    doublings = (record.events and record.events.doublings) or ()
-    return [places.branch(doubling.species) for doubling in doublings]
 
 
 def _bend(start: Point, end: Point, left_edge: float) -> Point:
@@ -33,13 +27,18 @@ def _bend(start: Point, end: Point, left_edge: float) -> Point:
     return max(min(x0, x1) - bow, left_edge), (y0 + y1) / 2
 
 
-def draw_events(axes: Axes, record: Record, placed: Placement, shown: Container[int]) -> None:
+def draw_events(
+    axes: Axes,
+    record: Record,
+    placed: Placement,
+    hybrids: Iterable[Reticulation],
+    shown: Container[int],
+) -> None:
     def along(node: int, share: float) -> Point:
         start = placed.x[record.parents[node]] if node else placed.x[0]
         return start + share * (placed.x[node] - start), placed.y[node]
 
-    places = Places(record.shape, record.species)
-    for place in map(places.reticulation, (record.events and record.events.hybrids) or ()):
+    for place in hybrids:
         for donor in (place.donor, *place.further_donors):
             start, end = (along(node, _ARROW_ALONG_BRANCH) for node in (donor, place.recipient))
             bend = _bend(start, end, axes.get_xlim()[0])

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from ..._assess.record import Record
 from . import looks
-from .captions import LEAST_DUPLICATION_SHARE
+from .captions import LEAST_DUPLICATION_SHARE, duplication_shares
 
 _NUMBERS = {
     "concordance": " Numbers: concordance (%).",
@@ -32,7 +32,7 @@ def _marks(record: Record, to_scale: bool) -> list[Artist]:
     if to_scale and any(record.length(node) is None for node in range(1, len(record.parents))):
         label = "no family measures the length"
         marks.append(Line2D([], [], color=looks.INK, lw=looks.LINE_WIDTH, ls=":", label=label))
-    if record.duplications and record.settings.get("duplications"):
+    if duplication_shares(record):
         label = (
             f"families with a duplication on the branch, if {LEAST_DUPLICATION_SHARE:.0%} or more"
         )

@@ -7,7 +7,7 @@ gap and no line crosses it, so only the species on either side can be in the way
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..layout import Layout
@@ -37,6 +37,8 @@ class Placement(NamedTuple):
     starred: list[int]
     """The doublings whose branches have room for a star. The others have it in their captions."""
     caption_offset: float
+    width: float
+    """To the end of the furthest caption."""
     unit: float
     """The width of one step, or of one unit of length."""
     to_scale: bool
@@ -52,7 +54,11 @@ def _unit(layout: Layout, captions: list[Caption], n_species: int) -> float:
 
 
 def place(
-    layout: Layout, captions: list[Caption], doubled: Collection[int], sizes: Sizes
+    layout: Layout,
+    parents: Sequence[int],
+    captions: list[Caption],
+    doubled: Collection[int],
+    sizes: Sizes,
 ) -> Placement:
     children = layout.children
     tips = sorted((n for n, below in enumerate(children) if not below), key=layout.rows.__getitem__)
@@ -65,9 +71,8 @@ def place(
     ]
 
     captions, starred = list(captions), []
-    parents = {child: node for node, below in enumerate(children) for child in below}
     for node in doubled:
-        length = x[node] - x[parents.get(node, node)]
+        length = x[node] - x[parents[node]] if node else 0
         # In a cladogram, an inner branch has its bar where the star would go.
         if length >= 3 * STAR["markersize"] and (layout.to_scale or not children[node]):
             starred.append(node)
@@ -97,4 +102,4 @@ def place(
             beside = below[0] if middle < y[node] else below[1]
             if ends[node] <= starts[beside]:
                 y[node] = middle
-    return Placement(x, y, captions, starred, offset, unit, layout.to_scale, sizes)
+    return Placement(x, y, captions, starred, offset, max(ends), unit, layout.to_scale, sizes)
