@@ -109,12 +109,9 @@ class Benchmark:
         return self.cached(f"{shape}{n_trees}-{'genes' if genes else 'species'}", trees)
 
     def downloads(self) -> str:
-        rows = []
+        rows, by_rule = [], (*ACCURATE, "--species-field", 1)
         for shape, (_, n_trees) in DOWNLOADS.items():
-            genes, by_rule = (
-                self.downloaded(shape, n_trees, True),
-                (*ACCURATE, "--species-field", 1),
-            )
+            genes = self.downloaded(shape, n_trees, genes=True)
             with genes.open() as trees:
                 table = self.cached(f"{shape}{n_trees}-map", speed_data.map_of(trees), "tsv")
             commands = {

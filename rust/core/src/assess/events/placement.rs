@@ -102,6 +102,7 @@ impl<'a> Question<'a> {
         let others = [mrca(b, c), mrca(a, c), mrca(a, b)];
         let with = [mrca(own, a), mrca(own, b), mrca(own, c)];
         if !tree.duplications.is_empty() {
+            // The six are only three nodes, so a duplication tends to come again at once.
             let mut last = NONE;
             for ancestor in [with[0], with[1], with[2], others[0], others[1], others[2]] {
                 let number = node(ancestor).duplication;
