@@ -1,4 +1,4 @@
-"""What commits b33c1fb and 4c016b8 released. Things may be added to the product; none here may go."""
+"""What commits b33c1fb, 4c016b8 and ac86beb released. Things may be added; none here may go."""
 
 import inspect
 import json
@@ -6,6 +6,7 @@ import os
 import pickle
 import re
 import subprocess
+from importlib import import_module
 from importlib.metadata import entry_points
 
 import pytest
@@ -43,6 +44,9 @@ ASSESSING = READING | {
     "threads": None,
     "executor": None,
     "scheduler": None,
+    "supports": "auto",
+    "hybrids": False,
+    "rooted_genes": False,
 }
 INFERRING = ASSESSING | {"searches": 1, "refine": False, "start": None, "constraints": None}
 SIMULATING = {
@@ -56,6 +60,8 @@ SIMULATING = {
     "max_transfers": None,
     "max_missing": 0.25,
     "lineage_sorting": 0.0,
+    "genome_event": None,
+    "event_share": None,
 }
 FUNCTIONS = {
     "mulrf_supertree": ("gene_trees", INFERRING),
@@ -79,6 +85,14 @@ TUPLES = {
     "FamilyVotes": "source tree name q1 q2 q3",
     "OrthologGroup": "name source tree genes species newick",
 }
+EVENT_TUPLES = {
+    "Hybrid": "species parents share kind p_value further_parents forks gene_trees",
+    "ForkVotes": "toward_species families own second neither",
+    "GenomeDuplication": "species retained expected repeated p_value gene_trees",
+    "UnresolvedSignal": "species cause toward_species share",
+    "GenomeEvent": "kind species parents share time",
+}
+FREQUENCY_ATTRIBUTES = "f1 f2 f3 attraction"
 BRANCH_ATTRIBUTES = (
     "q1 q2 q3 posterior length coalescent_length duplications duplication_share "
     "q1_pairing q2_pairing q3_pairing"
@@ -87,7 +101,8 @@ RESULT_MEMBERS = (
     "branches gene_scores genes newick objective plot proven rooted score species summary "
     "to_biopython to_dendropy to_dict tree write_branch_table write_gene_table duplications nexus "
     "orthologs root_support species_table terminal_lengths votes write_orthologs write_report "
-    "write_species_table"
+    "write_species_table quartet_score hybrids genome_duplications unresolved_signals "
+    "detectable_share network rooted_genes write_rooted_genes write_network write_quartet_table"
 )
 RESULT_KEYS = (
     "newick n_trees version species rooted score objective gene_scores proven timed_out n_species "
@@ -117,6 +132,7 @@ READING_FLAGS = [
     "--exclude a --exclude b",
     "--family-per-file",
     "--no-decompose",
+    *(f"--supports {kind}" for kind in ("auto", "none", "0-1", "0-100", "abayes", "part-1")),
 ]
 ASSESSING_FLAGS = [
     *READING_FLAGS,
@@ -144,6 +160,12 @@ ASSESSING_FLAGS = [
     "--branch-table out",
     "--gene-table out",
     "--plot out.svg",
+    "--plot out.svg --cladogram",
+    "--hybrids",
+    "--no-hybrids",
+    "--rooted-genes out",
+    "--network out",
+    "--quartet-table out",
 ]
 FLAGS = {
     "infer genes.nwk": [
@@ -162,7 +184,24 @@ FLAGS = {
         "--output folder --quiet --max-transfers 1 --max-missing 0.1 --lineage-sorting 1",
         *(f"-o folder --condition {condition}" for condition in ("none", "dl", "lgt", "both")),
     ],
+    "simulate --n-species 12 --n-trees 2 -o folder": [
+        f"--genome-event {kind} --event-share 0.4"
+        for kind in ("hybrid", "allopolyploid", "doubling")
+    ],
 }
+ASTRAL_PRO_FLAGS = [
+    "-a map.txt -t 1 --root a --seed 1 -v 1 -o out",
+    "--mapping map.txt --thread 1 --verbose 1 --output out",
+    *(f"{flag} species.nwk" for flag in ("-c", "--constraint", "-g", "--guide", "-C -c")),
+    "--scoring -c species.nwk",
+    *(f"{flag} {level}" for flag in ("-u", "--support") for level in range(4)),
+    *(f"--length {unit}" for unit in ("SULength", "CULength")),
+    *(f"{flag} 2" for flag in ("-w", "--downweightrepeat", "-e", "--exit")),
+    "-T",
+    "--tagging",
+    "-R -E -r 4 -s 4 --proportion 0.25 --genelength 100 -l 0.5 --sulengthtype 1",
+    "--moreround --noexit --round 4 --subsample 4 --lambda 0.5",
+]
 
 
 @pytest.fixture(autouse=True)
@@ -187,6 +226,7 @@ def test_functions_keep_their_parameters_and_defaults(name):
 
 def test_public_names():
     assert {*FUNCTIONS, *TUPLES, "Result", "InputError", "InputWarning"} <= {*mulrf_plugin.__all__}
+    assert {*EVENT_TUPLES} <= {*mulrf_plugin.__all__}
     assert set(RESULT_MEMBERS.split()) <= set(dir(mulrf_plugin.Result))
     assert issubclass(mulrf_plugin.InputError, ValueError)
     assert issubclass(mulrf_plugin.InputWarning, UserWarning)
@@ -206,6 +246,20 @@ def test_methods_keep_their_keywords(tmp_path):
     result.plot(path="tree.svg")
     written = ("species", "groups", "report", "branches", "genes", "tree.svg")
     assert all((tmp_path / name).stat().st_size for name in written)
+    result = mulrf_plugin.mulrf_assess(SPECIES_TREE, GENES, hybrids=True, rooted_genes=True)
+    result.write_rooted_genes(path="rooted")
+    result.write_network(path="network")
+    result.write_quartet_table(path="quartets")
+    result.plot(path="cladogram.svg", cladogram=True)
+    written = ("rooted", "network", "quartets", "cladogram.svg")
+    assert all((tmp_path / name).stat().st_size for name in written)
+
+
+@pytest.mark.parametrize("name", EVENT_TUPLES)
+def test_the_rows_of_events_unpack_into_the_same_values(name):
+    fields = EVENT_TUPLES[name].split()
+    row = getattr(mulrf_plugin, name)(*fields)
+    assert list(row) == list(row._fields) == [getattr(row, field) for field in fields] == fields
 
 
 @pytest.mark.parametrize("name", TUPLES)
@@ -234,6 +288,7 @@ def test_tuples_unpack_into_the_same_values(name):
     ("group", "name"),
     [
         ("console_scripts", "mulrf"),
+        ("console_scripts", "mulrf-astral-pro"),
         ("mulrf_plugin.methods", "mulrf_supertree"),
         ("cogent3.app", "mulrf_supertree"),
     ],
@@ -249,6 +304,13 @@ def test_entry_points(group, name):
 def test_flags(command, mulrf):
     statuses = {flags: mulrf(*command.split(), *flags.split())[0] for flags in FLAGS[command]}
     assert statuses == dict.fromkeys(FLAGS[command], 0)
+
+
+@pytest.mark.parametrize("flags", ASTRAL_PRO_FLAGS)
+def test_the_flags_of_mulrf_astral_pro(flags):
+    (entry,) = entry_points(group="console_scripts", name="mulrf-astral-pro")
+    main = import_module(entry.module).main
+    assert main([*flags.split(), "genes.nwk"]) == main([*flags.split(), "-i", "genes.nwk"]) == 0
 
 
 @pytest.mark.parametrize("command", ["infer", "score species.nwk"])
@@ -314,20 +376,23 @@ def test_table_columns(command, columns, mulrf):
 
 def test_what_the_preset_adds_to_the_tables_and_the_json(mulrf):
     command = ("infer", ROOT / "examples/families.nwk", "--preset", "accurate", "--root", "auto")
+    attributes = f"{BRANCH_ATTRIBUTES} {FREQUENCY_ATTRIBUTES}"
     for table, columns in [
-        ("--branch-table", f"{TUPLES['Branch']} {BRANCH_ATTRIBUTES}".split()),
-        ("--gene-table", TUPLES["GeneRow"].split()),
+        ("--branch-table", f"{TUPLES['Branch']} {attributes}".split()),
+        ("--gene-table", [*TUPLES["GeneRow"].split(), "quartet_score"]),
         ("--species-table", TUPLES["SpeciesRow"].split()),
     ]:
         header = mulrf(*command, table, "-")[1].splitlines()[0].split("\t")
         assert header[: len(columns)] == columns
     report = json.loads(mulrf(*command, "--json", "-")[1])
-    assert set(BRANCH_ATTRIBUTES.split()) <= report["branches"][0].keys()
+    assert set(attributes.split()) <= report["branches"][0].keys()
+    events = "quartet_score hybrids genome_duplications unresolved_signals detectable_share"
+    assert set(events.split()) <= report.keys()
     assert set(TUPLES["CladeDuplications"].split()) <= report["duplications"][0].keys()
     assert report["terminal_lengths"].keys() == set(report["species"])
     assert 0 <= report["root_support"] <= 1
     turned_on = {"decompose": True, "refine": True, "lengths": True, "label": "posterior"}
-    assert turned_on.items() <= report["settings"].items()
+    assert (turned_on | {"hybrids": True}).items() <= report["settings"].items()
 
 
 def test_simulated_files(mulrf, tmp_path):
@@ -378,3 +443,25 @@ def test_what_4c016b8_pickled_opens_whole():
     for name in BRANCH_ATTRIBUTES.split():
         assert getattr(rows["branches"][0], name) == shown[0]["dict"]["branches"][0][name]
     assert [len(votes) for votes in rows["votes"]] == [6] * 12
+
+
+def test_what_ac86beb_pickled_opens_whole():
+    """The JSON file is what that commit itself showed of the same results."""
+    stored = pickle.loads((ROOT / "tests/stored/ac86beb.pickle").read_bytes())
+    shown = json.loads((ROOT / "tests/stored/ac86beb.json").read_text())
+    for original, expected in zip(stored["results"], shown, strict=True):
+        for result in (original, pickle.loads(pickle.dumps(original))):
+            assert result.to_dict() == expected["dict"]
+            assert (result.network(), result.nexus()) == (expected["network"], expected["nexus"])
+            assert result.summary().splitlines()[0] == expected["summary"].splitlines()[0]
+            assert as_json(result.species_table) == expected["species_table"]
+            assert [gene.quartet_score for gene in result.genes] == expected["quartet_scores"]
+            result.write_report("report.html")
+            result.write_species_table("species.tsv")
+    (polyploid, doubled, named), rows = stored["results"], stored["rows"]
+    assert named.rooted_genes == shown[2]["rooted_genes"]
+    assert rows["hybrids"] == polyploid.hybrids != []
+    assert rows["doublings"] == doubled.genome_duplications != []
+    assert (rows["species"], rows["genes"]) == (polyploid.species_table, polyploid.genes[:3])
+    for name in f"{BRANCH_ATTRIBUTES} {FREQUENCY_ATTRIBUTES}".split():
+        assert getattr(rows["branches"][0], name) == shown[0]["dict"]["branches"][0][name]
