@@ -106,3 +106,33 @@ def uneven_tree(rng, n_species):
         return f"{text}:{own_length}"
 
     return newick(clades[0], 0) + ";", [newick(clades[0], 0.15) + ";" for _ in range(20)]
+
+
+# Each node is its age in coalescent units, and then its two children.
+YOUNG_GROUP = (
+    3,
+    (1.5, (1, "ash", "birch"), "cedar"),
+    (2, (0.8, "elm", "fir"), (1.2, "oak", "yew")),
+)
+
+
+def sampled_gene(tree, labels_of, rng, stretch=1):
+    """A true gene tree, as Newick with lengths. `labels_of` gives the samples at a tip of `tree`."""
+
+    def lineages(node, until):
+        if isinstance(node, str):
+            now, found = 0, [(label, 0) for label in labels_of(node)]
+        else:
+            now = stretch * node[0]
+            found = [lineage for child in node[1:] for lineage in lineages(child, now)]
+        while (n := len(found)) > 1 and (now := now + rng.expovariate(n * (n - 1) / 2)) < until:
+            rng.shuffle(found)
+            pair = (f"{text}:{now - age:.6f}" for text, age in (found.pop(), found.pop()))
+            found.append((f"({','.join(pair)})", now))
+        return found
+
+    return lineages(tree, float("inf"))[0][0] + ";"
+
+
+def undated(tree):
+    return tree if isinstance(tree, str) else tuple(map(undated, tree[1:]))

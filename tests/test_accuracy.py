@@ -85,3 +85,23 @@ def test_thousands_of_families_are_seldom_sure_of_a_wrong_branch(accuracy_sets):
     wrong = [posterior for posterior, right in branches if not right]
     assert len(wrong) <= 23 and sum(posterior >= 0.99 for posterior in wrong) <= 2
     assert mean(posterior >= 0.95 for posterior, _ in branches) >= 0.85
+
+
+def test_no_design_is_worse_than_its_best_peer(accuracy_sets):
+    folder = accuracy_sets / "designs"
+    with (folder / "peers.tsv").open() as file:
+        peers = {row.pop("set"): row for row in csv.DictReader(file, delimiter="\t")}
+    errors, branches = {}, []
+    for (condition, number), genes in stored_sets(folder).items():
+        truth = stored_set(genes)["species_tree"]
+        tree = mulrf_supertree(genes, preset="accurate", species_field=1, separator="@").newick()
+        own = errors.setdefault(condition, {})
+        own.setdefault("ours", []).append(missed_branches(tree, truth))
+        for peer, error in peers[f"{condition}_{number}"].items():
+            if error != "NA" and peer != "ac86beb":
+                own.setdefault(peer, []).append(float(error))
+        branches += posteriors(tree, truth)
+    ratios = [mean(own.pop("ours")) / min(map(mean, own.values())) for own in errors.values()]
+    assert len(ratios) == 6 and max(ratios) <= 1 and mean(ratios) <= 0.85
+    assert mean(right for posterior, right in branches if posterior >= 0.95) >= 0.99
+    assert abs(mean(p - right for p, right in branches if 0.5 <= p < 0.95)) <= 0.05

@@ -3,12 +3,14 @@
 import json
 import re
 import sys
+from random import Random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from Bio import Phylo
 
 from cases import GENES, SPECIES_TREE, as_biopython, as_dendropy, sides
+from histories import YOUNG_GROUP, sampled_gene
 from mulrf_plugin import (
     InputError,
     InputWarning,
@@ -166,3 +168,24 @@ def test_a_default_run_names_the_preset_when_duplications_hide_most_splits():
         mulrf_supertree(["(a,b,c,d,e);"] * 9 + ["((((a,a),(a,a)),b),c,(d,e));"]),
     ]
     assert not any("hide" in result.summary() for result in quiet)
+
+
+def test_short_edges_are_doubted_unless_the_lengths_fill_the_range_down_to_zero():
+    def is_trusted(genes):
+        return (
+            "short gene-tree branches count in full"
+            in mulrf_supertree(genes, refine=True).summary()
+        )
+
+    def with_lengths(genes, change):
+        return [re.sub(r"(?<=:)[\d.]+", lambda x: str(change(float(x[0]))), gene) for gene in genes]
+
+    verdicts = []
+    for seed in range(20):
+        rng = Random(seed)
+        genes = [sampled_gene(YOUNG_GROUP, lambda name: [name], rng) for _ in range(600)]
+        verdicts.append(is_trusted(genes))
+        assert not is_trusted(with_lengths(genes, lambda length: round(length * 10) / 10))
+        assert not is_trusted(with_lengths(genes, lambda length: length + 0.03))
+        assert not is_trusted(genes[:20])
+    assert sum(verdicts) >= 18

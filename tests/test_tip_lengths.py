@@ -3,11 +3,14 @@
 import re
 import warnings
 from random import Random
+from statistics import median
 
 import pytest
 
-from mulrf_plugin import InputWarning, mulrf_assess, mulrf_supertree, simulate
+from histories import YOUNG_GROUP, sampled_gene
+from mulrf_plugin import InputWarning, mulrf_assess, mulrf_supertree, read_trees, simulate
 from published import sister_paths
+from study_data import stored_set
 
 TREE = "((((a,b),c),(d,e)),(f,g),h);"
 WRONG = "((((a,c),b),(d,f)),(e,g),h);"
@@ -46,3 +49,32 @@ def test_published_sisters_are_about_as_far_apart_as_their_genes(accuracy_sets, 
     ratios = sister_paths(mulrf_supertree(genes, preset="accurate").newick(), genes)
     assert len(ratios) >= 2
     assert {pair: ratio for pair, ratio in ratios.items() if not 0.65 <= ratio <= 1.4} == {}
+
+
+def test_tips_are_right_from_true_gene_trees_under_heavy_lineage_sorting():
+    truth = {"ash": 1, "birch": 1, "cedar": 1.5, "elm": 0.8, "fir": 0.8, "oak": 1.2, "yew": 1.2}
+    for seed in range(10):
+        rng = Random(seed)
+        genes = [sampled_gene(YOUNG_GROUP, lambda name: [name], rng) for _ in range(600)]
+        result = mulrf_supertree(genes, preset="accurate")
+        assert result.terminal_lengths == pytest.approx(truth, rel=0.3)
+
+
+@pytest.mark.parametrize("name", ["", "young"])
+def test_the_cases_of_long_tips(field_cases, name):
+    folder = field_cases / "tips-too-long"
+    (truth,) = read_trees(folder / f"{name}_true_species.nwk".lstrip("_"))
+    tips = mulrf_supertree(folder / f"{name or 'genes'}.nwk.gz", preset="accurate").terminal_lengths
+    assert tips == pytest.approx(
+        {v.taxon.label: v.edge.length for v in truth.leaf_nodes()}, rel=0.33
+    )
+
+
+def test_the_median_tip_is_right_on_the_error_free_sets(accuracy_sets):
+    ratios = []
+    for genes in accuracy_sets.glob("designs/errorfree_*.gz"):
+        truth = stored_set(genes)["species_tree"]
+        tips = mulrf_assess(truth, genes, preset="accurate").terminal_lengths
+        leaves = read_trees(truth)[0].leaf_nodes()
+        ratios += [tips[leaf.taxon.label] / leaf.edge.length for leaf in leaves]
+    assert 0.85 <= median(ratios) <= 1.15

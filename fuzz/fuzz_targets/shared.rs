@@ -1,5 +1,6 @@
+use mulrf_core::read::roster::Roster;
 use mulrf_core::read::{
-    Forest, Format, Keep, Reading, SpeciesRule, map_groups, node_numbers, repeated_genes,
+    Fields, Forest, Format, Keep, Reading, SpeciesRule, map_groups, node_numbers, repeated_genes,
 };
 use mulrf_core::{Control, Criterion, Families, Problem};
 
@@ -7,8 +8,11 @@ use mulrf_core::{Control, Criterion, Families, Problem};
 pub fn read(text: &str, format: Format) {
     Format::of(text);
     let parse = |reading| Forest::parse(text, format, reading, &Control::default());
-    let rule = SpeciesRule::Fields { first: 1, last: 2, separator: "_".into() };
-    _ = parse(Reading { part: Some(1), rule: Some(&rule), ..Reading::keeping(Keep::Lengths) });
+    let fields = Fields { first: 1, last: 2, separator: "_".into() };
+    let (rule, roster) =
+        (SpeciesRule::Fields(fields.clone()), Roster::new(Some(fields), true, false));
+    let (rule, roster) = (Some(&rule), Some(&roster));
+    _ = parse(Reading { part: Some(1), rule, roster, ..Reading::keeping(Keep::Lengths) });
     let detailed = parse(Reading::keeping(Keep::Details));
     match parse(Reading::keeping(Keep::Lengths)) {
         Err(error) => {

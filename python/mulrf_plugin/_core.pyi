@@ -87,6 +87,8 @@ class WhatToRead(Protocol):
     def part(self) -> int | None: ...
     @property
     def rule(self) -> SpeciesRule | None: ...
+    @property
+    def roster(self) -> Roster | None: ...
 
 def parse(
     workers: Workers, contents: list[bytes], what: WhatToRead, limit: int
@@ -177,7 +179,7 @@ class Forest:
     n_labels: int
     def __len__(self) -> int: ...
     def add_parsed(self, parsed: Parsed) -> None: ...
-    def add_tree(self, flat: object, part: int | None) -> None:
+    def add_tree(self, flat: object, part: int | None, roster: Roster | None) -> None:
         """Takes a `FlatTree`. Raises ValueError for a nameless leaf or a network."""
     def count_distinct_labels(self) -> int: ...
     def count_leaves(self) -> int: ...
@@ -262,6 +264,46 @@ class Families:
     ) -> Problem: ...
 
 @final
+class Roster:
+    """The leaves' own names, gathered as the trees are read."""
+
+    def __new__(
+        cls, field: tuple[int, int, str] | None, is_given: bool, needs_tag: bool
+    ) -> Roster: ...
+    def first_unnamed(self, forest: Forest) -> int | None:
+        """The first tree with a leaf that lacks the field."""
+    def take(self, forest: Forest) -> LeafNames | None:
+        """None if they were too many to be individuals, and were not given as such."""
+
+@final
+class LeafNames:
+    def __len__(self) -> int: ...
+    def names(self) -> list[str]: ...
+    def rename(self, renamed: dict[str, str]) -> None: ...
+    def individuals(self, workers: Workers, families: Families) -> Individuals:
+        """Uses the names up."""
+
+@type_check_only
+class Stray:
+    individual: int
+    sits_with: int
+    share: float
+
+@type_check_only
+class Recognition:
+    verdict: Literal["genes", "individuals", "numbered", "apart", "unclear"]
+    example: list[int] | None
+    """Two labels of one species."""
+    strays: list[Stray]
+
+@final
+class Individuals:
+    names: list[str]
+    species_of: list[int]
+    def recognize(self, workers: Workers, families: Families) -> Recognition: ...
+    def one_of_each(self, workers: Workers, families: Families) -> Families: ...
+
+@final
 class Problem:
     n_splits: int
     n_members: int
@@ -272,12 +314,13 @@ class Problem:
 
 @final
 class CutFamilies:
-    """The families cut into single-copy subtrees, as quartets read them."""
+    """The families cut into subtrees, as quartets read them."""
 
     def __new__(
         cls,
         workers: Workers,
         families: Families,
+        individuals: Individuals | None,
         min_support: float | None,
         given_scale: tuple[float, bool] | None,
     ) -> CutFamilies: ...
@@ -285,6 +328,7 @@ class CutFamilies:
     """1 or 100; None if no supports are used."""
     supports_start_at_a_third: bool
     trees_with_lengths: int
+    seems_error_free: bool
 
 # Search
 
@@ -299,7 +343,6 @@ class NamedJob(Protocol):
 class Outcome:
     shape: Shape
     """A replicate's is without its tied branches."""
-    displayed: int
     proven: bool
     finished: bool
 
@@ -430,6 +473,14 @@ def distances(workers: Workers, problem: Problem, shape: Shape) -> Distances: ..
 def branch_counts(workers: Workers, problem: Problem, shape: Shape) -> list[BranchCounts]:
     """Of the branch above each node."""
 
+@type_check_only
+class Terrace:
+    shares: list[float]
+    """For each node, of the equally good trees."""
+    gaps: list[list[int]]
+    """Sets of four species that no family has, and that would each decide a branch."""
+
+def terrace(workers: Workers, families: Families, shape: Shape) -> Terrace: ...
 def split_counts(workers: Workers, shape: Shape, others: list[Shape]) -> list[int]: ...
 def best_root(workers: Workers, families: Families, shape: Shape, quick: bool) -> BestRoot:
     """`quick` makes it a local search, however small the data."""
@@ -459,6 +510,8 @@ class FamilyVoting:
         """For each node and pairing, the families that lead most for it."""
     def concordance_factors(self, workers: Workers, most: int, seed: int) -> list[Factors]:
         """Of every four species, or of `most` such sets drawn by the seed."""
+    def monophyly(self, workers: Workers) -> list[float | None]:
+        """Of each species."""
     def stability(self, workers: Workers) -> list[float | None]:
         """Of each species."""
 
@@ -542,14 +595,18 @@ class Genes:
 
     def __new__(cls, forest: Forest) -> Genes: ...
     def ortholog_groups(
-        self, workers: Workers, families: Families, chosen: list[int], shape: Shape
+        self,
+        workers: Workers,
+        families: tuple[Families, Individuals | None],
+        chosen: list[int],
+        shape: Shape,
     ) -> list[Group]:
         """Of the `chosen` trees, given a rooted species tree."""
 
     def rooted_trees(
         self,
         workers: Workers,
-        families: Families,
+        families: tuple[Families, Individuals | None],
         shape: Shape,
         species: list[str],
         by_letter: bool,

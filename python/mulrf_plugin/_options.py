@@ -100,7 +100,7 @@ class Options(NamedTuple):
         Flag(
             _METHOD,
             "paper (default): the MulRF optimum; accurate: --decompose --refine --lengths "
-            "--label posterior --hybrids",
+            "--label posterior --hybrids, and it finds out whether there are --individuals",
             choices=get_args(Preset),
         ),
     ] = "paper"
@@ -127,6 +127,17 @@ class Options(NamedTuple):
         str | None, Flag(_SPECIES, "a pattern whose first group is the species", "RE")
     ] = None
     species_tag: Annotated[str | None, Flag(_SPECIES, "an NHX tag, such as S or T", "TAG")] = None
+    individuals: Annotated[
+        bool | None,
+        Flag(
+            _SPECIES,
+            "a species' different labels are individuals or alleles; only a repeated one is a gene copy",
+        ),
+    ] = None
+    individual_field: Annotated[
+        int | str | None,
+        Flag(_SPECIES, "where labels also name the gene: the field for the individual", "FIELD"),
+    ] = None
     exclude: Annotated[
         Names, Flag(_SPECIES, "drop these species before anything else", "A,B", adds_up=True)
     ] = None
@@ -195,6 +206,10 @@ class Options(NamedTuple):
     collapse: Annotated[bool, Flag(_SUPPORT, "turn branches with no margin into polytomies")] = (
         False
     )
+    collapse_below: Annotated[
+        float | None,
+        Flag(_SUPPORT, "turn branches of lower posterior into polytomies", "P", real=(0, 1)),
+    ] = None
     lengths: Annotated[bool, Flag(_SUPPORT, "branch lengths, in the gene trees' unit")] = False
     label: Annotated[
         Label | None,
@@ -226,7 +241,15 @@ class Options(NamedTuple):
 
     @property
     def reports_quartets(self) -> bool:
-        return bool(self.lengths) or self.label == "posterior" or self.preset == "accurate"
+        wanted = (self.lengths, self.label == "posterior", self.collapse_below is not None)
+        return any(wanted) or self.preset == "accurate"
+
+    @property
+    def has_individuals(self) -> bool | None:
+        """None if the data are to decide."""
+        if self.individuals is not None or self.individual_field is not None:
+            return self.individuals is None or bool(self.individuals)
+        return None if self.preset == "accurate" else False
 
     @property
     def uses_quartets(self) -> bool:
@@ -235,7 +258,7 @@ class Options(NamedTuple):
     @property
     def uses_lengths(self) -> bool:
         wanted = (self.uses_quartets, self.support_weighting, self.duplications, self.keeps_genes)
-        return any(wanted) or self.min_support is not None
+        return any(wanted) or bool(self.decompose) or self.min_support is not None
 
     def check(self) -> None:
         """Refuses what is wrong whatever the trees."""
@@ -245,6 +268,8 @@ class Options(NamedTuple):
                 flag.check(name, value)
         if self.root is not None and self.outgroup is not None:
             raise InputError("outgroup and root each place the root; give only one")
+        if self.individual_field is not None and not self.has_individuals:
+            raise InputError("--individual-field and --no-individuals contradict; give only one")
         if self.label == "bootstrap" and not self.bootstrap:
             raise InputError("the label 'bootstrap' needs replicates; add --bootstrap 100")
 

@@ -62,7 +62,7 @@ def examine(gene_trees: object, options: Options) -> dict[str, Any]:
         with noting_errors():
             weights = weights_of_trees(options.weights, collection.forest.weights(), ends)
     with noting_errors():
-        dataset = Dataset(collection, Assignment(collection, options, ()), weights, workers, ends)
+        dataset = Dataset(collection, Assignment(collection, options, ()), weights, ends, options)
         sizes = dataset.families.sizes(workers)
         report["n_species"], report["species"] = dataset.n_species, dataset.names
         report["n_leaves"], report["sparsest"] = dataset.n_leaves, _sparsest(dataset)

@@ -37,6 +37,8 @@ def mulrf_supertree(
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
+    individuals: bool | None = None,
+    individual_field: int | str | None = None,
     exclude: Names = None,
     weights: Weights = None,
     family_per_file: bool = False,
@@ -55,6 +57,7 @@ def mulrf_supertree(
     outgroup: Names = None,
     root: Root | None = None,
     collapse: bool = False,
+    collapse_below: float | None = None,
     lengths: bool = False,
     label: Label | None = None,
     duplications: bool = False,
@@ -80,6 +83,9 @@ def mulrf_supertree(
         separator: What separates those fields.
         species_regex: Or a pattern whose first group is the species.
         species_tag: Or the NHX tag that holds the species.
+        individuals: Whether a species' different labels are individuals or alleles, so that only a
+            label that one tree repeats is a duplicate gene. The accurate preset finds out unless told.
+        individual_field: Where labels also name the gene, the field that names the individual.
         exclude: Species to drop before anything else, from all the trees given.
         weights: One number for each gene tree, or the path of a file of them.
         family_per_file: The trees of each file, text or inner list are samples of one family. They
@@ -101,6 +107,7 @@ def mulrf_supertree(
         root: "auto" roots where all the evidence points, "dup-loss" where the gene trees need
             fewest duplications and losses. Both warn if the data do not settle the root.
         collapse: Turn branches with no margin into polytomies.
+        collapse_below: Turn branches of lower posterior into polytomies.
         lengths: Estimate branch lengths, in the unit of the gene trees' own.
         label: What labels the branches: "concordance", "bootstrap", "posterior" or "none". By
             default the bootstrap if there is one, and else the concordance.
@@ -125,6 +132,8 @@ def mulrf_supertree(
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
+        individuals=individuals,
+        individual_field=individual_field,
         exclude=exclude,
         weights=weights,
         family_per_file=family_per_file,
@@ -143,6 +152,7 @@ def mulrf_supertree(
         outgroup=outgroup,
         root=root,
         collapse=collapse,
+        collapse_below=collapse_below,
         lengths=lengths,
         label=label,
         duplications=duplications,
@@ -168,6 +178,8 @@ def mulrf_assess(
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
+    individuals: bool | None = None,
+    individual_field: int | str | None = None,
     exclude: Names = None,
     weights: Weights = None,
     family_per_file: bool = False,
@@ -182,6 +194,7 @@ def mulrf_assess(
     outgroup: Names = None,
     root: Root | None = None,
     collapse: bool = False,
+    collapse_below: float | None = None,
     lengths: bool = False,
     label: Label | None = None,
     duplications: bool = False,
@@ -204,6 +217,8 @@ def mulrf_assess(
         separator=separator,
         species_regex=species_regex,
         species_tag=species_tag,
+        individuals=individuals,
+        individual_field=individual_field,
         exclude=exclude,
         weights=weights,
         family_per_file=family_per_file,
@@ -218,6 +233,7 @@ def mulrf_assess(
         outgroup=outgroup,
         root=root,
         collapse=collapse,
+        collapse_below=collapse_below,
         lengths=lengths,
         label=label,
         duplications=duplications,

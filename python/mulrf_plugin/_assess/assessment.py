@@ -6,12 +6,13 @@ from .. import _core
 from .._reduce.criterion import advice_on_duplications
 from .._reduce.prepared import Prepared
 from .._search.find import Found
+from .branch import TEST_COLUMNS
 from .duplications import count_duplications
 from .events import find_events
 from .evidence import Evidence
 from .final_tree import branches_to_collapse, root_and_collapse
 from .gene_table import GeneTable
-from .measures import branch_lengths, measure, quartet_support
+from .measures import branch_lengths, measure, quartet_support, quartets_by_node
 from .orthologs import describe_groups, ortholog_groups
 from .record import Record
 from .remarks import remarks_on_input
@@ -20,6 +21,7 @@ from .rooting import Root, weighed_root
 from .rows import OrthologGroup
 from .scores import score_tree
 from .supports import count_supports, without_margin
+from .terrace import terrace_shares
 
 
 class Assessment(NamedTuple):
@@ -39,11 +41,13 @@ def assess(
     root = weighed_root(run, found.shape, measures, proposed)
     supports = count_supports(run, found)
     weak = without_margin(supports)
+    shares = terrace_shares(run, found, supports)
+    by_node = quartets_by_node(measures, shares)
     tree = root_and_collapse(
-        found.shape, root, branches_to_collapse(run, found, weak, measures, root)
+        found.shape, root, branches_to_collapse(run, found, weak, by_node, root)
     )
     scores = score_tree(run, found.shape, tree)
-    quartets = quartet_support(run, found.shape, measures, tree)
+    quartets = quartet_support(run, found, measures, by_node, tree)
     lengths = branch_lengths(run, measures, tree)
     duplications = count_duplications(run, tree)
     events = find_events(run, tree, counts_duplications=duplications is not None)
@@ -83,7 +87,11 @@ def assess(
         gene_quartet_scores=quartets.gene_scores,
         events=events,
         findings=describe_groups(orthologs),
+        individuals=dataset.individuals is not None,
+        test_columns=TEST_COLUMNS,
         advice=advice_on_duplications(dataset, options),
     )
-    evidence = Evidence(dataset, found.shape, tree.old_nodes, criterion.min_support, options)
+    evidence = Evidence(
+        dataset, found.shape, tree.old_nodes, shares, criterion.min_support, options
+    )
     return Assessment(record, genes, evidence, orthologs, gene_trees)

@@ -38,6 +38,7 @@ class Branch(_Unpacked):
     f2: float | None = None
     f3: float | None = None
     attraction: float | None = None
+    p_polytomy: float | None = None
 
     def _replace(self, /, **changes: Any) -> "Branch":
         return replaced(self, changes)
@@ -57,3 +58,4 @@ QUARTET_COLUMNS = (
     "q3_pairing",
 )
 FREQUENCY_COLUMNS = ("f1", "f2", "f3", "attraction")
+TEST_COLUMNS = ("p_polytomy",)

@@ -6,12 +6,16 @@ from collections.abc import Sequence
 
 from .. import _core
 from .._errors import counted, some_of, warn
+from .._read.other_inputs.constraints import displaying_branches
+from .._search.find import Found
 from .._trees.shape import smaller_side
-from .record import SURE_POSTERIOR
+from .record import SURE_POSTERIOR, Quartets
 
 # A path is far from the gene trees' if it is this many times longer or shorter.
 _FAR = 2
 _MOST_NAMED = 3
+# The search takes a smaller lead, in shares of the votes, for a tie.
+_ROUNDING = 1e-5
 
 
 def _verdict_changes(quartets: _core.Quartets) -> bool:
@@ -25,11 +29,31 @@ def _listed(items: list[str]) -> str:
     return "; ".join(items[:_MOST_NAMED]) + more
 
 
+def _branch_name(shape: _core.Shape, node: int, names: list[str]) -> str:
+    return "the branch to " + some_of([names[species] for species in smaller_side(shape, node)], 3)
+
+
+def warn_of_circles(quartets: Sequence[Quartets | None], found: Found, names: list[str]) -> None:
+    """Of the branches that lose their own vote, though no constraint holds them."""
+    lost = {
+        n for n, own in enumerate(quartets) if own and max(own.shares) > own.shares[0] + _ROUNDING
+    }
+    if lost and found.constraint:
+        lost.difference_update(*displaying_branches(found.constraint, found.shape))
+    if lost and found.is_settled:
+        named = [_branch_name(found.shape, node, names) for node in sorted(lost)]
+        warn(
+            f"the votes go in a circle at {counted(len(lost), 'branch', 'branches')}: {_listed(named)}. "
+            "Another pairing leads there, but taking it makes a neighbour lose, so treat that part of "
+            "the tree as unresolved (--collapse-below 0.5)"
+        )
+
+
 def warn_of_long_branches(
     edges: Sequence[_core.Measure], shape: _core.Shape, names: list[str]
 ) -> None:
     doubted = [
-        "the branch to " + some_of([names[species] for species in smaller_side(shape, node)], 3)
+        _branch_name(shape, node, names)
         for node, edge in enumerate(edges)
         if edge.quartets and _verdict_changes(edge.quartets)
     ]

@@ -73,10 +73,11 @@ def find_events(run: Prepared, tree: FinalTree, counts_duplications: bool) -> Ev
     wanted = WantedEvents(tree.root is not None, bool(options.hybrids), counts_duplications)
     if not (wanted.hybrids or wanted.doublings):
         return None
-    cut = run.cut or _core.CutFamilies(
-        dataset.workers, dataset.families, run.criterion.min_support, SCALES.get(options.supports)
-    )
-    found = _core.genome_events(dataset.workers, dataset.families, cut, tree.shape, wanted)
+    families, cut = dataset.one_of_each, run.cut
+    if not cut or dataset.individuals:
+        least, scale = run.criterion.min_support, SCALES.get(options.supports)
+        cut = _core.CutFamilies(dataset.workers, families, None, least, scale)
+    found = _core.genome_events(dataset.workers, families, cut, tree.shape, wanted)
     rows = [
         *(_second_parent(dataset, finding) for finding in found.findings),
         *(_doubling(dataset, doubling) for doubling in found.doublings),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import cached_property
 from math import comb
 
@@ -10,7 +11,7 @@ from .._errors import warn
 from .._options import Options
 from .._read.dataset import Dataset
 from .._read.sources.support_labels import SCALES
-from .measures import Wanted, quartets_of
+from .measures import Wanted, quartets_by_node
 from .record import Quartets, Record, tidy
 from .rows import FamilyVotes, SpeciesRow
 
@@ -26,12 +27,15 @@ class Evidence:
         dataset: Dataset,
         shape: _core.Shape,
         old_nodes: list[int],
+        terrace_shares: list[float],
         min_support: float | None,
         options: Options,
     ) -> None:
         """`old_nodes` has the node of the unrooted `shape` for each node of the result."""
         self._families, self._shape, self._old_nodes = dataset.families, shape, old_nodes
         self._locations, self._names = dataset.locations, dataset.tree_names
+        self._individuals, self._one_of_each = dataset.individuals, dataset.one_of_each
+        self._terrace_shares = terrace_shares
         self._min_support, self._threads = min_support, options.threads
         self._scale, self._seed = SCALES.get(options.supports), options.seed
         self.first_trees = (
@@ -44,18 +48,20 @@ class Evidence:
 
     @cached_property
     def _cut_families(self) -> _core.CutFamilies:
-        return _core.CutFamilies(self._workers(), self._families, self._min_support, self._scale)
+        return _core.CutFamilies(
+            self._workers(), self._families, self._individuals, self._min_support, self._scale
+        )
 
     def _voting(self) -> _core.FamilyVoting:
         return _core.FamilyVoting(self._families, self._cut_families, self._shape)
 
     def quartets(self) -> list[Quartets | None]:
-
         wanted = Wanted(lengths=False, root=False, proposed_root=None)
         measures = _core.measure(
             self._workers(), self._families, self._cut_families, self._shape, wanted
         )
-        return [quartets_of(measures.edges[old]) for old in self._old_nodes]
+        by_node = quartets_by_node(measures, self._terrace_shares)
+        return [by_node[old] for old in self._old_nodes]
 
     def votes(self, node: int) -> list[FamilyVotes]:
 
@@ -86,7 +92,7 @@ class Evidence:
     def species_rows(self, record: Record) -> list[SpeciesRow]:
 
         counts, stability = self._families.occupancy(), self._voting().stability(self._workers())
-        rows = []
+        copies, rows = self._one_of_each.occupancy().leaves, []
         for species, node in sorted((s, node) for node, s in enumerate(record.labels) if s >= 0):
             families, leaves, firm = (
                 counts.families[species],
@@ -98,11 +104,16 @@ class Evidence:
                 species=record.species[species],
                 families=tidy(families),
                 leaves=tidy(leaves),
-                copies=round(leaves / families, 4) if families else None,
+                copies=round(copies[species] / families, 4) if families else None,
                 stability=None if firm is None else round(firm, 3),
                 length=record.length(node),
                 duplications=duplicated.duplications if duplicated else None,
                 duplication_share=duplicated.share if duplicated else None,
             )
             rows.append(row)
+        if self._individuals:
+            n_individuals = Counter(self._individuals.species_of)
+            for species, share in enumerate(self._voting().monophyly(self._workers())):
+                rows[species].individuals = n_individuals[species]
+                rows[species].monophyly = None if share is None else round(share, 4)
         return rows

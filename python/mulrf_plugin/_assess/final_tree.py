@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
-from .. import _core
 from .._core import Shape
 from .._read.other_inputs.constraints import displaying_branches
 from .._reduce.prepared import Prepared
 from .._search.find import Found
 from .._trees.shape import contracted
-from .record import SURE_POSTERIOR
+from .record import SURE_POSTERIOR, Quartets
 from .rooting import Root
 
 Value = TypeVar("Value")
@@ -31,16 +30,22 @@ def branches_to_collapse(
     run: Prepared,
     found: Found,
     weak: set[int],
-    measures: "_core.Measures | None",
+    quartets: list[Quartets | None],
     root: Root | None,
 ) -> set[int]:
-    """The `weak` branches, except sure ones, the root's, and those that a constraint needs."""
-    if not run.options.collapse:
-        return set()
-    dropped = weak - {root.node} if root else set(weak)
-    if measures and run.options.reports_quartets:
-        quartets = ((node, measures.edges[node].quartets) for node in weak)
-        dropped -= {node for node, own in quartets if own and own.posteriors[0] >= SURE_POSTERIOR}
+    """The `weak` branches that are not sure, and those of too low a posterior, as far as the run asks.
+
+    The root's branch stays, and so do those that a constraint needs.
+    """
+    options, shape = run.options, found.shape
+    posteriors = {node: own.posterior for node, own in enumerate(quartets) if own}
+    dropped = set(weak) if options.collapse else set()
+    if options.reports_quartets:
+        dropped = {node for node in dropped if posteriors.get(node, 0) < SURE_POSTERIOR}
+    if options.collapse_below is not None:
+        internal = (node for node in range(1, shape.n_nodes) if not shape.is_leaf(node))
+        dropped |= {node for node in internal if posteriors.get(node, 0) < options.collapse_below}
+    dropped -= {root.node} if root else set()
     if dropped and found.constraint:
         for nodes in displaying_branches(found.constraint, found.shape):
             if dropped.issuperset(nodes):

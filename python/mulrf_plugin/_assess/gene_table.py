@@ -54,13 +54,13 @@ class GeneTable:
         self._families, self._shape, self._root = dataset.families, shape, root
         self._locations, self._names = dataset.locations, dataset.tree_names
         self._weights, self._distances, self._threads = dataset.weights, distances, threads
-        self._root_checked = False
+        self._one_of_each, self._root_checked = dataset.one_of_each, False
 
     def _events(
         self, workers: _core.Workers, root: Root | None, quick: bool = False
     ) -> "_core.Events":
-        node = (root or _core.best_root(workers, self._families, self._shape, quick)).node
-        return _core.events(workers, self._families, self._shape, node)
+        node = (root or _core.best_root(workers, self._one_of_each, self._shape, quick)).node
+        return _core.events(workers, self._one_of_each, self._shape, node)
 
     def check_root(self, workers: _core.Workers) -> None:
         """Warns, once, of a root that is only where the user's tree had it, and is very costly."""
@@ -83,7 +83,8 @@ class GeneTable:
         duplications: Sequence[int | None] = [None] * len(self._weights)
         losses = duplications
         if shape.n_nodes == 1:
-            duplications, losses = [leaves - 1 for leaves in sizes.leaves], [0] * len(losses)
+            copies = self._one_of_each.sizes(workers).leaves
+            duplications, losses = [leaves - 1 for leaves in copies], [0] * len(losses)
         elif is_binary(shape):
             self.check_root(workers)
             events = self._events(workers, self._root)

@@ -1,11 +1,13 @@
 """What the quartets measure on the finished tree: support, lengths and the root."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .. import _core
 from .._errors import counted, warn
 from .._reduce.prepared import Prepared
-from .doubts import warn_of_far_paths, warn_of_long_branches
+from .._search.find import Found
+from .doubts import warn_of_circles, warn_of_far_paths, warn_of_long_branches
 from .final_tree import FinalTree
 from .record import NO_LENGTHS, Quartets
 from .rooting import Root
@@ -38,18 +40,18 @@ def measure(run: Prepared, shape: _core.Shape, root: Root | None) -> "_core.Meas
         root.node if root else None,
         options.trees_a_locus,
     )
-    return _core.measure(dataset.workers, dataset.families, run.cut, shape, wanted)
+    return _core.measure(dataset.workers, dataset.one_of_each, run.cut, shape, wanted)
 
 
 def _rounded(value: float | None) -> float | None:
     return None if value is None else float(f"{value:.6g}")
 
 
-def quartets_of(measure: "_core.Measure") -> Quartets | None:
+def _quartets_of(measure: "_core.Measure", terrace_share: float) -> Quartets | None:
     if not (found := measure.quartets):
         return None
     shares = tuple(round(share, 8) for share in found.shares)
-    posterior, *rivals = (round(posterior, 4) for posterior in found.posteriors)
+    posterior, *rivals = (round(terrace_share * posterior, 4) for posterior in found.posteriors)
     return Quartets(
         species=tuple(found.species),
         shares=shares,
@@ -61,18 +63,30 @@ def quartets_of(measure: "_core.Measure") -> Quartets | None:
     )
 
 
+def quartets_by_node(
+    measures: "_core.Measures | None", terrace_shares: Sequence[float]
+) -> list[Quartets | None]:
+    """Of the tree as found. A branch is no surer than its share of the trees that fit equally."""
+    return list(map(_quartets_of, measures.edges, terrace_shares)) if measures else []
+
+
 def _rounded_score(score: float | None) -> float | None:
     return None if score is None else round(score, 4)
 
 
 def quartet_support(
-    run: Prepared, found: _core.Shape, measures: "_core.Measures | None", tree: FinalTree
+    run: Prepared,
+    found: Found,
+    measures: "_core.Measures | None",
+    quartets: list[Quartets | None],
+    tree: FinalTree,
 ) -> QuartetSupport:
     if not (measures and run.options.reports_quartets):
         return QuartetSupport()
-    warn_of_long_branches(measures.edges, found, run.dataset.names)
+    warn_of_long_branches(measures.edges, found.shape, run.dataset.names)
+    warn_of_circles(quartets, found, run.dataset.names)
     return QuartetSupport(
-        list(map(quartets_of, tree.carried_over(measures.edges))),
+        tree.carried_over(quartets),
         _rounded_score(measures.quartet_score),
         list(map(_rounded_score, measures.tree_scores)),
     )

@@ -65,7 +65,8 @@ def ortholog_groups(
     if shape.n_leaves < 4:
         return []
     chosen, rooted = _chosen_trees(dataset), rooted_for_reconciling(dataset, shape, root)
-    found = dataset.genes.ortholog_groups(dataset.workers, dataset.families, chosen, rooted)
+    families = (dataset.families, dataset.individuals)
+    found = dataset.genes.ortholog_groups(dataset.workers, families, chosen, rooted)
     names, groups = _family_names(dataset, chosen), []
     for tree, own in groupby(found, key=lambda group: group.tree):
         for number, group in enumerate(own, 1):

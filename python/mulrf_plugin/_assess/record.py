@@ -1,6 +1,7 @@
 """An assessed tree as plain data."""
 
 from collections.abc import Sequence
+from math import exp
 from typing import Any, NamedTuple
 
 from .._core import Shape
@@ -50,6 +51,14 @@ class Quartets(NamedTuple):
     """The families behind each pairing. This and the rest are None in a result of format 2."""
     attraction: float | None = None
     rival_posteriors: tuple[float, ...] | None = None
+
+    @property
+    def p_polytomy(self) -> float | None:
+        """Of the chi-square test, with two degrees of freedom, that the frequencies are equal."""
+        if not (self.frequencies and (expected := sum(self.frequencies) / 3)):
+            return None
+        chi_square = sum((found - expected) ** 2 / expected for found in self.frequencies)
+        return float(f"{exp(-chi_square / 2):.6g}")
 
 
 class Duplicated(NamedTuple):
@@ -105,6 +114,10 @@ class Record(NamedTuple):
     events: Events | None = None
     has_plain_summary: bool = False
     """A result stored in format 1 or 2 keeps the summary that it had."""
+    individuals: bool | None = None
+    """None in a result stored before format 4."""
+    test_columns: Sequence[str] = ()
+    """Those that follow the frequencies in the branch table. A stored result keeps its own."""
 
     @property
     def shape(self) -> Shape:
@@ -120,7 +133,7 @@ class Record(NamedTuple):
         """The attributes of a branch that were asked for."""
         if self.quartets is not None:
             later = () if self.gene_quartet_scores is None else FREQUENCY_COLUMNS
-            return Branch._fields + QUARTET_COLUMNS + later
+            return Branch._fields + QUARTET_COLUMNS + later + tuple(self.test_columns)
         return Branch._fields + (() if self.duplications is None else DUPLICATION_COLUMNS)
 
     def branch_nodes(self) -> list[int]:
@@ -171,7 +184,7 @@ class Record(NamedTuple):
             branch.posterior = quartets.posterior
             branch.coalescent_length = quartets.coalescent_length
             branch.f1, branch.f2, branch.f3 = quartets.frequencies or (None, None, None)
-            branch.attraction = quartets.attraction
+            branch.attraction, branch.p_polytomy = quartets.attraction, quartets.p_polytomy
             a, b, c, d = (quoted(self.species[s], also="|") for s in quartets.species)
             branch.q1_pairing = f"{a},{b}|{c},{d}"
             branch.q2_pairing = f"{a},{c}|{b},{d}"

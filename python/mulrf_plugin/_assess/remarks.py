@@ -17,3 +17,5 @@ def remarks_on_input(run: Prepared) -> Iterator[str]:
     yield from dataset.remarks
     if run.cut and (options.refine or options.reports_quartets):
         yield describe_weights(dataset, run.cut, options.supports in SCALES)
+        if run.cut.seems_error_free:
+            yield "short gene-tree branches count in full, since hardly any has a length of zero"

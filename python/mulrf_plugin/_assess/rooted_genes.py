@@ -15,7 +15,7 @@ def rooted_genes(run: Prepared, shape: _core.Shape, root: Root | None) -> list[s
         return None
     trees = dataset.genes.rooted_trees(
         dataset.workers,
-        dataset.families,
+        (dataset.families, dataset.individuals),
         rooted_for_reconciling(dataset, shape, root),
         dataset.names,
         options.marks_duplications_by_letter,

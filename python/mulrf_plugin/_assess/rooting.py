@@ -29,7 +29,7 @@ def _dup_loss_root(shape: Shape, dataset: Dataset) -> Root:
             "rooting by duplications and losses needs a binary species tree; resolve it, or use "
             "--root auto"
         )
-    best = _core.best_root(dataset.workers, dataset.families, shape, quick=False)
+    best = _core.best_root(dataset.workers, dataset.one_of_each, shape, quick=False)
     if not best.exhaustive:
         warn("the data are too large to try every root, so it is the best found by a local search")
     return Root(best.node, ties=best.ties)
@@ -86,5 +86,5 @@ def rooted_for_reconciling(dataset: Dataset, shape: Shape, root: Root | None) ->
     if shape.n_leaves < 3:
         return shape
     if root is None and is_binary(shape):
-        root = Root(_core.best_root(dataset.workers, dataset.families, shape, quick=True).node)
+        root = Root(_core.best_root(dataset.workers, dataset.one_of_each, shape, quick=True).node)
     return shape.rerooted(root.node if root else 1).shape

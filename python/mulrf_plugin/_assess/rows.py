@@ -1,11 +1,11 @@
 """The rows in which a result tells why its tree is as it is."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from .later_fields import replaced
 
 
-class SpeciesRow(NamedTuple):
-    """A species: how well the families cover it, how firmly it is placed, and its own branch."""
-
+class _UnpackedSpecies(NamedTuple):
     species: str
     families: float
     leaves: float
@@ -14,6 +14,23 @@ class SpeciesRow(NamedTuple):
     length: float | None
     duplications: float | None
     duplication_share: float | None
+
+
+class SpeciesRow(_UnpackedSpecies):
+    """A species: how well the families cover it, how firmly it is placed, and its own branch.
+
+    It unpacks into the eight values from `species` to `duplication_share`. The rest are attributes
+    only, and are None unless the run has individuals.
+    """
+
+    individuals: int | None = None
+    monophyly: float | None = None
+
+    def _replace(self, /, **changes: Any) -> "SpeciesRow":
+        return replaced(self, changes)
+
+
+INDIVIDUAL_COLUMNS = ("individuals", "monophyly")
 
 
 class CladeDuplications(NamedTuple):
@@ -38,7 +55,7 @@ class FamilyVotes(NamedTuple):
 
 
 class OrthologGroup(NamedTuple):
-    """Genes of one family, at most one for each species, and their tree."""
+    """Genes of one family, at most one for each species or individual, and their tree."""
 
     name: str
     source: str

@@ -21,5 +21,5 @@ def score_tree(run: Prepared, found: _core.Shape, tree: FinalTree) -> TreeScores
     total, by_family = dataset.weighted(distances.values)
     objective = total
     if tree.n_collapsed or problem is not dataset.plain:
-        objective = dataset.weighted(_core.distances(dataset.workers, problem, found).values).total
+        objective = dataset.score(found, problem)
     return TreeScores(distances, total, by_family, objective)

@@ -38,6 +38,8 @@ def to_dict(
 ) -> dict[str, Any]:
     fields = {"newick": newick, "n_trees": len(record.gene_scores)}
     fields |= {name: value for name, value in record._asdict().items() if name not in _INTERNAL}
+    if record.individuals is not None:
+        fields["individuals"] = record.individuals
     if record.root_support is not None:
         fields["root_support"] = record.root_support
     if record.gene_quartet_scores is not None:

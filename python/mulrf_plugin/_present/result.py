@@ -14,7 +14,13 @@ from .._assess.event_rows import GenomeDuplication, Hybrid, UnresolvedSignal
 from .._assess.evidence import Evidence
 from .._assess.gene_table import GeneRow
 from .._assess.record import Record
-from .._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
+from .._assess.rows import (
+    INDIVIDUAL_COLUMNS,
+    CladeDuplications,
+    FamilyVotes,
+    OrthologGroup,
+    SpeciesRow,
+)
 from .._errors import InputError, counted, noting_warnings
 from .._trees.flat import FlatTree
 from .._trees.libraries import Target
@@ -75,6 +81,11 @@ class Result:
     def species(self) -> list[str]:
         """The tree's leaves, sorted."""
         return list(self._record.species)
+
+    @property
+    def individuals(self) -> bool:
+        """Whether a species' different labels were taken for individuals or alleles."""
+        return bool(self._record.individuals)
 
     @cached_property
     def tree(self) -> Any:
@@ -278,7 +289,8 @@ class Result:
         return to_tsv(columns, map(attrgetter(*columns), self.genes))
 
     def _species_table(self) -> str:
-        return to_tsv(self.species_table[0]._fields, self.species_table)
+        columns = SpeciesRow._fields + (INDIVIDUAL_COLUMNS if self.individuals else ())
+        return to_tsv(columns, map(attrgetter(*columns), self.species_table))
 
     def _quartet_table(self) -> str:
         rows = self._asked("the quartet table").concordance_factors()
@@ -353,6 +365,7 @@ class Result:
             "genes": [tuple(row) for row in self.genes],
             "library": self._target.library,
             "species_table": [tuple(row) for row in self._species_rows_if_any()],
+            "species_attributes": [dict(vars(row)) for row in self._species_rows_if_any()],
             "orthologs": self._orthologs and [tuple(group) for group in self._orthologs],
             "rooted_genes": self._rooted_genes,
         }
@@ -366,4 +379,9 @@ class Result:
         self._orthologs = groups and [OrthologGroup(*group) for group in groups]
         self._rooted_genes = state.get("rooted_genes")
         if state["species_table"]:
-            self.species_table = [SpeciesRow(*row) for row in state["species_table"]]
+            self.species_table = [
+                SpeciesRow(*row)._replace(**later)
+                for row, later in zip(
+                    state["species_table"], state["species_attributes"], strict=True
+                )
+            ]

@@ -8,7 +8,7 @@ from .._assess.event_rows import Events, ForkVotes, GenomeDuplication, Hybrid, U
 from .._assess.record import Duplicated, Quartets, Record, Support
 from .._errors import InputError
 
-FORMAT = 3
+FORMAT = 4
 _ROWS = {"supports": Support, "quartets": Quartets, "duplications": Duplicated}
 
 
@@ -52,10 +52,15 @@ def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
     return state | {"format": 3, "record": state["record"] | lacking | {"has_plain_summary": True}}
 
 
+def _from_format_3(state: dict[str, Any]) -> dict[str, Any]:
+    """Format 3 knew of no individuals. The record's new fields take their defaults."""
+    return state | {"format": 4, "species_attributes": [{} for _ in state["species_table"]]}
+
+
 def migrated(state: dict[str, Any]) -> dict[str, Any]:
     if state["format"] > FORMAT:
         raise InputError("this result was stored by a newer mulrf-plugin; upgrade to open it")
-    for migrate in (_from_format_1, _from_format_2)[state["format"] - 1 :]:
+    for migrate in (_from_format_1, _from_format_2, _from_format_3)[state["format"] - 1 :]:
         state = migrate(state)
     return state
 

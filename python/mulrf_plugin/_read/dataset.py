@@ -15,6 +15,7 @@ from .._progress import progress_listener
 from .._trees.flat import Keep
 from .._trees.libraries import Target
 from .._trees.names import name_key, near_matches, warn_if_misread_elsewhere
+from .individuals import sampling, start_roster, take_leaf_names
 from .other_inputs.single_trees import SingleTree
 from .other_inputs.weights import weights_of_trees
 from .sources.collection import TreeCollection, WhatToRead
@@ -42,7 +43,8 @@ def read_gene_trees(
     judges_supports = options.uses_lengths or is_check
     keep: Keep = "lengths" if judges_supports else "supports"
     rule = None if options.keeps_genes else core_rule(options)
-    what = WhatToRead((tag or "S").removesuffix("="), keep, chosen_part(options.supports), rule)
+    tag, part = (tag or "S").removesuffix("="), chosen_part(options.supports)
+    what = WhatToRead(tag, keep, part, rule, start_roster(options))
     collection = read_source(source, workers, what)
     if collection.locations:
         collection.repeats_are_told = warn_of_repeats(
@@ -96,12 +98,11 @@ class Dataset:
         collection: TreeCollection,
         assignment: Assignment,
         weights: list[float],
-        workers: _core.Workers,
         ends: list[int] | None,
+        options: Options,
         species_tree: SingleTree | None = None,
-        keeps_genes: bool = False,
     ) -> None:
-        keys = [name_key(name) for name in assignment.species]
+        workers, keys = collection.workers, [name_key(name) for name in assignment.species]
         spelling = dict(zip(keys[::-1], assignment.species[::-1], strict=True))
         self.n_species = len(spelling)
         self.excluded = assignment.excluded
@@ -120,16 +121,20 @@ class Dataset:
         if may_be_genes and not collection.repeats_are_told:
             warn_of_repeated_families(collection, ends is not None)
 
-        self.remarks = collection.remarks
         self.workers, self.weights, self.family_ends = workers, weights, ends
         self.n_leaves, self.species_method = assignment.n_leaves, assignment.method
         self.locations, self.tree_names = collection.locations, collection.tree_names
         self.paths, self.target = collection.paths, collection.target
         numbers = [self.index[key] for key in keys]
-        self.genes = _core.Genes(collection.forest) if keeps_genes else None
+        self.genes = _core.Genes(collection.forest) if options.keeps_genes else None
+        leaf_names = take_leaf_names(collection, options)
         self.families = _core.Families.take(
             workers, collection.forest, numbers, len(self.names), weights, ends
         )
+        self.individuals, remarks = sampling(
+            leaf_names, self.families, self.names, self.n_leaves, options, workers
+        )
+        self.remarks = [*collection.remarks, *remarks]
 
     @classmethod
     def load(
@@ -144,7 +149,7 @@ class Dataset:
         assignment = Assignment(collection, options, set(tree.keys) if tree else ())
         ends = family_ends(collection, options)
         weights = weights_of_trees(options.weights, collection.forest.weights(), ends)
-        dataset = cls(collection, assignment, weights, workers, ends, tree, options.keeps_genes)
+        dataset = cls(collection, assignment, weights, ends, options, tree)
         maps = options.species if isinstance(options.species, list | tuple) else [options.species]
         dataset.paths += paths_among([*maps, options.weights])
         dataset.paths += tree.paths if tree else []
@@ -154,6 +159,13 @@ class Dataset:
     @property
     def species(self) -> SpeciesSet:
         return SpeciesSet(self.names, self.index, self.excluded)
+
+    @cached_property
+    def one_of_each(self) -> _core.Families:
+        """The families with one individual of each species, so that a repeated species is a gene copy."""
+        if not self.individuals:
+            return self.families
+        return self.individuals.one_of_each(self.workers, self.families)
 
     @cached_property
     def plain(self) -> _core.Problem:
@@ -168,8 +180,9 @@ class Dataset:
         """An int where whole weights make the value whole, and free of rounding noise otherwise."""
         return int(value) if self._whole_weights and value.is_integer() else float(f"{value:.15g}")
 
-    def score(self, shape: Shape) -> float:
-        return self.weighted(_core.distances(self.workers, self.plain, shape).values).total
+    def score(self, shape: Shape, problem: _core.Problem | None = None) -> float:
+        distances = _core.distances(self.workers, problem or self.plain, shape)
+        return self.weighted(distances.values).total
 
     def weighted(self, distances: list[float]) -> Scores:
         shares = list(map(mul, distances, self.weights))

@@ -64,19 +64,21 @@ def _reduce(dataset: Dataset, options: Options) -> Criterion:
     decompose, least, weighting = options.decompose, options.min_support, options.support_weighting
     least = None if least is None else float(least)
     scale = _support_scale(dataset, options.supports) if least is not None or weighting else None
-    if not (decompose or scale):
+    if not (decompose or scale or dataset.individuals):
         return Criterion(dataset.plain)
     notes = [f"supports are on a scale of 0 to {scale}"] if scale else []
     if least is not None and scale:
         # 0.7 and 70 mean the same, whichever scale the trees use.
         least = least * scale if least < 1 else least * scale / 100 if least > 1 else least
         notes.append(f"gene-tree branches with support below {least:g} are collapsed")
-    problem = dataset.families.reduce(
+    problem = dataset.one_of_each.reduce(
         dataset.workers,
         decompose=bool(decompose),
         min_support=least if scale else None,
         full_support=scale if weighting else None,
     )
+    if dataset.individuals:
+        notes.append("concordance counts one individual of each species, drawn for each family")
     if decompose:
         notes.append(
             f"the families were cut into {counted(problem.n_members, 'single-copy subtree')}"
@@ -86,7 +88,7 @@ def _reduce(dataset: Dataset, options: Options) -> Criterion:
 
 def advice_on_duplications(dataset: Dataset, options: Options) -> list[str]:
     """Copies of a species on both sides of an edge hide its split from the paper's criterion."""
-    if options.decompose or (hidden := dataset.plain.hidden_share) <= 0.5:
+    if options.decompose or dataset.individuals or (hidden := dataset.plain.hidden_share) <= 0.5:
         return []
     return [
         f"duplications hide {hidden:.0%} of the gene trees' splits from this criterion; "
@@ -94,13 +96,14 @@ def advice_on_duplications(dataset: Dataset, options: Options) -> list[str]:
     ]
 
 
-def warn_if_undecidable(problem: _core.Problem, names: list[str]) -> None:
+def warn_if_undecidable(problem: _core.Problem, names: list[str]) -> bool:
+    """Returns whether it warned."""
     if not problem.n_splits:
         warn(
             "the gene trees have no informative split (one with two or more species on each side "
             "and none on both), so every species tree scores the same and the result is arbitrary"
         )
-        return
+        return True
     groups: dict[int | None, list[str]] = {}
     for name, group in zip(names, problem.linked_groups(), strict=True):
         groups.setdefault(group, []).append(name)
@@ -115,3 +118,4 @@ def warn_if_undecidable(problem: _core.Problem, names: list[str]) -> None:
             f"the species fall into {len(groups):,} groups that no gene tree links, so the data "
             f"do not say how the groups are related: {shown}"
         )
+    return bool(loose) or len(groups) > 1

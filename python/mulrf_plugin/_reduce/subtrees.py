@@ -1,4 +1,4 @@
-"""The families cut into single-copy subtrees, and what weighs on their quartets."""
+"""The families cut into subtrees, and what weighs on their quartets."""
 
 from __future__ import annotations
 
@@ -12,7 +12,9 @@ def cut_families(dataset: Dataset, min_support: float | None, supports: str) -> 
     survey = dataset.families.survey_supports()
     refuse_beyond_scale(supports, survey.lowest, survey.highest)
     scale = SCALES.get(supports) if survey.trees_with_values else None
-    cut = _core.CutFamilies(dataset.workers, dataset.families, min_support, scale)
+    cut = _core.CutFamilies(
+        dataset.workers, dataset.families, dataset.individuals, min_support, scale
+    )
     if not cut.full_support and survey.trees_with_values:
         warn(
             f"internal labels reach {survey.lowest or survey.highest:g}, so they are not supports "

@@ -23,6 +23,10 @@ class Found(NamedTuple):
     proven: bool = False
     timed_out: bool = False
     constraint: Shape | None = None
+    is_settled: bool = False
+    """Whether the votes rearranged the tree for as long as they could."""
+    is_unlinked: bool = False
+    """Whether the user has been told that some species have no link to the others."""
 
 
 def _start_and_constraint(options: Options, dataset: Dataset) -> tuple[Shape | None, Shape | None]:
@@ -52,7 +56,7 @@ def search(run: Prepared, executor: Any, given: Shape | None) -> Found:
     start, constraint = _start_and_constraint(options, dataset)
     if outgroup and constraint:
         refuse_split_outgroup(constraint, outgroup, dataset.names)
-    warn_if_undecidable(criterion.problem, dataset.names)
+    is_unlinked = warn_if_undecidable(criterion.problem, dataset.names)
     task = _core.Task(
         criterion.problem,
         dataset.families,
@@ -85,6 +89,17 @@ def search(run: Prepared, executor: Any, given: Shape | None) -> Found:
         )
     timed_out = cut_short or len(replicates) < options.bootstrap
     if given:
-        return Found(given, replicates, timed_out=timed_out)
-    best = max(filter(None, outcomes[:n_searches]), key=lambda outcome: outcome.displayed)
-    return Found(centered(best.shape), replicates, best.proven, timed_out, constraint)
+        return Found(given, replicates, timed_out=timed_out, is_unlinked=is_unlinked)
+    best, *others = filter(None, outcomes[:n_searches])
+    if others:
+        best = min([best, *others], key=lambda found: dataset.score(found.shape, criterion.problem))
+    is_settled = bool(options.refine) and best.finished
+    return Found(
+        centered(best.shape),
+        replicates,
+        best.proven,
+        timed_out,
+        constraint,
+        is_settled,
+        is_unlinked,
+    )

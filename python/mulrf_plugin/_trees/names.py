@@ -42,7 +42,7 @@ def warn_if_misread_elsewhere(names: Iterable[str]) -> None:
         )
 
 
-def cogent3_copies(names: Iterable[str]) -> dict[str, str]:
+def before_cogent3(names: Iterable[str]) -> dict[str, str]:
     """cogent3 renames the second tip `A` of a tree to `A.2`. Gives the original of each such name."""
     present = dict.fromkeys(names)
     original = {}
@@ -52,7 +52,12 @@ def cogent3_copies(names: Iterable[str]) -> dict[str, str]:
             stem = stem.rpartition(".")[0]
             if stem in present:
                 original[name] = stem
-    if original:
+    return original
+
+
+def cogent3_copies(names: Iterable[str]) -> dict[str, str]:
+    """The same, with a warning, since species too can be named so."""
+    if original := before_cogent3(names):
         warn(
             f"cogent3 renames repeated tips, so {some_of(list(original))} were taken as copies of "
             f"{some_of(list(dict.fromkeys(original.values())))}; if they are species of their own, "

@@ -2,7 +2,9 @@
 
 use mulrf_core::Stage;
 use mulrf_core::assess::reconcile::{EXHAUSTIVE_LEAF_VISITS, Reconciler};
-use mulrf_core::assess::{compare, measure as measuring, paths, score, support};
+use mulrf_core::assess::{
+    compare, measure as measuring, paths, score, support, terrace as terraces,
+};
 use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
@@ -30,6 +32,7 @@ record!(Measures {
     tree_scores: Vec<Option<f64>>,
     near_pairs: Vec<NearPair>,
 });
+record!(Terrace { shares: Vec<f64>, gaps: Vec<[u32; 4]> });
 record!(Events { duplications: Vec<u64>, losses: Vec<u64> });
 
 #[pyfunction]
@@ -75,6 +78,20 @@ pub fn split_counts(
     let others: Vec<_> = others.iter().map(|other| other.tree.clone()).collect();
     let tree = shape.tree.clone();
     workers.run(py, move |_| support::split_counts(&tree, &others))
+}
+
+#[pyfunction]
+pub fn terrace(
+    py: Python,
+    workers: &Workers,
+    families: &Families,
+    shape: &Shape,
+) -> PyResult<Terrace> {
+    let (families, tree) = (families.inner.clone(), shape.tree.clone());
+    workers.run_stage(py, Stage::Scoring, move |control| {
+        let terraces::Terrace { shares, gaps } = terraces::terrace(&tree, &families, control);
+        Terrace { shares, gaps }
+    })
 }
 
 #[derive(FromPyObject)]

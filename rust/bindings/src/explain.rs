@@ -1,6 +1,6 @@
 //! Why the tree is as it is: the families' votes, the species' places and duplications.
 
-use mulrf_core::assess::{concordance_factors, duplications, family_votes, stability};
+use mulrf_core::assess::{concordance_factors, duplications, family_votes, monophyly, stability};
 use mulrf_core::search::quartets::votes::Voters;
 use mulrf_core::{Stage, Tree};
 use pyo3::prelude::*;
@@ -88,6 +88,12 @@ impl FamilyVoting {
 
     fn stability(&self, py: Python, workers: &Workers) -> PyResult<Vec<Option<f64>>> {
         self.run(py, workers, stability::stability)
+    }
+
+    fn monophyly(&self, py: Python, workers: &Workers) -> PyResult<Vec<Option<f64>>> {
+        self.run(py, workers, |tree, voters| {
+            monophyly::monophyly(tree.leaf_labels().count(), voters)
+        })
     }
 }
 

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyList, PyString};
 
+use crate::individuals::Roster;
 use crate::read::Parsed;
 use crate::record::record;
 use crate::species_rule::{MapGroups, SpeciesRule};
@@ -75,8 +76,9 @@ impl Forest {
         self.0.append(std::mem::take(&mut parsed.forest));
     }
 
-    fn add_tree(&mut self, flat: FlatTree, part: Part) -> PyResult<()> {
+    fn add_tree(&mut self, flat: FlatTree, part: Part, roster: Option<&Roster>) -> PyResult<()> {
         let (mut label_parts, mut gene_sample) = (0, repeated_genes::GeneSample::default());
+        let (mut met, mut individuals) = (read::Labels::default(), Vec::new());
         let FlatTree { parents, names, supports, tags, lengths, name, weight } = flat;
         let mut tree = Tree::with_capacity(parents.len());
         for (node, name) in names.iter().enumerate() {
@@ -92,6 +94,7 @@ impl Forest {
                 let tag = tags.as_ref().and_then(|tags| tags[node].as_deref());
                 let named = Label::new(name, tag.filter(|tag| !tag.is_empty()));
                 gene_sample.add(named);
+                individuals.extend(roster.map(|roster| roster.0.meet(named, &mut met)));
                 label = self.0.labels.number(named);
             } else {
                 let given = supports.as_ref().and_then(|supports| supports[node]);
@@ -109,6 +112,7 @@ impl Forest {
             }
             tree.push(parents[node].cast_unsigned(), label);
         }
+        roster.inspect(|roster| roster.0.enrol(&met, [&mut individuals].into_iter()));
         self.0.trees.push(tree.unrooted());
         self.0.notes.push(Notes {
             name,
@@ -117,6 +121,7 @@ impl Forest {
             signs: Signs::of(&tree),
             label_parts,
             gene_sample,
+            individuals,
             ..Notes::default()
         });
         Ok(())

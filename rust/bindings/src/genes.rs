@@ -10,6 +10,7 @@ use mulrf_core::read::Texts;
 use pyo3::prelude::*;
 
 use crate::forest::Forest;
+use crate::individuals::Individuals;
 use crate::record::record;
 use crate::reduce::Families;
 use crate::trees::Shape;
@@ -30,6 +31,14 @@ struct Named {
     root_splits: Vec<Option<u32>>,
 }
 
+/// Only families of samples leave trees out.
+fn only<'a>(chosen: &[usize], trees: &'a [Tree]) -> Cow<'a, [Tree]> {
+    match chosen.len() == trees.len() {
+        true => Cow::Borrowed(trees),
+        false => chosen.iter().map(|&tree| trees[tree].clone()).collect(),
+    }
+}
+
 /// What a forest knows of its genes, and forgets when its leaves become species.
 #[pyclass(frozen, module = "mulrf_plugin._core")]
 pub struct Genes(Arc<Named>);
@@ -48,23 +57,25 @@ impl Genes {
         &self,
         py: Python,
         workers: &Workers,
-        families: &Families,
+        families: (PyRef<Families>, Option<PyRef<Individuals>>),
         chosen: Vec<usize>,
         shape: &Shape,
     ) -> PyResult<Vec<Group>> {
+        let (families, individuals) = families;
         let (families, named, species_tree) =
             (families.inner.clone(), self.0.clone(), shape.tree.clone());
+        let individuals = individuals.map(|individuals| individuals.inner.clone());
         workers.run(py, move |_| {
-            // Only families of samples leave trees out.
-            let trees: Cow<[Tree]> = match chosen.len() == families.trees.len() {
-                true => Cow::Borrowed(&families.trees),
-                false => chosen.iter().map(|&tree| families.trees[tree].clone()).collect(),
-            };
+            let trees = only(&chosen, &families.trees);
+            let by_individual = individuals.as_ref().map(|own| only(&chosen, &own.families.trees));
             let roots: Vec<_> = chosen.iter().map(|&tree| named.root_splits[tree]).collect();
             let mut found = Vec::new();
-            for (&tree, groups) in
-                chosen.iter().zip(orthologs::groups(&trees, &roots, &species_tree))
-            {
+            for (&tree, groups) in chosen.iter().zip(orthologs::groups(
+                &trees,
+                by_individual.as_deref(),
+                &roots,
+                &species_tree,
+            )) {
                 let names = &named.names[tree];
                 let species: Vec<u32> = families.trees[tree].leaf_labels().collect();
                 found.extend(groups.into_iter().map(|group| Group {
@@ -85,13 +96,15 @@ impl Genes {
         &self,
         py: Python,
         workers: &Workers,
-        families: &Families,
+        families: (PyRef<Families>, Option<PyRef<Individuals>>),
         shape: &Shape,
         species_names: Vec<String>,
         by_letter: bool,
     ) -> PyResult<Vec<String>> {
+        let (families, individuals) = families;
         let (families, named, species_tree) =
             (families.inner.clone(), self.0.clone(), shape.tree.clone());
+        let individuals = individuals.map(|individuals| individuals.inner.clone());
         let marks = if by_letter { Marks::Letter } else { Marks::Nhx };
         workers.run(py, move |_| {
             let write = |tree: usize, rooted: &RootedGenes| {
@@ -101,7 +114,14 @@ impl Genes {
                     |rank: u32| species_names[species[rank as usize] as usize].as_str();
                 rooted.newick(marks, |rank| (names.get(rank as usize), species_of(rank)))
             };
-            with_rooted_genes(&families.trees, &named.root_splits, &species_tree, write)
+            let by_individual = individuals.as_ref().map(|own| &own.families.trees[..]);
+            with_rooted_genes(
+                &families.trees,
+                by_individual,
+                &named.root_splits,
+                &species_tree,
+                write,
+            )
         })
     }
 }

@@ -5,6 +5,7 @@ mod events;
 mod explain;
 mod forest;
 mod genes;
+mod individuals;
 mod neighbors;
 mod read;
 mod record;
@@ -21,6 +22,7 @@ mod _core {
     #[pymodule_export]
     use crate::assess::{
         best_root, branch_counts, distances, events, measure, mul_tree_distance, split_counts,
+        terrace,
     };
     #[pymodule_export]
     use crate::events::genome_events;
@@ -30,6 +32,8 @@ mod _core {
     use crate::forest::Forest;
     #[pymodule_export]
     use crate::genes::Genes;
+    #[pymodule_export]
+    use crate::individuals::{Individuals, LeafNames, Roster};
     #[pymodule_export]
     use crate::neighbors::Neighbors;
     #[pymodule_export]

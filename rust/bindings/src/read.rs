@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use rayon::prelude::*;
 
+use crate::individuals::Roster;
 use crate::record::record;
 use crate::species_rule::SpeciesRule;
 use crate::workers::Workers;
@@ -87,6 +88,7 @@ pub struct WhatToRead {
     keep: String,
     part: Part,
     rule: Option<Py<SpeciesRule>>,
+    roster: Option<Py<Roster>>,
 }
 
 #[pyfunction]
@@ -105,13 +107,15 @@ pub fn parse(
     let (WhatToRead { tag, part, .. }, rule) =
         (&what, what.rule.as_ref().map(|rule| rule.get().0.clone()));
     let (tag, part) = (tag.clone(), *part);
+    let roster = what.roster.as_ref().map(|roster| roster.get().0.clone());
     let control = Control::default();
     // The package counts the files, where there are several.
     if contents.len() == 1 {
         control.enter(Stage::Reading);
     }
     workers.run_watched(py, control, None, move |control| {
-        let reading = Reading { tag_key: &tag, keep, part, rule: rule.as_ref() };
+        let reading =
+            Reading { tag_key: &tag, keep, part, rule: rule.as_ref(), roster: roster.as_deref() };
         contents.par_iter().map(|bytes| parse_one(bytes, reading, limit, control)).collect()
     })
 }

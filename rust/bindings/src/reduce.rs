@@ -1,15 +1,17 @@
 //! Families of species, and the problem that they are reduced to.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use mulrf_core::reduce::cut::Cuts;
 use mulrf_core::reduce::evidence::SupportScale;
 use mulrf_core::reduce::samples::Samples;
 use mulrf_core::reduce::{families, subtrees};
-use mulrf_core::{Criterion, Stage};
+use mulrf_core::{Control, Criterion, Stage};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use crate::forest::Forest;
+use crate::individuals::Individuals;
 use crate::record::record;
 use crate::trees::Shape;
 use crate::workers::Workers;
@@ -29,6 +31,28 @@ pub struct Families {
     pub inner: Arc<mulrf_core::Families>,
     pub samples: Samples,
     survey: families::SupportSurvey,
+    cuts: SharedCuts,
+}
+
+/// Found when first needed, and then used by both the criterion and the quartets.
+#[derive(Clone, Default)]
+struct SharedCuts(Arc<OnceLock<Cuts>>);
+
+impl SharedCuts {
+    fn of(&self, families: &mulrf_core::Families, control: &Control) -> &Cuts {
+        self.0.get_or_init(|| Cuts::new(families, control))
+    }
+}
+
+impl Families {
+    pub fn new(inner: mulrf_core::Families, samples: Samples) -> Self {
+        Self {
+            survey: inner.survey_supports(),
+            inner: Arc::new(inner),
+            samples,
+            cuts: SharedCuts::default(),
+        }
+    }
 }
 
 #[pymethods]
@@ -46,8 +70,7 @@ impl Families {
         let mut trees = std::mem::take(&mut forest.0).trees;
         workers.run(py, move |_| {
             trees.par_iter_mut().for_each(|tree| tree.relabel(&species_of_label));
-            let inner = Arc::new(mulrf_core::Families { n_species, trees, weights });
-            Self { survey: inner.survey_supports(), inner, samples: Samples(family_ends) }
+            Self::new(mulrf_core::Families { n_species, trees, weights }, Samples(family_ends))
         })
     }
 
@@ -55,7 +78,8 @@ impl Families {
     fn of_shape(shape: &Shape, n_species: usize) -> Self {
         let (trees, weights) = (vec![shape.tree.clone()], vec![1.0]);
         let inner = Arc::new(mulrf_core::Families { n_species, trees, weights });
-        Self { inner, samples: Samples(None), survey: families::SupportSurvey::default() }
+        let (survey, cuts) = Default::default();
+        Self { inner, samples: Samples(None), survey, cuts }
     }
 
     fn sizes(&self, py: Python, workers: &Workers) -> PyResult<Sizes> {
@@ -90,10 +114,11 @@ impl Families {
         min_support: Option<f32>,
         full_support: Option<f32>,
     ) -> PyResult<Problem> {
-        let (families, criterion) =
-            (self.inner.clone(), Criterion { decompose, min_support, full_support });
+        let (families, cuts) = (self.inner.clone(), self.cuts.clone());
         let stage = if decompose { Stage::Cutting } else { Stage::Scoring };
         workers.run_stage(py, stage, move |control| {
+            let cuts = decompose.then(|| cuts.of(&families, control));
+            let criterion = Criterion { cuts, min_support, full_support };
             Problem(Arc::new(mulrf_core::Problem::watched(&families, criterion, control)))
         })
     }
@@ -137,6 +162,8 @@ pub struct CutFamilies {
     supports_start_at_a_third: bool,
     #[pyo3(get)]
     trees_with_lengths: usize,
+    #[pyo3(get)]
+    seems_error_free: bool,
 }
 
 #[pymethods]
@@ -146,10 +173,12 @@ impl CutFamilies {
         py: Python,
         workers: &Workers,
         families: &Families,
+        individuals: Option<&Individuals>,
         min_support: Option<f32>,
         given_scale: Option<(f32, bool)>,
     ) -> PyResult<Self> {
-        let families = families.inner.clone();
+        let (families, cuts) = (families.inner.clone(), families.cuts.clone());
+        let individuals = individuals.map(|individuals| individuals.inner.clone());
         workers.run_stage(py, Stage::Cutting, move |control| {
             let given = |(full, starts_at_a_third)| SupportScale {
                 full: Some(full),
@@ -157,11 +186,25 @@ impl CutFamilies {
                 is_given: true,
             };
             let scale = given_scale.map_or_else(|| SupportScale::of(&families.trees), given);
-            let inner =
-                Arc::new(subtrees::CutFamilies::watched(&families, scale, min_support, control));
+            let cut = |families, cuts, species_of| {
+                Arc::new(subtrees::CutFamilies::watched(
+                    families,
+                    cuts,
+                    species_of,
+                    (scale, min_support),
+                    control,
+                ))
+            };
+            let inner = match individuals.as_deref() {
+                None => cut(&families, cuts.of(&families, control), None),
+                Some(own) => {
+                    cut(&own.families, &Cuts::new(&own.families, control), Some(&own.species_of))
+                }
+            };
             Self {
                 full_support: scale.full,
                 supports_start_at_a_third: scale.starts_at_a_third,
+                seems_error_free: inner.trust.seems_error_free,
                 trees_with_lengths: inner
                     .families
                     .iter()

@@ -18,7 +18,7 @@ struct NamedJob {
     number: u32,
 }
 
-record!(Outcome { shape: Shape, displayed: i64, proven: bool, finished: bool });
+record!(Outcome { shape: Shape, proven: bool, finished: bool });
 
 #[pyclass(frozen, module = "mulrf_plugin._core")]
 pub struct Task {
@@ -87,8 +87,8 @@ impl Task {
             let convert = |found: search::Outcome| {
                 let decided =
                     found.tree.contracted(|node| found.ties.binary_search(&(node as u32)).is_ok());
-                let search::Outcome { displayed, proven, finished, .. } = found;
-                Outcome { shape: decided.into(), displayed, proven, finished }
+                let search::Outcome { proven, finished, .. } = found;
+                Outcome { shape: decided.into(), proven, finished }
             };
             outcomes.map(|outcome| outcome.map(convert)).collect()
         })

@@ -14,7 +14,7 @@ pub struct SpeciesRule(pub read::SpeciesRule);
 impl SpeciesRule {
     #[staticmethod]
     fn fields(first: usize, last: usize, separator: String) -> Self {
-        Self(read::SpeciesRule::Fields { first, last, separator })
+        Self(read::SpeciesRule::Fields(read::Fields { first, last, separator }))
     }
 
     #[staticmethod]

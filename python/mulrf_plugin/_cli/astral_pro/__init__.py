@@ -31,6 +31,8 @@ def _options(request: Request) -> Options:
     return preset._replace(
         species=inputs.species_map(request.mapping),
         partial_map=True,
+        # To ASTRAL-Pro, all the leaves of a species are copies of the gene.
+        individuals=False,
         seed=request.seed,
         threads=request.threads,
         outgroup=[request.root] if request.root else None,

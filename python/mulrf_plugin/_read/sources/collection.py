@@ -21,6 +21,8 @@ class WhatToRead(NamedTuple):
     """The number of a compound support that counts."""
     rule: "_core.SpeciesRule | None" = None
     """Gives the leaves their species as they are read."""
+    roster: "_core.Roster | None" = None
+    """Keeps the leaves' own names, which may be those of individuals."""
 
 
 class TreeCollection:
@@ -45,7 +47,7 @@ class TreeCollection:
         self.remarks: list[str] = []
         """Lines for the summary."""
         self._namespaces: dict[int, Any] = {}
-        self.workers, self._what = workers, what
+        self.workers, self._what, self.roster = workers, what, what.roster
         self._details, self._n_objects = what.keep == "details", 0
         self._list_of_last_object: object = None
 
@@ -133,9 +135,8 @@ class TreeCollection:
             flat = flatten()
             # With details the forest only checks the tree, so it need not be kept.
             forest = _core.Forest() if self._details else self.forest
-            forest.add_tree(
-                flat._replace(name=str(flat.name)) if flat.name else flat, self._what.part
-            )
+            named = flat._replace(name=str(flat.name)) if flat.name else flat
+            forest.add_tree(named, self._what.part, self.roster)
         except (ValueError, TypeError) as error:
             remedy = "" if ";" in str(error) else "; correct the tree or leave it out"
             self.errors.append(f"{location}: {error}{remedy}")

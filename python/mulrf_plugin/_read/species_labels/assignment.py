@@ -121,7 +121,10 @@ class Assignment:
         )
         if options.partial_map and not is_map:
             raise InputError("--partial-map needs --map to give the species of some leaves")
-        if options.separator != "_" and options.species_field is None:
+        if options.separator != "_" and (options.species_field, options.individual_field) == (
+            None,
+            None,
+        ):
             raise InputError("--separator needs --species-field to say which field is the species")
         if options.species_tag is not None or (not chosen and self._all_tagged()):
             tag = options.species_tag

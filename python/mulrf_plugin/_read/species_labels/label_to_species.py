@@ -12,11 +12,11 @@ from ..._trees.names import name_key
 Rule = Callable[[str], str | None]
 
 
-def field_span(field: int | str, separator: str) -> tuple[int, int]:
+def field_span(field: int | str, separator: str, option: str = "species_field") -> tuple[int, int]:
     """The first and last field, from 1, of a number or a range such as "1-2". For "last", 0 and 0."""
     span = re.fullmatch(r"([1-9]\d{0,5})(?:-([1-9]\d{0,5}))?|last", str(field))
     if not span or int(span[1] or 0) > int(span[2] or span[1] or 0):
-        raise InputError(f"species_field must be like 1, 1-2 or last, not {field!r}")
+        raise InputError(f"{option} must be like 1, 1-2 or last, not {field!r}")
     if not isinstance(separator, str) or not separator:
         raise InputError(f"separator must be one or more characters, not {separator!r}")
     return int(span[1] or 0), int(span[2] or span[1] or 0)

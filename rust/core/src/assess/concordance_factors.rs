@@ -1,6 +1,6 @@
 //! For sets of four species, the share of families that have each of the three pairings.
 //!
-//! A family's single-copy subtrees that resolve the four share its one vote, so that paralogs are
+//! A family's subtrees that resolve the four share its one vote, so that paralogs are
 //! never compared and a large family counts no more than a small one.
 
 use std::collections::BTreeSet;
@@ -8,12 +8,14 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use crate::reduce::subtrees::SingleCopySubtree;
+use crate::reduce::subtrees::Subtree;
 use crate::search::quartets::votes::{Voters, add};
 use crate::search::quartets::weigh::{MrcaDepths, Pairings};
 
 /// The quartets are divided among the threads in this many parts, each of which reads every family.
 const PARTS: usize = 16;
+/// So many tips of a species are compared, since their quartets grow with the fourth power.
+const MOST_TIPS: u16 = 2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Factors {
@@ -50,34 +52,52 @@ struct TreeIndex {
 }
 
 impl TreeIndex {
-    fn load(&mut self, subtrees: &[SingleCopySubtree]) {
+    fn load(&mut self, subtrees: &[Subtree]) {
         self.tips.iter_mut().for_each(Vec::clear);
         self.mrca_depths.resize_with(subtrees.len().max(self.mrca_depths.len()), Default::default);
-        for (number, subtree) in (0..).zip(subtrees).filter(|(_, subtree)| subtree.tips.len() > 4) {
+        for (number, subtree) in (0..).zip(subtrees).filter(|(_, subtree)| subtree.n_species > 3) {
             self.mrca_depths[number as usize].load(subtree);
-            for (tip, own) in (1..).zip(&subtree.tips[1..]) {
+            for (tip, own) in
+                (1..=u16::MAX).zip(&subtree.tips[1..]).filter(|(_, own)| own.turn < MOST_TIPS)
+            {
                 self.tips[own.species as usize].push((number, tip));
             }
         }
     }
 
-    /// How many subtrees have each pairing.
+    /// How many subtrees have each pairing. One with several tips for a species divides its vote.
     fn count(&self, species: [u32; 4]) -> Pairings<f64> {
         let mut counts = [0.0; 3];
-        for &(subtree, a) in &self.tips[species[0] as usize] {
-            let tip = |at: usize| {
+        for first in self.tips[species[0] as usize].chunk_by(|a, b| a.0 == b.0) {
+            let subtree = first[0].0;
+            let tips = |at: usize| {
                 let tips = &self.tips[species[at] as usize];
-                tips.binary_search_by_key(&subtree, |tip| tip.0).ok().map(|found| tips[found].1)
+                let later = &tips[tips.partition_point(|tip| tip.0 < subtree)..];
+                Some(&later[..later.iter().take_while(|tip| tip.0 == subtree).count()])
+                    .filter(|own| !own.is_empty())
             };
-            let Some(b) = tip(1) else { continue };
-            let (Some(c), Some(d)) = (tip(2), tip(3)) else { continue };
+            let Some(second) = tips(1) else { continue };
+            let (Some(third), Some(fourth)) = (tips(2), tips(3)) else { continue };
             let depth = |x, y| self.mrca_depths[subtree as usize].of(x, y).evidence();
-            let sums =
-                [depth(a, b) + depth(c, d), depth(a, c) + depth(b, d), depth(a, d) + depth(b, c)];
-            (0..3).for_each(|k| counts[k] += f64::from(sums[k] > sums[(k + 1) % 3]));
+            let share = 1.0 / (first.len() * second.len() * third.len() * fourth.len()) as f64;
+            for (a, b) in pairs(first, second) {
+                for (c, d) in pairs(third, fourth) {
+                    let sums = [
+                        depth(a, b) + depth(c, d),
+                        depth(a, c) + depth(b, d),
+                        depth(a, d) + depth(b, c),
+                    ];
+                    (0..3)
+                        .for_each(|k| counts[k] += share * f64::from(sums[k] > sums[(k + 1) % 3]));
+                }
+            }
         }
         counts
     }
+}
+
+fn pairs(first: &[(u32, u16)], second: &[(u32, u16)]) -> impl Iterator<Item = (u16, u16)> {
+    first.iter().flat_map(|a| second.iter().map(|b| (a.1, b.1)))
 }
 
 pub fn count(quartets: &[[u32; 4]], n_species: usize, voters: &Voters) -> Vec<Factors> {

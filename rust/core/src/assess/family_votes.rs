@@ -2,7 +2,7 @@
 
 use super::measure::BinarySpeciesTree;
 use crate::search::quartets::tally::FamilySums;
-use crate::search::quartets::votes::Voters;
+use crate::search::quartets::votes::{Count, Voters};
 use crate::search::quartets::weigh::Pairings;
 use crate::trees::tree::Tree;
 
@@ -29,11 +29,13 @@ fn gather<T: Send>(
     note: impl Fn(&mut T, usize, FamilyVote) + Sync,
 ) -> Vec<T> {
     let (tree, names) = (&guide.tree, guide.names());
+    let counts = voters.counts(tree, &voters.tallies(tree, Count::Narrow, |_| true));
     let start = || (start(), FamilySums::new(tree.n_nodes()));
     let runs = voters.in_runs(tree.n_nodes(), start, |(state, sums), indexed, family| {
-        voters.cast(tree, indexed, family, &wanted, |branch, votes, weight| {
-            sums.add(branch, votes, weight)
-        });
+        for count in [Count::Narrow, Count::Wide] {
+            let is_asked = |branch| wanted(branch) && counts[branch] == count;
+            voters.cast(tree, indexed, (family, count), is_asked, sums);
+        }
         for (branch, [own, second, third]) in sums.take() {
             let votes = if names(branch).1 { [own, third, second] } else { [own, second, third] };
             note(state, branch, FamilyVote { family, votes });

@@ -14,7 +14,7 @@ use crate::trees::rooted::RootedTree;
 
 /// Real families have wild lengths, so no measure counts as more than this many times its branch's
 /// mean, and no rate as more than this many times the median.
-const OUTLIER: f64 = 3.0;
+pub const OUTLIER: f64 = 3.0;
 /// Before there is a mean, a measure counts as at most this many of its family's mean edges.
 const FIRST_LIMIT: f64 = 30.0;
 /// Rates and lengths are estimated from each other in turn, this many times.
@@ -129,7 +129,8 @@ fn terminal_samples(
             let branch = triplet.branch as usize;
             if to_skip[branch] == 0 {
                 let arms = triplet.arms.map(|arm| f64::from(arm) / family.relative_rate);
-                samples[branch].push((arms, family.weight));
+                let within = triplet.within.map(|path| f64::from(path) / family.relative_rate);
+                samples[branch].push(Sample { arms, within, weight: family.weight });
                 to_skip[branch] = counts[branch].div_ceil(MOST_TRIPLETS);
             }
             to_skip[branch] -= 1;
@@ -174,7 +175,12 @@ pub fn lengths(tree: &RootedTree, voters: &Voters, trees: &[TreeLengths]) -> Len
             let is_measured = tree.is_internal_branch(next) && sums[next].subtrees > 0.0;
             if is_measured { sums[next].coalescence_time() } else { f64::MAX }
         };
-        terminal::length(sums[branch].mean_path(), &samples[branch], from_discord)
+        terminal::length(
+            sums[branch].mean_path(),
+            &samples[branch],
+            from_discord,
+            voters.seems_error_free,
+        )
     };
     let measured = |branch: usize| (sums[branch].subtrees > 0.0).then(|| rate * length(branch));
     let corrected: Vec<_> = (0..nodes).into_par_iter().map(measured).collect();

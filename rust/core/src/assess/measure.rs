@@ -75,7 +75,7 @@ impl BinarySpeciesTree {
         if binary.n_nodes() > species_tree.n_nodes() {
             binary = refine(binary, voters, Some(species_tree)).tree;
         }
-        let tree = rooted_by_duplications(RootedTree::new(binary.to_tree().rerooted(1)), voters);
+        let tree = rooted_by_duplications(&binary, voters);
         // Sides are matched by sums of random keys, too wide to collide.
         let mut rng = Rng::with_seed(0);
         let keys: Vec<u128> = (0..binary.n_leaves()).map(|_| rng.u128(..) >> 20).collect();
@@ -134,6 +134,9 @@ pub fn measure(
     guide.branches.iter().for_each(|&(branch, _)| is_own[branch] = true);
     let mut observed = observe(tree, voters, wanted.lengths || wanted.root, &is_own);
     let trees_a_locus = wanted.trees_a_locus.unwrap_or(1.0);
+    let narrow: Vec<_> = observed.weighted.iter().map(|votes| votes.part(0)).collect();
+    let mut deciding = voters.deciding(tree, &narrow);
+    deciding.iter_mut().for_each(|tally| tally.repeat(trees_a_locus));
     observed.weighted.iter_mut().for_each(|tally| tally.repeat(trees_a_locus));
     observed.plain.iter_mut().for_each(|tally| tally.repeat(trees_a_locus));
     let lengths::Lengths { corrected: lengths, for_clock } =
@@ -143,17 +146,17 @@ pub fn measure(
     let roots =
         wanted.root.then(|| root::probabilities(tree, families, voters, clock.as_deref(), rival));
 
-    let shared_error = posterior::shared_error(&observed.weighted);
+    let shared_error = posterior::shared_error(&deciding);
     // The voters' weights were scaled to a mean of 1.
     let unit = families.weights.iter().sum::<f64>() / voters.weights.iter().sum::<f64>();
     let quartets = |branch: usize| {
-        let (votes, plain) = (&observed.weighted[branch], &observed.plain[branch]);
+        let (votes, plain) = (&deciding[branch], &observed.plain[branch]);
         let (species, swapped) = names(branch);
         let ordered = |[own, b, c]: Pairings<f64>| if swapped { [own, c, b] } else { [own, b, c] };
-        let verdict = posterior::verdict(votes, shared_error)?;
+        let verdict = posterior::verdict(votes, &observed.weighted[branch], shared_error)?;
         Some(Quartets {
             species,
-            shares: ordered(votes.part(0).shares()?),
+            shares: ordered(votes.shares()?),
             posteriors: ordered(verdict.posteriors),
             attraction: verdict.attraction,
             frequencies: ordered(plain.votes).map(|votes| votes * unit / trees_a_locus),

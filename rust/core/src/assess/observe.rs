@@ -1,7 +1,7 @@
 //! One pass over the families for all that quartets measure on a finished tree.
 
 use super::posterior::Votes;
-use crate::reduce::subtrees::{Family, SingleCopySubtree};
+use crate::reduce::subtrees::{Family, Subtree};
 use crate::search::quartets::nearest::Group;
 use crate::search::quartets::tally::{FamilySums, Tally, merged};
 use crate::search::quartets::votes::{SubtreeIndex, Voters, add};
@@ -26,6 +26,8 @@ pub struct Triplet {
     pub branch: u32,
     /// The mean paths from there to the leaf, and to the species of each neighbouring clade.
     pub arms: [f32; 3],
+    /// Half the mean path between the species' own individuals, if it has several.
+    pub within: Option<f32>,
 }
 
 /// The lengths that one gene tree shows.
@@ -62,7 +64,7 @@ impl Run {
         &mut self,
         tree: &RootedTree,
         family: &Family,
-        subtree: &SingleCopySubtree,
+        subtree: &Subtree,
         indexed: &SubtreeIndex,
         weight: f64,
     ) {
@@ -102,14 +104,20 @@ impl Run {
         &mut self,
         tree: &RootedTree,
         family: &Family,
-        subtree: &SingleCopySubtree,
+        subtree: &Subtree,
         indexed: &SubtreeIndex,
+        has_individuals: bool,
     ) {
-        indexed.induced.for_each_leaf(tree, |branch, tip, neighbors| {
-            let arms =
-                arms(subtree, &indexed.mrca_depths, tip, neighbors).map(|arm| arm * family.step);
+        indexed.induced.for_each_leaf(tree, |branch, groups| {
+            let arms = arms(subtree, &indexed.mrca_depths, groups).map(|arm| arm * family.step);
             self.measures.add(branch, [arms[0], 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], 1.0);
-            self.triplets.push(Triplet { branch: branch as u32, arms: arms.map(|arm| arm as f32) });
+            let within =
+                half_path(subtree, &indexed.mrca_depths, &groups[0]).filter(|_| has_individuals);
+            self.triplets.push(Triplet {
+                branch: branch as u32,
+                arms: arms.map(|arm| arm as f32),
+                within: within.map(|steps| (steps * family.step) as f32),
+            });
         });
     }
 
@@ -172,7 +180,7 @@ pub fn observe(
                     indexed.load(tree, subtree);
                     run.add_internal(tree, family, subtree, indexed, weight);
                     if with_lengths {
-                        run.add_terminal(tree, family, subtree, indexed);
+                        run.add_terminal(tree, family, subtree, indexed, voters.has_individuals);
                     }
                 }
                 run.end_tree(index, weight, with_lengths, scored);
@@ -189,22 +197,32 @@ pub fn observe(
     }
 }
 
-/// The mean paths to the tip and to each group from where the three meet, in steps.
+/// The mean paths to each group from where the three meet, in steps.
 fn arms(
-    subtree: &SingleCopySubtree,
+    subtree: &Subtree,
     mrca_depths: &MrcaDepths,
-    tip: u16,
-    [first, second]: &[Group; 2],
+    [own, first, second]: &[Group; 3],
 ) -> [f64; 3] {
     let depth = |tip: u16| f64::from(subtree.tips[usize::from(tip)].length);
-    let mrca_depth =
-        |from: u16, group: &Group| group.mean(|to| f64::from(mrca_depths.of(from, to).length()));
-    let (to_first, to_second) = (mrca_depth(tip, first), mrca_depth(tip, second));
-    let between = first.mean(|from| mrca_depth(from, second));
+    let mrca_depth = |a: &Group, b: &Group| {
+        a.mean(|from| b.mean(|to| f64::from(mrca_depths.of(from, to).length())))
+    };
+    let (to_first, to_second) = (mrca_depth(own, first), mrca_depth(own, second));
+    let between = mrca_depth(first, second);
     [
-        depth(tip) - to_first - to_second + between,
+        own.mean(depth) - to_first - to_second + between,
         first.mean(depth) - to_first - between + to_second,
         second.mean(depth) - to_second - between + to_first,
     ]
     .map(|arm| arm.max(0.0))
+}
+
+/// Half the mean path between two tips of the group, in steps.
+fn half_path(subtree: &Subtree, mrca_depths: &MrcaDepths, group: &Group) -> Option<f64> {
+    let tips = Some(&group.tips[..group.len]).filter(|tips| tips.len() > 1)?;
+    let depth = |tip: u16| subtree.tips[usize::from(tip)].length;
+    let path = |a: u16, b: u16| f64::from(depth(a) + depth(b) - 2 * mrca_depths.of(a, b).length());
+    let paths =
+        (1..tips.len()).flat_map(|later| tips[..later].iter().map(move |&a| path(a, tips[later])));
+    Some(paths.sum::<f64>() / (tips.len() * (tips.len() - 1)) as f64)
 }

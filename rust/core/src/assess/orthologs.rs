@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::duplications::overlaps;
 use super::reconcile::with_rooted_families;
-use crate::reduce::decompose::midpoint;
+use crate::reduce::gene_root::midpoint;
 use crate::trees::range_min::Ancestors;
 use crate::trees::tree::{NONE, Tree};
 
@@ -13,11 +13,17 @@ const FEWEST_GENES: usize = 4;
 
 /// For each of the `trees`, its groups as unrooted trees with its supports and lengths, largest first.
 /// Their labels are the ranks of its leaves. `root_splits` are the [`Tree::root_split`]s as written.
-pub fn groups(trees: &[Tree], root_splits: &[Option<u32>], species_tree: &Tree) -> Vec<Vec<Tree>> {
+/// `by_individual` are the same trees with individuals for labels, if there are any.
+pub fn groups(
+    trees: &[Tree],
+    by_individual: Option<&[Tree]>,
+    root_splits: &[Option<u32>],
+    species_tree: &Tree,
+) -> Vec<Vec<Tree>> {
     let suggested = |number: usize| suggested_root(&trees[number], root_splits[number]);
     with_rooted_families(trees, species_tree, suggested, |number, rooted| {
-        let species: Vec<u32> = trees[number].leaf_labels().collect();
-        let mut groups = cut(rooted, &overlaps(rooted, |rank| species[rank as usize]));
+        let owners: Vec<u32> = by_individual.unwrap_or(trees)[number].leaf_labels().collect();
+        let mut groups = cut(rooted, &overlaps(rooted, |rank| owners[rank as usize]));
         groups.retain(|group| group.len() >= FEWEST_GENES);
         groups.iter_mut().for_each(|group| group.sort_unstable());
         groups.sort_by_key(|group| (std::cmp::Reverse(group.len()), group[0]));

@@ -57,11 +57,11 @@ pub fn near_pairs(tree: &RootedTree, lengths: &[Option<f64>], voters: &Voters) -
     for (_, family, weight) in scattered(voters.n_families()).flat_map(|f| voters.trees_of(f)) {
         let Some(unit) = family.mean_length.map(|mean| mean * family.step) else { continue };
         for subtree in &family.subtrees {
-            let tips = || (0..).zip(&subtree.tips).skip(1);
+            let tips = || (1..=u16::MAX).zip(&subtree.tips[1..]).filter(|(_, tip)| tip.turn == 0);
             tips().for_each(|(at, tip)| tip_of[tip.species as usize] = at);
             let mut is_loaded = false;
-            for (at, tip) in tips().filter(|(_, tip)| is_asked(tip.species)) {
-                let other = tip_of[nearest(tip.species).1 as usize];
+            for (at, tip) in tips().filter(|(_, tip)| is_asked(tip.species.into())) {
+                let other = tip_of[nearest(tip.species.into()).1 as usize];
                 let found = &mut distances[tip.species as usize];
                 if other > 0 && found.len() < MOST_DISTANCES {
                     if !std::mem::replace(&mut is_loaded, true) {

@@ -18,27 +18,20 @@ const MOST_SHARED_ERROR: f64 = 1.0 / 50.0;
 const STANDARD_ERRORS: f64 = 2.0;
 const STEPS: usize = 128;
 
-/// A branch's weighted votes, and then the same with each quartet divided once more by its outer
+/// A branch's narrow votes, and then the same with each quartet divided once more by its outer
 /// length. Long branches attract less among those *short-path* votes.
 pub type Votes = Tally<6>;
-
-/// The pairings in the order of their votes, the leader first.
-fn ranked(votes: Pairings<f64>) -> Pairings<usize> {
-    let mut order = [0, 1, 2];
-    order.sort_by(|&a, &b| votes[b].total_cmp(&votes[a]));
-    order
-}
 
 /// The error that the gene trees share, as the inverse of the number of genes whose sampling error
 /// would be as great.
 ///
 /// Under the coalescent the two lesser pairings of a branch have equal votes. So what they differ
 /// by beyond chance, over all the branches, is shared error.
-pub fn shared_error(branches: &[Votes]) -> f64 {
+pub fn shared_error(branches: &[Tally]) -> f64 {
     let (mut excess, mut expected) = (0.0, 0.0);
-    for tally in branches.iter().map(|votes| votes.part(0)) {
+    for tally in branches {
         let Some(shares) = tally.shares() else { continue };
-        let [_, second, third] = ranked(shares);
+        let [_, second, third] = tally.ranked();
         let mut contrast = [0.0; 3];
         (contrast[second], contrast[third]) = (1.0 / tally.total(), -1.0 / tally.total());
         let (discord, genes) = (shares[second] + shares[third], tally.n_genes());
@@ -90,10 +83,9 @@ fn posteriors_of(tally: &Tally, shared_error: f64) -> Option<Pairings<f64>> {
     Some(posteriors(tally.shares()?, SHARED_ERROR_LEVELS.map(size)))
 }
 
-/// Whether the leading pairing's lead is smaller among the short-path votes, beyond chance.
-fn lead_grows_with_length(votes: &Votes) -> bool {
-    let leader = ranked(votes.part(0).votes)[0];
-    let rival = ranked(votes.part(3).votes).into_iter().find(|&k| k != leader).unwrap_or(leader);
+/// Whether a pairing's lead is smaller among the short-path votes, beyond chance.
+fn lead_grows_with_length(votes: &Votes, leader: usize) -> bool {
+    let rival = votes.part(3).ranked().into_iter().find(|&k| k != leader).unwrap_or(leader);
     let (mut fall, mut contrast) = (0.0, [0.0; 6]);
     for (first, sign) in [(0, 1.0), (3, -1.0)] {
         let tally = votes.part(first);
@@ -115,12 +107,12 @@ pub struct Verdict {
     pub attraction: f64,
 }
 
-/// `None` if no family voted.
-pub fn verdict(votes: &Votes, shared_error: f64) -> Option<Verdict> {
-    let all = posteriors_of(&votes.part(0), shared_error)?;
-    let leader = ranked(votes.part(0).votes)[0];
-    let short = posteriors_of(&votes.part(3), shared_error)
-        .filter(|short| short[leader] < all[leader] && lead_grows_with_length(votes));
+/// From the votes that decide the branch, and its `narrow` ones. `None` if no family voted.
+pub fn verdict(deciding: &Tally, narrow: &Votes, shared_error: f64) -> Option<Verdict> {
+    let all = posteriors_of(deciding, shared_error)?;
+    let leader = deciding.ranked()[0];
+    let short = posteriors_of(&narrow.part(3), shared_error)
+        .filter(|short| short[leader] < all[leader] && lead_grows_with_length(narrow, leader));
     let posteriors = short.unwrap_or(all);
     Some(Verdict { posteriors, attraction: all[leader] - posteriors[leader] })
 }

@@ -11,7 +11,7 @@ use super::clock::Fit;
 use super::posterior::{effective_genes, posteriors};
 use super::reconcile::Reconciler;
 use crate::reduce::families::Families;
-use crate::reduce::subtrees::{Family, SingleCopySubtree};
+use crate::reduce::subtrees::{Family, Subtree};
 use crate::search::quartets::rooting::{agreement, directions};
 use crate::search::quartets::tally::Tally;
 use crate::search::quartets::votes::Voters;
@@ -47,7 +47,7 @@ pub fn probabilities(
         let genes = effective_genes(tally, 1.0 / MOST_FAMILIES);
         posteriors(shares, [(1.0, genes)]).map(|p| DIRECTIONS_COUNT * (p + DIRECTIONS_FAIL).ln())
     };
-    let by_node = directions(tree, voters, SingleCopySubtree::root_credit);
+    let by_node = directions(tree, voters, Subtree::root_credit);
     let mut logs = agreement(tree, &by_node.iter().map(worth).collect::<Vec<_>>());
     let floor = CLOCK_FAILS / branches.len() as f64;
     let by_clock =

@@ -72,16 +72,17 @@ fn with_edges_of(family: &Tree, rooted: &Tree) -> Tree {
 }
 
 /// Gives `visit` each of the `trees`, with its number, rooted as for its groups of orthologs.
-/// `root_splits` are the [`Tree::root_split`]s as written.
+/// `root_splits` are the [`Tree::root_split`]s as written, and `by_individual` is as there.
 pub fn with_rooted_genes<T: Send>(
     trees: &[Tree],
+    by_individual: Option<&[Tree]>,
     root_splits: &[Option<u32>],
     species_tree: &Tree,
     visit: impl Fn(usize, &RootedGenes) -> T + Sync,
 ) -> Vec<T> {
     let describe = |number: usize, rooted: &Tree| {
-        let species: Vec<u32> = trees[number].leaf_labels().collect();
-        let is_duplication = overlaps(rooted, |rank| species[rank as usize]);
+        let owners: Vec<u32> = by_individual.unwrap_or(trees)[number].leaf_labels().collect();
+        let is_duplication = overlaps(rooted, |rank| owners[rank as usize]);
         visit(number, &RootedGenes { tree: with_edges_of(&trees[number], rooted), is_duplication })
     };
     // With under three leaves, or one species, there is nothing to choose a root by.

@@ -6,7 +6,7 @@
 
 use fastrand::Rng;
 
-use crate::reduce::subtrees::{EVIDENCE_STEPS, SingleCopySubtree};
+use crate::reduce::subtrees::{EVIDENCE_STEPS, Subtree};
 use crate::search::quartets::votes::{Voters, add, summed};
 use crate::search::quartets::weigh::MrcaDepths;
 use crate::trees::range_min::Ancestors;
@@ -32,13 +32,16 @@ fn pairing(mrca_depth: impl Fn(usize, usize) -> u32) -> Option<(usize, u32)> {
 /// Adds to each of four tips' species the quartet's weight if it agrees, and its weight.
 fn judge(
     tree: &SpeciesTree,
-    subtree: &SingleCopySubtree,
+    subtree: &Subtree,
     mrca_depths: &MrcaDepths,
     tips: [u16; 4],
     weight: f64,
     sums: &mut [[f64; 2]],
 ) {
     let species = tips.map(|tip| subtree.tips[usize::from(tip)].species as usize);
+    if (1..4).any(|later| species[..later].contains(&species[later])) {
+        return;
+    }
     let nodes = species.map(|species| tree.node_of[species]);
     let expected = pairing(|a, b| tree.depths[tree.ancestors.lca(nodes[a], nodes[b]) as usize]);
     let found = pairing(|a, b| mrca_depths.of(tips[a], tips[b]).evidence());
@@ -65,7 +68,7 @@ pub fn stability(species_tree: &Tree, voters: &Voters) -> Vec<Option<f64>> {
     let runs = voters.in_runs(species_tree.n_nodes(), blank, |sums, indexed, number| {
         let mut rng = Rng::with_seed(number as u64);
         for (_, family, weight) in voters.trees_of(number) {
-            for subtree in family.subtrees.iter().filter(|subtree| subtree.tips.len() > 4) {
+            for subtree in family.subtrees.iter().filter(|subtree| subtree.n_species > 3) {
                 indexed.mrca_depths.load(subtree);
                 let mut ring: Vec<u16> = (1..subtree.tips.len() as u16).collect();
                 for _ in 0..rounds {

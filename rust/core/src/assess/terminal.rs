@@ -2,7 +2,9 @@
 //!
 //! Two species' genes are older than their split by an exponential time, whose mean is to be found.
 //! Error in the gene trees adds to every sign of that time, so each sign is only an upper bound.
+//! Several individuals of the species show the time itself.
 
+use super::lengths::OUTLIER;
 use super::quantiles::Quantiles;
 
 /// The bound from the youngest genes is a small difference of rough numbers, and gets this slack.
@@ -14,15 +16,40 @@ const NOISE: f64 = 2.0 / 3.0;
 const CLEAR_OF_ERROR: f64 = 6.0;
 /// A correction leaves at least this share of the genes' path.
 const LEAST_SHARE: f64 = 0.1;
+/// Individuals in fewer subtrees than this give too rough a mean.
+const FEWEST_WITH_INDIVIDUALS: usize = 10;
 
-/// A subtree's three arms at the inner end of the branch, the leaf's first, and the subtree's weight.
-pub type Sample = ([f64; 3], f64);
+/// What one subtree shows. See [`super::observe::Triplet`].
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub arms: [f64; 3],
+    pub within: Option<f64>,
+    pub weight: f64,
+}
+
+/// The mean time for two genes of the species to meet.
+fn time_within(mean_path: f64, samples: &[Sample]) -> Option<f64> {
+    let times =
+        samples.iter().filter_map(|own| Some((own.within?.min(OUTLIER * mean_path), own.weight)));
+    let (sum, weight) = times
+        .clone()
+        .fold((0.0, 0.0), |sums, (time, weight)| (sums.0 + time * weight, sums.1 + weight));
+    (times.count() >= FEWEST_WITH_INDIVIDUALS).then_some(sum / weight)
+}
 
 /// `mean_path` is the mean of the leaf's arm. `from_discord` gives, for the branch to either of the
 /// two neighbouring clades, the bound that its discordance sets.
-pub fn length(mean_path: f64, samples: &[Sample], from_discord: impl Fn(usize) -> f64) -> f64 {
+pub fn length(
+    mean_path: f64,
+    samples: &[Sample],
+    from_discord: impl Fn(usize) -> f64,
+    seems_error_free: bool,
+) -> f64 {
+    if let Some(time) = time_within(mean_path, samples) {
+        return (mean_path - time).max(LEAST_SHARE * mean_path);
+    }
     let quantiles = |value: &dyn Fn(&[f64; 3]) -> f64| {
-        Quantiles::new(samples.iter().map(|(arms, weight)| (value(arms), *weight)))
+        Quantiles::new(samples.iter().map(|sample| (value(&sample.arms), sample.weight)))
     };
     // The nearer neighbour is taken for the sister. The other's branch lies above their split.
     let ages = [1, 2].map(|side| quantiles(&|arms| (arms[0] + arms[side]) / 2.0));
@@ -37,7 +64,7 @@ pub fn length(mean_path: f64, samples: &[Sample], from_discord: impl Fn(usize) -
     let bound = from_discord(1 - sister).min(from_spread).min(YOUNG_GENES_SLACK * from_young_genes);
 
     let whole_from = age.at(0.5).min(CLEAR_OF_ERROR * error).max(f64::MIN_POSITIVE);
-    let trust = (bound / whole_from - NOISE) / (1.0 - NOISE);
+    let trust = if seems_error_free { 1.0 } else { (bound / whole_from - NOISE) / (1.0 - NOISE) };
     // A few faulty genes lift the mean, but no split is older than most of its genes.
     let median_path = quantiles(&|arms| arms[0]).at(0.5);
     (mean_path - trust.clamp(0.0, 1.0) * bound).min(median_path).max(LEAST_SHARE * mean_path)

@@ -47,6 +47,8 @@ pub struct Notes {
     pub gene_sample: GeneSample,
     /// The leaves' own names, once [`Forest::keep_gene_names`] has put them here.
     pub gene_names: Option<Texts>,
+    /// For each leaf, its number in the [`super::roster::Roster`]; empty if none has one.
+    pub individuals: Vec<u32>,
     /// One a node if details are kept, else empty.
     pub details: Vec<Detail>,
 }
@@ -98,6 +100,9 @@ impl Forest {
                     let leaves = names.iter().zip(tree.leaf_labels());
                     *names = leaves.filter(|leaf| stays(&leaf.1)).map(|leaf| leaf.0).collect();
                 }
+                let leaves = notes.individuals.iter().zip(tree.leaf_labels());
+                notes.individuals =
+                    leaves.filter(|leaf| stays(&leaf.1)).map(|leaf| *leaf.0).collect();
                 *tree = tree.restricted(|node| numbers[tree.label[node] as usize] != NONE);
             }
             tree.relabel(&numbers);

@@ -9,6 +9,7 @@ use super::forest::{Detail, Keep, Notes};
 use super::labels::{Label, Labels};
 use super::lexer::{Cursor, Stops};
 use super::node_numbers::Signs;
+use super::roster::Roster;
 use super::species_rule::SpeciesRule;
 use super::statement::{Statement, Translation};
 use crate::trees::tree::{NONE, Tree};
@@ -26,11 +27,12 @@ pub struct Reading<'a> {
     pub part: Part,
     /// With one, the genes' own names are never stored.
     pub rule: Option<&'a SpeciesRule>,
+    pub roster: Option<&'a Roster>,
 }
 
 impl Reading<'_> {
     pub fn keeping(keep: Keep) -> Self {
-        Self { tag_key: "S", keep, part: None, rule: None }
+        Self { tag_key: "S", keep, part: None, rule: None, roster: None }
     }
 }
 
@@ -57,6 +59,9 @@ fn shortened(text: &str) -> String {
 pub struct Parser<'a> {
     pub labels: Labels,
     rule: Option<SpeciesRule>,
+    roster: Option<&'a Roster>,
+    /// The names for the roster.
+    pub met: Labels,
     tag_key: &'a str,
     keep: Keep,
     part: Part,
@@ -67,9 +72,21 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(Reading { tag_key, keep, part, rule }: Reading<'a>) -> Self {
-        let (labels, tree, notes) = Default::default();
-        Self { labels, rule: rule.cloned(), tag_key, keep, part, tree, notes, lengths: [0; 2] }
+    pub fn new(Reading { tag_key, keep, part, rule, roster }: Reading<'a>) -> Self {
+        let (labels, met, tree, notes) = Default::default();
+        let roster = roster.filter(|roster| !roster.is_given_up());
+        Self {
+            labels,
+            rule: rule.cloned(),
+            roster,
+            met,
+            tag_key,
+            keep,
+            part,
+            tree,
+            notes,
+            lengths: [0; 2],
+        }
     }
 
     /// The tree is unrooted, unless details are kept: those need every node as written.
@@ -183,6 +200,9 @@ impl<'a> Parser<'a> {
         }
         let label = Label::new(&name, value);
         self.notes.gene_sample.add(label);
+        if let Some(roster) = self.roster {
+            self.notes.individuals.push(roster.meet(label, &mut self.met));
+        }
         let label = self.rule.as_mut().map_or(label, |rule| rule.apply(label));
         self.tree.label[node] = self.labels.number(label);
         Ok(())

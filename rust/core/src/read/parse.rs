@@ -58,6 +58,12 @@ impl Forest {
                 forest.trees.push(tree);
                 forest.notes.push(Notes { name: statement.name.clone().or(notes.name), ..notes });
             }
+            if let Some(roster) = reading.roster {
+                roster.enrol(
+                    &parser.met,
+                    forest.notes.iter_mut().map(|notes| &mut notes.individuals),
+                );
+            }
             control.advance(batch.len());
             Ok(Self { labels: parser.labels, ..forest })
         };

@@ -7,15 +7,25 @@ use regex::bytes::{CaptureLocations, Regex, RegexBuilder};
 
 use super::labels::Label;
 
+/// The fields from `first` to `last`, counted from 1; with `first` 0, the last field. A space and an
+/// underscore are one character to the separator.
+#[derive(Clone, Debug)]
+pub struct Fields {
+    pub first: usize,
+    pub last: usize,
+    pub separator: String,
+}
+
+impl Fields {
+    #[inline]
+    pub fn of<'a>(&self, name: &'a str) -> Option<&'a str> {
+        fields(name, self.first, self.last, &self.separator)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum SpeciesRule {
-    /// The fields from `first` to `last`, counted from 1; with `first` 0, the last field. A space and an
-    /// underscore are one character to the separator.
-    Fields {
-        first: usize,
-        last: usize,
-        separator: String,
-    },
+    Fields(Fields),
     /// One group of the pattern's first match.
     Pattern {
         pattern: Regex,
@@ -84,7 +94,7 @@ impl SpeciesRule {
                     .map_or(label, |tag| Label { tag: label.tag, ..Label::species(tag) });
             }
             _ if !is_plain(name) => None,
-            Self::Fields { first, last, separator } => fields(name, *first, *last, separator),
+            Self::Fields(fields) => fields.of(name),
             // The package tries several spellings of a name with spaces.
             _ if name.contains(' ') => None,
             Self::Pattern { pattern, group, found } => pattern

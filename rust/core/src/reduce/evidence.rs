@@ -1,5 +1,7 @@
 //! How far each edge of a gene tree is to be believed, from its support or else its length.
 
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +14,11 @@ pub const ZERO_LENGTH: f64 = 1e-3;
 const WRITTEN_ZERO: f64 = 5e-6;
 /// An edge with no support value is believed as if one change were expected in this length.
 const LENGTH_OF_A_CHANGE: f64 = 0.3;
+/// In true gene trees, a tenth to a quarter of the edges below some short length are below a tenth of
+/// it. Estimated trees fall outside this range.
+const A_TENTH_AS_LONG: RangeInclusive<f64> = 1.0 / 30.0..=1.0 / 3.0;
+/// Fewer short edges than this show nothing.
+const FEWEST_SHORT_EDGES: f64 = 60.0;
 /// No edge is surer than 1 − e^−5, which is 99.3%.
 pub const MOST_EVIDENCE: f64 = 5.0;
 /// In the mean, an edge counts as at most this many times the tree's ninth decile.
@@ -100,46 +107,88 @@ pub fn distrust_unlabelled_zero_lengths(tree: &mut Tree) {
     }
 }
 
-/// Reads the edges of one gene tree.
-pub struct Edges<'a> {
-    tree: &'a Tree,
-    full_support: Option<f32>,
-    no_support: f64,
-    min_support: Option<f32>,
-    pub mean_length: Option<f64>,
+/// The lengths of one gene tree's edges.
+#[derive(Clone, Copy)]
+pub struct Lengths<'a> {
+    pub tree: &'a Tree,
+    /// Its [`mean_length`].
+    pub mean: Option<f64>,
 }
 
-impl<'a> Edges<'a> {
-    pub fn new(tree: &'a Tree, scale: SupportScale, min_support: Option<f32>) -> Self {
-        Self::with_mean(tree, scale, min_support, mean_length(tree))
-    }
-
-    /// For a tree whose [`mean_length`] is known.
-    pub fn with_mean(
-        tree: &'a Tree,
-        scale: SupportScale,
-        min_support: Option<f32>,
-        mean_length: Option<f64>,
-    ) -> Self {
-        let no_support = if scale.starts_at_a_third { 1.0 / 3.0 } else { 0.0 };
-        Self { tree, full_support: scale.full_in(tree), no_support, min_support, mean_length }
+impl<'a> Lengths<'a> {
+    pub fn of(tree: &'a Tree) -> Self {
+        Self { tree, mean: mean_length(tree) }
     }
 
     /// In mean edge lengths, so that no unit matters. A missing length is the mean.
-    pub fn length(&self, node: usize) -> f64 {
+    pub fn relative(&self, node: usize) -> f64 {
         let relative = |mean| self.tree.length(node).map_or(1.0, |length| f64::from(length) / mean);
-        self.mean_length.map_or(0.0, relative).min(ABSURD)
+        self.mean.map_or(0.0, relative).min(ABSURD)
+    }
+}
+
+/// How the edges of a data set are read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Trust {
+    pub scale: SupportScale,
+    /// Edges of less support are collapsed.
+    pub min_support: Option<f32>,
+    /// Whether the trees have no supports, and lengths that show no error of estimation.
+    pub seems_error_free: bool,
+}
+
+impl Trust {
+    /// True lengths fill the range down to zero evenly. Estimated ones come in steps of one change:
+    /// they pile up at zero, or as polytomies, or else a prior keeps them away from it.
+    pub fn new<'a>(
+        trees: impl ParallelIterator<Item = Lengths<'a>>,
+        scale: SupportScale,
+        min_support: Option<f32>,
+    ) -> Self {
+        let edges_below = |own: Lengths| {
+            let n_binary = own.tree.leaf_labels().count().saturating_sub(3);
+            let inner = (1..own.tree.n_nodes()).filter(|&node| !own.tree.is_leaf(node));
+            inner.map(|node| own.relative(node)).fold([n_binary; 3], |counts, length| {
+                let is_longer = [1.0, 10.0, 100.0].map(|times| length >= times * ZERO_LENGTH);
+                [0, 1, 2].map(|k| counts[k] - usize::from(is_longer[k]))
+            })
+        };
+        let [zero, tiny, short] = (trees.filter(|own| own.mean.is_some() && scale.full.is_none()))
+            .map(edges_below)
+            .reduce(|| [0; 3], |a, b| [0, 1, 2].map(|k| a[k] + b[k]))
+            .map(|count| count as f64);
+        // The edges of no length are so few that two more can be chance.
+        let seems_error_free = short >= FEWEST_SHORT_EDGES
+            && tiny >= A_TENTH_AS_LONG.start() * short
+            && zero <= A_TENTH_AS_LONG.end() * tiny + 2.0;
+        Self { scale, min_support, seems_error_free }
+    }
+}
+
+/// Reads the edges of one gene tree.
+pub struct Edges<'a> {
+    pub lengths: Lengths<'a>,
+    full_support: Option<f32>,
+    no_support: f64,
+    trust: Trust,
+}
+
+impl<'a> Edges<'a> {
+    pub fn new(lengths: Lengths<'a>, trust: Trust) -> Self {
+        let no_support = if trust.scale.starts_at_a_third { 1.0 / 3.0 } else { 0.0 };
+        Self { lengths, full_support: trust.scale.full_in(lengths.tree), no_support, trust }
     }
 
     /// −ln of the doubt that the edge leaves, so that it adds up along a path. The doubt is 1 − s²
     /// for a support s. `None` for an edge that is collapsed.
     pub fn evidence(&self, node: usize) -> Option<f64> {
-        let support = self.tree.support(node);
-        if support.zip(self.min_support).is_some_and(|(support, least)| support < least) {
+        let support = self.lengths.tree.support(node);
+        if support.zip(self.trust.min_support).is_some_and(|(support, least)| support < least) {
             return None;
         }
-        let length = self.mean_length.map(|_| self.length(node));
+        let length = self.lengths.mean.map(|_| self.lengths.relative(node));
         let evidence = match (support.zip(self.full_support), length) {
+            _ if self.trust.seems_error_free => MOST_EVIDENCE,
             (_, Some(length)) if length < ZERO_LENGTH => 0.0,
             (Some((support, full)), _) => {
                 // Rounded, so that 0.95 and 95 are the same to the last bit.

@@ -1,11 +1,16 @@
 //! From gene families to the splits that count, and how those fit a species tree.
 
+pub mod cut;
 pub mod decompose;
 pub mod evidence;
 pub mod families;
 pub mod gene;
+pub mod gene_root;
+pub mod individuals;
+pub mod kinship;
 pub mod problem;
 pub mod profile;
+pub mod recognition;
 pub(crate) mod restriction;
 pub mod samples;
 pub mod subtrees;

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::control::Control;
+use crate::reduce::cut::Cuts;
 use crate::reduce::decompose::decompose;
 use crate::reduce::evidence::distrust_unlabelled_zero_lengths;
 use crate::reduce::families::Families;
@@ -21,8 +22,9 @@ const MAX_TOTAL_WEIGHT: f64 = (1u64 << 44) as f64;
 
 /// What counts. The default is the paper's criterion.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Criterion {
-    pub decompose: bool,
+pub struct Criterion<'a> {
+    /// If given, each family counts by its single-copy subtrees.
+    pub cuts: Option<&'a Cuts>,
     /// Edges with less support are contracted.
     pub min_support: Option<f32>,
     /// Weights each split by its support, this value being full support.
@@ -74,22 +76,22 @@ impl Problem {
             });
             ((gene.leaves.len() >= 4).then(|| (gene.identity(), gene)), constant)
         };
-        let reduced: Vec<Vec<_>> = (families.trees.par_iter())
+        let reduced: Vec<Vec<_>> = (families.trees.par_iter().enumerate())
             .with_max_len(families.trees.len().div_ceil(64).max(1))
             .map_init(
                 || Reducer::new(families.n_species),
-                |reducer, tree| {
+                |reducer, (number, tree)| {
                     control.advance(1);
                     let mut tree = Cow::Borrowed(tree);
                     if criterion.min_support.or(criterion.full_support).is_some() {
                         distrust_unlabelled_zero_lengths(tree.to_mut());
                     }
-                    match criterion.decompose {
-                        true => decompose(&tree)
+                    match criterion.cuts {
+                        Some(cuts) => decompose(&tree, &cuts.families[number])
                             .iter()
                             .map(|subtree| reduce(reducer, subtree))
                             .collect(),
-                        false => vec![reduce(reducer, &tree)],
+                        None => vec![reduce(reducer, &tree)],
                     }
                 },
             )

@@ -1,17 +1,27 @@
-//! Families cut into rooted single-copy subtrees that keep their supports and lengths, for quartets
-//! to read.
+//! Families cut into rooted subtrees that keep their supports and lengths, for quartets to read.
+//!
+//! A species has several tips in a subtree if they are its individuals, or if no duplication that can
+//! be believed lies between them. They then share its weight.
+
+use std::iter::repeat;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::decompose::Cut;
-use super::evidence::{Edges, MOST_EVIDENCE, SupportScale};
+use super::cut::{Cut, Cuts, Member, Overlap};
+use super::evidence::{Edges, Lengths, MOST_EVIDENCE, SupportScale, Trust};
 use super::families::Families;
+use super::individuals::lot;
 use crate::control::Control;
 use crate::trees::tree::{NONE, Tree};
 
 /// Steps in one unit of [`Edges::evidence`].
-pub const EVIDENCE_STEPS: f32 = 1024.0;
+pub const EVIDENCE_STEPS: f32 = 4096.0;
+/// Evidence comes in multiples of this many steps. The steps between count the edges that have none,
+/// which still resolve their quartets.
+const GRAIN: u32 = 8;
+/// Tips are numbered in 16 bits, and a subtree may yet get an outgroup.
+const MOST_TIPS: usize = u16::MAX as usize - 2;
 /// Sums of two depths, and their differences, must fit 31 bits.
 const DEEPEST: u32 = 1 << 29;
 const CERTAIN: u32 = (MOST_EVIDENCE * EVIDENCE_STEPS as f64) as u32;
@@ -30,6 +40,24 @@ impl Depth {
         self.0 as u32
     }
 
+    /// Without the edges that have none.
+    pub fn real_evidence(self) -> u32 {
+        self.evidence() / GRAIN * GRAIN
+    }
+
+    /// After an edge with this much evidence, or a collapsed one.
+    fn below_edge(self, evidence: Option<f64>, length: u32) -> Self {
+        let grains =
+            |evidence| (evidence * f64::from(EVIDENCE_STEPS) / f64::from(GRAIN) + 0.5) as u32;
+        let idle = self.evidence() % GRAIN;
+        let steps = match evidence.map(grains) {
+            None => 0,
+            Some(0) => u32::from(idle + 1 < GRAIN),
+            Some(grains) => grains * GRAIN - idle,
+        };
+        self.below(steps, length)
+    }
+
     fn below(self, evidence: u32, length: u32) -> Self {
         let (evidence, length) = (self.evidence() + evidence, self.length() + length);
         Self(u64::from(evidence.min(DEEPEST)) << 32 | u64::from(length.min(DEEPEST)))
@@ -38,7 +66,9 @@ impl Depth {
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Tip {
-    pub species: u32,
+    pub species: u16,
+    /// Its place among its species' tips, from 0, in an order drawn by lot.
+    pub turn: u16,
     /// Its [`Depth::length`].
     pub length: u32,
     /// The depth of its most recent common ancestor with the tip before it.
@@ -47,21 +77,22 @@ pub struct Tip {
 
 /// Tips in preorder. Tip 0 is the root itself, and has no species.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct SingleCopySubtree {
+pub struct Subtree {
     pub tips: Vec<Tip>,
+    pub n_species: usize,
     /// Whether a duplication is at the root, which is then known to lie outside all the tips.
     pub rooted_at_duplication: bool,
     /// How many species the copies of that duplication share.
-    pub shared_species: i32,
+    pub shared_species: u32,
     /// A species that the family has just outside that duplication.
-    pub outgroup: Option<u32>,
+    pub outgroup: Option<u16>,
 }
 
-impl SingleCopySubtree {
+impl Subtree {
     /// How far its root is to be trusted in rooting the species tree: 0 to 1. A lone extra copy is
     /// often a faulty gene, whose long branch joins the fastest clade.
     pub fn root_credit(&self) -> f64 {
-        let overlap = f64::from(self.shared_species) / (self.tips.len() - 1) as f64;
+        let overlap = f64::from(self.shared_species) / self.n_species as f64;
         if self.rooted_at_duplication && self.shared_species > 1 {
             overlap.min(1.0).powi(2)
         } else {
@@ -76,14 +107,110 @@ impl SingleCopySubtree {
         let lowered = |tip: &Tip| Tip { mrca_depth: tip.mrca_depth.below(CERTAIN, 0), ..*tip };
         let first = [self.tips[0], outgroup, self.tips[1]];
         let tips = first.into_iter().chain(self.tips[2..].iter().map(lowered)).collect();
-        Some(Self { tips, rooted_at_duplication: true, outgroup: None, ..*self })
+        let n_species = self.n_species + 1;
+        Some(Self { tips, n_species, rooted_at_duplication: true, outgroup: None, ..*self })
+    }
+
+    pub fn repeats_species(&self) -> bool {
+        self.tips.len() > self.n_species + 1
+    }
+
+    /// With no tips yet. `copy` is the overlap at its root, if there is one.
+    fn begun(copy: Option<&Overlap>, species_of: impl Fn(u32) -> u16) -> Self {
+        Self {
+            tips: vec![Tip { species: u16::MAX, turn: 0, length: 0, mrca_depth: Depth::default() }],
+            n_species: 0,
+            rooted_at_duplication: copy.is_some_and(Overlap::shows_root),
+            shared_species: copy.map_or(0, |copy| copy.shared),
+            outgroup: copy.map(|copy| copy.outgroup).filter(|&own| own != NONE).map(species_of),
+        }
+    }
+
+    /// Counts the species, and gives each one's tips their turns, by the lots that `turn` holds so far.
+    fn draw_turns(&mut self, has_individuals: bool) {
+        let mut order: Vec<(u16, u16, usize)> =
+            (1..).zip(&self.tips[1..]).map(|(at, tip)| (tip.species, tip.turn, at)).collect();
+        order.sort_unstable();
+        for own in order.chunk_by(|a, b| a.0 == b.0) {
+            (0..u16::MAX)
+                .chain(repeat(u16::MAX))
+                .zip(own)
+                .for_each(|(turn, &(.., at))| self.tips[at].turn = turn);
+            self.n_species += 1;
+            self.outgroup = self.outgroup.filter(|&outgroup| outgroup != own[0].0);
+        }
+        if has_individuals {
+            let shared = self.shared_species as usize * self.n_species;
+            self.shared_species = (shared / order.len().max(1)) as u32;
+        }
+        if order.len() > MOST_TIPS {
+            self.keep_turns_below(MOST_TIPS / self.n_species);
+        }
+    }
+
+    fn keep_turns_below(&mut self, most: usize) {
+        let mut highest = Depth(u64::MAX);
+        self.tips.retain_mut(|tip| {
+            highest = highest.min(tip.mrca_depth);
+            let stays = usize::from(tip.turn) < most;
+            if stays {
+                tip.mrca_depth = std::mem::replace(&mut highest, Depth(u64::MAX));
+            }
+            stays
+        });
+    }
+}
+
+/// One move of a walk from the tips to the root, for a stack of clades.
+#[derive(Clone, Copy, Debug)]
+pub enum Move {
+    /// A tip begins a clade, or `joins` the one on top, by a path of this [`Depth::length`].
+    Tip { tip: u16, length: u32, joins: bool },
+    /// The clade on top goes up a path, and there `joins` the one below it or waits.
+    Rise { evidence: u32, length: u32, joins: bool },
+}
+
+impl Subtree {
+    /// Walks the subtree restricted to some tips, which come in order, each with the depth at which it
+    /// parts from the next. `open` is a buffer.
+    #[inline(always)]
+    pub fn walk(
+        &self,
+        tips: impl Iterator<Item = (u16, Option<Depth>)>,
+        open: &mut Vec<Depth>,
+        mut visit: impl FnMut(Move),
+    ) {
+        open.clear();
+        for (tip, parting) in tips {
+            let mut at: Option<Depth> = None;
+            loop {
+                let joined = open.pop_if(|waiting| Some(*waiting) >= parting);
+                let Some(to) = joined.or(parting).filter(|&to| joined.is_some() || at != Some(to))
+                else {
+                    break;
+                };
+                let joins = joined.is_some();
+                visit(match at.replace(to) {
+                    None => {
+                        let length = self.tips[usize::from(tip)].length - to.length();
+                        Move::Tip { tip, length, joins }
+                    }
+                    Some(from) => Move::Rise {
+                        evidence: from.real_evidence() - to.real_evidence(),
+                        length: from.length() - to.length(),
+                        joins,
+                    },
+                });
+            }
+            open.extend(parting);
+        }
     }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Family {
     /// Those of three or more species.
-    pub subtrees: Vec<SingleCopySubtree>,
+    pub subtrees: Vec<Subtree>,
     /// The mean edge length in the tree's own unit; `None` if it has no lengths.
     pub mean_length: Option<f64>,
     /// One step of [`Depth::length`], in mean edge lengths.
@@ -97,103 +224,110 @@ pub struct CutFamilies {
     pub families: Vec<Family>,
     /// Of each family; those that count have a mean of 1.
     pub weights: Vec<f64>,
-    pub scale: SupportScale,
-    pub min_support: Option<f32>,
+    pub trust: Trust,
+    pub has_individuals: bool,
 }
 
 impl CutFamilies {
     /// Edges of less than `min_support` are collapsed.
     pub fn new(families: &Families, scale: SupportScale, min_support: Option<f32>) -> Self {
-        Self::watched(families, scale, min_support, &Control::default())
+        let control = &Control::default();
+        Self::watched(families, &Cuts::new(families, control), None, (scale, min_support), control)
     }
 
+    /// If the leaves are individuals, `species_of` gives the species of each.
     pub fn watched(
         families: &Families,
-        scale: SupportScale,
-        min_support: Option<f32>,
+        cuts: &Cuts,
+        species_of: Option<&[u32]>,
+        (scale, min_support): (SupportScale, Option<f32>),
         control: &Control,
     ) -> Self {
         control.start_pass(families.trees.len());
         let counted = families.weights.iter().filter(|&&weight| weight > 0.0).count().max(1);
         let mean = (families.weights.iter().sum::<f64>() / counted as f64).max(f64::MIN_POSITIVE);
-        let trees =
-            families.trees.par_iter().with_max_len(families.trees.len().div_ceil(64).max(1));
+        let trees = (families.trees.par_iter().zip(&cuts.families))
+            .map(|(tree, cut)| (Lengths { tree, mean: cut.mean_length }, cut));
+        let trust = Trust::new(trees.clone().map(|(lengths, _)| lengths), scale, min_support);
         Self {
-            families: trees
+            families: (trees.enumerate().with_max_len(families.trees.len().div_ceil(64).max(1)))
                 .inspect(|_| control.advance(1))
-                .map(|tree| Family::new(tree, scale, min_support))
+                .map(|(number, (lengths, cut))| {
+                    Family::new(&Edges::new(lengths, trust), cut, species_of, number)
+                })
                 .collect(),
             weights: families.weights.iter().map(|weight| weight / mean).collect(),
-            scale,
-            min_support,
+            trust,
+            has_individuals: species_of.is_some(),
         }
     }
 }
 
 impl Family {
-    /// `tree` must be [`Tree::unrooted`].
-    pub fn new(tree: &Tree, scale: SupportScale, min_support: Option<f32>) -> Self {
-        let edges = Edges::new(tree, scale, min_support);
-        let mean_length = edges.mean_length;
-        if tree.n_nodes() < 4 {
+    /// An unrooted single-copy tree in which every edge is sure, such as a constraint.
+    pub fn of_sure_tree(tree: &Tree) -> Self {
+        let edges = Edges::new(Lengths { tree, mean: None }, Trust::default());
+        Self::new(&edges, &Cut::at_every_overlap(tree), None, 0)
+    }
+
+    fn new(edges: &Edges, cut: &Cut, species_of: Option<&[u32]>, number: usize) -> Self {
+        let Lengths { tree, mean: mean_length } = edges.lengths;
+        let Some(root) = cut.root else {
             return Self { subtrees: Vec::new(), mean_length, step: 0.0, root: None };
-        }
-        let lengths: Vec<f64> = (0..tree.n_nodes()).map(|node| edges.length(node)).collect();
-        let Cut { rooted, old_edges, is_cut, is_duplicate, shared_species, outgroup, root_share } =
-            Cut::balanced(tree, &lengths);
+        };
+        let (rooted, old_edges) = tree.traced_rerooted_topology(root as usize);
         // The root divides its edge, whose first part leads down to node 1.
         let part = |node: usize| match (rooted.parent[node], node) {
-            (0, 1) => root_share,
-            (0, _) => 1.0 - root_share,
+            (0, 1) => cut.root_share,
+            (0, _) => 1.0 - cut.root_share,
             _ => 1.0,
         };
-        let length = |node: usize| part(node) * lengths[old_edges[node].node as usize];
+        let length =
+            |node: usize| part(node) * edges.lengths.relative(old_edges[node].node as usize);
+        let lengths: Vec<f64> = (0..rooted.n_nodes()).map(length).collect();
         let mut heights = vec![0.0; rooted.n_nodes()];
         for node in 1..heights.len() {
-            heights[node] = heights[rooted.parent[node] as usize] + length(node);
+            heights[node] = heights[rooted.parent[node] as usize] + lengths[node];
         }
         let step = heights.iter().copied().fold(1.0, f64::max) / f64::from(DEEPEST / 2);
 
-        let root = Tip { species: NONE, length: 0, mrca_depth: Depth::default() };
-        let mut subtrees = vec![SingleCopySubtree {
-            tips: vec![root],
-            rooted_at_duplication: is_duplicate[0],
-            shared_species: shared_species[0],
-            outgroup: None,
-        }];
+        let species = |label: u32| species_of.map_or(label, |of| of[label as usize]) as u16;
+        let at_root = cut.copies.iter().filter(|copy| rooted.parent[copy.node as usize] == 0);
+        let mut subtrees = vec![Subtree::begun(at_root.max_by_key(|copy| copy.shared), species)];
         // For each subtree, the highest point passed since its last tip.
         let mut mrca_depth = vec![Depth::default()];
-        let mut place = vec![(0, Depth::default()); rooted.n_nodes()];
-        for node in (1..rooted.n_nodes()).filter(|&node| !(is_cut[node] && rooted.is_leaf(node))) {
-            let (subtree, above) = if is_cut[node] {
-                let outgroup = Some(outgroup[node]).filter(|&species| species != NONE);
-                subtrees.push(SingleCopySubtree {
-                    tips: vec![root],
-                    rooted_at_duplication: is_duplicate[node],
-                    shared_species: shared_species[node],
-                    outgroup,
-                });
-                mrca_depth.push(Depth::default());
-                (subtrees.len() - 1, Depth::default())
-            } else {
-                place[rooted.parent[node] as usize]
-            };
+        let mut depths = vec![Depth::default(); rooted.n_nodes()];
+        for Member { node, subtree, copy } in cut.members(&rooted) {
+            let mut above = depths[rooted.parent[node] as usize];
+            if copy.is_some() {
+                subtrees.push(Subtree::begun(copy, species));
+                above = Depth::default();
+                mrca_depth.push(above);
+            }
             mrca_depth[subtree] = mrca_depth[subtree].min(above);
-            let steps = (length(node) / step + 0.5) as u32;
+            let (label, steps) = (rooted.label[node], (lengths[node] / step + 0.5) as u32);
             if rooted.is_leaf(node) {
-                let (species, length) = (rooted.label[node], above.below(0, steps).length());
-                let mrca_depth = std::mem::replace(&mut mrca_depth[subtree], Depth(u64::MAX));
-                subtrees[subtree].tips.push(Tip { species, length, mrca_depth });
+                subtrees[subtree].tips.push(Tip {
+                    species: species(label),
+                    turn: species_of.map_or(0, |_| lot(number, label) as u16),
+                    length: above.below(0, steps).length(),
+                    mrca_depth: std::mem::replace(&mut mrca_depth[subtree], Depth(u64::MAX)),
+                });
             } else {
                 let half = if rooted.parent[node] == 0 { 0.5 } else { 1.0 };
-                // One step more, so that an edge with no evidence still resolves its quartets.
-                let in_steps = |evidence| (half * evidence * f64::from(EVIDENCE_STEPS)) as u32 + 1;
-                let evidence = edges.evidence(old_edges[node].node as usize).map_or(0, in_steps);
-                place[node] = (subtree, above.below(evidence, steps));
+                let evidence = edges.evidence(old_edges[node].node as usize);
+                depths[node] = above.below_edge(evidence.map(|whole| half * whole), steps);
             }
         }
         subtrees.retain(|subtree| subtree.tips.len() > 3);
-        subtrees.iter_mut().for_each(|subtree| subtree.tips.shrink_to_fit());
-        Self { subtrees, mean_length, step, root: Some(old_edges[1].node) }
+        for subtree in &mut subtrees {
+            match cut.is_single_copy && species_of.is_none() {
+                true => subtree.n_species = subtree.tips.len() - 1,
+                false => subtree.draw_turns(species_of.is_some()),
+            }
+            subtree.tips.shrink_to_fit();
+        }
+        subtrees.retain(|subtree| subtree.n_species >= 3);
+        Self { subtrees, mean_length, step, root: Some(root) }
     }
 }

@@ -18,6 +18,7 @@ use crate::reduce::profile::Profile;
 use crate::reduce::samples::Samples;
 use crate::reduce::subtrees::CutFamilies;
 use crate::search::spr::sparse::Neighborhood;
+use crate::search::start::paths::path_tree;
 use crate::search::start::start_tree;
 use crate::trees::binary::BinaryTree;
 use crate::trees::resolve::complete;
@@ -46,8 +47,6 @@ pub enum Job {
 pub struct Outcome {
     /// Binary and unrooted.
     pub tree: Tree,
-    /// Before any refinement. Comparable among searches of one problem and plan; higher is better.
-    pub displayed: i64,
     /// For a replicate, the nodes of `tree` whose branch ties with an interchange, in order. How
     /// a tie was broken is no evidence, so these must not count as support.
     pub ties: Vec<u32>,
@@ -59,8 +58,36 @@ pub struct Outcome {
 /// The branches that the score does not choose, and that are not `favoured` by the quartets.
 fn tied_branches(tree: &BinaryTree, profile: &Profile, favoured: &[bool]) -> Vec<u32> {
     let margins = Neighborhood::of(tree, profile).margins(tree);
-    let is_tied = |node: usize| margins[node] == Some(0) && favoured.get(node) != Some(&true);
+    let is_tied = |node: usize| {
+        margins[node].is_some_and(|margin| margin <= 0) && favoured.get(node) != Some(&true)
+    };
     tree.lower_nodes().filter(|&node| is_tied(node as usize)).collect()
+}
+
+/// The tree of least distance that a search from `start` finds, and whether it is proven to be that.
+fn least_distance(
+    start: BinaryTree,
+    profile: &Profile,
+    plan: &Plan,
+    job: Job,
+    rng: &mut Rng,
+    control: &Control,
+) -> (BinaryTree, bool) {
+    // Resampling changes a replicate, and refinement a tree, far more than a longer search would.
+    let effort = match (job, plan.effort) {
+        (Job::Search(_), Effort::Default) if plan.refine.is_some() => Effort::Quick,
+        (Job::Search(_), effort) => effort,
+        (Job::Replicate(_), Effort::Quick | Effort::Default) => Effort::Quick,
+        (Job::Replicate(_), Effort::Thorough | Effort::Exact) => Effort::Default,
+    };
+    let found = escape::optimize(start, profile, effort, rng, control);
+    if let (Effort::Exact, Job::Search(0)) = (plan.effort, job)
+        && let Some(optimum) = exact::optimum(profile, control)
+    {
+        let is_better = Neighborhood::of(&optimum, profile).displayed() > found.displayed();
+        return (if is_better { optimum } else { found.tree }, true);
+    }
+    (found.tree, false)
 }
 
 pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outcome {
@@ -90,36 +117,38 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
         Job::Replicate(_) => (resampled.as_ref(), None, None),
         Job::Search(_) => (None, resampled.as_ref(), plan.start.as_ref()),
     };
-    let (profile, start_profile) = (profile_of(times), start_times.map(|t| profile_of(Some(t))));
-    let guide = start_tree(start_profile.as_ref().unwrap_or(&profile), &mut rng);
+    let weights_of = |cut: &CutFamilies, times: Option<&Vec<i64>>| {
+        let mut weights = cut.weights.clone();
+        weights.iter_mut().zip(times.into_iter().flatten()).for_each(|(w, &n)| *w *= n as f64);
+        weights
+    };
+    let profile = profile_of(times);
+    let by_paths = plan.refine.as_ref().and_then(|cut| {
+        let weights = &weights_of(cut, start_times.or(times));
+        path_tree(
+            problem.n_species,
+            &Voters { weights, ..Voters::new(cut, &plan.samples, control) },
+            &mut rng,
+        )
+    });
+    // A few misplaced genes silence a split, so the score can lead away from a good tree of paths.
+    let needs_no_search = by_paths.as_ref().is_some_and(|found| !found.is_rough)
+        && matches!(plan.effort, Effort::Quick | Effort::Default)
+        && given.or(constraint).is_none();
+    let guide = by_paths.map(|found| found.tree).unwrap_or_else(|| {
+        start_tree(start_times.map(|t| profile_of(Some(t))).as_ref().unwrap_or(&profile), &mut rng)
+    });
     let start =
         given.into_iter().chain(constraint).fold(guide, |guide, tree| complete(tree, &guide));
-
-    // Resampling changes a replicate, and refinement a tree, far more than a longer search would.
-    let effort = match (job, plan.effort) {
-        (Job::Search(_), Effort::Default) if plan.refine.is_some() => Effort::Quick,
-        (Job::Search(_), effort) => effort,
-        (Job::Replicate(_), Effort::Quick | Effort::Default) => Effort::Quick,
-        (Job::Replicate(_), Effort::Thorough | Effort::Exact) => Effort::Default,
+    let (mut tree, mut proven) = match needs_no_search {
+        true => (start, false),
+        false => least_distance(start, &profile, plan, job, &mut rng, control),
     };
-    let found = escape::optimize(start, &profile, effort, &mut rng, control);
-    let (mut displayed, mut tree, mut proven) = (found.displayed(), found.tree, false);
-    if let (Effort::Exact, Job::Search(0)) = (plan.effort, job)
-        && let Some(optimum) = exact::optimum(&profile, control)
-    {
-        let best = Neighborhood::of(&optimum, &profile).displayed();
-        if best > displayed {
-            (displayed, tree) = (best, optimum);
-        }
-        proven = true;
-    }
     let mut favoured = Vec::new();
     if let Some(cut) = &plan.refine {
         control.enter(Stage::Voting);
-        let mut weights = cut.weights.clone();
-        weights.iter_mut().zip(times.into_iter().flatten()).for_each(|(w, &n)| *w *= n as f64);
-        let voters =
-            Voters { families: &cut.families, weights: &weights, samples: Samples::NONE, control };
+        let weights = &weights_of(cut, times);
+        let voters = Voters { weights, ..Voters::new(cut, &plan.samples, control) };
         let refined = refine(tree.clone(), &voters, constraint);
         proven &= refined.tree == tree;
         (tree, favoured) = (refined.tree, refined.favoured);
@@ -129,13 +158,7 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
         Job::Search(_) => Vec::new(),
     };
     control.count_job();
-    Outcome {
-        tree: tree.to_tree(),
-        displayed,
-        ties,
-        proven,
-        finished: proven || !control.should_stop(),
-    }
+    Outcome { tree: tree.to_tree(), ties, proven, finished: proven || !control.should_stop() }
 }
 
 /// Runs jobs side by side. Once time is up none is begun, except the first search.

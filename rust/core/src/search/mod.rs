@@ -8,7 +8,7 @@ mod job;
 mod perturb;
 pub mod quartets;
 pub mod spr;
-mod start;
+pub mod start;
 
 pub use escape::Effort;
 pub use job::{Job, Outcome, Plan, pack, run, run_all, unpack};

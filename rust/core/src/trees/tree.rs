@@ -110,6 +110,17 @@ impl Tree {
         end
     }
 
+    /// For each node of a single-copy tree, a number that stands for the labels below it. That of two
+    /// clades together is the XOR of theirs.
+    pub fn clade_keys(&self) -> Vec<u64> {
+        let key = |&label: &u32| {
+            if label == NONE { 0 } else { scrambled(label.into()) }
+        };
+        let mut keys: Vec<u64> = self.label.iter().map(key).collect();
+        (1..keys.len()).rev().for_each(|node| keys[self.parent[node] as usize] ^= keys[node]);
+        keys
+    }
+
     /// If the root has two children, the number of leaves below the first. Unrooting keeps the order
     /// of the leaves, so this still finds the root's edge afterwards.
     pub fn root_split(&self) -> Option<u32> {
@@ -273,6 +284,15 @@ impl Tree {
         }
         result
     }
+}
+
+/// A number that looks random, by the SplitMix64 function. A generator's first numbers would not do:
+/// those of neighbouring seeds are alike.
+pub fn scrambled(number: u64) -> u64 {
+    let mixed = number.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    mixed ^ mixed >> 31
 }
 
 fn set(values: &mut Vec<f32>, node: usize, value: f32) {

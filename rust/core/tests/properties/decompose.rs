@@ -1,8 +1,51 @@
 use mulrf_core::read::Forest;
-use mulrf_core::reduce::decompose::decompose;
+use mulrf_core::reduce::cut::{Cut, Cuts};
+use mulrf_core::reduce::decompose;
+use mulrf_core::{Control, Families, Tree};
 
 use crate::oracle;
 use crate::random::{self, for_seeds};
+
+fn cuts(trees: &[Tree]) -> Cuts {
+    let families =
+        Families { n_species: 64, trees: trees.to_vec(), weights: vec![1.0; trees.len()] };
+    Cuts::new(&families, &Control::default())
+}
+
+fn decompose(tree: &Tree) -> Vec<Tree> {
+    decompose::decompose(tree, &cuts(std::slice::from_ref(tree)).families[0])
+}
+
+#[test]
+fn overlaps_match_comparing_the_sets_of_species() {
+    for_seeds(1000, |rng| {
+        let labels: Vec<u32> = (0..rng.usize(3..60)).map(|_| rng.u32(..25)).collect();
+        let tree = random::rooted_tree(&labels, rng.bool(), rng).unrooted();
+        let cut = Cut::at_every_overlap(&tree);
+        let expected = oracle::overlaps(&tree.rerooted(cut.root.unwrap() as usize));
+        let expected: Vec<_> = (0..).zip(expected).filter(|&(_, share)| share > 0.0).collect();
+        let found = cut
+            .copies
+            .iter()
+            .map(|own| (own.node, f64::from(own.shared) / f64::from(own.n_species)));
+        assert_eq!(found.collect::<Vec<_>>(), expected);
+    });
+}
+
+#[test]
+fn a_faint_overlap_is_cut_only_where_such_overlaps_are_rare() {
+    let text = "((((a,b),(c,(d,e))),((f,g),(h,(i,a)))),(((a,b),(c,(d,e))),((f,g),(h,i))));
+                (((a,b),(c,d)),((a,b),(c,d)));";
+    let [transferred, duplicated] = &Forest::from_newick(text).unwrap().trees[..] else { panic!() };
+    let mut among = |n_duplicated| {
+        let mut trees = vec![duplicated.clone(); n_duplicated];
+        trees.push(transferred.clone());
+        let found = cuts(&trees);
+        assert_eq!(found.families[0].copies.len(), 1);
+        found.families[n_duplicated].copies.len()
+    };
+    assert_eq!([20, 2].map(&mut among), [2, 1]);
+}
 
 #[test]
 fn subtrees_are_single_copy_and_borrow_at_most_one_leaf_each() {

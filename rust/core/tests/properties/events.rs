@@ -6,7 +6,7 @@ use mulrf_core::assess::events::lineages::{Duplicated, duplicated, youngest_bran
 use mulrf_core::assess::events::pruned::Unpruned;
 use mulrf_core::assess::events::walk::Subject;
 use mulrf_core::assess::events::whole_families::{WholeFamily, WholeTree};
-use mulrf_core::reduce::evidence::{Edges, SupportScale};
+use mulrf_core::reduce::evidence::{Edges, Lengths, Trust};
 use mulrf_core::reduce::samples::Samples;
 use mulrf_core::reduce::subtrees::CutFamilies;
 use mulrf_core::search::quartets::votes::Voters;
@@ -14,7 +14,7 @@ use mulrf_core::trees::rooted::RootedTree;
 use mulrf_core::{Control, NONE, Tree};
 
 use crate::oracle::{self, assert_close};
-use crate::quartets::{PERCENT, Slow};
+use crate::quartets::{PERCENT, Slow, varied_families};
 use crate::random::{self, for_seeds};
 
 /// A binary family, rooted anywhere, as the tests read it and as a plain tree.
@@ -23,7 +23,7 @@ fn whole_tree(species: &RootedTree, most_leaves: usize, rng: &mut Rng) -> (Whole
     let labels: Vec<u32> = (0..rng.usize(4..most_leaves)).map(|_| rng.u32(..n)).collect();
     let gene = random::rooted_tree(&labels, false, rng).unrooted();
     let (root, edges) =
-        (rng.usize(1..gene.n_nodes()), Edges::new(&gene, SupportScale::default(), None));
+        (rng.usize(1..gene.n_nodes()), Edges::new(Lengths::of(&gene), Trust::default()));
     (WholeTree::new(&gene, root, &edges, 1.0, species), gene.rerooted(root))
 }
 
@@ -142,27 +142,30 @@ fn each_copy_goes_the_way_of_its_quartet_with_the_nearest_orthologs() {
 fn a_familys_subtrees_share_its_vote_on_four_species() {
     for_seeds(200, |rng| {
         let n = rng.usize(4..9);
-        let families = random::families(n, 4, rng);
+        let families = varied_families(n, rng);
         let (cut, control) = (CutFamilies::new(&families, PERCENT, None), Control::default());
         let quartets = concordance_factors::quartets(n as u32, 100, 0);
         assert_eq!(quartets.len(), n * (n - 1) * (n - 2) * (n - 3) / 24);
         let mut expected = vec![[0.0; 3]; quartets.len()];
-        for (gene, weight) in
-            families.trees.iter().zip(&cut.weights).filter(|(gene, _)| gene.n_nodes() > 4)
-        {
-            let slow = Slow::new(gene, None);
+        for (slow, weight) in Slow::all(&families, None).iter().zip(&cut.weights) {
             for (four, votes) in quartets.iter().zip(&mut expected) {
                 let mut counts = [0.0; 3];
                 for subtree in &slow.subtrees {
-                    let own = |leaf: usize| {
-                        subtree.leaves.contains(&leaf) && four.contains(&slow.tree.label[leaf])
-                    };
-                    if subtree.leaves.iter().filter(|&&leaf| own(leaf)).count() == 4 {
-                        let splits = oracle::species_splits(&slow.tree.restricted(own));
+                    let choices =
+                        four.iter().fold(vec![vec![]], |begun: Vec<Vec<usize>>, &species| {
+                            let own =
+                                subtree.leaves.iter().filter(|&&v| slow.tree.label[v] == species);
+                            own.take(2)
+                                .flat_map(|&v| begun.iter().map(move |b| [&b[..], &[v]].concat()))
+                                .collect()
+                        });
+                    for leaves in &choices {
+                        let splits =
+                            oracle::species_splits(&slow.tree.restricted(|v| leaves.contains(&v)));
                         let all: u64 = four.iter().map(|species| 1 << species).sum();
                         let has =
                             |k: usize| splits.contains(&(all ^ (1 << four[0] | 1 << four[k + 1])));
-                        (0..3).for_each(|k| counts[k] += f64::from(has(k)));
+                        (0..3).for_each(|k| counts[k] += f64::from(has(k)) / choices.len() as f64);
                     }
                 }
                 (0..3).for_each(|k| {

@@ -41,10 +41,10 @@ fn slow_pendant(slow: &Slow, subtree: &SlowSubtree, species: &RootedTree, leaf: 
         _ => [group(parent, sibling), group(parent, species.parent(parent))],
     };
     let mut sum = 0.0;
-    for (a, _) in group(parent, leaf) {
+    for (a, wa) in group(parent, leaf) {
         for (&(b, wb), &(c, wc)) in first.iter().flat_map(|b| second.iter().map(move |c| (b, c))) {
-            sum +=
-                wb * wc * (slow.distance(a, b) + slow.distance(a, c) - slow.distance(b, c)) / 2.0;
+            sum += wa * wb * wc * (slow.distance(a, b) + slow.distance(a, c) - slow.distance(b, c))
+                / 2.0;
         }
     }
     sum
@@ -58,18 +58,18 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
             (random::rooted_species_tree(n, rng), varied_families(n, rng));
         random::add_lengths(&mut families.trees[0], rng);
         let (cut, slow) =
-            (CutFamilies::new(&families, PERCENT, None), Slow::new(&families.trees[0], None));
+            (CutFamilies::new(&families, PERCENT, None), Slow::all(&families, None).remove(0));
+        let control = &Control::default();
         let voters = Voters {
             families: &cut.families[..1],
             weights: &[1.0],
-            samples: Samples::NONE,
-            control: &Control::default(),
+            ..Voters::new(&cut, Samples::NONE, control)
         };
         let found = observe(&species, &voters, true, &vec![true; species.n_nodes()]);
         let mut paths = vec![[0.0; 3]; species.n_nodes()];
         let (mut plain, mut short) = (paths.clone(), paths.clone());
         let mut voting = vec![0.0f64; species.n_nodes()];
-        for subtree in slow.subtrees.iter().filter(|subtree| subtree.leaves.len() >= 3) {
+        for subtree in slow.subtrees.iter().filter(|subtree| slow.n_species(subtree) >= 3) {
             for node in 1..species.n_nodes() {
                 if species.tree.is_leaf(node) {
                     paths[species.branch(node)][0] += slow_pendant(&slow, subtree, &species, node);
@@ -82,7 +82,7 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
                             let outer = slow.distance(a, b) + slow.distance(c, d);
                             short[node][k] += weight * slow.worth(quartet).unwrap_or(0.0)
                                 / (1.0 + outer)
-                                * (subtree.leaves.len() as f64).powf(0.25);
+                                * (slow.n_species(subtree) as f64).powf(0.25);
                         }
                         for (k, middle) in
                             pairings.map(|quartet| slow.middle(quartet)).iter().enumerate()
@@ -177,6 +177,7 @@ fn genes(counts: [usize; 3]) -> Votes {
 
 #[test]
 fn shared_error_is_the_imbalance_beyond_chance() {
+    let genes = |counts| genes(counts).part(0);
     assert_eq!(shared_error(&[genes([5000, 2500, 2500]), genes([50, 27, 23])]), 0.0);
     // The lesser shares differ by 0.04 and add up to a half; chance explains 1 ÷ 10,000.
     let found = shared_error(&[genes([2300, 5000, 2700])]);
@@ -187,7 +188,8 @@ fn shared_error_is_the_imbalance_beyond_chance() {
 #[test]
 fn no_number_of_genes_outweighs_shared_error() {
     let posterior = |times: usize, error| {
-        verdict(&genes([36, 32, 32].map(|n| n * times)), error).unwrap().posteriors[0]
+        let votes = genes([36, 32, 32].map(|n| n * times));
+        verdict(&votes.part(0), &votes, error).unwrap().posteriors[0]
     };
     assert!(posterior(100, 0.0) > 0.999);
     assert!(posterior(100, 0.002) < 0.9 && posterior(5000, 0.002) < 0.9);
@@ -199,7 +201,7 @@ fn a_lead_that_only_long_quartets_give_is_lowered() {
         let mut votes = Votes::default();
         add_genes(&mut votes, long, 0.1);
         add_genes(&mut votes, short, 1.0);
-        verdict(&votes, 0.0).unwrap()
+        verdict(&votes.part(0), &votes, 0.0).unwrap()
     };
     let attracted = judged([800, 100, 100], [300, 400, 300]);
     assert!(attracted.posteriors[0] < 0.5 && attracted.attraction > 0.5);
@@ -222,7 +224,7 @@ fn near_pairs_match_measuring_every_path() {
         (1..species.n_nodes()).for_each(|node| species.set_length(node, 0.01 + rng.f32()));
         let families =
             Families { n_species: n, trees: vec![species.clone(); 10], weights: vec![1.0; 10] };
-        let slow = Slow::new(&species, None);
+        let slow = Slow::all(&families, None).remove(0);
         let leaf = |label: u32| slow.tree.label.iter().position(|&own| own == label).unwrap();
         let path = |a, b| slow.distance(leaf(a), leaf(b)) * slow.mean_length.unwrap();
         let found = measured(&species, &families).near_pairs;

@@ -18,6 +18,20 @@ pub fn clusters(tree: &Tree, mask: impl Fn(usize, u32) -> u64) -> Vec<u64> {
     below
 }
 
+/// For each node of a rooted tree, the share of its species that are in a larger sibling too, or in
+/// an earlier one of its own size.
+pub fn overlaps(tree: &Tree) -> Vec<f64> {
+    let species = clusters(tree, |_, label| 1 << label);
+    let rank = |node: usize| (64 - species[node].count_ones(), node);
+    let overlap = |node: usize| {
+        let siblings = (1..tree.n_nodes()).filter(|&other| tree.parent[other] == tree.parent[node]);
+        let before =
+            siblings.filter(|&other| rank(other) < rank(node)).fold(0, |all, v| all | species[v]);
+        f64::from((before & species[node]).count_ones()) / f64::from(species[node].count_ones())
+    };
+    (0..tree.n_nodes()).map(overlap).collect()
+}
+
 /// A split as its side without the lowest element; `None` if it is trivial.
 pub fn split(side: u64, all: u64) -> Option<u64> {
     let side = if side & all & all.wrapping_neg() == 0 { side } else { all ^ side };

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use mulrf_core::read::Forest;
-use mulrf_core::reduce::decompose::Cut;
-use mulrf_core::reduce::evidence::{Edges, SupportScale, mean_length};
+use mulrf_core::reduce::cut::{Cut, Cuts};
+use mulrf_core::reduce::evidence::{Edges, Lengths, SupportScale, Trust, mean_length};
 use mulrf_core::reduce::samples::Samples;
 use mulrf_core::reduce::subtrees::CutFamilies;
-use mulrf_core::search::quartets::votes::Voters;
+use mulrf_core::search::quartets::votes::{Count, Voters};
 use mulrf_core::trees::rooted::RootedTree;
 use mulrf_core::{Control, Families, Tree};
 
@@ -31,16 +31,23 @@ pub struct SlowSubtree {
 }
 
 impl Slow {
-    pub fn new(gene: &Tree, min_support: Option<f32>) -> Self {
+    /// Each of the families, cut as they are together.
+    pub fn all(families: &Families, min_support: Option<f32>) -> Vec<Self> {
+        let cuts = Cuts::new(families, &Control::default());
+        let slow = |(gene, cut)| Self::new(gene, cut, cuts.least_overlap, min_support);
+        families.trees.iter().zip(&cuts.families).map(slow).collect()
+    }
+
+    /// Takes only the root from the `cut`.
+    fn new(gene: &Tree, cut: &Cut, least_overlap: f64, min_support: Option<f32>) -> Self {
         let mean = mean_length(gene);
         let relative =
             |node| mean.map_or(0.0, |m| gene.length(node).map_or(1.0, |l| f64::from(l) / m));
         let lengths: Vec<f64> = (0..gene.n_nodes()).map(relative).collect();
-        let cut = Cut::balanced(gene, &lengths);
-        let tree = cut.rooted;
+        let (tree, old_edges) = gene.traced_rerooted(cut.root.unwrap() as usize);
         let (mut doubt, mut length) = (vec![None], vec![0.0]);
         for node in 1..tree.n_nodes() {
-            let old = cut.old_edges[node].node as usize;
+            let old = old_edges[node].node as usize;
             let whole = match gene.support(old) {
                 _ if mean.is_some() && lengths[old] < 1e-3 => 1.0,
                 Some(support) => 1.0 - (f64::from(support) / 100.0).powi(2),
@@ -56,28 +63,20 @@ impl Slow {
             doubt.push((!collapsed).then(|| whole.max((-5.0f64).exp()).powf(power)));
             length.push(part * lengths[old]);
         }
+        let overlaps = oracle::overlaps(&tree);
+        let is_cut = |node: usize| overlaps[node] > 0.0 && overlaps[node] >= least_overlap;
         let top = |mut node: usize| {
-            while node > 0 && !cut.is_cut[node] {
+            while node > 0 && !is_cut(node) {
                 node = tree.parent[node] as usize;
             }
             node
         };
-        let species = oracle::clusters(&tree, |_, label| 1 << label);
-        let under = |parent: u32| {
-            (1..tree.n_nodes()).filter(|&v| tree.parent[v] == parent).collect::<Vec<_>>()
-        };
-        let is_duplicate = |node: usize| {
-            let all: u32 = under(tree.parent[node]).iter().map(|&v| species[v].count_ones()).sum();
-            2 * (all - species[tree.parent[node] as usize].count_ones())
-                >= species[node].count_ones()
-        };
-        let children = under(0);
+        let shows_root = |node: usize| is_cut(node) && overlaps[node] >= 0.5;
         let subtree = |own: usize| SlowSubtree {
             root: if own == 0 { 0 } else { tree.parent[own] as usize },
-            rooted_at_duplication: if own == 0 {
-                children.iter().any(|&child| is_duplicate(child))
-            } else {
-                is_duplicate(own)
+            rooted_at_duplication: match own {
+                0 => (1..tree.n_nodes()).any(|child| tree.parent[child] == 0 && shows_root(child)),
+                _ => shows_root(own),
             },
             leaves: (0..tree.n_nodes()).filter(|&v| tree.is_leaf(v) && top(v) == own).collect(),
         };
@@ -102,15 +101,23 @@ impl Slow {
         &(&self.path(a, c) & &self.path(b, d)) & &self.path(a, d)
     }
 
+    pub fn n_species(&self, subtree: &SlowSubtree) -> usize {
+        BTreeSet::from_iter(subtree.leaves.iter().map(|&leaf| self.tree.label[leaf])).len()
+    }
+
     /// What ab|cd counts, or `None` if the tree does not have it.
-    pub fn worth(&self, quartet @ [a, b, c, d]: [usize; 4]) -> Option<f64> {
+    pub fn worth(&self, quartet: [usize; 4]) -> Option<f64> {
+        self.doubt_and_outer(quartet).map(|(doubt, outer)| (0.99 - doubt).max(0.0) / (4.0 + outer))
+    }
+
+    pub fn doubt_and_outer(&self, quartet @ [a, b, c, d]: [usize; 4]) -> Option<(f64, f64)> {
         let doubt = self
             .middle(quartet)
             .iter()
             .filter_map(|&edge| self.doubt[edge])
             .reduce(|x, y| x * y)?;
         let outer = self.mean_length.map_or(8.0, |_| self.distance(a, b) + self.distance(c, d));
-        Some((0.99 - doubt).max(0.0) / (4.0 + outer))
+        Some((doubt, outer))
     }
 
     /// The leaves that stand for the subtree entered at `node` from `from`, with the forks passed.
@@ -124,7 +131,7 @@ impl Slow {
         if species.is_leaf(node) {
             let own =
                 subtree.leaves.iter().filter(|&&leaf| self.tree.label[leaf] == species.label[node]);
-            return own.map(|&leaf| (0, leaf)).collect();
+            return own.map(|&leaf| (0, leaf)).take(4).collect();
         }
         let touches =
             |&v: &usize| species.parent[v] as usize == node || species.parent[node] as usize == v;
@@ -136,7 +143,10 @@ impl Slow {
             return sides.pop().unwrap_or_default();
         }
         let mut both: Vec<_> = sides.iter().flat_map(|side| side.iter().enumerate()).collect();
-        both.sort_by_key(|&(rank, &(forks, leaf))| (forks, rank, self.tree.label[leaf]));
+        let label = |leaf: usize| self.tree.label[leaf];
+        let has_twin =
+            |leaf| subtree.leaves.iter().any(|&twin| twin != leaf && label(twin) == label(leaf));
+        both.sort_by_key(|&(rank, &(forks, leaf))| (forks, rank, has_twin(leaf), label(leaf)));
         both.iter().take(4).map(|&(_, &(forks, leaf))| (forks + 1, leaf)).collect()
     }
 
@@ -157,9 +167,13 @@ impl Slow {
         } else {
             0.2
         };
-        let total: f64 = nearest.iter().map(|near| 0.7f64.powi(near.0)).sum();
-        let weighed =
-            nearest.iter().map(|near| (near.1, (1.0 - mark) * 0.7f64.powi(near.0) / total));
+        let weight = |&(forks, leaf): &(i32, usize)| {
+            let twins =
+                nearest.iter().filter(|near| self.tree.label[near.1] == self.tree.label[leaf]);
+            0.7f64.powi(forks) / twins.count() as f64
+        };
+        let total: f64 = nearest.iter().map(weight).sum();
+        let weighed = nearest.iter().map(|near| (near.1, (1.0 - mark) * weight(near) / total));
         weighed.chain(rooted_at_duplication.then_some((subtree.root, mark))).collect()
     }
 
@@ -209,7 +223,7 @@ impl Slow {
             {
                 (0..3).for_each(|k| sums[k] += weight * self.worth(pairings[k]).unwrap_or(0.0));
             }
-            (0..3).for_each(|k| votes[k] += sums[k] * (subtree.leaves.len() as f64).powf(0.25));
+            (0..3).for_each(|k| votes[k] += sums[k] * (self.n_species(subtree) as f64).powf(0.25));
         }
         votes
     }
@@ -238,7 +252,9 @@ pub fn varied_families(n: usize, rng: &mut fastrand::Rng) -> Families {
 
 fn fast_votes(cut: &CutFamilies, species: &RootedTree) -> Vec<[f64; 3]> {
     let control = &Control::default();
-    Voters::new(cut, Samples::NONE, control).votes(species, |_| true)
+    let tallies =
+        Voters::new(cut, Samples::NONE, control).tallies(species, Count::Narrow, |_| true);
+    tallies.iter().map(|tally| tally.votes).collect()
 }
 
 #[test]
@@ -249,7 +265,7 @@ fn votes_match_walking_every_quartet() {
         let (species, families) = (random::rooted_species_tree(n, rng), varied_families(n, rng));
         let min_support = (rng.u8(..4) == 0).then_some(40.0);
         let found = fast_votes(&CutFamilies::new(&families, PERCENT, min_support), &species);
-        let slow: Vec<_> = families.trees.iter().map(|tree| Slow::new(tree, min_support)).collect();
+        let slow = Slow::all(&families, min_support);
         let counted = families.weights.iter().filter(|&&weight| weight > 0.0).count();
         let mean_weight = families.weights.iter().sum::<f64>() / counted as f64;
         for (branch, found) in found.into_iter().enumerate() {
@@ -261,7 +277,7 @@ fn votes_match_walking_every_quartet() {
                 (0..3).for_each(|k| expected[k] += votes[k] * weight / mean_weight);
             }
             voted.set(voted.get() + usize::from(expected != [0.0; 3]));
-            // Each edge's evidence is rounded up to a step of about 0.001.
+            // Each edge's evidence is rounded to a step of about 0.002.
             let close = (0..3).all(|k| (found[k] - expected[k]).abs() < 3e-3);
             assert!(close, "branch {branch}: {found:?} is not {expected:?}");
         }
@@ -301,7 +317,8 @@ fn supports_are_read_on_their_own_scale() {
         let trees = Forest::from_newick(text).unwrap().trees;
         let last = trees.last().unwrap();
         let node = (1..last.n_nodes()).find(|&node| !last.is_leaf(node)).unwrap();
-        Edges::new(last, SupportScale::of(&trees), None).evidence(node).unwrap()
+        let trust = Trust { scale: SupportScale::of(&trees), ..Trust::default() };
+        Edges::new(Lengths::of(last), trust).evidence(node).unwrap()
     };
     let half = -(0.75f64).ln();
     let cases = [

@@ -9,7 +9,6 @@ use mulrf_core::search::quartets::rooting::rooted_by_duplications;
 use mulrf_core::search::quartets::votes::Voters;
 use mulrf_core::search::{self, Effort, Job, Plan};
 use mulrf_core::trees::resolve::Resolved;
-use mulrf_core::trees::rooted::RootedTree;
 use mulrf_core::{Control, Criterion, Families, NONE, Problem, Tree};
 
 use crate::oracle;
@@ -76,8 +75,8 @@ fn an_ancient_duplication_shows_the_root() {
         }
         let families =
             Families { n_species: n, trees: vec![family.unrooted()], weights: vec![1.0] };
-        let start = RootedTree::new(truth.clone()).rerooted(rng.usize(1..truth.n_nodes()));
-        let found = with_voters(&families, |voters| rooted_by_duplications(start, voters)).tree;
+        let start = Resolved::arbitrarily(&truth.unrooted()).tree;
+        let found = with_voters(&families, |voters| rooted_by_duplications(&start, voters)).tree;
         let [found, truth] =
             [found, truth].map(|tree| oracle::clusters(&tree, |_, label| 1 << label));
         assert!(found[1] == truth[1] || found[1] == truth[0] ^ truth[1]);

@@ -1,5 +1,6 @@
 use fastrand::Rng;
 use mulrf_core::reduce::samples::Samples;
+use mulrf_core::search::spr::sparse::Neighborhood;
 use mulrf_core::search::{self, Effort, Job, Plan, exact};
 use mulrf_core::trees::resolve::{Resolved, complete};
 use mulrf_core::{Control, Criterion, Families, Problem, Tree};
@@ -20,6 +21,10 @@ fn plan(effort: Effort, constraint: Option<Tree>) -> Plan {
 
 fn infer(problem: &Problem, plan: &Plan) -> search::Outcome {
     search::run(problem, plan, Job::Search(0), &Control::default())
+}
+
+fn displayed(tree: &Tree, problem: &Problem) -> i64 {
+    Neighborhood::of(&Resolved::arbitrarily(tree).tree, &problem.plain_profile()).displayed()
 }
 
 #[test]
@@ -119,7 +124,7 @@ fn large_trees_of_any_shape_are_recovered_from_incomplete_genes() {
         let families = Families { n_species: n, trees, weights: vec![1.0; 30] };
         let problem = Problem::new(&families, Criterion::default());
         let found = infer(&problem, &plan(Effort::Default, None));
-        assert_eq!(found.displayed, problem.plain_profile().ceiling());
+        assert_eq!(displayed(&found.tree, &problem), problem.plain_profile().ceiling());
     }
 }
 
@@ -134,5 +139,7 @@ fn a_tree_is_pieced_together_from_small_overlapping_genes() {
     let families = Families { n_species: n as usize, weights: vec![1.0; trees.len()], trees };
     let problem = Problem::new(&families, Criterion::default());
     let found = infer(&problem, &plan(Effort::Default, None));
-    assert!(found.displayed as f64 >= 0.999 * problem.plain_profile().ceiling() as f64);
+    assert!(
+        displayed(&found.tree, &problem) as f64 >= 0.999 * problem.plain_profile().ceiling() as f64
+    );
 }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use crate::reduce::evidence::Edges;
+use crate::reduce::evidence::{Edges, Lengths};
 use crate::reduce::families::Families;
 use crate::reduce::subtrees::CutFamilies;
 use crate::search::quartets::votes::Voters;
@@ -98,7 +98,7 @@ impl WholeTree {
         let terminal = (1..tree.n_nodes()).filter(|&node| tree.is_leaf(node));
         let mut lengths = terminal.chain(1..tree.n_nodes()).map(|node| tree.length(node));
         let first = lengths.next().flatten();
-        let unit = edges.mean_length.filter(|_| lengths.any(|length| length != first));
+        let unit = edges.lengths.mean.filter(|_| lengths.any(|length| length != first));
         let mut nodes =
             vec![GeneNode { evidence: 0.0, depth: 0.0, duplication: NONE }; rooted.n_nodes()];
         let mut copies = Vec::with_capacity(rooted.n_nodes() / 2 + 1);
@@ -106,7 +106,7 @@ impl WholeTree {
             let (old, parent) = (old_edges[node].node as usize, rooted.parent[node] as usize);
             let part = if parent == 0 { 0.5 } else { 1.0 };
             nodes[node] = nodes[parent];
-            nodes[node].depth += (part * unit.unwrap_or(0.0) * edges.length(old)) as f32;
+            nodes[node].depth += (part * unit.unwrap_or(0.0) * edges.lengths.relative(old)) as f32;
             match rooted.label[node] {
                 NONE => nodes[node].evidence += (part * edges.evidence(old).unwrap_or(0.0)) as f32,
                 own => copies.push(GeneCopy { species: species.node_of(own), leaf: node as u32 }),
@@ -192,7 +192,7 @@ impl WholeFamilies {
         let whole = |number: usize| {
             let trees = trees_of(number).filter_map(|(index, family, weight)| {
                 let tree = &all.trees[index];
-                let edges = Edges::with_mean(tree, cut.scale, cut.min_support, family.mean_length);
+                let edges = Edges::new(Lengths { tree, mean: family.mean_length }, cut.trust);
                 Some(WholeTree::new(tree, family.root? as usize, &edges, weight, species))
             });
             WholeFamily { number, trees: trees.collect() }

@@ -4,9 +4,12 @@
 //! A split counts only if every species is on its right side, so a few misplaced genes silence it.
 //! A quartet with one species from each of the four parts is far less brittle.
 
+pub mod induced;
+pub mod lanes;
 pub mod nearest;
 pub mod refine;
 pub mod rooting;
 pub mod tally;
 pub mod votes;
 pub mod weigh;
+pub mod wide;

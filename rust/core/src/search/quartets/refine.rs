@@ -1,19 +1,20 @@
 //! Interchanging the branches that the votes go against, until none is left.
 
+use foldhash::HashMap;
+
 use super::rooting::rooted_by_duplications;
-use super::votes::Voters;
-use super::weigh::Pairings;
-use crate::reduce::evidence::SupportScale;
+use super::tally::Tally;
+use super::votes::{CLEAR_LEAD, Count, Voters};
 use crate::reduce::samples::Samples;
 use crate::reduce::subtrees::Family;
 use crate::trees::binary::BinaryTree;
 use crate::trees::rooted::RootedTree;
 use crate::trees::tree::{NONE, Tree};
 
-/// The votes are not one objective, so interchanges could go round in a circle.
-const MOST_PASSES: usize = 10;
+/// Only a start tree that is wrong nearly everywhere needs as many.
+const MOST_PASSES: usize = 100;
 /// After an interchange, branches within this many nodes of it are voted on again.
-const REACH: usize = 3;
+const REACH: usize = 2;
 /// A lead of less than this share of the votes is rounding, and so a tie.
 const ROUNDING: f64 = 1e-5;
 
@@ -23,11 +24,175 @@ pub struct Refined {
     pub favoured: Vec<bool>,
 }
 
-/// The share of the votes by which the better interchange leads the branch, and its pairing.
-fn challenge(votes: Pairings<f64>) -> (f64, usize) {
-    let total = votes.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-    let rival = if votes[2] - votes[1] > ROUNDING * total { 2 } else { 1 };
-    ((votes[rival] - votes[0]) / total, rival)
+/// The better interchange of a branch.
+#[derive(Clone, Copy)]
+struct Challenge {
+    pairing: usize,
+    /// By which it leads the branch: as a share of the votes, and in standard errors.
+    share: f64,
+    lead: f64,
+}
+
+impl Challenge {
+    fn of(tally: &Tally) -> Self {
+        let (votes, total) = (tally.votes, tally.total().max(f64::MIN_POSITIVE));
+        let pairing = if votes[2] - votes[1] > ROUNDING * total { 2 } else { 1 };
+        Self { pairing, share: (votes[pairing] - votes[0]) / total, lead: tally.lead(pairing, 0) }
+    }
+}
+
+/// The splits that have been given up: how often, and against how strong a lead the last time.
+///
+/// The votes are not one objective, so interchanges can go round in a circle. A split that has been
+/// given up twice comes back only by a stronger lead, so the circle stops at its weakest link.
+#[derive(Default)]
+struct GivenUp(HashMap<u64, (u32, f64)>);
+
+impl GivenUp {
+    fn may_return(&self, split: u64, lead: f64) -> bool {
+        self.0.get(&split).is_none_or(|&(times, last)| times < 2 || lead > last + ROUNDING)
+    }
+
+    fn note(&mut self, split: u64, lead: f64) {
+        let (times, last) = self.0.entry(split).or_default();
+        (*times, *last) = (*times + 1, lead);
+    }
+}
+
+/// What is known of the votes on a branch.
+#[derive(Clone, Copy)]
+struct Standing {
+    narrow: Tally,
+    /// If they decide the branch.
+    wide: Option<Tally>,
+    /// Whether they were cast on the tree as it is now.
+    is_current: bool,
+}
+
+struct Settling<'a> {
+    voters: &'a Voters<'a>,
+    /// The constraint, as the only voter.
+    guard: Option<Voters<'a>>,
+    tree: RootedTree,
+    /// For each node; `None` where a vote is due.
+    standings: Vec<Option<Standing>>,
+    given_up: GivenUp,
+}
+
+impl Settling<'_> {
+    fn vote(&mut self) {
+        let Self { voters, tree, standings, .. } = self;
+        let mut narrow = voters.tallies(tree, Count::Narrow, |branch| standings[branch].is_none());
+        for (standing, narrow) in standings.iter_mut().zip(&mut narrow) {
+            let fresh = Standing { narrow: *narrow, wide: None, is_current: true };
+            *narrow = standing.get_or_insert(fresh).narrow;
+        }
+        let counts = voters.counts(tree, &narrow);
+        let is_due = |branch: usize| {
+            counts[branch] == Count::Wide && standings[branch].is_some_and(|own| own.wide.is_none())
+        };
+        let wide = voters.tallies(tree, Count::Wide, is_due);
+        for ((standing, count), wide) in standings.iter_mut().flatten().zip(counts).zip(wide) {
+            standing.wide = (count == Count::Wide).then(|| standing.wide.unwrap_or(wide));
+        }
+    }
+
+    fn challenge(&self, branch: usize) -> Option<Challenge> {
+        self.standings[branch]
+            .as_ref()
+            .map(|own| Challenge::of(own.wide.as_ref().unwrap_or(&own.narrow)))
+    }
+
+    /// The branches that lose and may go, the clearest first.
+    fn lost(&self) -> Vec<(usize, Challenge)> {
+        // Only the branch that a split of the constraint needs has its quartets resolved.
+        let needed = self.guard.map(|guard| guard.tallies(&self.tree, Count::Narrow, |_| true));
+        let mut lost: Vec<_> = (0..self.tree.n_nodes())
+            .filter_map(|branch| Some((branch, self.challenge(branch)?)))
+            .filter(|(_, challenge)| challenge.share > ROUNDING)
+            .filter(|&(branch, _)| needed.as_ref().is_none_or(|own| own[branch].votes[0] == 0.0))
+            .collect();
+        lost.sort_by_key(|(_, challenge)| -(challenge.lead / ROUNDING) as i64);
+        lost
+    }
+
+    /// Interchanges the lost branches that do not touch an earlier one. Returns whether there was any.
+    fn interchange(&mut self) -> bool {
+        let (lost, tree) = (self.lost(), &self.tree);
+        let (nodes, keys) = (tree.n_nodes(), tree.tree.clade_keys());
+        let split = |clade: u64| clade.min(clade ^ keys[0]);
+        let children = |node: usize| (!tree.tree.is_leaf(node)).then(|| tree.children(node));
+        let mut below: Vec<Option<[usize; 2]>> = (0..nodes).map(children).collect();
+        let mut changed = vec![false; nodes];
+        for (branch, Challenge { pairing, lead, .. }) in lost {
+            let ([lower, upper], ([a, b, c], d)) = (tree.ends_of(branch), tree.around(branch));
+            let (stays, leaves) = if pairing == 1 { (a, b) } else { (b, a) };
+            let is_free = !changed[lower] && !changed[upper];
+            if is_free && self.given_up.may_return(split(keys[stays] ^ keys[c]), lead) {
+                self.given_up.note(split(keys[branch]), lead);
+                (changed[lower], changed[upper]) = (true, true);
+                (below[lower], below[upper]) =
+                    (Some([stays, c]), Some([leaves, d.unwrap_or(lower)]));
+            }
+        }
+        let has_changed = changed.contains(&true);
+        if has_changed {
+            self.rebuild(&below, changed);
+        }
+        has_changed
+    }
+
+    /// Takes each node's new children. Votes are due on the branches within reach of a change.
+    fn rebuild(&mut self, below: &[Option<[usize; 2]>], mut changed: Vec<bool>) {
+        for _ in 0..REACH {
+            let before = changed.clone();
+            for (node, pair) in below.iter().enumerate() {
+                for &child in pair.iter().flatten() {
+                    (changed[node], changed[child]) =
+                        (changed[node] | before[child], changed[child] | before[node]);
+                }
+            }
+        }
+        let (mut tree, mut standings) = (Tree::with_capacity(below.len()), Vec::new());
+        let mut pending = vec![(0, NONE)];
+        while let Some((node, parent)) = pending.pop() {
+            let image = tree.push(parent, self.tree.tree.label[node]);
+            let kept = self.standings[node].filter(|_| !changed[node]);
+            standings.push(kept.map(|standing| Standing { is_current: false, ..standing }));
+            pending.extend(below[node].iter().flatten().rev().map(|&child| (child, image)));
+        }
+        (self.tree, self.standings) = (RootedTree::new(tree), standings);
+    }
+
+    /// Makes a vote due on each branch that a far change may have tipped. Returns whether
+    /// there is any.
+    fn recall_doubts(&mut self) -> bool {
+        for standing in &mut self.standings {
+            standing.take_if(|own| {
+                !own.is_current
+                    && own.narrow.total() > 0.0
+                    && own.narrow.margin() < 2.0 * CLEAR_LEAD
+            });
+        }
+        self.standings.iter().any(Option::is_none)
+    }
+
+    /// Moves the root to where the measures will have it, since the duplications vote from there.
+    /// Returns whether it moved.
+    fn follow_root(&mut self) -> bool {
+        let mut subtrees = self.voters.families.iter().flat_map(|family| &family.subtrees);
+        if !subtrees.any(|subtree| subtree.rooted_at_duplication) {
+            return false;
+        }
+        let rooted = rooted_by_duplications(&self.tree.unrooted().0, self.voters);
+        let (old, new) = (self.tree.tree.clade_keys(), rooted.tree.clade_keys());
+        let has_moved = ![new[1], new[1] ^ new[0]].contains(&old[1]);
+        if has_moved {
+            self.tree = rooted;
+            self.standings.fill(None);
+        }
+        has_moved
+    }
 }
 
 /// `constraint` is an unrooted tree that `start` displays, and that the result does too.
@@ -35,73 +200,32 @@ pub fn refine(start: BinaryTree, voters: &Voters, constraint: Option<&Tree>) -> 
     if start.n_leaves() < 4 {
         return Refined { favoured: vec![false; start.n_nodes()], tree: start };
     }
-    let constraint = constraint.map(|tree| [Family::new(tree, SupportScale::default(), None)]);
+    let constraint = constraint.map(|tree| [Family::of_sure_tree(tree)]);
     let guard = constraint.as_ref().map(|families| Voters {
         families,
         weights: &[1.0],
         samples: Samples::NONE,
         ..*voters
     });
-    let mut tree = rooted_by_duplications(RootedTree::new(start.to_tree().rerooted(1)), voters);
-    let mut votes = voters.votes(&tree, |_| true);
+    let tree = rooted_by_duplications(&start, voters);
+    let standings = vec![None; tree.n_nodes()];
+    let mut settling = Settling { voters, guard, tree, standings, given_up: GivenUp::default() };
+    let mut has_changed = false;
     for _ in 0..MOST_PASSES {
-        // Only the branch that a split of the constraint needs has its quartets resolved.
-        let needed = guard.map(|guard| guard.votes(&tree, |_| true));
-        let mut lost: Vec<_> = (0..tree.n_nodes())
-            .filter(|&branch| challenge(votes[branch]).0 > ROUNDING)
-            .filter(|&branch| needed.as_ref().is_none_or(|needed| needed[branch][0] == 0.0))
-            .collect();
-        if lost.is_empty() || voters.control.should_stop() {
+        settling.vote();
+        if voters.control.should_stop() {
             break;
         }
-        lost.sort_by_key(|&branch| -(challenge(votes[branch]).0 / ROUNDING) as i64);
-        let (next, origins) = interchanged(&tree, &lost, &votes);
-        let fresh = voters.votes(&next, |branch| origins[branch].is_none());
-        votes =
-            origins.iter().zip(fresh).map(|(old, new)| old.map_or(new, |old| votes[old])).collect();
-        tree = next;
-    }
-    let (tree, branches) = tree.unrooted();
-    let favoured = branches.iter().map(|&branch| challenge(votes[branch]).0 < -ROUNDING).collect();
-    Refined { tree, favoured }
-}
-
-/// Interchanges those of the `lost` branches that do not touch an earlier one. With the new tree
-/// comes the old number of each node, or `None` for one within reach of a change.
-fn interchanged(
-    tree: &RootedTree,
-    lost: &[usize],
-    votes: &[Pairings<f64>],
-) -> (RootedTree, Vec<Option<usize>>) {
-    let nodes = tree.n_nodes();
-    let children = |node: usize| (!tree.tree.is_leaf(node)).then(|| tree.children(node));
-    let mut below: Vec<Option<[usize; 2]>> = (0..nodes).map(children).collect();
-    let mut changed = vec![false; nodes];
-    for &branch in lost {
-        let [lower, upper] = tree.ends_of(branch);
-        if changed[lower] || changed[upper] {
-            continue;
-        }
-        (changed[lower], changed[upper]) = (true, true);
-        let ([a, b, c], d) = tree.around(branch);
-        let (stays, leaves) = if challenge(votes[branch]).1 == 1 { (a, b) } else { (b, a) };
-        (below[lower], below[upper]) = (Some([stays, c]), Some([leaves, d.unwrap_or(lower)]));
-    }
-    for _ in 0..REACH {
-        let before = changed.clone();
-        for (node, pair) in below.iter().enumerate() {
-            for &child in pair.iter().flatten() {
-                (changed[node], changed[child]) =
-                    (changed[node] | before[child], changed[child] | before[node]);
-            }
+        if settling.interchange() {
+            has_changed = true;
+        } else if !(settling.recall_doubts()
+            || (std::mem::take(&mut has_changed) && settling.follow_root()))
+        {
+            break;
         }
     }
-    let (mut result, mut origins) = (Tree::with_capacity(nodes), Vec::with_capacity(nodes));
-    let mut pending = vec![(0, NONE)];
-    while let Some((node, parent)) = pending.pop() {
-        let image = result.push(parent, tree.tree.label[node]);
-        origins.push((!changed[node]).then_some(node));
-        pending.extend(below[node].iter().flatten().rev().map(|&child| (child, image)));
-    }
-    (RootedTree::new(result), origins)
+    let (tree, branches) = settling.tree.unrooted();
+    let is_favoured =
+        |&branch: &usize| settling.challenge(branch).is_some_and(|own| own.share < -ROUNDING);
+    Refined { tree, favoured: branches.iter().map(is_favoured).collect() }
 }

@@ -9,16 +9,13 @@ use super::nearest::Group;
 use super::tally::{FamilySums, Tally, merged};
 use super::votes::Voters;
 use super::weigh;
-use crate::reduce::subtrees::SingleCopySubtree;
+use crate::reduce::subtrees::Subtree;
+use crate::trees::binary::BinaryTree;
 use crate::trees::rooted::RootedTree;
 
 /// For each node, the votes that the root lies above it, below its first child, and below its second.
 /// `credit` is the weight of a subtree's root.
-pub fn directions(
-    tree: &RootedTree,
-    voters: &Voters,
-    credit: fn(&SingleCopySubtree) -> f64,
-) -> Vec<Tally> {
+pub fn directions(tree: &RootedTree, voters: &Voters, credit: fn(&Subtree) -> f64) -> Vec<Tally> {
     let nodes = tree.n_nodes();
     let start = || (vec![Tally::default(); nodes], FamilySums::new(nodes));
     let runs = voters.in_runs(
@@ -61,7 +58,8 @@ pub fn agreement(tree: &RootedTree, worth: &[[f64; 3]]) -> Vec<f64> {
 }
 
 /// The tree rooted where most votes of the subtrees rooted at duplications agree.
-pub fn rooted_by_duplications(tree: RootedTree, voters: &Voters) -> RootedTree {
+pub fn rooted_by_duplications(tree: &BinaryTree, voters: &Voters) -> RootedTree {
+    let tree = RootedTree::new(tree.to_tree().rerooted(1));
     // Each of them is about to vote with its root, so each counts here.
     let by_node =
         directions(&tree, voters, |subtree| f64::from(u8::from(subtree.rooted_at_duplication)));

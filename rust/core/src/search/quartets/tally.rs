@@ -82,6 +82,27 @@ impl Tally {
         self.votes.iter().sum()
     }
 
+    /// The pairings in the order of their votes, the leader first.
+    pub fn ranked(&self) -> Pairings<usize> {
+        let mut order = [0, 1, 2];
+        order.sort_by(|&a, &b| self.votes[b].total_cmp(&self.votes[a]));
+        order
+    }
+
+    /// By how many standard errors one pairing is ahead of another.
+    pub fn lead(&self, ahead: usize, behind: usize) -> f64 {
+        let mut contrast = [0.0; 3];
+        (contrast[ahead], contrast[behind]) = (1.0, -1.0);
+        (self.votes[ahead] - self.votes[behind])
+            / self.squares(contrast).sqrt().max(f64::MIN_POSITIVE)
+    }
+
+    /// By how many standard errors the leader is ahead.
+    pub fn margin(&self) -> f64 {
+        let [first, second, _] = self.ranked();
+        self.lead(first, second)
+    }
+
     /// `None` if no family voted.
     pub fn shares(&self) -> Option<Pairings<f64>> {
         (self.n_families() > 0.0).then(|| self.votes.map(|vote| vote / self.total()))

@@ -2,12 +2,14 @@
 
 use rayon::prelude::*;
 
-use super::nearest::InducedTree;
-use super::weigh::{self, MrcaDepths, Pairings};
+use super::induced::InducedTree;
+use super::tally::{FamilySums, Tally, merged};
+use super::weigh::{self, MrcaDepths};
+use super::wide::Panel;
 use crate::control::Control;
 use crate::cpu::tuned;
 use crate::reduce::samples::Samples;
-use crate::reduce::subtrees::{CutFamilies, Family, SingleCopySubtree};
+use crate::reduce::subtrees::{CutFamilies, Family, Subtree};
 use crate::trees::rooted::RootedTree;
 
 /// The families are taken in at most this many runs, each added up in order. The runs depend on the
@@ -15,12 +17,24 @@ use crate::trees::rooted::RootedTree;
 const RUNS: usize = 32;
 const TIPS_A_NODE: usize = 2;
 
+/// The first count of a branch stands if its leader is ahead by this many standard errors.
+pub const CLEAR_LEAD: f64 = 2.0;
+
+/// How many species stand for each part of a quadripartition.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Count {
+    Narrow,
+    Wide,
+}
+
 /// Gene trees, how much each counts, and which of them are one family.
 #[derive(Clone, Copy)]
 pub struct Voters<'a> {
     pub families: &'a [Family],
     pub weights: &'a [f64],
     pub samples: &'a Samples,
+    pub has_individuals: bool,
+    pub seems_error_free: bool,
     pub control: &'a Control,
 }
 
@@ -29,11 +43,12 @@ pub struct Voters<'a> {
 pub struct SubtreeIndex {
     pub induced: InducedTree,
     pub mrca_depths: MrcaDepths,
+    panel: Panel,
 }
 
 impl SubtreeIndex {
     #[inline(always)]
-    pub fn load(&mut self, tree: &RootedTree, subtree: &SingleCopySubtree) {
+    pub fn load(&mut self, tree: &RootedTree, subtree: &Subtree) {
         self.induced.load(tree, subtree);
         self.mrca_depths.load(subtree);
     }
@@ -41,7 +56,15 @@ impl SubtreeIndex {
 
 impl<'a> Voters<'a> {
     pub fn new(cut: &'a CutFamilies, samples: &'a Samples, control: &'a Control) -> Self {
-        Self { families: &cut.families, weights: &cut.weights, samples, control }
+        let CutFamilies { ref families, ref weights, has_individuals, trust } = *cut;
+        Self {
+            families,
+            weights,
+            samples,
+            has_individuals,
+            seems_error_free: trust.seems_error_free,
+            control,
+        }
     }
 
     pub fn n_families(&self) -> usize {
@@ -89,55 +112,94 @@ impl<'a> Voters<'a> {
             .collect()
     }
 
-    /// Gives `count` the votes of each subtree of one family on each `wanted` branch, and their
-    /// weight.
+    /// Adds the votes of one family on each `wanted` branch to its `sums`.
     #[inline(always)]
     pub fn cast(
         &self,
         tree: &RootedTree,
         indexed: &mut SubtreeIndex,
-        number: usize,
+        (number, count): (usize, Count),
         wanted: impl Fn(usize) -> bool,
-        mut count: impl FnMut(usize, Pairings<f64>, f64),
+        sums: &mut FamilySums<3>,
     ) {
         for (_, family, weight) in self.trees_of(number) {
             for subtree in &family.subtrees {
                 indexed.load(tree, subtree);
-                indexed.induced.for_each_branch(
-                    tree,
-                    subtree.rooted_at_duplication,
-                    &wanted,
-                    #[inline(always)]
-                    |branch, groups| {
-                        count(
-                            branch,
-                            weigh::votes(family, subtree, &indexed.mrca_depths, groups),
-                            weight,
-                        );
-                    },
-                );
+                let SubtreeIndex { induced, mrca_depths, panel } = indexed;
+                match count {
+                    Count::Narrow => induced.for_each_branch(
+                        tree,
+                        subtree.rooted_at_duplication,
+                        &wanted,
+                        #[inline(always)]
+                        |branch, groups| {
+                            sums.add(
+                                branch,
+                                weigh::votes(family, subtree, mrca_depths, groups),
+                                weight,
+                            );
+                        },
+                    ),
+                    Count::Wide => {
+                        let add = |branch, votes| sums.add(branch, votes, weight);
+                        panel.cast(tree, (family, subtree), (induced, mrca_depths), &wanted, add);
+                    }
+                }
             }
         }
     }
 
     /// For each node, the votes on its branch if that is internal and `wanted`.
-    pub fn votes(
+    pub fn tallies(
         &self,
         tree: &RootedTree,
+        count: Count,
         wanted: impl Fn(usize) -> bool + Sync,
-    ) -> Vec<Pairings<f64>> {
-        let blank = || vec![[0.0; 3]; tree.n_nodes()];
+    ) -> Vec<Tally> {
+        let nodes = tree.n_nodes();
+        if !(0..nodes).any(|node| tree.is_internal_branch(node) && wanted(node)) {
+            return vec![Tally::default(); nodes];
+        }
         let runs = self.in_runs(
-            tree.n_nodes(),
-            blank,
+            nodes,
+            || (vec![Tally::default(); nodes], FamilySums::new(nodes)),
             #[inline(always)]
-            |totals, indexed, number| {
-                self.cast(tree, indexed, number, &wanted, |branch, votes, weight| {
-                    add(&mut totals[branch], votes, weight)
-                });
+            |(tallies, sums), indexed, number| {
+                self.cast(tree, indexed, (number, count), &wanted, sums);
+                sums.take().for_each(|(branch, votes)| tallies[branch].add_family(votes));
             },
         );
-        summed(runs, tree.n_nodes())
+        merged(runs.iter().map(|run| &run.0), nodes)
+    }
+
+    /// For each node, the count that decides its branch, given the `narrow` votes on all of them.
+    ///
+    /// The four nearest tips serve best where the branches around are right. Where those are in doubt
+    /// too, or each species has several individuals, further tips know as much.
+    pub fn counts(&self, tree: &RootedTree, narrow: &[Tally]) -> Vec<Count> {
+        let is_close = |tally: &Tally| tally.total() > 0.0 && tally.margin() < CLEAR_LEAD;
+        let mut close_at = vec![0; tree.n_nodes()];
+        for branch in (0..narrow.len()).filter(|&branch| is_close(&narrow[branch])) {
+            tree.ends_of(branch).into_iter().for_each(|node| close_at[node] += 1);
+        }
+        let has_close_neighbor =
+            |branch| tree.ends_of(branch).iter().any(|&node| close_at[node] > 1);
+        let needs_more = |branch: usize| {
+            is_close(&narrow[branch]) && (self.has_individuals || has_close_neighbor(branch))
+        };
+        (0..narrow.len())
+            .map(|branch| if needs_more(branch) { Count::Wide } else { Count::Narrow })
+            .collect()
+    }
+
+    /// For each node, the votes that decide its branch.
+    pub fn deciding(&self, tree: &RootedTree, narrow: &[Tally]) -> Vec<Tally> {
+        let counts = self.counts(tree, narrow);
+        let wide = self.tallies(tree, Count::Wide, |branch| counts[branch] == Count::Wide);
+        let of_branch = |branch: usize| {
+            if counts[branch] == Count::Wide { wide[branch] } else { narrow[branch] }
+        };
+        (0..narrow.len()).map(of_branch).collect()
     }
 }
 
@@ -146,7 +208,10 @@ pub fn add<const N: usize>(total: &mut [f64; N], part: [f64; N], weight: f64) {
 }
 
 /// Adds up the runs' tables in order, row by row.
-pub fn summed<const N: usize>(runs: Vec<Vec<[f64; N]>>, n_rows: usize) -> Vec<[f64; N]> {
+pub fn summed<const N: usize>(
+    runs: impl IntoIterator<Item = Vec<[f64; N]>>,
+    n_rows: usize,
+) -> Vec<[f64; N]> {
     let mut totals = vec![[0.0; N]; n_rows];
     for run in runs {
         totals.iter_mut().zip(run).for_each(|(total, part)| add(total, part, 1.0));

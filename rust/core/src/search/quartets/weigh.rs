@@ -1,14 +1,14 @@
 //! The quartets of one subtree that take a tip from each of four groups, four at a time.
 
-use wide::{CmpGt, f32x4, i32x4};
+use ::wide::{CmpGt, f32x4, i32x4};
 
 use super::nearest::{Group, WIDTH};
-use crate::reduce::subtrees::{Depth, EVIDENCE_STEPS, Family, SingleCopySubtree};
+use crate::reduce::subtrees::{Depth, EVIDENCE_STEPS, Family, Subtree};
 use crate::trees::range_min::RangeMin;
 
 /// The outer paths of a typical quartet, in mean edge lengths. A tree without lengths is taken to
 /// have these, so that it counts no more than one with them.
-const TYPICAL_OUTER_LENGTH: f32 = 8.0;
+pub const TYPICAL_OUTER_LENGTH: f32 = 8.0;
 
 /// Added to the outer length, one mean edge for each path, so that near-identical sequences do not
 /// outvote the rest.
@@ -28,7 +28,7 @@ pub struct MrcaDepths(RangeMin<Depth>);
 
 impl MrcaDepths {
     #[inline(always)]
-    pub fn load(&mut self, subtree: &SingleCopySubtree) {
+    pub fn load(&mut self, subtree: &Subtree) {
         self.0.refill(subtree.tips.iter().map(|tip| tip.mrca_depth));
     }
 
@@ -86,7 +86,7 @@ pub struct Quartets {
 
 #[inline(always)]
 pub fn for_each_quartet(
-    subtree: &SingleCopySubtree,
+    subtree: &Subtree,
     mrca_depths: &MrcaDepths,
     groups: &[Group; 4],
     mut visit: impl FnMut(&Quartets),
@@ -204,8 +204,8 @@ impl Sums {
 /// A subtree's votes, from the sums over its quartets. A small subtree has less say, since it is more
 /// often a stray copy. The sums must stay linear: their squares can favour a wrong pairing for ever.
 #[inline(always)]
-pub fn cast(subtree: &SingleCopySubtree, sums: Sums) -> Pairings<f64> {
-    let say = ((subtree.tips.len() - 1) as f64).sqrt().sqrt();
+pub fn cast(subtree: &Subtree, sums: Sums) -> Pairings<f64> {
+    let say = (subtree.n_species as f64).sqrt().sqrt();
     sums.totals().map(|sum| sum * say)
 }
 
@@ -213,7 +213,7 @@ pub fn cast(subtree: &SingleCopySubtree, sums: Sums) -> Pairings<f64> {
 #[inline(always)]
 pub fn votes(
     family: &Family,
-    subtree: &SingleCopySubtree,
+    subtree: &Subtree,
     mrca_depths: &MrcaDepths,
     groups: &[Group; 4],
 ) -> Pairings<f64> {

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::{Clusters, batches};
 use crate::trees::binary::BinaryTree;
+use crate::trees::resolve::Builder;
 use crate::trees::tree::Tree;
 
 /// For each ordered pair of clusters, the weighted sum of their distances and the sum of weights.
@@ -57,12 +58,7 @@ fn mean_distances(clusters: &Clusters) -> Vec<Vec<f64>> {
         let [sum, weight] = [0, 1].map(|i| sums[a * count + b][i] + sums[b * count + a][i]);
         if a == b { 0.0 } else { sum as f64 / weight as f64 + 2.0 }
     };
-    let mut matrix: Vec<Vec<f64>> =
-        (0..count).map(|a| (0..count).map(|b| mean(a, b)).collect()).collect();
-    if matrix.iter().flatten().any(|distance| distance.is_nan()) {
-        fill_unknown(&mut matrix);
-    }
-    matrix
+    (0..count).map(|a| (0..count).map(|b| mean(a, b)).collect()).collect()
 }
 
 /// Pairs that share no gene get their shortest way through other clusters; if there is none, they
@@ -90,8 +86,18 @@ fn fill_unknown(matrix: &mut [Vec<f64>]) {
 }
 
 pub fn join(clusters: Clusters) -> BinaryTree {
-    let mut matrix = mean_distances(&clusters);
-    let Clusters { mut builder, mut vertices, .. } = clusters;
+    join_by(mean_distances(&clusters), clusters.builder, clusters.vertices)
+}
+
+/// `matrix` has the distances between the `vertices`, with NaN for those that are unknown.
+pub fn join_by(
+    mut matrix: Vec<Vec<f64>>,
+    mut builder: Builder,
+    mut vertices: Vec<u32>,
+) -> BinaryTree {
+    if matrix.iter().flatten().any(|distance| distance.is_nan()) {
+        fill_unknown(&mut matrix);
+    }
     let mut totals: Vec<f64> = matrix.iter().map(|row| row.iter().sum()).collect();
     while vertices.len() > 1 {
         let others = vertices.len() as f64 - 2.0;

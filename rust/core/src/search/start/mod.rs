@@ -3,6 +3,7 @@
 
 mod cherries;
 mod joining;
+pub mod paths;
 mod private;
 
 use fastrand::Rng;

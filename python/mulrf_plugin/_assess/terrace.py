@@ -1,0 +1,29 @@
+"""Branches that the families overlap too little to decide."""
+
+from .. import _core
+from .._errors import counted, some_of, warn
+from .._reduce.prepared import Prepared
+from .._search.find import Found
+from .record import Support
+
+_MOST_NAMED = 3
+
+
+def terrace_shares(run: Prepared, found: Found, supports: list[Support | None]) -> list[float]:
+    """For each node, the share of the equally good trees that have its branch. Warns if there are any."""
+    dataset = run.dataset
+    if all(support.decisive for support in filter(None, supports)):
+        return [1.0] * len(supports)
+    terrace = _core.terrace(dataset.workers, dataset.families, found.shape)
+    shares, gaps = terrace.shares, terrace.gaps
+    if gaps and not found.is_unlinked:
+        n_open = sum(share < 1 for share in shares)
+        wanted = dict.fromkeys(some_of([dataset.names[s] for s in sorted(four)]) for four in gaps)
+        warn(
+            "the families overlap too little, so other trees fit them just as well (a terrace): "
+            f"{counted(n_open, 'branch is', 'branches are')} not in all of those"
+            f"{', and the posteriors allow for that' if run.options.reports_quartets else ''}. "
+            "To join the blocks, add families that have these species together: "
+            + "; or ".join(list(wanted)[:_MOST_NAMED])
+        )
+    return shares

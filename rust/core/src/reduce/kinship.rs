@@ -1,0 +1,159 @@
+//! Whether each label's genes lie nearer to the other labels of its species than to another species.
+//!
+//! Under the coalescent, no other species is nearer to an individual than its own. A paralog's
+//! orthologs are, and so are a subgenome's parent and a mislabelled sample's true species.
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+
+use super::cut::Cut;
+use super::individuals::{Individuals, lot};
+use crate::trees::range_min::Ancestors;
+use crate::trees::tree::{NONE, Tree};
+
+/// A sum of comparisons, each 1, 0 for a tie, or −1.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Comparisons {
+    pub count: u32,
+    pub won: u32,
+    pub lost: u32,
+}
+
+impl Comparisons {
+    /// Of two ancestors of one leaf, the later in preorder is the nearer.
+    fn add(&mut self, ancestor: u32, other: u32) {
+        self.count += 1;
+        self.won += u32::from(ancestor > other);
+        self.lost += u32::from(ancestor < other);
+    }
+
+    pub fn mean(&self) -> f64 {
+        (f64::from(self.won) - f64::from(self.lost)) / f64::from(self.count.max(1))
+    }
+
+    pub fn standard_error(&self) -> f64 {
+        f64::from(self.won + self.lost + 1).sqrt() / f64::from(self.count.max(1))
+    }
+}
+
+/// What the families say of one label.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Kinship {
+    /// The other species that is most often next to it.
+    pub neighbor: Option<u32>,
+    /// Whether a label of that species is nearer than one of its own, both drawn by lot.
+    pub against_one: Comparisons,
+    /// The same, against the nearest of its own.
+    pub against_all: Comparisons,
+    /// Whether it is nearer to that label than another of that species is.
+    pub among_neighbors: Comparisons,
+    /// Its summed paths to the label of its own species, and to the neighbour's.
+    pub paths: [f64; 2],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Gene {
+    species: u32,
+    label: u32,
+    leaf: u32,
+}
+
+struct RootedFamily {
+    number: usize,
+    ancestors: Ancestors,
+    depths: Vec<f32>,
+    /// In the order of their leaves, and sorted.
+    genes: Vec<Gene>,
+    sorted: Vec<Gene>,
+}
+
+impl RootedFamily {
+    fn new(number: usize, tree: &Tree, species_of: &[u32]) -> Option<Self> {
+        let rooted = tree.rerooted(Cut::at_every_overlap(tree).root? as usize);
+        let mut depths = vec![0.0; rooted.n_nodes()];
+        for node in 1..depths.len() {
+            depths[node] =
+                depths[rooted.parent[node] as usize] + rooted.length(node).unwrap_or(0.0);
+        }
+        let leaves = (0..).zip(&rooted.label).filter(|&(_, &label)| label != NONE);
+        let genes: Vec<Gene> = leaves
+            .map(|(leaf, &label)| Gene { species: species_of[label as usize], label, leaf })
+            .collect();
+        let mut sorted = genes.clone();
+        sorted.sort_unstable();
+        Some(Self { number, ancestors: Ancestors::new(&rooted.parent), depths, genes, sorted })
+    }
+
+    /// Each gene's label, with the nearer of the other species before and after it.
+    fn neighbors(&self) -> Vec<(u32, u32)> {
+        let runs: Vec<&[Gene]> = self.genes.chunk_by(|a, b| a.species == b.species).collect();
+        let of_run = |at: usize| {
+            let before = runs[..at].last().and_then(|run| run.last());
+            let after = runs.get(at + 1).and_then(|run| run.first());
+            runs[at].iter().filter_map(move |gene| {
+                let beside = before.into_iter().chain(after);
+                let nearer =
+                    beside.max_by_key(|other| self.ancestors.lca(gene.leaf, other.leaf))?;
+                Some((gene.label, nearer.species))
+            })
+        };
+        (0..runs.len()).flat_map(of_run).collect()
+    }
+
+    fn genes_of(&self, species: u32) -> &[Gene] {
+        let later = &self.sorted[self.sorted.partition_point(|gene| gene.species < species)..];
+        &later[..later.partition_point(|gene| gene.species == species)]
+    }
+
+    /// The nearest to `from` among the copies of one label that is drawn by lot from the `genes`.
+    fn draw(&self, from: Gene, genes: &[Gene]) -> Option<Gene> {
+        let others = genes.iter().filter(|gene| gene.label != from.label);
+        let ticket = |gene: &&Gene| lot(self.number, gene.label ^ lot(self.number, from.label));
+        others.max_by_key(|gene| (ticket(gene), self.ancestors.lca(from.leaf, gene.leaf))).copied()
+    }
+
+    fn compare(&self, gene: Gene, kinship: &mut Kinship) -> Option<()> {
+        let (own_species, neighbors) =
+            (self.genes_of(gene.species), self.genes_of(kinship.neighbor?));
+        let (own, foreign) = (self.draw(gene, own_species)?, self.draw(gene, neighbors)?);
+        let mrca = |a: Gene, b: Gene| self.ancestors.lca(a.leaf, b.leaf);
+        let others = own_species.iter().filter(|other| other.label != gene.label);
+        kinship.against_one.add(mrca(gene, foreign), mrca(gene, own));
+        kinship.against_all.add(mrca(gene, foreign), others.map(|&other| mrca(gene, other)).max()?);
+        let depth = |node: u32| f64::from(self.depths[node as usize]);
+        for (sum, other) in kinship.paths.iter_mut().zip([own, foreign]) {
+            *sum += depth(gene.leaf) + depth(other.leaf) - 2.0 * depth(mrca(gene, other));
+        }
+        kinship
+            .among_neighbors
+            .add(mrca(foreign, gene), mrca(foreign, self.draw(foreign, neighbors)?));
+        Some(())
+    }
+}
+
+/// For each label, from the given trees, which must be of different families.
+pub fn kinships(individuals: &Individuals, trees: &[usize]) -> Vec<Kinship> {
+    let Individuals { families, species_of, .. } = individuals;
+    let rooted = |&number: &usize| RootedFamily::new(number, &families.trees[number], species_of);
+    let families: Vec<RootedFamily> = trees.par_iter().filter_map(rooted).collect();
+    let mut times = HashMap::<(u32, u32), u32>::default();
+    families
+        .iter()
+        .flat_map(RootedFamily::neighbors)
+        .for_each(|pair| *times.entry(pair).or_default() += 1);
+    let mut commonest = vec![None; species_of.len()];
+    for ((label, species), count) in times {
+        commonest[label as usize] = commonest[label as usize].max(Some((count, species)));
+    }
+    let begun = |best: Option<(u32, u32)>| Kinship {
+        neighbor: best.map(|own| own.1),
+        ..Kinship::default()
+    };
+    let mut found: Vec<Kinship> = commonest.into_iter().map(begun).collect();
+    for family in &families {
+        for copies in family.sorted.chunk_by(|a, b| a.label == b.label) {
+            family.compare(copies[0], &mut found[copies[0].label as usize]);
+        }
+    }
+    found
+}

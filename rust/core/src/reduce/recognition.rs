@@ -1,0 +1,191 @@
+//! Whether a species' different labels are individuals, or copies of a gene.
+//!
+//! Individuals recur across the families, but so do numbered copies (`ash_1`, `ash_2`) and phased
+//! subgenomes (`wheat_A`, `wheat_B`). Numbered copies grow rarer with their number, and none comes
+//! without all those before it. Subgenomes and old copies keep apart.
+
+use std::cmp::Reverse;
+
+use super::individuals::Individuals;
+use super::kinship::{Comparisons, Kinship, kinships};
+use super::samples::Samples;
+
+/// More families than this sharpen no verdict.
+const MOST_FAMILIES: usize = 500;
+/// A species in fewer families says nothing of its labels.
+const FEWEST_FAMILIES: u32 = 5;
+/// A species' median individual is in at least this share of the families that have the species.
+const RECURS: f64 = 0.25;
+/// Labels keep apart if another species is the nearer this much more often than their own. Copies
+/// from a doubling that species share give a half, and individuals give 0 or less.
+const APART: f64 = 0.25;
+/// Individuals whose path is over half of that to the next species have parted less than one
+/// coalescent unit ago, and so cannot be each other's nearest this surely.
+const ALWAYS_TOGETHER: f64 = 0.8;
+const STANDARD_ERRORS: f64 = 3.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    /// The labels hardly recur, or no species has two in one family.
+    Genes,
+    Individuals,
+    /// They are numbered within each family, or most are rare.
+    Numbered,
+    Apart,
+    Unclear,
+}
+
+/// An individual that sits with another species.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stray {
+    pub individual: u32,
+    pub sits_with: u32,
+    /// Of the families, those in which that species is nearer to it than any other of its own.
+    pub share: f64,
+}
+
+pub struct Recognition {
+    pub verdict: Verdict,
+    /// The two commonest labels of a species that bears the verdict out, or else of any.
+    pub example: Option<[u32; 2]>,
+    pub strays: Vec<Stray>,
+}
+
+/// In which families a species has which of its labels.
+#[derive(Clone, Default)]
+struct Presence {
+    /// The commonest first.
+    labels: Vec<u32>,
+    families: u32,
+    with_several: u32,
+    /// Those that lack some label, and those that have a rarer one without a commoner.
+    incomplete: u32,
+    out_of_order: u32,
+    repeats_a_label: bool,
+}
+
+/// For each species; and for each label, its families.
+fn presences(individuals: &Individuals, trees: &[usize]) -> (Vec<Presence>, Vec<u32>) {
+    let Individuals { families, species_of, n_species } = individuals;
+    let mut counts = vec![0; species_of.len()];
+    let mut found = vec![Presence::default(); *n_species];
+    let species = |label: u32| species_of[label as usize] as usize;
+    let labels_of = |&tree: &usize| {
+        let mut labels: Vec<u32> = families.trees[tree].leaf_labels().collect();
+        labels.sort_unstable_by_key(|&label| (species(label), label));
+        for copies in labels.chunk_by(|a, b| a == b) {
+            counts[copies[0] as usize] += 1;
+            found[species(copies[0])].repeats_a_label |= copies.len() > 1;
+        }
+        labels.dedup();
+        labels
+    };
+    let by_tree: Vec<Vec<u32>> = trees.iter().map(labels_of).collect();
+    let mut order: Vec<u32> =
+        (0..counts.len() as u32).filter(|&own| counts[own as usize] > 0).collect();
+    order.sort_by_key(|&label| Reverse(counts[label as usize]));
+    let mut rank = vec![0; counts.len()];
+    for label in order {
+        rank[label as usize] = found[species(label)].labels.len();
+        found[species(label)].labels.push(label);
+    }
+    for present in
+        by_tree.iter().flat_map(|labels| labels.chunk_by(|&a, &b| species(a) == species(b)))
+    {
+        let own = &mut found[species(present[0])];
+        own.families += 1;
+        own.with_several += u32::from(present.len() > 1);
+        own.incomplete += u32::from(present.len() < own.labels.len());
+        own.out_of_order +=
+            u32::from(present.iter().any(|&label| rank[label as usize] >= present.len()));
+    }
+    (found, counts)
+}
+
+fn verdict_on_species(presence: &Presence, counts: &[u32], kinships: &[Kinship]) -> Verdict {
+    let mean = |value: fn(&Kinship) -> f64| {
+        let labels = presence.labels.iter().map(|&label| &kinships[label as usize]);
+        let weight = |own: &Kinship| f64::from(own.against_one.count);
+        labels.clone().map(|own| weight(own) * value(own)).sum::<f64>()
+            / labels.map(weight).sum::<f64>()
+    };
+    let apart = mean(|own| own.against_one.mean());
+    let median = counts[presence.labels[presence.labels.len() / 2] as usize];
+    let may_be_numbered =
+        presence.incomplete > 0 && presence.out_of_order == 0 && !presence.repeats_a_label;
+    let are_lineages =
+        apart < -ALWAYS_TOGETHER && mean(|own| own.paths[0]) > mean(|own| own.paths[1]) / 2.0;
+    if f64::from(median) < RECURS * f64::from(presence.families) {
+        Verdict::Numbered
+    } else if apart >= APART {
+        Verdict::Apart
+    } else if may_be_numbered || are_lineages || presence.families < FEWEST_FAMILIES {
+        Verdict::Unclear
+    } else {
+        Verdict::Individuals
+    }
+}
+
+/// The species of one study are labelled alike, so the clear ones speak for the others.
+fn verdict_on_study(verdicts: &[Verdict]) -> Verdict {
+    let count = |kind| verdicts.iter().filter(|&&own| own == kind).count();
+    let [individuals, numbered, apart, unclear] =
+        [Verdict::Individuals, Verdict::Numbered, Verdict::Apart, Verdict::Unclear].map(count);
+    let copies = numbered + apart;
+    if individuals > 0 && individuals >= 2 * copies && 4 * individuals >= unclear {
+        Verdict::Individuals
+    } else if copies >= 2 * individuals && 4 * copies >= unclear {
+        if apart > numbered { Verdict::Apart } else { Verdict::Numbered }
+    } else {
+        Verdict::Unclear
+    }
+}
+
+fn exceeds(comparisons: Comparisons, level: f64) -> bool {
+    comparisons.mean() - STANDARD_ERRORS * comparisons.standard_error() > level
+}
+
+/// Where two individuals keep apart, both seem astray. Then one that mixes with the other species' own
+/// individuals is the stray.
+fn strays(labels: &[u32], kinships: &[Kinship]) -> Vec<Stray> {
+    let of = |label: &u32| &kinships[*label as usize];
+    let mut found: Vec<u32> =
+        labels.iter().copied().filter(|own| exceeds(of(own).against_all, APART)).collect();
+    let mixes = |label: &u32| {
+        of(label).among_neighbors.count > 0 && of(label).among_neighbors.mean() > -APART
+    };
+    if found.len() == labels.len() && found.iter().any(mixes) {
+        found.retain(mixes);
+    }
+    let stray = |individual: u32| {
+        let Kinship { neighbor, against_all: Comparisons { count, won, .. }, .. } =
+            *of(&individual);
+        Some(Stray { individual, sits_with: neighbor?, share: f64::from(won) / f64::from(count) })
+    };
+    found.into_iter().filter_map(stray).collect()
+}
+
+pub fn recognize(individuals: &Individuals, samples: &Samples) -> Recognition {
+    let n_families = samples.n_families(individuals.families.trees.len());
+    let families = (0..n_families).step_by(n_families.div_ceil(MOST_FAMILIES).max(1));
+    let trees: Vec<usize> = families.map(|family| samples.trees_of(family).start).collect();
+    let (mut presences, counts) = presences(individuals, &trees);
+    let recurs = |own: &Presence| {
+        let commonest = counts[own.labels[0] as usize];
+        commonest > 1 && f64::from(commonest) >= RECURS * f64::from(own.families)
+    };
+    presences.retain(|own| own.with_several > 0 && recurs(own));
+    if presences.is_empty() {
+        return Recognition { verdict: Verdict::Genes, example: None, strays: Vec::new() };
+    }
+    let kinships = kinships(individuals, &trees);
+    let verdicts: Vec<Verdict> =
+        presences.iter().map(|own| verdict_on_species(own, &counts, &kinships)).collect();
+    let verdict = verdict_on_study(&verdicts);
+    let example = &presences[verdicts.iter().position(|&own| own == verdict).unwrap_or(0)].labels;
+    Recognition {
+        verdict,
+        example: Some([example[0], example[1]]),
+        strays: presences.iter().flat_map(|own| strays(&own.labels, &kinships)).collect(),
+    }
+}
