@@ -22,6 +22,21 @@ def topology(newick: str) -> str:
     return re.sub(r"(?<=\))[^(),;]+", "", re.sub(r"\[[^\]]*\]|:[^(),;\[]*", "", newick))
 
 
+def by_species(genes: str) -> str:
+    """Leaves named `species@individual` lose their individual."""
+    return re.sub(r"@[^(),:;]*", "", genes)
+
+
+def is_single_copy(genes: str) -> bool:
+    """Whether no tree repeats a label."""
+    trees = (re.findall(r"[(,]([^(),:;]+)", tree) for tree in genes.splitlines())
+    return all(len(set(labels)) == len(labels) for labels in trees)
+
+
+def has_supports(genes: str) -> bool:
+    return re.search(r"\)\d", genes) is not None
+
+
 def rooted_binary(genes: str) -> list[str]:
     """Each tree rooted at its midpoint, as in the paper, with polytomies resolved arbitrarily."""
     trees = []
@@ -63,7 +78,16 @@ def _with_tree(done: Run, text: str) -> tuple[Run, str | None]:
 
 
 def astral_pro(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
-    return _run(program, ["-t", threads], genes, cap, annotated=True)
+    return _run(program, ["-t", threads], by_species(genes), cap, annotated=True)
+
+
+def astral(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
+    """ASTRAL-IV or weighted ASTRAL, told the species of each individual."""
+    labels = sorted(set(re.findall(r"[(,]([^(),:;]+)", genes)))
+    with tempfile.TemporaryDirectory() as scratch:
+        mapping = Path(scratch, "map.txt")
+        mapping.write_text("".join(f"{label} {by_species(label)}\n" for label in labels))
+        return _run(program, ["-t", threads, "-a", mapping], genes, cap, annotated=True)
 
 
 def astrid_disco(
@@ -72,7 +96,7 @@ def astrid_disco(
     """DISCO's `disco.py`, then the `wastrid` program as plain ASTRID. Their times add up."""
     with tempfile.TemporaryDirectory() as scratch:
         source, pieces = Path(scratch, "genes.nwk"), Path(scratch, "pieces.nwk")
-        source.write_text(topology(genes))
+        source.write_text(topology(by_species(genes)))
         first = run([sys.executable, disco.resolve(), "-i", source, "-o", pieces], cap)
         if first.status != "ok":
             return first, None
@@ -86,7 +110,7 @@ def wqfm_gdl(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, 
     """`wQFM-GDL.sh` in its tree mode. It finds its helpers only from its own folder."""
     with tempfile.TemporaryDirectory() as scratch:
         source, output = Path(scratch, "genes.nwk"), Path(scratch, "species.nwk")
-        source.write_text(topology(genes))
+        source.write_text(topology(by_species(genes)))
         script = program.resolve()
         done = run([script, "-i", source, "-o", output, "-t"], cap, folder=script.parent)
         return _with_tree(done, topology(output.read_text()) if output.exists() else "")

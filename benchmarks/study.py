@@ -1,7 +1,7 @@
 """Runs an accuracy study, and prints the tables of docs/accuracy.md.
 
     python benchmarks/study.py FOLDER --simphy PROGRAM [peers]   SimPhy's conditions
-    python benchmarks/study.py FOLDER --simphy PROGRAM --genomes  the same, with 2,000 families
+    python benchmarks/study.py FOLDER --simphy PROGRAM --group G  other groups of them
     python benchmarks/study.py FOLDER --paper [peers]            those of the MulRF paper
     python benchmarks/study.py FOLDER --sets SETS [peers]        gene trees that you have
 
@@ -24,7 +24,7 @@ from pathlib import Path
 import peers
 from processes import MULRF, Run, hardware, run
 from scoring import missed_branches, species_of
-from study_data import GENOMES, PAPER, SIMPHY, remembered, replicate, stored_set, stored_sets
+from study_data import GROUPS, PAPER, remembered, replicate, stored_set, stored_sets
 from study_report import (
     ACCURATE,
     DEFAULT,
@@ -39,6 +39,8 @@ from study_report import (
 OURS = {ACCURATE: ["--preset", "accurate"], DEFAULT: []}
 PEERS = {
     "astral-pro": ("ASTRAL-Pro3", peers.astral_pro),
+    "astral": ("ASTRAL-IV", peers.astral),
+    "wastral": ("Weighted ASTRAL", peers.astral),
     "astrid": ("ASTRID-DISCO", peers.astrid_disco),
     "wqfm-gdl": ("wQFM-GDL", peers.wqfm_gdl),
     "duptree": ("Only-dup", peers.only_dup),
@@ -55,6 +57,8 @@ def _ours(genes: str, flags: list[str], cap: float) -> Trial:
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "genes.nwk")
         path.write_text(genes)
+        if "@" in genes:
+            flags = [*flags, "--species-field", "1", "--separator", "@"]
         done = run([MULRF, "infer", path, "--threads", 1, *flags], cap)
     return _trial(done, done.stdout if done.status == "ok" else None)
 
@@ -66,6 +70,14 @@ def scored(trial: Trial, truth: str, species: frozenset[str]) -> Trial:
     if species_of(trial["tree"]) != species:
         return trial | {"status": "incomplete"}
     return trial | {"error": missed_branches(trial["tree"], truth)}
+
+
+def applies(peer: str, condition: str, genes: str) -> bool:
+    if peer == "spr":
+        return condition in PAPER and PAPER[condition].single_copy
+    if peer == "wastral" and not peers.has_supports(genes):
+        return False
+    return peer not in ("astral", "wastral") or peers.is_single_copy(genes)
 
 
 def run_replicate(options: argparse.Namespace, job: tuple[str, int]) -> dict[str, Trial]:
@@ -82,11 +94,11 @@ def run_replicate(options: argparse.Namespace, job: tuple[str, int]) -> dict[str
     trials = {label: _ours(genes, flags, options.cap) for label, flags in OURS.items()}
     for key, (label, peer) in PEERS.items():
         program = getattr(options, key.replace("-", "_"))
-        if program and (key != "spr" or (name in PAPER and PAPER[name].single_copy)):
+        if program and applies(key, name, genes):
             start = partial(peer, *program, genes, 1, options.cap)
             trials[label] = remembered(folder / f"{key}.json", lambda start=start: _trial(*start()))
     print(f"{name} {number} done", file=sys.stderr)
-    species = frozenset(re.findall(r"[(,]([^(),:]+)", genes))
+    species = frozenset(re.findall(r"[(,]([^(),:]+)", peers.by_species(genes)))
     return {label: scored(trial, data["species_tree"], species) for label, trial in trials.items()}
 
 
@@ -105,7 +117,8 @@ def _parser() -> argparse.ArgumentParser:
     for key, (label, _) in PEERS.items():
         programs = ("DISCO_PY", "WASTRID") if key == "astrid" else ("PROGRAM",)
         add(f"--{key}", type=Path, nargs=len(programs), metavar=programs, help=f"runs {label} too")
-    add("--genomes", action="store_true", help="with --simphy: 2,000 families a replicate")
+    add("--group", choices=GROUPS, default="small", help="of conditions, with --simphy")
+    add("--only", nargs="+", metavar="CONDITION", help="leave out the other conditions")
     add("--fasttree", default="fasttree", metavar="PROGRAM")
     add("--replicates", type=int, default=10)
     add("--seed", type=int, default=0)
@@ -121,10 +134,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if options.sets:
         jobs = list(stored_sets(options.sets))
     elif shutil.which(options.fasttree):
-        conditions = PAPER if options.paper else GENOMES if options.genomes else SIMPHY
+        conditions = PAPER if options.paper else GROUPS[options.group]
         jobs = [(name, n) for n in range(1, options.replicates + 1) for name in conditions]
     else:
         parser.error("FastTree was not found; install it, or give its path with --fasttree")
+    jobs = [job for job in jobs if not options.only or job[0] in options.only]
     results: Results = {}
     with ProcessPoolExecutor(options.jobs) as pool:
         done = pool.map(partial(run_replicate, options), jobs)

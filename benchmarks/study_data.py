@@ -14,10 +14,11 @@ import numpy as np
 
 import mulrf_plugin
 from sequences import alignment, estimate_tree, hky_alignment
-from simphy import Model, history
+from simphy import OF_ASTRAL_III, WITHOUT_OUTGROUP, Model, history, young
 
 _SIMPHY_SITES = 150
 _GENOME_SITES = 300
+_DESIGN_SITES = 400
 _HEIGHT = 220.0
 _SUBSTITUTIONS_ROOT_TO_TIP = 0.3
 
@@ -44,7 +45,7 @@ PAPER = {
 SIMPHY = {
     "sorting": Model(25, 200, 470_000_000, duplication=4.9, loss=4.9),
     "duplication": Model(25, 60, 190_000_000, duplication=9, loss=4.5),
-    "wide": Model(100, 50, 50_000_000, duplication=5, loss=5, outgroup=False),
+    "wide": Model(100, 50, 50_000_000, duplication=5, loss=5, clade=WITHOUT_OUTGROUP),
     "transfer": Model(40, 80, 20_000_000, duplication=4.9, loss=4.9, transfer=4.9),
     "single": Model(50, 100, 200_000_000),
     "patchy": Model(50, 200, 100_000_000, duplication=4.9, loss=4.9, patchy=True),
@@ -55,6 +56,20 @@ GENOMES = {
     for name, model in SIMPHY.items()
     if name not in ("wide", "duplication")  # FastTree would take hours over their large families.
 }
+DESIGNS = {
+    "individuals": Model(30, 150, 400_000, clade=young(1_000_000), individuals=4, missed=0.1),
+    "alleles": Model(30, 150, 400_000, 2000, 2000, clade=young(2_000_000), individuals=2),
+    "radiation": Model(200, 200, 400_000, clade=young(500_000)),
+    "prokaryote": Model(60, 150, 1_000_000, duplication=4, loss=4, transfer=30, missed=0.3),
+    "sparse": Model(100, 400, 100_000_000, missed=0.85),
+    "errorfree": Model(100, 50, 400_000, clade=OF_ASTRAL_III),
+}
+MANY_SPECIES = {
+    f"{n}-species": Model(n, 50, 50_000_000, 5, 5, clade=WITHOUT_OUTGROUP, most_leaves=3 * n)
+    for n in (200, 500)
+}
+GROUPS = {"small": SIMPHY, "genomes": GENOMES, "designs": DESIGNS, "many-species": MANY_SPECIES}
+_MODELS = SIMPHY | GENOMES | DESIGNS | MANY_SPECIES
 
 
 def remembered(path: Path, compute: Callable[[], dict[str, Any]]) -> dict[str, Any]:
@@ -68,23 +83,29 @@ def remembered(path: Path, compute: Callable[[], dict[str, Any]]) -> dict[str, A
     return record
 
 
+def _sites(name: str) -> int:
+    if name in GENOMES or name == "prokaryote":
+        return _GENOME_SITES
+    return _DESIGN_SITES if name in DESIGNS else _SIMPHY_SITES
+
+
 def replicate(name: str, number: int, seed: int, fasttree: str, simphy: str) -> dict[str, Any]:
     """A true species tree, and gene trees estimated from sequences that evolved within it."""
     own_seed = zlib.crc32(f"{name} {number} {seed}".encode())
     rng = np.random.default_rng(own_seed)
     if name not in PAPER:
-        species_tree, genes = history(simphy, (SIMPHY | GENOMES)[name], own_seed)
-        sites = _GENOME_SITES if name in GENOMES else _SIMPHY_SITES
-        alignments = (hky_alignment(tree, sites, rng) for tree in genes)
+        species_tree, genes = history(simphy, _MODELS[name], own_seed)
+        alignments = (hky_alignment(tree, _sites(name), rng) for tree in genes)
     else:
         sites, model = PAPER[name]
         species_tree, genes, _ = mulrf_plugin.simulate(seed=own_seed, height=_HEIGHT, **model)
         rate = _SUBSTITUTIONS_ROOT_TO_TIP / _HEIGHT
         alignments = (alignment(tree, sites, rate, rng) for tree in genes)
+    estimated = genes if name == "errorfree" else (estimate_tree(a, fasttree) for a in alignments)
     return {
         "species_tree": species_tree,
         "true_trees": "".join(tree + "\n" for tree in genes),
-        "gene_trees": "".join(estimate_tree(a, fasttree) + "\n" for a in alignments),
+        "gene_trees": "".join(tree + "\n" for tree in estimated),
     }
 
 
@@ -94,10 +115,11 @@ def read_text(path: Path) -> str:
 
 
 def stored_sets(folder: Path) -> dict[tuple[str, int], Path]:
-    """The files `CONDITION_NUMBER.genes.nwk[.gz]`, by condition and number."""
+    """The files `CONDITION_NUMBER.genes.nwk[.gz]`, or `.samples.nwk[.gz]`, by condition and number."""
     named = (
         (path.name.partition(".")[0].rpartition("_"), path)
-        for path in folder.glob("*_*.genes.nwk*")
+        for kind in ("genes", "samples")
+        for path in folder.glob(f"*_*.{kind}.nwk*")
     )
     return dict(sorted(((name, int(number)), path) for (name, _, number), path in named))
 
