@@ -12,6 +12,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
+from itertools import product
 from pathlib import Path
 from statistics import median
 
@@ -161,11 +162,14 @@ class Benchmark:
 
     def earlier(self) -> str:
         rows = []
-        for name, path in self.sets.items() if self.options.earlier else ():
-            command = self.infer(path)
+        for (name, path), flags in product(
+            self.sets.items() if self.options.earlier else (), ((), ACCURATE)
+        ):
+            command = self.infer(path, *flags)
             now, then = self.side_by_side(command, [self.options.earlier.resolve(), *command[1:]])
-            rows.append((name, cost(now), cost(then), f"{now.seconds / then.seconds:.2f}"))
-        return markdown_table(("Set", "Default", "Earlier", "Ratio"), rows)
+            ratio = f"{now.seconds / then.seconds:.2f}"
+            rows.append((name, "Preset" if flags else "Default", cost(now), cost(then), ratio))
+        return markdown_table(("Set", "Run", "Now", "Earlier", "Ratio"), rows)
 
     def variants(self) -> str:
         rows = []

@@ -117,12 +117,14 @@ def test_the_worked_family_of_the_method_page():
     page = (ROOT / "docs/method.md").read_text("utf-8")
     (family,) = re.findall("```newick\n(.*?)```", page, re.S)
     rows = [line.split(" | ")[2:] for line in page.splitlines() if line.startswith("| a, b, c, ")]
-    (own, other) = votes = [float(row[-1].strip(" |")) for row in rows]
-    for (support, belief, outer, _), vote in zip(rows, votes, strict=True):
+    narrow, wide = ([float(row[column].strip(" |")) for row in rows] for column in (-2, -1))
+    for (support, belief, outer, *_), vote in zip(rows, narrow, strict=True):
         assert float(belief) == pytest.approx(0.99 - (1 - (int(support) / 100) ** 2))
         assert vote == pytest.approx(0.5 * float(belief) / (4 + float(outer)) * 5**0.25, abs=1e-4)
     result = mulrf_assess("((a,b),c,(d,e));", family, preset="accurate")
-    assert result.votes(["a", "b"])[0][3:] == pytest.approx((own, 0, other), abs=2e-4)
+    assert result.votes(["a", "b"])[0][3:] == pytest.approx((wide[0], 0, wide[1]), abs=3e-4)
+    clear = mulrf_assess("((a,b),c,(d,e));", family * 10, preset="accurate")
+    assert clear.votes(["a", "b"])[0][3:] == pytest.approx((narrow[0], 0, narrow[1]), abs=2e-4)
     branch = next(branch for branch in result.branches if branch.species == ("a", "b"))
     stated = dict(re.findall(r"\b([qf][123]) = (\d(?:\.\d+)?)", page))
     assert len(stated) == 6

@@ -149,7 +149,7 @@ def test_a_field_names_the_individual_where_labels_also_name_the_gene():
     named = [re.sub(r"(_\d):", rf"\1_g{number}:", gene) for number, gene in enumerate(plain)]
     assert not run(named).individuals
     assert run(named, individual_field=2).newick() == run(plain).newick()
-    with pytest.raises(InputError, match="tree 3 has no field 3.*--individual-field"):
+    with pytest.raises(InputError, match=r"tree 3 has no field 3.*--individual-field"):
         run("\n".join([*named[:2], plain[0]]), individual_field=3)
     with pytest.raises(InputError, match="individual_field must be like"):
         run(named, individual_field=0)

@@ -179,3 +179,10 @@ def test_a_result_stored_in_format_2_opens():
     )
     assert [group.genes for group in result.orthologs] == [tuple("abcde")] * 3
     assert [branch.q1 for branch in result.branches] == [1, 1]
+
+
+def test_a_result_stored_in_format_4_opens():
+    result = pickle.loads((ROOT / "tests/stored/result-format-4.pickle").read_bytes())
+    assert result.individuals and result.to_dict()["individuals"] is True
+    assert (result.species_table[0].individuals, result.species_table[0].monophyly) == (2, 0.75)
+    assert 0 < result.to_dict()["branches"][0]["p_polytomy"] < 1

@@ -3,8 +3,8 @@
 import json
 import re
 import sys
-from random import Random
 from concurrent.futures import ThreadPoolExecutor
+from random import Random
 
 import pytest
 from Bio import Phylo

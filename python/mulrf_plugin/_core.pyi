@@ -301,7 +301,8 @@ class Individuals:
     names: list[str]
     species_of: list[int]
     def recognize(self, workers: Workers, families: Families) -> Recognition: ...
-    def one_of_each(self, workers: Workers, families: Families) -> Families: ...
+    def one_of_each(self, workers: Workers, families: Families, draws: int) -> Families:
+        """The draws of a tree are samples of its family."""
 
 @final
 class Problem:

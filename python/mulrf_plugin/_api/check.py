@@ -63,7 +63,7 @@ def examine(gene_trees: object, options: Options) -> dict[str, Any]:
             weights = weights_of_trees(options.weights, collection.forest.weights(), ends)
     with noting_errors():
         dataset = Dataset(collection, Assignment(collection, options, ()), weights, ends, options)
-        sizes = dataset.families.sizes(workers)
+        sizes = dataset.one_of_each.sizes(workers)
         report["n_species"], report["species"] = dataset.n_species, dataset.names
         report["n_leaves"], report["sparsest"] = dataset.n_leaves, _sparsest(dataset)
         report["species_from"] = dataset.species_method

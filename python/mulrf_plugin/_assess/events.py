@@ -10,6 +10,9 @@ from .._reduce.prepared import Prepared
 from .event_rows import Clade, Events, ForkVotes, GenomeDuplication, Hybrid, UnresolvedSignal
 from .final_tree import FinalTree
 
+# Each family is tested with this many individuals of a species in turn. Two diploids have as many.
+_DRAWS = 4
+
 
 class WantedEvents(NamedTuple):
     is_rooted: bool
@@ -73,7 +76,9 @@ def find_events(run: Prepared, tree: FinalTree, counts_duplications: bool) -> Ev
     wanted = WantedEvents(tree.root is not None, bool(options.hybrids), counts_duplications)
     if not (wanted.hybrids or wanted.doublings):
         return None
-    families, cut = dataset.one_of_each, run.cut
+    families, cut = dataset.families, run.cut
+    if dataset.individuals:
+        families = dataset.individuals.one_of_each(dataset.workers, families, _DRAWS)
     if not cut or dataset.individuals:
         least, scale = run.criterion.min_support, SCALES.get(options.supports)
         cut = _core.CutFamilies(dataset.workers, families, None, least, scale)

@@ -102,10 +102,8 @@ def _score(parser: argparse.ArgumentParser) -> None:
 
 
 def _check(parser: argparse.ArgumentParser) -> None:
-    _run_options(
-        parser,
-        [*_keywords(mulrf_score), "decompose", "min_support", "support_weighting", "supports"],
-    )
+    counting = ("decompose", "min_support", "support_weighting", "supports")
+    _run_options(parser, [*_keywords(mulrf_score), *counting, "individuals", "individual_field"])
     _output(parser, None)
 
 

@@ -165,7 +165,7 @@ class Dataset:
         """The families with one individual of each species, so that a repeated species is a gene copy."""
         if not self.individuals:
             return self.families
-        return self.individuals.one_of_each(self.workers, self.families)
+        return self.individuals.one_of_each(self.workers, self.families, draws=1)
 
     @cached_property
     def plain(self) -> _core.Problem:

@@ -127,10 +127,12 @@ impl Individuals {
         py: Python,
         workers: &Workers,
         families: &Families,
+        draws: usize,
     ) -> PyResult<Families> {
-        let (individuals, samples) = (self.inner.clone(), families.samples.clone());
+        let samples = families.samples.repeated(families.inner.trees.len(), draws);
+        let individuals = self.inner.clone();
         workers.run_stage(py, Stage::Reading, move |_| {
-            Families::new(individuals.one_of_each(), samples)
+            Families::new(individuals.one_of_each(draws), samples)
         })
     }
 }

@@ -10,7 +10,7 @@ from typing import Any
 from ..._assess.evidence import Evidence
 from ..._assess.gene_table import GeneRow
 from ..._assess.record import Record
-from ..._assess.rows import SpeciesRow
+from ..._assess.rows import INDIVIDUAL_COLUMNS, SpeciesRow
 from ..layout import lay_out
 from ..species_names import typeset
 from .event_data import event_data
@@ -81,6 +81,7 @@ def _branch(record: Record, node: int) -> dict[str, Any] | None:
     if quartets := record.quartets and record.quartets[node]:
         values |= {"four": quartets.species, "shares": list(map(_short, quartets.shares))}
         values |= {"frequencies": quartets.frequencies, "attraction": quartets.attraction or None}
+        values["p_polytomy"] = _short(quartets.p_polytomy)
     return {name: value for name, value in values.items() if value is not None}
 
 
@@ -105,6 +106,7 @@ def page_data(
     cited = {int(vote[0] or 0) - 1 for lists in strongest or () for own in lists for vote in own}
     events = event_data(record)
     cited |= {family - 1 for event in events for family in event["families"]}
+    later = INDIVIDUAL_COLUMNS if record.individuals else ()
     layout, nodes = lay_out(record), range(len(record.parents))
     return {
         "parents": record.parents,
@@ -126,7 +128,7 @@ def page_data(
         "toScale": layout.to_scale,
         "rooted": record.rooted,
         "label": record.label,
-        "species": [row[1:] for row in species],
+        "species": [(*row[1:], *(getattr(row, name) for name in later)) for row in species],
         "families": _family_rows(genes, cited),
         "nFamilies": len(genes),
     }

@@ -102,9 +102,10 @@ if (data.families.length < data.nFamilies) {
   const text = `To keep this page small, it lists ${number(data.families.length)} of ${number(data.nFamilies)} gene trees: those that a branch or an event names, and those that fit worst. --gene-table writes them all.`;
   byId("families").append(html("p", { class: "note", id: "left-out" }, text));
 }
+const speciesColumns = ["Families", "Leaves", "Copies a family", "Stability", "Length", "Duplications", "Share of families", "Individuals", "Monophyly"];
 new Table(
   byId("species"),
-  ["Species", "Families", "Leaves", "Copies a family", "Stability", "Length", "Duplications", "Share of families"],
+  ["Species", ...speciesColumns.slice(0, data.species[0]?.length ?? -2)],
   names.map((name, species) => Object.assign([name, ...(data.species[species] ?? [])], { species })),
   showSpecies,
 );

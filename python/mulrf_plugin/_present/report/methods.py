@@ -49,19 +49,26 @@ def methods(record: Record) -> str:
     is_current = record.quartets is None or record.gene_quartet_scores is not None
     departs = record.notes or settings.get("refine") or settings.get("family_per_file")
     criterion = f"{'adapted from ' if departs else ''}Chaudhary et al. 2013"
+    # Results from before format 4 began their votes at the search's tree.
+    from_paths = settings.get("refine") and record.individuals is not None
     sentences = {
         f"The species tree was inferred from {trees} with {program}, by a search for the least "
-        f"Robinson-Foulds distance to multi-copy gene trees ({criterion}).": inferred,
+        f"Robinson-Foulds distance to multi-copy gene trees ({criterion}).": inferred
+        and not from_paths,
+        f"The species tree was inferred from {trees} with {program}. It starts from neighbour joining "
+        "on the mean paths between species, and where those are too few, from a search for the least "
+        f"Robinson-Foulds distance to multi-copy gene trees ({criterion}).": from_paths,
         f"A given species tree was assessed against {trees} with {program}, by its Robinson-Foulds "
         f"distance to multi-copy gene trees ({criterion}).": not inferred,
         f"These species were excluded: {_names(settings.get('exclude'))}.": settings.get("exclude"),
         "The trees of each file counted as samples of one family.": settings.get("family_per_file"),
+        "A species' different labels were taken for individuals.": record.individuals,
         "The gene trees were weighted.": settings.get("weights"),
         f"Gene-tree branches with a support below {settings.get('min_support')} were "
         "collapsed.": settings.get("min_support") and record.support_scale,
         "Splits were weighted by their support.": settings.get("support_weighting")
         and record.support_scale,
-        "Families were first cut at their duplications into single-copy subtrees (adapted from Willson "
+        "Families were first cut at their duplications into subtrees (adapted from Willson "
         "et al. 2022).": settings.get("decompose"),
         "The search was constrained.": settings.get("constraints"),
         "The branches were then rearranged by the votes of weighted quartets.": settings.get(
@@ -78,7 +85,9 @@ def methods(record: Record) -> str:
         "families.": record.n_replicates,
         "Branch lengths were estimated from the gene trees' own, corrected for incomplete lineage "
         "sorting and for each family's rate.": record.lengths,
-        "Unsupported branches were collapsed.": record.n_collapsed,
+        "Unsupported branches were collapsed.": record.n_collapsed and settings.get("collapse"),
+        f"Branches with a posterior below {settings.get('collapse_below')} were "
+        "collapsed.": settings.get("collapse_below"),
         _root(record): True,
         "Duplications whose copies share a species were mapped to the least clade that has all their "
         "species.": record.duplications,

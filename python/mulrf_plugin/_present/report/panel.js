@@ -66,6 +66,7 @@ function describeBranch(node) {
     facts([
       ["Posterior", branch.posterior],
       ["Long branches", branch.attraction >= 0.01 ? `may be attracting; that lowered the posterior by ${branch.attraction.toFixed(2)}` : null],
+      ["Polytomy test", branch.p_polytomy == null ? null : `p = ${branch.p_polytomy}`],
       ["Bootstrap", branch.bootstrap == null ? null : `${branch.bootstrap}%`],
       ["Length", data.lengths[node]],
       ["Coalescent units", branch.coalescent_length],
@@ -84,8 +85,9 @@ function describeBranch(node) {
 }
 
 function describeSpecies(node) {
-  const [families, leaves, copies, stability] = data.species[data.leaves[node]] ?? [];
+  const [families, leaves, copies, stability, , , , individuals, monophyly] = data.species[data.leaves[node]] ?? [];
   const counts = [["Families", families], ["Leaves", leaves], ["Copies a family", copies], ["Stability", stability]];
+  counts.push(["Individuals", individuals], ["They form a clade", monophyly == null ? null : `in ${Math.round(100 * monophyly)}% of the families`]);
   return [html("h3", {}, names[data.leaves[node]]), facts([...counts, ["Length", data.lengths[node]], ...duplicationFacts(node)])];
 }
 

@@ -9,7 +9,8 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use crate::reduce::subtrees::Subtree;
-use crate::search::quartets::votes::{Voters, add};
+use crate::search::quartets::tally::add;
+use crate::search::quartets::votes::Voters;
 use crate::search::quartets::weigh::{MrcaDepths, Pairings};
 
 /// The quartets are divided among the threads in this many parts, each of which reads every family.

@@ -14,7 +14,7 @@ use crate::trees::rooted::RootedTree;
 
 /// Real families have wild lengths, so no measure counts as more than this many times its branch's
 /// mean, and no rate as more than this many times the median.
-pub const OUTLIER: f64 = 3.0;
+const OUTLIER: f64 = 3.0;
 /// Before there is a mean, a measure counts as at most this many of its family's mean edges.
 const FIRST_LIMIT: f64 = 30.0;
 /// Rates and lengths are estimated from each other in turn, this many times.
@@ -116,11 +116,8 @@ fn mean_rate(families: &[Family]) -> f64 {
 }
 
 /// For each terminal branch, an even sample of its triplets, at the average family's rate.
-fn terminal_samples(
-    trees: &[TreeLengths],
-    families: &[Family],
-    n_nodes: usize,
-) -> Vec<Vec<Sample>> {
+fn terminal_samples(trees: &[TreeLengths], families: &[Family], sums: &[Sums]) -> Vec<Vec<Sample>> {
+    let n_nodes = sums.len();
     let (mut samples, mut counts) = (vec![Vec::new(); n_nodes], vec![0usize; n_nodes]);
     trees.iter().flat_map(|tree| &tree.triplets).for_each(|own| counts[own.branch as usize] += 1);
     let mut to_skip = vec![0; n_nodes];
@@ -130,6 +127,7 @@ fn terminal_samples(
             if to_skip[branch] == 0 {
                 let arms = triplet.arms.map(|arm| f64::from(arm) / family.relative_rate);
                 let within = triplet.within.map(|path| f64::from(path) / family.relative_rate);
+                let within = within.map(|path| path.min(OUTLIER * sums[branch].mean_path()));
                 samples[branch].push(Sample { arms, within, weight: family.weight });
                 to_skip[branch] = counts[branch].div_ceil(MOST_TRIPLETS);
             }
@@ -165,7 +163,7 @@ pub fn lengths(tree: &RootedTree, voters: &Voters, trees: &[TreeLengths]) -> Len
         families.par_iter_mut().for_each(|family| family.fit_relative_rate(&sums));
         sums = add_up(&families, nodes, Some(&sums));
     }
-    let (rate, samples) = (mean_rate(&families), terminal_samples(trees, &families, nodes));
+    let (rate, samples) = (mean_rate(&families), terminal_samples(trees, &families, &sums));
     let length = |branch: usize| {
         if tree.is_internal_branch(branch) {
             return sums[branch].internal_length();

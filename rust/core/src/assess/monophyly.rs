@@ -1,8 +1,8 @@
 //! How often the individuals of each species form a clade.
 
 use crate::reduce::subtrees::{Depth, Subtree};
-use crate::search::quartets::tally::FamilySums;
-use crate::search::quartets::votes::{Voters, add, summed};
+use crate::search::quartets::tally::{FamilySums, add, summed};
+use crate::search::quartets::votes::Voters;
 use crate::search::quartets::weigh::MrcaDepths;
 
 /// Whether an edge of the unrooted subtree has the tips from `first` to `last` on one side.

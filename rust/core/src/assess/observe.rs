@@ -3,8 +3,8 @@
 use super::posterior::Votes;
 use crate::reduce::subtrees::{Family, Subtree};
 use crate::search::quartets::nearest::Group;
-use crate::search::quartets::tally::{FamilySums, Tally, merged};
-use crate::search::quartets::votes::{SubtreeIndex, Voters, add};
+use crate::search::quartets::tally::{FamilySums, Tally, add, merged};
+use crate::search::quartets::votes::{SubtreeIndex, Voters};
 use crate::search::quartets::weigh::{MrcaDepths, Pairings, Sums, cast, for_each_quartet, leads};
 use crate::trees::rooted::RootedTree;
 

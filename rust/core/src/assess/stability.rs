@@ -7,7 +7,8 @@
 use fastrand::Rng;
 
 use crate::reduce::subtrees::{EVIDENCE_STEPS, Subtree};
-use crate::search::quartets::votes::{Voters, add, summed};
+use crate::search::quartets::tally::{add, summed};
+use crate::search::quartets::votes::Voters;
 use crate::search::quartets::weigh::MrcaDepths;
 use crate::trees::range_min::Ancestors;
 use crate::trees::tree::Tree;

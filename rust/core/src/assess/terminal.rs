@@ -4,7 +4,6 @@
 //! Error in the gene trees adds to every sign of that time, so each sign is only an upper bound.
 //! Several individuals of the species show the time itself.
 
-use super::lengths::OUTLIER;
 use super::quantiles::Quantiles;
 
 /// The bound from the youngest genes is a small difference of rough numbers, and gets this slack.
@@ -28,9 +27,8 @@ pub struct Sample {
 }
 
 /// The mean time for two genes of the species to meet.
-fn time_within(mean_path: f64, samples: &[Sample]) -> Option<f64> {
-    let times =
-        samples.iter().filter_map(|own| Some((own.within?.min(OUTLIER * mean_path), own.weight)));
+fn time_within(samples: &[Sample]) -> Option<f64> {
+    let times = samples.iter().filter_map(|own| Some((own.within?, own.weight)));
     let (sum, weight) = times
         .clone()
         .fold((0.0, 0.0), |sums, (time, weight)| (sums.0 + time * weight, sums.1 + weight));
@@ -45,7 +43,7 @@ pub fn length(
     from_discord: impl Fn(usize) -> f64,
     seems_error_free: bool,
 ) -> f64 {
-    if let Some(time) = time_within(mean_path, samples) {
+    if let Some(time) = time_within(samples) {
         return (mean_path - time).max(LEAST_SHARE * mean_path);
     }
     let quantiles = |value: &dyn Fn(&[f64; 3]) -> f64| {

@@ -59,23 +59,28 @@ impl Individuals {
         (Self { families: by_individual, species_of, n_species: families.n_species }, own_names)
     }
 
-    /// Each family with the genes of one individual for each species, drawn by lot. That is what a
-    /// study of one sample a species would have seen, so any analysis of such studies holds for it.
-    pub fn one_of_each(&self) -> Families {
+    /// Each tree `draws` times, with the genes of one individual for each species. They take turns in
+    /// an order drawn by lot. That is what a study of one sample a species would have seen, so any
+    /// analysis of such studies holds for it.
+    pub fn one_of_each(&self, draws: usize) -> Families {
+        let species = |individual: u32| self.species_of[individual as usize];
         let thinned = |(number, tree): (usize, &Tree)| {
-            let ticket = |individual: u32| (lot(number, individual), individual);
-            let mut drawn = HashMap::with_capacity(tree.n_nodes() / 2);
-            for individual in tree.leaf_labels() {
-                let best =
-                    drawn.entry(self.species_of[individual as usize]).or_insert(ticket(individual));
-                *best = ticket(individual).min(*best);
-            }
-            let is_drawn = |own: u32| drawn[&self.species_of[own as usize]].1 == own;
-            let mut tree = tree.restricted(|leaf| is_drawn(tree.label[leaf]));
-            tree.relabel(&self.species_of);
-            tree
+            let mut present = tree.distinct_labels();
+            present.sort_by_cached_key(|&own| (species(own), lot(number, own)));
+            let draw = |turn: usize| {
+                let by_species = present.chunk_by(|&a, &b| species(a) == species(b));
+                let drawn: HashSet<u32> = by_species.map(|own| own[turn % own.len()]).collect();
+                let mut tree = tree.restricted(|leaf| drawn.contains(&tree.label[leaf]));
+                tree.relabel(&self.species_of);
+                tree
+            };
+            (0..draws).map(draw).collect::<Vec<_>>()
         };
-        let trees = self.families.trees.par_iter().enumerate().map(thinned).collect();
-        Families { n_species: self.n_species, trees, weights: self.families.weights.clone() }
+        let weights = self.families.weights.iter();
+        Families {
+            n_species: self.n_species,
+            trees: self.families.trees.par_iter().enumerate().flat_map_iter(thinned).collect(),
+            weights: weights.flat_map(|weight| vec![weight / draws as f64; draws]).collect(),
+        }
     }
 }

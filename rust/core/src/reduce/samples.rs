@@ -21,6 +21,12 @@ impl Samples {
         families.flat_map(|trees| trees.clone().map(move |tree| (tree, 1.0 / trees.len() as f64)))
     }
 
+    /// For each of the trees taken several `times` in a row.
+    pub fn repeated(&self, n_trees: usize, times: usize) -> Self {
+        let ends = (0..self.n_families(n_trees)).map(|family| self.trees_of(family).end * times);
+        Self(Some(ends.map(|end| end as u32).collect()))
+    }
+
     pub fn trees_of(&self, family: usize) -> Range<usize> {
         match &self.0 {
             None => family..family + 1,

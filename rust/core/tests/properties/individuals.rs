@@ -53,11 +53,15 @@ fn one_of_each_keeps_all_the_copies_of_one_individual_and_favours_none() {
     let gene =
         random::rooted_tree(&[0, 1, 1, 2, 2, 2, 3, 6], false, &mut Rng::with_seed(0)).unrooted();
     let mut times = [0; 3];
-    for tree in in_threes(vec![gene; 3000], 3).one_of_each().trees {
+    for tree in in_threes(vec![gene.clone(); 3000], 3).one_of_each(1).trees {
         assert_eq!(tree.distinct_labels(), [0, 1, 2]);
         times[tree.leaf_labels().count() - 3] += 1;
     }
     assert!(times.iter().all(|count| (900..1100).contains(count)), "{times:?}");
+    let in_turn = in_threes(vec![gene], 3).one_of_each(3);
+    let mut sizes: Vec<_> = in_turn.trees.iter().map(|tree| tree.leaf_labels().count()).collect();
+    sizes.sort_unstable();
+    assert_eq!((sizes, in_turn.weights), (vec![3, 4, 5], vec![1.0 / 3.0; 3]));
 }
 
 #[test]

@@ -46,8 +46,8 @@ impl Slow {
         let lengths: Vec<f64> = (0..gene.n_nodes()).map(relative).collect();
         let (tree, old_edges) = gene.traced_rerooted(cut.root.unwrap() as usize);
         let (mut doubt, mut length) = (vec![None], vec![0.0]);
-        for node in 1..tree.n_nodes() {
-            let old = old_edges[node].node as usize;
+        for (node, edge) in old_edges.iter().enumerate().skip(1) {
+            let old = edge.node as usize;
             let whole = match gene.support(old) {
                 _ if mean.is_some() && lengths[old] < 1e-3 => 1.0,
                 Some(support) => 1.0 - (f64::from(support) / 100.0).powi(2),

@@ -1,6 +1,5 @@
 //! Votes added up family by family, with what is needed to tell how far they scatter.
 
-use super::votes::add;
 use super::weigh::Pairings;
 
 /// A family that is evenly divided scatters little, but is worth no more than this many genes.
@@ -130,6 +129,22 @@ pub fn merged<'a, const N: usize>(
     let mut totals = vec![Tally::default(); n_nodes];
     for run in runs {
         totals.iter_mut().zip(run).for_each(|(total, part)| total.merge(part));
+    }
+    totals
+}
+
+pub fn add<const N: usize>(total: &mut [f64; N], part: [f64; N], weight: f64) {
+    total.iter_mut().zip(part).for_each(|(total, part)| *total += weight * part);
+}
+
+/// Adds up the runs' tables in order, row by row.
+pub fn summed<const N: usize>(
+    runs: impl IntoIterator<Item = Vec<[f64; N]>>,
+    n_rows: usize,
+) -> Vec<[f64; N]> {
+    let mut totals = vec![[0.0; N]; n_rows];
+    for run in runs {
+        totals.iter_mut().zip(run).for_each(|(total, part)| add(total, part, 1.0));
     }
     totals
 }

@@ -202,19 +202,3 @@ impl<'a> Voters<'a> {
         (0..narrow.len()).map(of_branch).collect()
     }
 }
-
-pub fn add<const N: usize>(total: &mut [f64; N], part: [f64; N], weight: f64) {
-    total.iter_mut().zip(part).for_each(|(total, part)| *total += weight * part);
-}
-
-/// Adds up the runs' tables in order, row by row.
-pub fn summed<const N: usize>(
-    runs: impl IntoIterator<Item = Vec<[f64; N]>>,
-    n_rows: usize,
-) -> Vec<[f64; N]> {
-    let mut totals = vec![[0.0; N]; n_rows];
-    for run in runs {
-        totals.iter_mut().zip(run).for_each(|(total, part)| add(total, part, 1.0));
-    }
-    totals
-}
