@@ -1,5 +1,7 @@
 """Gene families with a known story, as nested tuples."""
 
+from random import Random
+
 from cases import leaves
 
 
@@ -136,3 +138,19 @@ def sampled_gene(tree, labels_of, rng, stretch=1):
 
 def undated(tree):
     return tree if isinstance(tree, str) else tuple(map(undated, tree[1:]))
+
+
+DISTANT_TREES = (30, (15, "fir", (6, "hazel", "larch")), (12, "maple", "pine"))
+
+
+def tree_around(inner):
+    return (60, "oak", (40, (25, inner, "elm"), DISTANT_TREES))
+
+
+def families_with_gene_flow(seed, share, count=800):
+    """That share of birch's genes comes from cedar, across one node."""
+    rng = Random(seed)
+    own = tree_around((14, (rng.uniform(8, 11), "ash", "birch"), "cedar"))
+    crossed = tree_around((14, "ash", (rng.uniform(1, 6), "birch", "cedar")))
+    trees = (crossed if rng.random() < share else own for _ in range(count))
+    return [sampled_gene(tree, lambda name: [name], rng) for tree in trees]

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from cases import newick
-from histories import after_doubling
+from cases import leaves, newick
+from histories import after_doubling, clades
 from mulrf_plugin import mulrf_assess, mulrf_supertree, simulate
 
 DOUBLED = (("a", "b"), ("c", "d"))
@@ -48,16 +48,84 @@ def test_a_simulated_doubling_is_found_with_its_share(seed):
     assert found.retained - found.expected == pytest.approx(0.45, abs=0.15)
 
 
-def test_a_burst_of_single_duplications_is_no_doubling():
+def dated_family(burst_on, times):
+    """`TREE` with lengths, and with duplications at the `times(age)` of each copy on one branch."""
+    ages = {node: 1 + len(leaves(node)) for node in clades(TREE) if not isinstance(node, str)}
+
+    def below(node, top):
+        return (
+            f"{node}:{top}"
+            if node not in ages
+            else (f"({','.join(branch(child, ages[node]) for child in node)}):{top - ages[node]}")
+        )
+
+    def copies(node, top, is_original):
+        end = ages.get(node, 0)
+        if (time := times(top, end, is_original)) <= end:
+            return below(node, top)
+        return f"({copies(node, time, is_original)},{copies(node, time, False)}):{top - time}"
+
+    def branch(node, top):
+        return copies(node, top, True) if node == burst_on else below(node, top)
+
+    return below(TREE, ages[TREE]) + ";"
+
+
+@pytest.mark.parametrize("has_lengths", [True, False])
+def test_bursts_of_single_duplications_are_hardly_ever_doublings(has_lengths):
+    called = bursts = 0
+    for seed in range(200):
+        rng = random.Random(seed)
+        node, is_yule, mean = ("e", DOUBLED)[seed % 2], seed % 4 < 2, rng.uniform(0.3, 1.5)
+        span = 6 if node == "e" else 1
+
+        def times(top, end, is_original, rng=rng, is_yule=is_yule, rate=mean / span):
+            return top - rng.expovariate(rate) if is_yule or is_original else end
+
+        genes = "".join(dated_family(node, times) for _ in range(200))
+        result = assess(genes if has_lengths else re.sub(r":[^,);]+", "", genes))
+        called += bool(result.genome_duplications)
+        bursts += [signal[:2] for signal in result.unresolved_signals] == [
+            (tuple(leaves(node)), "burst")
+        ]
+    assert called <= 4 and bursts >= 190
+
+
+def test_one_old_age_shows_a_doubling_whose_counts_a_burst_could_give():
     rng = random.Random(0)
 
-    def copies(time):
-        time -= rng.expovariate(1)
-        return f"({copies(time)},{copies(time)})" if time > 0 else "e"
+    def family(ages):
+        later = iter(sorted(ages, reverse=True))
+        return dated_family(
+            "e", lambda top, end, is_original: next(later, end) if is_original else end
+        )
 
-    result = assess([newick(TREE).replace("e", copies(0.7)) for _ in range(400)])
+    # Each family has a Poisson number of duplications, so only their ages can tell.
+    counts = [0] * 200 + [1] * 140 + [2] * 50 + [3] * 12
+    spread = assess([family(rng.uniform(0, 6) for _ in range(n)) for n in counts])
+    peaked = assess([family(rng.gauss(4, 0.4) for _ in range(n)) for n in counts])
+    assert spread.genome_duplications == []
+    assert [doubling.species for doubling in peaked.genome_duplications] == [("e",)]
+    ((species, end, start, bins),) = peaked._record.events.ages
+    assert (species, end, start, round(sum(bins))) == (("e",), 0, 6, sum(counts))
+    assert sum(bins[6:10]) > 0.95 * sum(bins)
+
+
+def test_an_allopolyploids_doubling_has_a_p_value_only_if_its_own_test_gives_one():
+    p_values = []
+    for seed in range(10):
+        truth = simulate(n_species=12, n_trees=200, genome_event="allopolyploid", seed=seed)
+        result = mulrf_supertree(truth.gene_trees, preset="accurate", root="auto")
+        p_values += [doubling.p_value for doubling in result.genome_duplications]
+    assert None in p_values and all(p is None or p <= 0.01 for p in p_values)
+
+
+@pytest.mark.parametrize("kind", ["yule", "poisson"])
+def test_the_cases_of_bursts(field_cases, kind):
+    genes = field_cases / f"burst-as-doubling/{kind}.nwk.gz"
+    result = mulrf_supertree(genes, preset="accurate", outgroup="oak")
     assert result.genome_duplications == []
-    assert [signal[:2] for signal in result.unresolved_signals] == [(("e",), "burst")]
+    assert [signal[:2] for signal in result.unresolved_signals] == [(("yew",), "burst")]
 
 
 def test_isoforms_are_no_doubling():

@@ -95,8 +95,8 @@ def causes(result):
 
 def test_across_one_node_the_direction_is_unknown():
     result = assess([OWN] * 140 + [family().replace("b", "(b,h)")] * 60)
-    assert causes(result) == ["unknown direction"]
-    assert "cannot tell the donor from the recipient" in result.summary()
+    assert causes(result) == []
+    assert [set(flow.lineages) for flow in result.gene_flow] == [{("b",), ("h",)}]
 
 
 def test_identical_genes_are_contamination():
@@ -121,7 +121,8 @@ def test_the_neighbours_of_an_even_hybrid_are_not_taken_for_it():
     truth = simulate(**model, genome_event="hybrid", event_share=0.47, seed=104)
     result = mulrf_supertree(truth.gene_trees, preset="accurate", root="auto")
     assert {hybrid.species for hybrid in result.hybrids} <= {truth.genome_event.species}
-    assert result.hybrids or result.unresolved_signals
+    flowing = {lineage for flow in result.gene_flow for lineage in flow.lineages}
+    assert result.hybrids or result.unresolved_signals or truth.genome_event.species in flowing
 
 
 def test_a_clade_in_the_wrong_place_is_no_hybrid():

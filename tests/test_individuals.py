@@ -77,7 +77,8 @@ def test_the_run_says_what_it_decided_and_can_be_overruled(mulrf, write):
     assert report["individuals"] is True
     assert re.search("14 individuals.*'ash_1' and 'ash_2'; --no-individuals", summary)
     report, _ = decided("--preset", "accurate", "--no-individuals")
-    assert report["individuals"] is False and report["genome_duplications"]
+    assert report["individuals"] is False
+    assert {row["share"] for row in report["duplications"] if len(row["species"]) == 1} == {1}
     assert [decided(*flags)[0]["individuals"] for flags in ([], ["--individuals"])] == [False, True]
 
 

@@ -11,8 +11,8 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from browsing import CHROMIUM, DRIVER, start_browser
 from cases import GENES, ROOT
-from histories import uneven_tree
-from mulrf_plugin import mulrf_assess, mulrf_supertree
+from histories import families_with_gene_flow, uneven_tree
+from mulrf_plugin import mulrf_assess, mulrf_supertree, simulate
 from speed_data import Simulator
 
 FAMILIES = ROOT / "examples/families.nwk"
@@ -99,7 +99,7 @@ def test_a_click_shows_the_pairings_and_the_families_that_pull(page, example):
     node = page.browser.execute_script("return data.parents[nodeOf[names.indexOf('amber')]]")
     page.one(f'#tree g[data-node="{node}"]').click()
     assert page.one("#panel h3").text == "Branch to amber and 1 more"
-    shares = [heading.split(", ")[-1] for heading in page.texts("#panel h4")]
+    shares = [heading.split(", ")[-1] for heading in page.texts("#panel h4")[:3]]
     assert shares == [
         f"{share:.0%} of the weighted votes" for share in (branch.q1, branch.q2, branch.q3)
     ]
@@ -286,3 +286,13 @@ def test_individuals_and_the_polytomy_test_are_shown(page):
     assert "Monophyly" in page.one("#species").text
     page.browser.execute_script("choose(nodeOf[0])")
     assert "in 75% of the families" in page.one("#panel").text
+
+
+def test_gene_flow_and_the_ages_of_a_doubling_are_drawn(page):
+    page.open(mulrf_supertree(families_with_gene_flow(0, 0.3), preset="accurate", outgroup="oak"))
+    page.browser.execute_script("chooseEvent(0)")
+    assert page.one("#tree .gene-flow") and "direction is unknown" in page.one("#panel").text
+    truth = simulate(n_species=12, n_trees=300, condition="dl", genome_event="doubling", seed=0)
+    page.open(mulrf_supertree(truth.gene_trees, preset="accurate", root="auto"))
+    page.browser.execute_script("chooseEvent(0)")
+    assert len(page.texts("#panel .ages rect")) == 25

@@ -14,6 +14,7 @@ CLOCKLIKE = "(((a:1,b:1):1,c:2):4,((d:2,e:2):1,f:3):3);"
 def sure_root(genes, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", "the votes go in a circle")
         result = mulrf_supertree(genes, **{"root": "auto", "decompose": True} | options)
     assert result.root_support == result.to_dict()["root_support"] >= 0.9
     return root_sides(result.newick())

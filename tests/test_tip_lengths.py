@@ -4,11 +4,13 @@ import re
 import warnings
 from random import Random
 from statistics import median
+from types import SimpleNamespace
 
 import pytest
 
 from histories import YOUNG_GROUP, sampled_gene
 from mulrf_plugin import InputWarning, mulrf_assess, mulrf_supertree, read_trees, simulate
+from mulrf_plugin._assess.doubts import warn_of_far_paths
 from published import sister_paths
 from study_data import stored_set
 
@@ -37,10 +39,17 @@ def test_noisy_lengths_and_wrong_trees_leave_the_path_between_sisters(excluded):
     assert tips["a"] + tips["b"] == pytest.approx(0.2, rel=0.15)
 
 
-def test_a_path_far_from_the_gene_trees_is_named():
+@pytest.mark.parametrize("tree_path", [0.04, 0.9])
+def test_a_path_far_from_the_gene_trees_is_named(tree_path):
+    pair = SimpleNamespace(species=(0, 1), tree_path=tree_path, gene_path=0.4, young_path=0.1)
+    with pytest.warns(InputWarning, match=rf"'ash' and 'oak' \({tree_path} against 0.4\)"):
+        warn_of_far_paths([pair], ["ash", "oak"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_genes_much_older_than_their_species_raise_no_doubt_about_lengths():
     truth = simulate(n_species=8, n_trees=300, condition="none", lineage_sorting=300, seed=1)
-    with pytest.warns(InputWarning, match=r"far from the gene trees' median: 's\d' and 's\d' \("):
-        mulrf_assess(truth.species_tree, truth.gene_trees, lengths=True)
+    assert mulrf_assess(truth.species_tree, truth.gene_trees, lengths=True).terminal_lengths
 
 
 @pytest.mark.parametrize("name", ["mammals15", "plants24", "wheat", "bacteria72"])

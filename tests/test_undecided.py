@@ -52,7 +52,7 @@ def test_the_report_of_a_default_run_lowers_the_same_posteriors():
 def test_the_polytomy_test_is_a_chi_square_on_the_frequencies():
     genes = ["((a,b),(c,d));"] * 20 + ["((a,c),(b,d));"] * 6 + ["((a,d),(b,c));"] * 4
     (branch,) = mulrf_supertree(genes, preset="accurate").to_dict()["branches"]
-    assert list(branch)[-2:] == ["attraction", "p_polytomy"]
+    assert list(branch)[-3:-1] == ["attraction", "p_polytomy"]
     assert branch["p_polytomy"] == pytest.approx(exp(-(100 + 16 + 36) / 10 / 2), rel=1e-5)
 
 

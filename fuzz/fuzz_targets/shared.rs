@@ -2,6 +2,7 @@ use mulrf_core::read::roster::Roster;
 use mulrf_core::read::{
     Fields, Forest, Format, Keep, Reading, SpeciesRule, map_groups, node_numbers, repeated_genes,
 };
+use mulrf_core::reduce::cut::Cuts;
 use mulrf_core::{Control, Criterion, Families, Problem};
 
 /// Any text gives an error that can be shown, or trees that the next stage accepts.
@@ -36,7 +37,8 @@ pub fn read(text: &str, format: Format) {
             repeated_genes::repeats(&samples, &(0..signs.len()).collect::<Vec<_>>());
             let (n_species, weights) = (forest.labels.count(), vec![1.0; as_written.len()]);
             let families = Families { n_species, trees: forest.trees, weights };
-            Problem::new(&families, Criterion { decompose: true, ..Criterion::default() });
+            let cuts = Cuts::new(&families, &Control::default());
+            Problem::new(&families, Criterion { cuts: Some(&cuts), ..Criterion::default() });
         }
     }
 }

@@ -6,7 +6,7 @@ from ._api.neighbors import Neighbor, best_spr_neighbor, spr_neighbors
 from ._api.simulation.genome_event import GenomeEvent
 from ._api.simulation.simulate import FamilyEvents, Simulation, simulate
 from ._assess.branch import Branch
-from ._assess.event_rows import ForkVotes, GenomeDuplication, Hybrid, UnresolvedSignal
+from ._assess.event_rows import ForkVotes, GeneFlow, GenomeDuplication, Hybrid, UnresolvedSignal
 from ._assess.gene_table import GeneRow
 from ._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 from ._core import VERSION as _VERSION
@@ -20,6 +20,7 @@ __all__ = [
     "FamilyEvents",
     "FamilyVotes",
     "ForkVotes",
+    "GeneFlow",
     "GeneRow",
     "GenomeDuplication",
     "GenomeEvent",

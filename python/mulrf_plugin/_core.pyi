@@ -458,6 +458,8 @@ class NearPair:
     tree_path: float
     gene_path: float
     """The median path between their orthologs."""
+    young_path: float
+    """The first decile of those paths."""
 
 @type_check_only
 class Measures:
@@ -547,6 +549,7 @@ class Finding:
     verdict: Literal[
         "hybrid",
         "allopolyploid",
+        "gene flow",
         "unknown direction",
         "long branches",
         "contamination",
@@ -567,14 +570,22 @@ class Doubling:
     retained: float
     expected: float
     repeated: float
-    p_value: float
+    p_value: float | None
     families: list[int]
+
+@type_check_only
+class Ages:
+    species: list[int]
+    branch: list[float]
+    """The ages of its end and of its start."""
+    counts: list[float]
 
 @type_check_only
 class GenomeEvents:
     findings: list[Finding]
     least_share: float | None
     doublings: list[Doubling]
+    ages: list[Ages]
 
 def genome_events(
     workers: Workers, families: Families, cut: CutFamilies, shape: Shape, wanted: WantedEvents

@@ -39,6 +39,7 @@ class Branch(_Unpacked):
     f3: float | None = None
     attraction: float | None = None
     p_polytomy: float | None = None
+    p_uneven: float | None = None
 
     def _replace(self, /, **changes: Any) -> "Branch":
         return replaced(self, changes)
@@ -58,4 +59,4 @@ QUARTET_COLUMNS = (
     "q3_pairing",
 )
 FREQUENCY_COLUMNS = ("f1", "f2", "f3", "attraction")
-TEST_COLUMNS = ("p_polytomy",)
+TEST_COLUMNS = ("p_polytomy", "p_uneven")

@@ -66,24 +66,22 @@ def warn_of_long_branches(
 
 
 def warn_of_far_paths(pairs: Sequence[_core.NearPair], names: list[str]) -> None:
-    ratios = ((pair.tree_path / pair.gene_path, pair) for pair in pairs if pair.gene_path > 0)
-    far = [(ratio, pair) for ratio, pair in ratios if not 1 / _FAR <= ratio <= _FAR]
+    """Species are younger than most of their genes, but not far younger than the youngest."""
+    far = [
+        pair
+        for pair in pairs
+        if pair.gene_path > 0
+        and not pair.young_path / _FAR <= pair.tree_path <= pair.gene_path * _FAR
+    ]
     if not far:
         return
-    # The longest paths come first, since lineage sorting explains those least.
-    far.sort(key=lambda found: -found[1].gene_path)
     named = [
         f"{' and '.join(repr(names[s]) for s in pair.species)} ({pair.tree_path:.2g} against "
         f"{pair.gene_path:.2g})"
-        for _, pair in far
+        for pair in sorted(far, key=lambda pair: -pair.gene_path)
     ]
-    cause = (
-        "Genes are older than species, so a much shorter path is right if incomplete lineage sorting "
-        "is heavy, as in a young radiation; otherwise"
-        if any(ratio < 1 for ratio, _ in far)
-        else "Their families' rates may be unusual, so"
-    )
     warn(
         f"for {counted(len(far), 'pair')} of near species, the tree's path is far from the gene "
-        f"trees' median: {_listed(named)}. {cause} do not rely on these lengths"
+        f"trees' median: {_listed(named)}. Lineage sorting does not explain that, so do not rely on "
+        "these lengths; look for a hybrid or a faulty sample among those species"
     )

@@ -34,6 +34,24 @@ class Hybrid(NamedTuple):
     """The numbers, from 1, of those that lead to the second parent; the clearest first."""
 
 
+class GeneFlow(NamedTuple):
+    """Two near lineages that exchanged genes, in a direction that the trees do not show."""
+
+    lineages: tuple[Clade, Clade]
+    share: float
+    """Of the genes, if all went one way."""
+    p_value: float
+
+
+class DuplicationAges(NamedTuple):
+    """The duplications on the branch to `species`, in equal bins up to twice the age of its start."""
+
+    species: Clade
+    end: float
+    start: float
+    counts: tuple[float, ...]
+
+
 class GenomeDuplication(NamedTuple):
     """A doubling of the whole genome, on the branch that leads to `species`."""
 
@@ -44,7 +62,8 @@ class GenomeDuplication(NamedTuple):
     """That share at the background rate."""
     repeated: float
     """The share of those that were duplicated again on the branch."""
-    p_value: float
+    p_value: float | None
+    """None if only an allopolyploid shows the doubling."""
     gene_trees: tuple[int, ...]
     """The numbers, from 1, of those with a duplication there; the clearest first."""
 
@@ -67,3 +86,5 @@ class Events(NamedTuple):
     unresolved: list[UnresolvedSignal]
     least_share: float | None
     """That a second parent would need, to be found; None if the test has no power."""
+    gene_flow: list[GeneFlow] | None = None
+    ages: list[DuplicationAges] | None = None

@@ -7,7 +7,16 @@ from .. import _core
 from .._read.dataset import Dataset
 from .._read.sources.support_labels import SCALES
 from .._reduce.prepared import Prepared
-from .event_rows import Clade, Events, ForkVotes, GenomeDuplication, Hybrid, UnresolvedSignal
+from .event_rows import (
+    Clade,
+    DuplicationAges,
+    Events,
+    ForkVotes,
+    GeneFlow,
+    GenomeDuplication,
+    Hybrid,
+    UnresolvedSignal,
+)
 from .final_tree import FinalTree
 
 # Each family is tested with this many individuals of a species in turn. Two diploids have as many.
@@ -39,9 +48,13 @@ def _fork(dataset: Dataset, fork: "_core.ForkVotes") -> ForkVotes:
     return ForkVotes(_clade(dataset, fork.next), round(fork.n_families), own, second, neither)
 
 
-def _second_parent(dataset: Dataset, found: "_core.Finding") -> Hybrid | UnresolvedSignal:
+def _second_parent(
+    dataset: Dataset, found: "_core.Finding"
+) -> Hybrid | GeneFlow | UnresolvedSignal:
     species, share = _clade(dataset, found.species), round(found.share, 4)
     own, second, *further = (_clade(dataset, parent) for parent in found.parents)
+    if found.verdict == "gene flow":
+        return GeneFlow((species, second), share, _two_digits(found.p_value))
     if found.verdict != "hybrid" and found.verdict != "allopolyploid":
         return UnresolvedSignal(species, found.verdict, second, share)
     return Hybrid(
@@ -65,9 +78,15 @@ def _doubling(dataset: Dataset, found: "_core.Doubling") -> GenomeDuplication | 
         retained=retained,
         expected=round(found.expected, 4),
         repeated=round(found.repeated, 4),
-        p_value=_two_digits(found.p_value),
+        p_value=found.p_value and _two_digits(found.p_value),
         gene_trees=_tree_numbers(dataset, found.families),
     )
+
+
+def _ages(dataset: Dataset, found: "_core.Ages") -> DuplicationAges:
+    end, start = (float(f"{age:.4g}") for age in found.branch)
+    counts = tuple(round(count, 1) for count in found.counts)
+    return DuplicationAges(_clade(dataset, found.species), end, start, counts)
 
 
 def find_events(run: Prepared, tree: FinalTree, counts_duplications: bool) -> Events | None:
@@ -94,4 +113,6 @@ def find_events(run: Prepared, tree: FinalTree, counts_duplications: bool) -> Ev
         doublings=doublings if wanted.doublings else None,
         unresolved=[row for row in rows if isinstance(row, UnresolvedSignal)],
         least_share=found.least_share,
+        gene_flow=[row for row in rows if isinstance(row, GeneFlow)] if wanted.hybrids else None,
+        ages=[_ages(dataset, ages) for ages in found.ages] if wanted.doublings else None,
     )

@@ -1,7 +1,7 @@
 """An assessed tree as plain data."""
 
 from collections.abc import Sequence
-from math import exp
+from math import erfc, exp, sqrt
 from typing import Any, NamedTuple
 
 from .._core import Shape
@@ -59,6 +59,16 @@ class Quartets(NamedTuple):
             return None
         chi_square = sum((found - expected) ** 2 / expected for found in self.frequencies)
         return float(f"{exp(-chi_square / 2):.6g}")
+
+    @property
+    def p_uneven(self) -> float | None:
+        """Of the two-sided sign test that the two alternatives are equally frequent."""
+        if not self.frequencies:
+            return None
+        _, second, third = self.frequencies
+        # The counts are whole or nearly so, hence the correction for continuity.
+        excess = max(abs(second - third) - 1, 0)
+        return float(f"{erfc(excess / sqrt(2 * (second + third))):.6g}") if excess else 1.0
 
 
 class Duplicated(NamedTuple):
@@ -184,7 +194,8 @@ class Record(NamedTuple):
             branch.posterior = quartets.posterior
             branch.coalescent_length = quartets.coalescent_length
             branch.f1, branch.f2, branch.f3 = quartets.frequencies or (None, None, None)
-            branch.attraction, branch.p_polytomy = quartets.attraction, quartets.p_polytomy
+            branch.attraction = quartets.attraction
+            branch.p_polytomy, branch.p_uneven = quartets.p_polytomy, quartets.p_uneven
             a, b, c, d = (quoted(self.species[s], also="|") for s in quartets.species)
             branch.q1_pairing = f"{a},{b}|{c},{d}"
             branch.q2_pairing = f"{a},{c}|{b},{d}"

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from .._assess.event_rows import Clade, Hybrid
+from .._assess.event_rows import Clade, GeneFlow, Hybrid
 from .._core import Shape
 from .._trees.shape import count_below
 
@@ -39,3 +39,7 @@ class Places:
         parents = (hybrid.parents[1], *hybrid.further_parents)
         donor, *further = (self.branch(parent, hybrid.species) for parent in parents)
         return Reticulation(self.branch(hybrid.species), donor, further)
+
+    def exchange(self, flow: GeneFlow) -> tuple[int, int]:
+        first, second = flow.lineages
+        return self.branch(first), self.branch(second, first)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
-from .._assess.event_rows import Clade, GenomeDuplication, Hybrid, UnresolvedSignal
+from .._assess.event_rows import Clade, GeneFlow, GenomeDuplication, Hybrid, UnresolvedSignal
 from .._assess.record import Record
 from .._errors import counted, some_of
 
 _MOST_SIGNALS = 3
+# A user can do nothing about these, so only the report has them.
+_FOR_THE_REPORT = ("unknown direction", "long branches")
 # With fewer, only a doubling that most genes kept can stand out.
 _FAMILIES_FOR_DOUBLINGS = 100
 _SIGNALS = {
@@ -16,9 +18,10 @@ _SIGNALS = {
     "long-branch attraction",
     "contamination": "{share:.0%} of the genes of {clade} are identical to those of {other}: that is "
     "contamination or a very young hybrid, so check the sample",
-    "misplaced": "most families put {clade} beside {other}, and hardly any where the tree has it",
+    "misplaced": "more families put {clade} in the direction of {other} than where the tree has it, so "
+    "the tree may be wrong there; infer it with --preset accurate, without constraints on that clade",
     "burst": "{share:.0%} of the gene lineages were duplicated on the branch to {clade}, but the data "
-    "cannot tell a doubling from a burst of single duplications",
+    "cannot tell a doubling from a burst of single duplications; synteny can",
     "unchanged copies": "{share:.0%} of the genes of {clade} have a second copy, often an unchanged "
     "one: those are isoforms, alleles or a very young doubling",
 }
@@ -46,6 +49,14 @@ def hybrid_sentence(hybrid: Hybrid) -> str:
     )
 
 
+def gene_flow_sentence(flow: GeneFlow) -> str:
+    first, second = map(_named, flow.lineages)
+    return (
+        f"about {flow.share:.0%} of the genes passed between the lineage of {first} and that of "
+        f"{second}, in a direction that the trees do not show ({_p(flow.p_value)})"
+    )
+
+
 def doubling_sentence(doubling: GenomeDuplication) -> str:
     return (
         f"the genome doubled on the branch to {_named(doubling.species)}: {doubling.retained:.0%} of "
@@ -53,7 +64,7 @@ def doubling_sentence(doubling: GenomeDuplication) -> str:
     )
 
 
-def _signal_sentence(signal: UnresolvedSignal) -> str:
+def signal_sentence(signal: UnresolvedSignal) -> str:
     clade, other = _named(signal.species), _named(signal.toward_species)
     return _SIGNALS[signal.cause].format(clade=clade, other=other, share=signal.share)
 
@@ -70,7 +81,8 @@ def events_found(record: Record) -> Iterator[str]:
     if not (events := record.events):
         return
     yield from map(hybrid_sentence, events.hybrids or ())
-    if events.hybrids == []:
+    yield from map(gene_flow_sentence, events.gene_flow or ())
+    if events.hybrids == [] and not events.gene_flow:
         yield (
             f"no hybrid was found; a second parent with under {events.least_share:.0%} of the genes, "
             "or a near relative of the first, could be missed"
@@ -85,8 +97,9 @@ def events_found(record: Record) -> Iterator[str]:
 def events_to_check(record: Record) -> Iterator[str]:
     if not (events := record.events):
         return
-    yield from map(_signal_sentence, events.unresolved[:_MOST_SIGNALS])
-    if (more := len(events.unresolved) - _MOST_SIGNALS) > 0:
+    signals = [signal for signal in events.unresolved if signal.cause not in _FOR_THE_REPORT]
+    yield from map(signal_sentence, signals[:_MOST_SIGNALS])
+    if (more := len(signals) - _MOST_SIGNALS) > 0:
         yield f"--json lists {counted(more, 'more such signal')}"
     if events.hybrids:
         yield "a hybrid can mislead the branches between its parents; check them with --exclude"

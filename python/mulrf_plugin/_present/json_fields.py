@@ -24,6 +24,8 @@ def _event_fields(events: Events) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     if events.hybrids is not None:
         fields |= {"hybrids": events.hybrids, "detectable_share": events.least_share}
+    if events.gene_flow is not None:
+        fields["gene_flow"] = events.gene_flow
     if events.doublings is not None:
         fields["genome_duplications"] = events.doublings
     return fields | {"unresolved_signals": events.unresolved}

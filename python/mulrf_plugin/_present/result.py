@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._assess.branch import Branch
 from .._assess.branch_lookup import node_of_side
-from .._assess.event_rows import GenomeDuplication, Hybrid, UnresolvedSignal
+from .._assess.event_rows import GeneFlow, GenomeDuplication, Hybrid, UnresolvedSignal
 from .._assess.evidence import Evidence
 from .._assess.gene_table import GeneRow
 from .._assess.record import Record
@@ -151,6 +151,12 @@ class Result:
         """The clades with a second parent, the clearest first; None unless they were looked for."""
         events = self._record.events
         return None if not events or events.hybrids is None else list(events.hybrids)
+
+    @property
+    def gene_flow(self) -> list[GeneFlow] | None:
+        """The pairs of near lineages that exchanged genes; None unless hybrids were looked for."""
+        events = self._record.events
+        return None if not events or events.gene_flow is None else list(events.gene_flow)
 
     @property
     def genome_duplications(self) -> list[GenomeDuplication] | None:

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._assess.event_rows import Events, ForkVotes, GenomeDuplication, Hybrid, UnresolvedSignal
+from .._assess.event_rows import (
+    DuplicationAges,
+    Events,
+    ForkVotes,
+    GeneFlow,
+    GenomeDuplication,
+    Hybrid,
+    UnresolvedSignal,
+)
 from .._assess.record import Duplicated, Quartets, Record, Support
 from .._errors import InputError
 
@@ -30,12 +38,14 @@ def _restored_events(stored: tuple[Any, ...]) -> Events:
         row = Hybrid(*values)
         return row._replace(forks=tuple(ForkVotes(*fork) for fork in row.forks))
 
-    hybrids, doublings, unresolved, least_share = stored
+    hybrids, doublings, unresolved, least_share, gene_flow, ages = Events(*stored)
     return Events(
         hybrids and list(map(hybrid, hybrids)),
         doublings and [GenomeDuplication(*values) for values in doublings],
         [UnresolvedSignal(*values) for values in unresolved],
         least_share,
+        gene_flow and [GeneFlow(*values) for values in gene_flow],
+        ages and [DuplicationAges(*values) for values in ages],
     )
 
 

@@ -2,7 +2,7 @@
 
 use mulrf_core::Stage;
 use mulrf_core::assess::events::signal::Verdict;
-use mulrf_core::assess::events::{self, doublings, hybrids};
+use mulrf_core::assess::events::{self, doublings, histories, hybrids};
 use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
@@ -27,10 +27,16 @@ record!(Doubling {
     retained: f64,
     expected: f64,
     repeated: f64,
-    p_value: f64,
+    p_value: Option<f64>,
     families: Vec<usize>,
 });
-record!(GenomeEvents { findings: Vec<Finding>, least_share: Option<f64>, doublings: Vec<Doubling> });
+record!(Ages { species: Vec<u32>, branch: [f64; 2], counts: [f64; histories::AGE_BINS] });
+record!(GenomeEvents {
+    findings: Vec<Finding>,
+    least_share: Option<f64>,
+    doublings: Vec<Doubling>,
+    ages: Vec<Ages>,
+});
 
 impl From<hybrids::Finding> for Finding {
     fn from(found: hybrids::Finding) -> Self {
@@ -38,6 +44,7 @@ impl From<hybrids::Finding> for Finding {
         let verdict = match found.verdict {
             Verdict::Hybrid => "hybrid",
             Verdict::Allopolyploid => "allopolyploid",
+            Verdict::GeneFlow => "gene flow",
             Verdict::UnknownDirection => "unknown direction",
             Verdict::LongBranches => "long branches",
             Verdict::Contamination => "contamination",
@@ -96,9 +103,11 @@ pub fn genome_events(
             events::Wanted { hybrids, doublings },
         )
     })?;
+    let ages = |histories::Ages { species, branch, counts }| Ages { species, branch, counts };
     Ok(GenomeEvents {
         findings: found.hybrids.findings.into_iter().map(Finding::from).collect(),
         least_share: found.hybrids.least_share,
-        doublings: found.doublings.into_iter().map(Doubling::from).collect(),
+        doublings: found.doublings.findings.into_iter().map(Doubling::from).collect(),
+        ages: found.doublings.ages.into_iter().map(ages).collect(),
     })
 }

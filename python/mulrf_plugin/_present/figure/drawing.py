@@ -152,7 +152,7 @@ class _Drawing:
     def _write_captions(self) -> None:
         placed, events = self._placed, self._record.events
         style: dict[str, Any] = {"va": "center_baseline", "zorder": 6}
-        if events and events.hybrids:
+        if events and (events.hybrids or events.gene_flow):
             # Arrows pass behind the words.
             style["bbox"] = {"facecolor": "white", "linewidth": 0, "pad": 0}
         for node in self._shown:

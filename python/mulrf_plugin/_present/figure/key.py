@@ -41,6 +41,9 @@ def _marks(record: Record, to_scale: bool) -> list[Artist]:
         label = "from a second parent to a hybrid, with that parent's share"
         arrow = {"marker": ">", "markevery": [-1], "markersize": 4}
         marks.append(Line2D([], [], color=looks.SECOND_PARENT, lw=1, label=label, **arrow))  # type: ignore[arg-type]
+    if record.events and record.events.gene_flow:
+        label = "gene flow, in an unknown direction"
+        marks.append(Line2D([], [], color=looks.SECOND_PARENT, lw=1, ls="--", label=label))
     if record.events and record.events.doublings:
         marks.append(Line2D([], [], ls="", label="genome duplication", **looks.STAR))
     return marks

@@ -13,7 +13,7 @@ from ..._assess.record import Record
 from ..._assess.rows import INDIVIDUAL_COLUMNS, SpeciesRow
 from ..layout import lay_out
 from ..species_names import typeset
-from .event_data import event_data
+from .event_data import branch_notes, event_data
 
 _STRONGEST = 5
 _LONGEST_NAME = 60
@@ -81,7 +81,7 @@ def _branch(record: Record, node: int) -> dict[str, Any] | None:
     if quartets := record.quartets and record.quartets[node]:
         values |= {"four": quartets.species, "shares": list(map(_short, quartets.shares))}
         values |= {"frequencies": quartets.frequencies, "attraction": quartets.attraction or None}
-        values["p_polytomy"] = _short(quartets.p_polytomy)
+        values |= {"p_polytomy": _short(quartets.p_polytomy), "p_uneven": _short(quartets.p_uneven)}
     return {name: value for name, value in values.items() if value is not None}
 
 
@@ -124,6 +124,7 @@ def page_data(
             runs if runs[0].is_italic else None for runs in map(typeset, record.species)
         ],
         "events": events,
+        **branch_notes(record),
         "steps": layout.steps,
         "toScale": layout.to_scale,
         "rooted": record.rooted,

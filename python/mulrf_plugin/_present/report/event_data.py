@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..._assess.event_rows import Clade, GenomeDuplication, Hybrid
+from ..._assess.event_rows import Clade, GeneFlow, GenomeDuplication, Hybrid
 from ..._assess.record import Record
 from ..event_places import Places
+from ..event_text import signal_sentence
 
 _MOST_FAMILIES = 200
 _MOST_NAMED = 3
@@ -37,7 +38,25 @@ def _hybrid(hybrid: Hybrid, places: Places) -> dict[str, Any]:
     }
 
 
+def _gene_flow(flow: GeneFlow, places: Places) -> dict[str, Any]:
+    (node, other), (first, second) = places.exchange(flow), map(_named, flow.lineages)
+    return _families(()) | {
+        "title": f"Gene flow: {first}",
+        "node": node,
+        "donors": [other],
+        "isUndirected": True,
+        "facts": [
+            ("With", f"the lineage of {second}; the direction is unknown"),
+            ("Share", f"about {flow.share:.0%} of the genes"),
+            ("p-value", f"{flow.p_value:.1g}, allowing for all the clades tested"),
+        ],
+    }
+
+
 def _doubling(doubling: GenomeDuplication, places: Places) -> dict[str, Any]:
+    p_value = "none; the call follows from the allopolyploid"
+    if doubling.p_value is not None:
+        p_value = f"{doubling.p_value:.1g}, allowing for all the branches tested"
     return _families(doubling.gene_trees) | {
         "title": f"Genome duplication: {_named(doubling.species)}",
         "node": places.branch(doubling.species),
@@ -45,7 +64,7 @@ def _doubling(doubling: GenomeDuplication, places: Places) -> dict[str, Any]:
             ("Retained", f"{doubling.retained:.0%} of the gene lineages"),
             ("Expected", f"{doubling.expected:.0%}, at the background rate"),
             ("Duplicated again", f"{doubling.repeated:.0%} of those retained"),
-            ("p-value", f"{doubling.p_value:.1g}, allowing for all the branches tested"),
+            ("p-value", p_value),
         ],
     }
 
@@ -56,5 +75,18 @@ def event_data(record: Record) -> list[dict[str, Any]]:
     places = Places(record.shape, record.species)
     return [
         *(_hybrid(hybrid, places) for hybrid in events.hybrids or ()),
+        *(_gene_flow(flow, places) for flow in events.gene_flow or ()),
         *(_doubling(doubling, places) for doubling in events.doublings or ()),
     ]
+
+
+def branch_notes(record: Record) -> dict[str, dict[int, Any]]:
+    """By node: the ages of its branch's duplications, and the signals there that are no findings."""
+    ages: dict[int, Any] = {}
+    signals: dict[int, list[str]] = {}
+    if events := record.events:
+        places = Places(record.shape, record.species)
+        ages = {places.branch(own.species): own[1:] for own in events.ages or ()}
+        for signal in events.unresolved:
+            signals.setdefault(places.branch(signal.species), []).append(signal_sentence(signal))
+    return {"ages": ages, "signals": signals}

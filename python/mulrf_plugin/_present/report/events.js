@@ -5,8 +5,8 @@ const FAMILIES_AT_FIRST = 10;
 
 const nearStartOf = (node, scale) => [(3 * startOf(node, scale) + scale.x(node)) / 4, scale.y(node)];
 
-/** A curve from the donor's branch to the hybrid's, with an arrowhead. It bows toward the root, or down. */
-function drawSecondParent(donor, recipient, scale) {
+/** A curve from the donor's branch to the hybrid's, with an arrowhead, or dashed if undirected. It bows toward the root, or down. */
+function drawSecondParent(donor, { node: recipient, isUndirected }, scale) {
   const [[x0, y0], [x1, y1]] = [nearStartOf(donor, scale), nearStartOf(recipient, scale)];
   const isLevel = Math.abs(x1 - x0) > 3 * Math.abs(y1 - y0);
   const [cx, cy] = isLevel
@@ -14,9 +14,12 @@ function drawSecondParent(donor, recipient, scale) {
     : [Math.max(4, Math.min(x0, x1) - 12 - Math.abs(y1 - y0) / 5), (y0 + y1) / 2];
   const turn = (Math.atan2(y1 - cy, x1 - cx) * 180) / Math.PI;
   const d = `M${x0},${y0}Q${cx},${cy} ${x1},${y1}`;
+  const line = { d, fill: "none", stroke: SECOND_PARENT, "stroke-width": 2 };
+  const forClicks = svg("path", { ...line, stroke: "transparent", "stroke-width": 12 });
+  if (isUndirected) return [forClicks, svg("path", { ...line, class: "gene-flow", "stroke-dasharray": "5 3" })];
   return [
-    svg("path", { d, fill: "none", stroke: "transparent", "stroke-width": 12 }),
-    svg("path", { d, class: "second-parent", fill: "none", stroke: SECOND_PARENT, "stroke-width": 2 }),
+    forClicks,
+    svg("path", { ...line, class: "second-parent" }),
     svg("path", { d: "M0,0l-11,-4.5v9Z", fill: SECOND_PARENT, transform: `translate(${x1},${y1}) rotate(${turn})` }),
   ];
 }
@@ -30,7 +33,7 @@ function drawDoubling(node, scale) {
 
 function drawEvents(scale) {
   const marks = (event) =>
-    event.donors ? event.donors.flatMap((donor) => drawSecondParent(donor, event.node, scale)) : drawDoubling(event.node, scale);
+    event.donors ? event.donors.flatMap((donor) => drawSecondParent(donor, event, scale)) : drawDoubling(event.node, scale);
   return data.events.map((event, index) => svg("g", { "data-event": index }, ...marks(event)));
 }
 
@@ -55,7 +58,36 @@ function familiesBehind(event) {
   return [html("h4", {}, `The clearest of the ${number(event.nFamilies)} families behind it`), list, more];
 }
 
+/** A histogram of the ages of the duplications on the branch above `node`, as in a Ks plot. */
+function duplicationAges(node) {
+  if (!data.ages[node]) return [];
+  const [end, start, counts] = data.ages[node];
+  const [width, height, most] = [288, 70, Math.max(...counts)];
+  const [step, x] = [width / counts.length, (age) => (age / (2 * start)) * width];
+  const bar = (count, bin) =>
+    svg("rect", { x: bin * step + 0.5, y: height * (1 - count / most), width: step - 1, height: (height * count) / most, fill: "#009E73" });
+  const tick = (age, text, anchor) => svg("text", { x: x(age), y: height + 13, "font-size": 11, "text-anchor": anchor, fill: "currentColor" }, text);
+  const picture = svg(
+    "svg",
+    { class: "ages", width, height: height + 17, role: "img", "aria-label": "Histogram of the duplications' ages" },
+    svg("rect", { x: x(end), y: 0, width: x(start) - x(end), height, fill: "#8884" }),
+    ...counts.map(bar),
+    tick(0, "0", "start"),
+    tick(start, number(start), "middle"),
+    tick(2 * start, "or older", "end"),
+  );
+  const note = `Ages are in the gene trees' unit, and the branch is shaded. The tallest bar has ${number(Math.round(most))}. A doubling makes one peak; single duplications spread along the branch, or crowd near 0.`;
+  return [html("h4", {}, "Ages of the duplications"), picture, html("p", { class: "note" }, note)];
+}
+
+/** What the tests saw at a branch, short of a finding. */
+function branchNotes(node) {
+  const signals = (data.signals[node] ?? []).map((text) => html("p", { class: "note signal" }, `Not a finding: ${text}.`));
+  return [signals, duplicationAges(node)].filter((group) => group.length).map((group) => html("div", { class: "group" }, ...group));
+}
+
 function describeEvent(event) {
-  const groups = [...(event.forks ? [forkTable(event.forks)] : []), familiesBehind(event)];
+  const evidence = event.forks ? forkTable(event.forks) : event.donors ? [] : duplicationAges(event.node);
+  const groups = [evidence, event.nFamilies ? familiesBehind(event) : []].filter((group) => group.length);
   return [html("h3", {}, event.title), facts(event.facts), ...groups.map((group) => html("div", { class: "group" }, ...group))];
 }

@@ -95,7 +95,7 @@ def methods(record: Record) -> str:
         "genes toward another lineage at successive nodes, with a Bonferroni correction for all clades "
         "and places.": record.events and record.events.hybrids is not None,
         "Genome duplications were inferred where more gene lineages were duplicated on a branch than "
-        "its duration and the rate of second duplications predict.": record.events
+        "its duration predicts, and too few of them twice or recently for single duplications.": record.events
         and record.events.doublings is not None,
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)

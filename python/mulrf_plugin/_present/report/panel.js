@@ -67,6 +67,7 @@ function describeBranch(node) {
       ["Posterior", branch.posterior],
       ["Long branches", branch.attraction >= 0.01 ? `may be attracting; that lowered the posterior by ${branch.attraction.toFixed(2)}` : null],
       ["Polytomy test", branch.p_polytomy == null ? null : `p = ${branch.p_polytomy}`],
+      ["Uneven alternatives", branch.p_uneven == null ? null : `p = ${branch.p_uneven}; only a number, since errors give that as gene flow does`],
       ["Bootstrap", branch.bootstrap == null ? null : `${branch.bootstrap}%`],
       ["Length", data.lengths[node]],
       ["Coalescent units", branch.coalescent_length],
@@ -91,4 +92,4 @@ function describeSpecies(node) {
   return [html("h3", {}, names[data.leaves[node]]), facts([...counts, ["Length", data.lengths[node]], ...duplicationFacts(node)])];
 }
 
-const describe = (node) => (data.leaves[node] >= 0 ? describeSpecies(node) : describeBranch(node));
+const describe = (node) => [...(data.leaves[node] >= 0 ? describeSpecies(node) : describeBranch(node)), ...branchNotes(node)];

@@ -18,6 +18,8 @@ pub struct NearPair {
     pub tree_path: f64,
     /// The median path between their orthologs.
     pub gene_path: f64,
+    /// The first decile of those paths.
+    pub young_path: f64,
 }
 
 /// For each leaf, the path to the nearest other species, and that species. A path with a branch of
@@ -77,11 +79,10 @@ pub fn near_pairs(tree: &RootedTree, lengths: &[Option<f64>], voters: &Voters) -
     }
     let pair = |(species, distances): (usize, Vec<(f64, f64)>)| {
         let (tree_path, other) = nearest(species as u32);
-        (distances.len() >= FEWEST_DISTANCES).then(|| NearPair {
-            species: [species as u32, other],
-            tree_path,
-            gene_path: Quantiles::new(distances.into_iter()).at(0.5),
-        })
+        let paths =
+            (distances.len() >= FEWEST_DISTANCES).then(|| Quantiles::new(distances.into_iter()))?;
+        let (gene_path, young_path) = (paths.at(0.5), paths.at(0.1));
+        Some(NearPair { species: [species as u32, other], tree_path, gene_path, young_path })
     };
     distances.into_par_iter().enumerate().filter_map(pair).collect()
 }

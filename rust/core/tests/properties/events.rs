@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 use mulrf_core::assess::concordance_factors;
+use mulrf_core::assess::events::bursts::too_few_twice;
 use mulrf_core::assess::events::lineages::{Duplicated, duplicated, youngest_branch};
 use mulrf_core::assess::events::pruned::Unpruned;
 use mulrf_core::assess::events::walk::Subject;
@@ -62,16 +63,24 @@ fn duplications_are_counted_by_the_lineages_that_enter_a_branch() {
             let there = || all.iter().copied().filter(|&node| place(node) == Some(branch));
             let first: Vec<_> =
                 there().filter(|&node| !there().any(|other| is_below(node, other))).collect();
-            let has_third_copy = |&&node: &&usize| {
-                there().any(|next| is_below(next, node) && shared[next] & shared[node] != 0)
+            let times = |node: usize| {
+                let within = || there().filter(|&next| next == node || is_below(next, node));
+                (0..64)
+                    .map(|species| {
+                        within().filter(|&next| shared[next] >> species & 1 == 1).count()
+                    })
+                    .max()
             };
+            let at_least =
+                |least| first.iter().filter(|&&node| times(node) >= Some(least)).count() as f64;
             let older =
                 all.iter().filter(|&&node| shared[node] & clade != 0 && shared[node] & !clade != 0);
             let lineages = (1 + older.count()).max(first.len()) as f64;
             expected.extend((!first.is_empty()).then(|| Duplicated {
                 node: branch as u32,
                 once_or_more: first.len() as f64 / lineages,
-                twice_or_more: first.iter().filter(has_third_copy).count() as f64 / lineages,
+                twice_or_more: at_least(2) / lineages,
+                thrice_or_more: at_least(3) / lineages,
                 unchanged: 0.0,
             }));
         }
@@ -189,4 +198,23 @@ fn too_many_quartets_are_sampled_by_the_seed() {
         first.is_sorted_by(|a, b| a < b)
             && first.iter().all(|four| four.is_sorted_by(|a, b| a < b))
     );
+}
+
+#[test]
+fn the_test_of_second_duplications_matches_a_search_along_its_bound() {
+    for_seeds(200, |rng| {
+        let counts @ [never, once, twice] = [900, 400, 100].map(|most| f64::from(rng.u32(1..most)));
+        let total: f64 = counts.iter().sum();
+        // On the bound, the three are in the proportions of a Poisson distribution.
+        let misfit = |rate: f64| {
+            let shares = [1.0, rate, rate * rate / 2.0];
+            let fitted = shares.map(|share| total * share / shares.iter().sum::<f64>());
+            2.0 * (0..3).map(|k| counts[k] * (counts[k] / fitted[k]).ln()).sum::<f64>()
+        };
+        let least = (-6000..4000)
+            .map(|step| misfit((f64::from(step) / 1e3).exp()))
+            .fold(f64::MAX, f64::min);
+        let expected = least.max(0.0).sqrt() * (once * once - 2.0 * never * twice).signum();
+        assert!((too_few_twice(counts) - expected).abs() < 0.02, "{counts:?}");
+    });
 }

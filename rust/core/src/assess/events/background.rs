@@ -21,16 +21,23 @@ pub struct Background {
 impl Background {
     /// Fits a rate of duplication, and a share of each branch's duplications that losses make seem
     /// to be on a branch below. The fit is by least absolute error, which a few doublings cannot sway.
-    /// `observed` is `None` where no family has the clade.
-    pub fn fit(species: &RootedTree, observed: &[Option<f64>], durations: &[f64]) -> Self {
+    /// `observed` is `None` where no family has the clade. The `doubled` branches do not count.
+    pub fn fit(
+        species: &RootedTree,
+        observed: &[Option<f64>],
+        durations: &[f64],
+        doubled: &[usize],
+    ) -> Self {
         let events = |share: &Option<f64>| -(1.0 - share.unwrap_or(0.0).min(0.99)).ln();
-        let events: Vec<f64> = observed.iter().map(events).collect();
+        let mut events: Vec<f64> = observed.iter().map(events).collect();
+        // A doubling has claimed all that it could have handed down.
+        doubled.iter().for_each(|&node| events[node] = 0.0);
         let expected = |(rate, handed_down): (f64, f64), node: usize| {
             let from_above =
                 if node == 0 { 0.0 } else { handed_down * events[species.parent(node)] };
             1.0 - (-rate * durations[node] - from_above).exp()
         };
-        let seen = observed.iter().enumerate().skip(1);
+        let seen = observed.iter().enumerate().skip(1).filter(|(node, _)| !doubled.contains(node));
         let angles: Vec<_> =
             seen.filter_map(|(node, share)| Some((node, angle((*share)?)))).collect();
         let errors =

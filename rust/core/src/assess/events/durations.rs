@@ -5,6 +5,11 @@ use crate::assess::quantiles::Quantiles;
 use crate::trees::rooted::RootedTree;
 use crate::trees::tree::NONE;
 
+pub fn median(samples: &mut [f32]) -> Option<f64> {
+    let middle = samples.len().checked_sub(1)? / 2;
+    Some(f64::from(*samples.select_nth_unstable_by(middle, f32::total_cmp).1))
+}
+
 /// For each node of a gene tree, the least clade of the species tree that has all its species.
 pub fn spans(tree: &WholeTree, species: &RootedTree) -> Vec<u32> {
     let mut spans = vec![NONE; tree.nodes.len()];
@@ -46,11 +51,7 @@ pub fn durations<'a>(
 ) -> Vec<f64> {
     let mut samples = vec![Vec::new(); species.n_nodes()];
     paths.for_each(|&(node, length)| samples[node as usize].push(length));
-    let median = |samples: &mut Vec<f32>| {
-        let middle = samples.len().checked_sub(1)? / 2;
-        Some(f64::from(*samples.select_nth_unstable_by(middle, f32::total_cmp).1))
-    };
-    let medians: Vec<Option<f64>> = samples.iter_mut().map(median).collect();
+    let medians: Vec<Option<f64>> = samples.iter_mut().map(|own| median(own)).collect();
     let known = medians.iter().flatten().map(|&length| (length, 1.0)).collect::<Vec<_>>();
     let typical = if known.is_empty() { 1.0 } else { Quantiles::new(known.into_iter()).at(0.5) };
     let mut lengths: Vec<f64> = medians.iter().map(|m| m.unwrap_or(typical).max(1e-12)).collect();

@@ -177,10 +177,16 @@ pub fn search(working: &WorkingTree, walker: &Walker) -> HybridSearch {
         }
     }
     // Each signal shows from several clades, and is reported from the strongest.
+    // Gene flow also shows as its sister's genes going toward the root, but that names no lineage.
+    for (signal, judgement) in &mut doubted {
+        if judgement.verdict == Verdict::GeneFlow && signal.is_rootward() {
+            judgement.verdict = Verdict::UnknownDirection;
+        }
+    }
+    doubted.sort_by_key(|(_, judgement)| judgement.verdict != Verdict::GeneFlow);
     let mut is_explained = vec![false; n_nodes];
     for (signal, judgement) in doubted {
-        let forks = signal.path.iter().map(|visit| visit.fork.node());
-        let nodes: Vec<usize> = forks.chain([working.tree.parent(signal.subject.clade)]).collect();
+        let nodes = signal.nodes();
         let is_slight = judgement.verdict == Verdict::LongBranches && signal.path.len() < 2;
         if !is_slight && !nodes.iter().any(|&node| is_explained[node]) {
             nodes.iter().for_each(|&node| is_explained[node] = true);

@@ -10,6 +10,7 @@ pub struct Duplicated {
     pub node: u32,
     pub once_or_more: f64,
     pub twice_or_more: f64,
+    pub thrice_or_more: f64,
     /// Those whose first duplication has a gene for one copy, and that gene has not changed since.
     pub unchanged: f64,
 }
@@ -62,6 +63,13 @@ fn has_unchanged_copy(tree: &WholeTree, node: usize) -> bool {
     below.filter(is_child).filter(is_leaf).any(|child| length(child) < ZERO_LENGTH * mean)
 }
 
+/// The most of these duplications that one species has both copies of.
+fn most_for_one_species<'a>(duplications: impl Iterator<Item = &'a Duplication>) -> usize {
+    let mut shared: Vec<u32> = duplications.flat_map(|own| &own.shared).copied().collect();
+    shared.sort_unstable();
+    shared.chunk_by(|a, b| a == b).map(<[u32]>::len).max().unwrap_or(0)
+}
+
 /// For each branch among the `places` of the tree's duplications, in order.
 pub fn duplicated(tree: &WholeTree, places: &[u32], species: &RootedTree) -> Vec<Duplicated> {
     let entering = Entering::new(tree, places, species);
@@ -70,22 +78,23 @@ pub fn duplicated(tree: &WholeTree, places: &[u32], species: &RootedTree) -> Vec
     by_place.sort_by_key(|&(place, _)| place);
     let on_branch = |run: &[(u32, &Duplication)]| {
         let (place, mut rest) = (run[0].0, run);
-        let [mut once, mut twice, mut unchanged] = [0.0; 3];
+        let [mut once, mut twice, mut thrice, mut unchanged] = [0.0; 4];
         while let [(_, first), later @ ..] = rest {
             let is_below = |node: u32| tree.ancestors.lca(first.node, node) == first.node;
             let below;
             (below, rest) = later.split_at(later.partition_point(|(_, next)| is_below(next.node)));
             // Lineage sorting can break one duplication into several, but gives no species a third copy.
-            let mut again = below.iter().flat_map(|(_, next)| &next.shared);
+            let times = most_for_one_species(below.iter().map(|(_, next)| *next).chain([*first]));
             once += 1.0;
-            twice += f64::from(again.any(|species| first.shared.binary_search(species).is_ok()));
+            twice += f64::from(times >= 2);
+            thrice += f64::from(times >= 3);
             let is_terminal = species.tree.is_leaf(place as usize);
             unchanged += f64::from(is_terminal && has_unchanged_copy(tree, first.node as usize));
         }
         let lineages = entering.count(place).max(once);
-        let [once_or_more, twice_or_more, unchanged] =
-            [once, twice, unchanged].map(|n| n / lineages);
-        Duplicated { node: place, once_or_more, twice_or_more, unchanged }
+        let [once_or_more, twice_or_more, thrice_or_more, unchanged] =
+            [once, twice, thrice, unchanged].map(|n| n / lineages);
+        Duplicated { node: place, once_or_more, twice_or_more, thrice_or_more, unchanged }
     };
     by_place.chunk_by(|a, b| a.0 == b.0).map(on_branch).collect()
 }

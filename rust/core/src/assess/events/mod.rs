@@ -1,8 +1,11 @@
 //! Hybrids, allopolyploids and genome duplications: where a tree is not the whole story.
 
+pub mod ages;
 pub mod background;
+pub mod bursts;
 pub mod doublings;
 pub mod durations;
+pub mod histories;
 pub mod hybrids;
 pub mod lineages;
 pub mod placement;
@@ -17,7 +20,7 @@ use crate::reduce::families::Families;
 use crate::reduce::subtrees::CutFamilies;
 use crate::search::quartets::votes::Voters;
 use crate::trees::tree::Tree;
-use doublings::Doubling;
+use doublings::DoublingSearch;
 use hybrids::HybridSearch;
 use walk::Walker;
 use whole_families::WholeFamilies;
@@ -33,7 +36,7 @@ pub struct Wanted {
 #[derive(Clone, Debug, Default)]
 pub struct GenomeEvents {
     pub hybrids: HybridSearch,
-    pub doublings: Vec<Doubling>,
+    pub doublings: DoublingSearch,
 }
 
 pub fn find(

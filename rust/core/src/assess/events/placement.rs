@@ -48,6 +48,7 @@ pub struct Vote {
     pub parted: f64,
     /// Whether the clade's species has more copies than the three others, or one of those has.
     pub most_copies: [f64; 4],
+    pub has_lengths: bool,
 }
 
 /// The species that stand for the clade and for the three directions of a fork, back first.
@@ -140,6 +141,7 @@ impl<'a> Question<'a> {
         for tree in &family.trees {
             let turn = Rng::with_seed(family.number as u64).u32(..) as usize;
             let Some(copies) = self.copies(tree, turn) else { continue };
+            vote.has_lengths |= tree.mean_length.is_some();
             placed.clear();
             for own in copies[0] {
                 if let Some(copy) = self.place(tree, own.leaf, &copies) {

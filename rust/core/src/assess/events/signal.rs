@@ -21,7 +21,9 @@ const BOTH_COPIES: f64 = 0.25;
 pub enum Verdict {
     Hybrid,
     Allopolyploid,
-    /// Gene flow in either direction would give the same trees.
+    /// Two lineages exchanged genes, and either direction would give the same trees.
+    GeneFlow,
+    /// The same, but so evenly that a bias in the gene trees may be the cause.
     UnknownDirection,
     /// The excess is all among quartets with long outer paths, or there are no lengths to tell by.
     LongBranches,
@@ -38,7 +40,7 @@ impl Verdict {
 
     /// Whether the clade's genes lie in two places, or in the wrong one, and so mislead other tests.
     pub fn misleads(self) -> bool {
-        !matches!(self, Self::UnknownDirection | Self::LongBranches)
+        !matches!(self, Self::GeneFlow | Self::UnknownDirection | Self::LongBranches)
     }
 }
 
@@ -91,6 +93,18 @@ fn both_ways_count(visit: &Visit) -> bool {
 fn is_one_sided(visit: &Visit) -> bool {
     let [_, toward, away] = visit.votes.toward;
     toward >= ONE_SIDED * away && is_real(visit.votes.excess, LEAST_SHARE)
+}
+
+/// By two standard errors, since long branches give odds that fall only just short.
+fn is_surely_one_sided(visit: &Visit) -> bool {
+    let ([_, toward, away], n_families) = (visit.votes.toward, visit.votes.weight.z().powi(2));
+    let variance = (toward + ONE_SIDED.powi(2) * away) / n_families;
+    is_one_sided(visit) && toward - ONE_SIDED * away >= 2.0 * variance.sqrt()
+}
+
+/// Without lengths no quartet is clear, and there is nothing to check.
+fn is_among_clear(visit: &Visit) -> bool {
+    is_real(visit.votes.clear_excess, LEAST_SHARE / 2.0) || !visit.votes.has_lengths
 }
 
 fn survives_long_branches(visit: &Visit) -> bool {
@@ -171,6 +185,16 @@ impl<'a> Signal<'a> {
         self.path[self.path.len() - 1].step()
     }
 
+    /// The clade's own place, and the forks on its path.
+    pub fn nodes(&self) -> Vec<usize> {
+        let home = self.subject.rest.tree.parent(self.subject.clade);
+        self.path.iter().map(|visit| visit.fork.node()).chain([home]).collect()
+    }
+
+    pub fn is_rootward(&self) -> bool {
+        self.last_step().to < self.last_step().from
+    }
+
     /// Whether the genes still lie in two places with all that is ahead of `side` left out. That
     /// takes away the path's fork number `gone`.
     fn holds_without(&self, side: Step, gone: usize, walker: &Walker) -> bool {
@@ -213,7 +237,10 @@ impl<'a> Signal<'a> {
         } else if !self.path.iter().any(has_own_place) {
             Verdict::Misplaced
         } else if !self.rests_on_no_other_clade(walker) {
-            Verdict::UnknownDirection
+            let is_clear = self.path.len() == 1
+                && is_surely_one_sided(&self.path[0])
+                && is_among_clear(&self.path[0]);
+            if is_clear { Verdict::GeneFlow } else { Verdict::UnknownDirection }
         } else {
             Verdict::Hybrid
         }

@@ -34,6 +34,7 @@ pub struct Votes {
     pub parted: f64,
     pub parted_beyond_chance: Sum,
     pub most_copies: [f64; 4],
+    pub has_lengths: bool,
 }
 
 impl Votes {
@@ -48,6 +49,7 @@ impl Votes {
         self.identical_excess += vote.identical[0] - vote.identical[1];
         (0..2).for_each(|k| self.back_excess[k].add(vote.toward[0] - vote.toward[k + 1]));
         self.parted += vote.parted;
+        self.has_lengths |= vote.has_lengths;
         self.parted_beyond_chance.add(vote.parted - PARTED_BY_CHANCE * vote.multi_copy);
         (0..4).for_each(|part| self.most_copies[part] += vote.most_copies[part]);
     }
@@ -67,6 +69,7 @@ impl Votes {
             parted: share * self.parted,
             parted_beyond_chance: self.parted_beyond_chance.times(share),
             most_copies: self.most_copies,
+            has_lengths: self.has_lengths,
         }
     }
 }

@@ -1,0 +1,256 @@
+//! The families' duplications on the branches of the species tree: how many there are, and how old.
+
+use rayon::prelude::*;
+
+use super::ages::{Dated, date};
+use super::background::{Background, angle};
+use super::durations::{durations, whole_branches};
+use super::lineages::{duplicated, youngest_branch};
+use super::whole_families::{WholeFamilies, WholeTree};
+use super::working_tree::WorkingTree;
+use crate::trees::rooted::RootedTree;
+
+/// The ages of a branch's duplications are counted in this many bins, up to twice that of its start.
+pub const AGE_BINS: usize = 24;
+/// Fewer duplications make no picture of their ages.
+const FEWEST_TO_DRAW: f64 = 10.0;
+
+/// The ages of the duplications on the branch to some species.
+#[derive(Clone, Debug)]
+pub struct Ages {
+    pub species: Vec<u32>,
+    /// Of the branch's end and of its start, in the gene trees' unit.
+    pub branch: [f64; 2],
+    /// The last bin also has all that are older.
+    pub counts: [f64; AGE_BINS],
+}
+
+/// One gene tree, and where each of its duplications may have happened.
+struct History<'a> {
+    family: usize,
+    tree: &'a WholeTree,
+    /// The branch that each is put on, and the oldest that it could be on.
+    places: Vec<u32>,
+    oldest: Vec<u32>,
+    /// Empty if the tree cannot be dated.
+    ages: Vec<f32>,
+}
+
+impl<'a> History<'a> {
+    fn new((family, tree): (usize, &'a WholeTree), dated: &Dated, species: &RootedTree) -> Self {
+        let nodes = || tree.duplications.iter().map(|found| found.node as usize);
+        Self {
+            family,
+            tree,
+            places: tree.duplications.iter().map(|found| youngest_branch(found, species)).collect(),
+            oldest: nodes().map(|node| dated.spans[node]).collect(),
+            ages: nodes().filter_map(|node| dated.ages.get(node).copied()).collect(),
+        }
+    }
+
+    /// The places, with each duplication moved up to `branch` if it can have happened there, and if at
+    /// least `fewest` species kept both copies.
+    fn claimed_by(&self, branch: usize, fewest: usize, species: &RootedTree) -> Option<Vec<u32>> {
+        let may_move = |at: &usize| {
+            species.contains(branch, self.places[*at] as usize)
+                && species.contains(self.oldest[*at] as usize, branch)
+                && self.tree.duplications[*at].shared.len() >= fewest
+        };
+        let mut moved = (0..self.places.len()).filter(may_move).peekable();
+        moved.peek()?;
+        let mut places = self.places.clone();
+        moved.for_each(|at| places[at] = branch as u32);
+        Some(places)
+    }
+}
+
+/// Weighted sums over the families that have a clade, of [`super::lineages::Duplicated`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counts {
+    weight: f64,
+    squared_weight: f64,
+    pub once: f64,
+    twice: f64,
+    thrice: f64,
+    pub unchanged: f64,
+}
+
+impl Counts {
+    pub fn retained(&self) -> f64 {
+        self.once / self.weight.max(f64::MIN_POSITIVE)
+    }
+
+    pub fn repeated(&self) -> f64 {
+        self.twice / self.once.max(f64::MIN_POSITIVE)
+    }
+
+    pub fn n_families(&self) -> f64 {
+        self.weight.powi(2) / self.squared_weight.max(f64::MIN_POSITIVE)
+    }
+
+    /// In standard errors; `variance` is that of the angle of `share`.
+    pub fn z_above(&self, share: f64, variance: f64) -> f64 {
+        (angle(self.retained()) - angle(share)) / (1.0 / self.n_families() + variance).sqrt()
+    }
+
+    /// The lineages that were duplicated never, once and twice, with each family as one lineage.
+    pub fn by_times(&self) -> [f64; 3] {
+        let weights = [self.weight - self.once, self.once - self.twice, self.twice - self.thrice];
+        weights.map(|weight| weight.max(0.0) * self.weight / self.squared_weight)
+    }
+}
+
+/// For each node, the weights of the families that have its clade.
+fn presence(whole: &WholeFamilies, species: &RootedTree) -> Vec<Counts> {
+    let mut counts = vec![Counts::default(); species.n_nodes()];
+    for family in &whole.families {
+        let family_weight: f64 = family.trees.iter().map(|tree| tree.weight).sum();
+        for tree in &family.trees {
+            let mut mark = |node: u32, weight: f64| {
+                counts[node as usize].weight += weight;
+                counts[node as usize].squared_weight += weight * family_weight;
+            };
+            tree.copies.iter().for_each(|copy| mark(copy.species, tree.weight));
+            for pair in tree.copies.windows(2) {
+                mark(species.ancestors.lca(pair[0].species, pair[1].species), -tree.weight);
+            }
+        }
+    }
+    for node in (1..counts.len()).rev() {
+        counts[species.parent(node)].weight += counts[node].weight;
+        counts[species.parent(node)].squared_weight += counts[node].squared_weight;
+    }
+    counts
+}
+
+/// The families that were drawn, each with its duplications placed.
+pub struct Histories<'a> {
+    species: &'a RootedTree,
+    histories: Vec<History<'a>>,
+    presence: Vec<Counts>,
+    durations: Vec<f64>,
+    /// Of each node of the species tree.
+    node_ages: Vec<Option<f64>>,
+}
+
+impl<'a> Histories<'a> {
+    /// `None` if no family has a duplication.
+    pub fn new(whole: &'a WholeFamilies, species: &'a RootedTree) -> Option<Self> {
+        let numbered: Vec<(usize, &WholeTree)> = whole
+            .families
+            .iter()
+            .flat_map(|f| f.trees.iter().map(|tree| (f.number, tree)))
+            .collect();
+        let trees: Vec<&WholeTree> = numbered.iter().map(|&(_, tree)| tree).collect();
+        trees.iter().find(|tree| !tree.duplications.is_empty())?;
+        let (dated, node_ages) = date(&trees, species);
+        let history = |(&own, dated): (&(usize, _), &Dated)| {
+            (History::new(own, dated, species), whole_branches(own.1, &dated.spans, species))
+        };
+        let (histories, paths): (Vec<_>, Vec<_>) =
+            numbered.par_iter().zip(&dated).map(history).unzip();
+        let (presence, durations) =
+            (presence(whole, species), durations(species, paths.iter().flatten()));
+        Some(Self { species, histories, presence, durations, node_ages })
+    }
+
+    /// Of the histories for which `places` gives any.
+    fn count(&self, places: impl Fn(&History) -> Option<Vec<u32>> + Sync) -> Vec<Counts> {
+        let of =
+            |history: &History| Some(duplicated(history.tree, &places(history)?, self.species));
+        let found: Vec<_> = self.histories.par_iter().map(of).collect();
+        let mut counts = self.presence.clone();
+        for (history, found) in self.histories.iter().zip(found) {
+            for shares in found.into_iter().flatten() {
+                let (counts, weight) = (&mut counts[shares.node as usize], history.tree.weight);
+                counts.once += weight * shares.once_or_more;
+                counts.twice += weight * shares.twice_or_more;
+                counts.thrice += weight * shares.thrice_or_more;
+                counts.unchanged += weight * shares.unchanged;
+            }
+        }
+        counts
+    }
+
+    /// What the branch would have if it claimed the duplications that `fewest` species or more kept.
+    pub fn count_if_claimed(&self, branch: usize, fewest: usize) -> Counts {
+        self.count(|history| history.claimed_by(branch, fewest, self.species))[branch]
+    }
+
+    pub fn count_as_placed(&self) -> Vec<Counts> {
+        self.count(|history| Some(history.places.clone()))
+    }
+
+    /// Fitted to the branches on which no doubling has been found.
+    pub fn background(&self, counts: &[Counts], doubled: &[usize]) -> Background {
+        let observed: Vec<_> =
+            counts.iter().map(|own| (own.weight > 0.0).then(|| own.retained())).collect();
+        Background::fit(self.species, &observed, &self.durations, doubled)
+    }
+
+    /// The ages of a branch's end and of its start, if they are known and in order.
+    fn span_of(&self, branch: usize) -> Option<[f64; 2]> {
+        let end = if self.species.tree.is_leaf(branch) { 0.0 } else { self.node_ages[branch]? };
+        self.node_ages[self.species.parent(branch)]
+            .filter(|&start| start > end)
+            .map(|start| [end, start])
+    }
+
+    /// The duplications on the branch, in its youngest third and in the rest, counted in families.
+    pub fn young_and_older(&self, branch: usize) -> Option<[f64; 2]> {
+        let ([end, start], mut weights) = (self.span_of(branch)?, [0.0; 2]);
+        for history in &self.histories {
+            let dated =
+                history.places.iter().zip(&history.ages).filter(|own| *own.0 as usize == branch);
+            let ages = dated.map(|(_, &age)| f64::from(age)).filter(|&age| age <= start);
+            let share = history.tree.weight / ages.clone().count() as f64;
+            ages.for_each(|age| weights[usize::from(age > end + (start - end) / 3.0)] += share);
+        }
+        let own = self.presence[branch];
+        Some(weights.map(|weight| weight * own.weight / own.squared_weight))
+    }
+
+    /// For each branch with enough dated duplications.
+    pub fn age_counts(&self, working: &WorkingTree) -> Vec<Ages> {
+        let spans: Vec<_> =
+            (0..self.species.n_nodes()).map(|v| self.span_of(v.max(1)).filter(|_| v > 0)).collect();
+        let mut counts = vec![[0.0; AGE_BINS]; spans.len()];
+        for history in &self.histories {
+            for (&place, &age) in history.places.iter().zip(&history.ages) {
+                let Some([_, start]) = spans[place as usize] else { continue };
+                let bin = (f64::from(age) / (2.0 * start) * AGE_BINS as f64) as usize;
+                counts[place as usize][bin.min(AGE_BINS - 1)] += history.tree.weight;
+            }
+        }
+        let of_branch = |node: usize| {
+            let branch =
+                spans[node].filter(|_| counts[node].iter().sum::<f64>() >= FEWEST_TO_DRAW)?;
+            Some(Ages { species: working.species_below(node, None), branch, counts: counts[node] })
+        };
+        (0..spans.len()).filter(|&node| working.is_given[node]).filter_map(of_branch).collect()
+    }
+
+    /// Moves to `branch` what it can claim, and returns the families that have a duplication there.
+    pub fn claim(&mut self, branch: usize) -> Vec<usize> {
+        let mut families = Vec::new();
+        for history in &mut self.histories {
+            let Some(places) = history.claimed_by(branch, 1, self.species) else { continue };
+            let there = history
+                .tree
+                .duplications
+                .iter()
+                .zip(&places)
+                .filter(|(_, p)| **p as usize == branch);
+            let kept_both = there.map(|(duplication, _)| duplication.shared.len()).max();
+            families.push((std::cmp::Reverse(kept_both), places.len(), history.family));
+            history.places = places;
+        }
+        families.sort_unstable();
+        let mut seen = foldhash::HashSet::default();
+        families
+            .into_iter()
+            .map(|(.., family)| family)
+            .filter(|&family| seen.insert(family))
+            .collect()
+    }
+}
