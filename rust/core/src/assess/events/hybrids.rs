@@ -165,12 +165,18 @@ pub fn search(working: &WorkingTree, walker: &Walker) -> HybridSearch {
     let (mut signals, mut findings) = (ranked(walks), Vec::new());
     // These are judged again if a hybrid is set aside, which may be what they showed.
     let mut doubted: Vec<(Signal, Judgement)> = Vec::new();
+    let mut allopolyploids: Vec<Signal> = Vec::new();
     while let Some(signal) = signals.pop().filter(|_| !walker.control.is_cancelled()) {
+        if allopolyploids.iter().any(|outer| signal.is_inherited_from(outer)) {
+            continue;
+        }
         match signal.judge(walker, threshold) {
             Some(judgement) if judgement.verdict.misleads() => {
                 signals.extend(doubted.drain(..).map(|(signal, _)| signal));
                 search.go_on_without(&signal, &mut signals);
+                let is_allopolyploid = judgement.verdict == Verdict::Allopolyploid;
                 findings.push(finding(working, &signal, judgement));
+                allopolyploids.extend(is_allopolyploid.then_some(signal));
             }
             Some(judgement) => doubted.push((signal, judgement)),
             None => {}

@@ -191,6 +191,13 @@ impl<'a> Signal<'a> {
         self.path.iter().map(|visit| visit.fork.node()).chain([home]).collect()
     }
 
+    /// An allopolyploid's species all have its second parent's copies, so a signal of theirs that ends
+    /// on the way to that parent is no further event.
+    pub fn is_inherited_from(&self, outer: &Self) -> bool {
+        self.subject.rest.tree.contains(outer.subject.clade, self.subject.clade)
+            && outer.nodes().contains(&self.last_step().from)
+    }
+
     pub fn is_rootward(&self) -> bool {
         self.last_step().to < self.last_step().from
     }
