@@ -4,10 +4,12 @@ import json
 import pickle
 import random
 import re
+import shutil
 
 import pytest
 
 from cases import newick
+from event_data import replicate
 from histories import species_tree
 from mulrf_plugin import InputError, mulrf_assess, mulrf_supertree, simulate
 
@@ -123,6 +125,15 @@ def test_the_neighbours_of_an_even_hybrid_are_not_taken_for_it():
     assert {hybrid.species for hybrid in result.hybrids} <= {truth.genome_event.species}
     flowing = {lineage for flow in result.gene_flow for lineage in flow.lineages}
     assert result.hybrids or result.unresolved_signals or truth.genome_event.species in flowing
+
+
+@pytest.mark.skipif(not shutil.which("fasttree"), reason="FastTree is not installed")
+def test_the_species_of_an_allopolyploid_clade_are_not_called_again():
+    data = replicate("allopolyploid", 2, 0, "fasttree")
+    genes = data["gene_trees"].splitlines()
+    result = mulrf_supertree(genes, preset="accurate", outgroup=data["outgroup"])
+    assert len(data["clade"]) > 1
+    assert [set(hybrid.species) for hybrid in result.hybrids] == [set(data["clade"])]
 
 
 def test_a_clade_in_the_wrong_place_is_no_hybrid():
