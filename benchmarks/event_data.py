@@ -1,4 +1,4 @@
-"""Replicates with a hybrid, an allopolyploid, a doubling or no event, and their truth."""
+"""Replicates of each kind of event, with estimated gene trees and their truth."""
 
 from __future__ import annotations
 
@@ -6,58 +6,40 @@ import json
 import re
 import zlib
 from pathlib import Path
+from random import Random
 from typing import Any
 
 import numpy as np
 
-import mulrf_plugin
+from event_histories import HEIGHT, N_SPECIES, true_families
 from sequences import alignment, estimate_tree
 from study_data import read_text
 
-KINDS = ("none", "hybrid", "allopolyploid", "doubling")
-_N_SPECIES, _N_FAMILIES, _SITES = 20, 400, 300
-_HEIGHT = 220.0
+_N_FAMILIES, _SITES = 400, 300
 _SUBSTITUTIONS_ROOT_TO_TIP = 0.3
-_SHARES = {"hybrid": (0.2, 0.5), "allopolyploid": (0.3, 0.7), "doubling": (0.3, 0.7)}
-_COALESCENCE_TIMES = (3.0, 10.0)
 _SPECIES_RATE_SPREAD = 0.5
 
 
 def _with_species_rates(tree: str, rates: dict[str, float]) -> str:
     """A species is as fast in every family, so its errors do not average out."""
-    return re.sub(r"(s\d+):([^,)]+)", lambda tip: f"{tip[1]}:{float(tip[2]) * rates[tip[1]]}", tree)
+    tips = r"((s\d+)(?:@\d+)?):([^,)]+)"
+    return re.sub(tips, lambda tip: f"{tip[1]}:{float(tip[3]) * rates[tip[2]]}", tree)
 
 
 def replicate(kind: str, number: int, seed: int, fasttree: str) -> dict[str, Any]:
     own_seed = zlib.crc32(f"event {kind} {number} {seed}".encode())
+    trees, story, outgroup = true_families(kind, _N_FAMILIES, Random(own_seed))
     rng = np.random.default_rng(own_seed)
-    event = (
-        {"genome_event": kind, "event_share": rng.uniform(*_SHARES[kind])}
-        if kind in _SHARES
-        else {}
-    )
-    simulation = mulrf_plugin.simulate(
-        n_species=_N_SPECIES,
-        n_trees=_N_FAMILIES,
-        condition="dl",
-        seed=own_seed,
-        height=_HEIGHT,
-        lineage_sorting=rng.uniform(*_COALESCENCE_TIMES),
-        **event,
-    )
-    rates = {f"s{n + 1}": rng.lognormal(0, _SPECIES_RATE_SPREAD) for n in range(_N_SPECIES)}
-    genes = (_with_species_rates(tree, rates) for tree in simulation.gene_trees)
+    rates = {f"s{n + 1}": rng.lognormal(0, _SPECIES_RATE_SPREAD) for n in range(N_SPECIES)}
+    genes = (_with_species_rates(tree, rates) for tree in trees)
     alignments = (
-        alignment(tree, _SITES, _SUBSTITUTIONS_ROOT_TO_TIP / _HEIGHT, rng) for tree in genes
+        alignment(tree, _SITES, _SUBSTITUTIONS_ROOT_TO_TIP / HEIGHT, rng) for tree in genes
     )
-    root = mulrf_plugin.read_trees(simulation.species_tree)[0].seed_node
-    sides = ([leaf.taxon.label for leaf in side.leaf_iter()] for side in root.child_nodes())
-    truth = simulation.genome_event
     return {
         "kind": kind,
-        "clade": list(truth.species) if truth else [],
-        "parents": list(truth.parents) if truth else [],
-        "outgroup": min(sides, key=len),
+        "clade": list(story.clade),
+        "parents": list(story.parents),
+        "outgroup": outgroup,
         "gene_trees": "".join(estimate_tree(a, fasttree) + "\n" for a in alignments),
     }
 

@@ -51,7 +51,7 @@ class Simulation(_Unpacked):
         return replaced(self, changes)
 
 
-def _duplicate_and_lose(
+def duplicate_and_lose(
     rng: Random, species: History, duplication_rate: float, loss_rate: float
 ) -> tuple[History, int, int]:
     family, duplications, losses = History(), 0, 0
@@ -166,7 +166,7 @@ def simulate(
     def draw_family() -> tuple[str, FamilyEvents]:
         for _ in range(_MOST_ATTEMPTS):
             history = event.history_of_a_family(rng) if event else species
-            family, duplications, losses = _duplicate_and_lose(rng, history, *rates)
+            family, duplications, losses = duplicate_and_lose(rng, history, *rates)
             transfers = sum(_transfer(rng, family) for _ in range(rng.randint(0, max_transfers)))
             deleted = set(rng.sample(names, rng.randint(0, int(max_missing * n_species))))
             family.label = ["" if label in deleted else label for label in family.label]

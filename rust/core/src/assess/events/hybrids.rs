@@ -1,6 +1,7 @@
 //! The search for clades with a second parent: the strongest signal first, then again without it.
 
 use super::pruned::{Pruned, Step, Unpruned};
+use super::recipient::Recipient;
 use super::signal::{Judgement, LEAST_SHARE, Signal, Threshold, Verdict};
 use super::sum::{SIGNIFICANCE, p_value};
 use super::walk::{Among, Subject, Visit, Walk, Walker};
@@ -27,7 +28,7 @@ pub struct Finding {
     pub verdict: Verdict,
     pub node: usize,
     pub species: Vec<u32>,
-    /// The tree's own place, the second, and any further ones.
+    /// The one at the tree's own place or nearest to it, the second, and any further ones.
     pub parents: Vec<Vec<u32>>,
     pub share: f64,
     pub p_value: f64,
@@ -82,7 +83,8 @@ fn least_share(visits: &[Visit], threshold: Threshold) -> Option<f64> {
 fn finding(working: &WorkingTree, signal: &Signal, judgement: Judgement) -> Finding {
     let Subject { clade, rest, .. } = &signal.subject;
     let beside = |step: Step| working.species_below(rest.clade_below(step), Some(*clade));
-    let own_place = working.species_below(rest.tree.sibling(*clade), None);
+    let sister = || working.species_below(rest.tree.sibling(*clade), None);
+    let first = signal.first_parent().map_or_else(sister, beside);
     let others = [signal.last_step()].into_iter().chain(judgement.further).map(beside);
     let fork = |visit: &Visit| ForkVotes {
         next: beside(visit.step()),
@@ -93,7 +95,7 @@ fn finding(working: &WorkingTree, signal: &Signal, judgement: Judgement) -> Find
         verdict: judgement.verdict,
         node: *clade,
         species: working.species_below(*clade, None),
-        parents: [own_place].into_iter().chain(others).collect(),
+        parents: [first].into_iter().chain(others).collect(),
         share: judgement.share,
         p_value: judgement.p_value,
         forks: signal.path.iter().map(fork).collect(),
@@ -106,6 +108,12 @@ struct Search<'a> {
     unpruned: &'a Unpruned<'a>,
     walker: &'a Walker<'a>,
     set_aside: Vec<usize>,
+    /// Those not yet judged, the strongest last.
+    signals: Vec<Signal<'a>>,
+    /// These are judged again if a hybrid is set aside, which may be what they showed.
+    doubted: Vec<(Signal<'a>, Judgement)>,
+    allopolyploids: Vec<Signal<'a>>,
+    findings: Vec<Finding>,
 }
 
 impl<'a> Search<'a> {
@@ -129,17 +137,85 @@ impl<'a> Search<'a> {
         subjects.into_iter().zip(walks).collect()
     }
 
-    /// Sets the signal's clade aside. The clades along its path walk again, since its genes may have
-    /// made or masked their signals. The others' are kept.
-    fn go_on_without(&mut self, signal: &Signal, signals: &mut Vec<Signal<'a>>) {
-        let (tree, clade) = (&self.working.tree, signal.subject.clade);
-        self.set_aside.push(clade);
+    /// The clades beside the signal's path, whose own signals its genes may have made or masked.
+    fn along(&self, signal: &Signal) -> Vec<usize> {
+        let tree = &self.working.tree;
         let forks = signal.path.iter().chain(&signal.other_path).map(|visit| visit.fork.node());
-        let beside = forks.chain([tree.parent(clade)]).flat_map(|node| tree.children(node));
-        let mut again: Vec<usize> = beside.chain(signals.iter().map(|s| s.subject.clade)).collect();
-        again.sort_unstable();
-        again.dedup();
-        *signals = ranked(self.walk(again.into_iter()));
+        forks
+            .chain([tree.parent(signal.subject.clade)])
+            .flat_map(|node| tree.children(node))
+            .collect()
+    }
+
+    /// Walks these clades again, and all whose signals are open or doubted.
+    fn walk_again(&mut self, mut clades: Vec<usize>) {
+        let open = self.signals.drain(..).chain(self.doubted.drain(..).map(|(signal, _)| signal));
+        clades.extend(open.map(|signal| signal.subject.clade));
+        clades.sort_unstable();
+        clades.dedup();
+        self.signals = ranked(self.walk(clades.into_iter()));
+    }
+
+    fn judge_all(&mut self, threshold: Threshold) {
+        while let Some(signal) = self.signals.pop().filter(|_| !self.walker.control.is_cancelled())
+        {
+            if self.allopolyploids.iter().any(|outer| signal.is_inherited_from(outer)) {
+                continue;
+            }
+            match signal.judge(self.walker, threshold) {
+                Some(judgement) if judgement.verdict.misleads() => {
+                    self.set_aside.push(signal.subject.clade);
+                    self.walk_again(self.along(&signal));
+                    let is_allopolyploid = judgement.verdict == Verdict::Allopolyploid;
+                    self.findings.push(finding(self.working, &signal, judgement));
+                    self.allopolyploids.extend(is_allopolyploid.then_some(signal));
+                }
+                Some(judgement) => self.doubted.push((signal, judgement)),
+                None => {}
+            }
+        }
+    }
+
+    /// Two hybrids of one cross blur each other's signals. So the strongest doubted clade that the
+    /// lengths point to is left out for a while, and then judged again. Returns whether that found any.
+    fn judge_without_a_suspect(&mut self, threshold: Threshold) -> bool {
+        let mut doubted = self.doubted.iter().map(|(signal, _)| signal);
+        let Some(suspect) =
+            doubted.find(|own| own.recipient(self.walker) == Some(Recipient::Clade))
+        else {
+            return false;
+        };
+        let (clade, along, n_found) =
+            (suspect.subject.clade, self.along(suspect), self.findings.len());
+        self.set_aside.push(clade);
+        self.walk_again(along.clone());
+        self.judge_all(threshold);
+        self.set_aside.retain(|&other| other != clade);
+        self.walk_again(along);
+        self.judge_all(threshold);
+        self.findings.len() > n_found
+    }
+
+    /// Each doubted signal shows from several clades, and is reported from the strongest.
+    fn into_findings(self) -> Vec<Finding> {
+        let Self { working, mut doubted, mut findings, .. } = self;
+        // Gene flow also shows as its sister's genes going toward the root, but that names no lineage.
+        for (signal, judgement) in &mut doubted {
+            if judgement.verdict == Verdict::GeneFlow && signal.is_rootward() {
+                judgement.verdict = Verdict::UnknownDirection;
+            }
+        }
+        doubted.sort_by_key(|(_, judgement)| judgement.verdict != Verdict::GeneFlow);
+        let mut is_explained = vec![false; working.tree.n_nodes()];
+        for (signal, judgement) in doubted {
+            let nodes = signal.nodes();
+            let is_slight = judgement.verdict == Verdict::LongBranches && signal.path.len() < 2;
+            if !is_slight && !nodes.iter().any(|&node| is_explained[node]) {
+                nodes.iter().for_each(|&node| is_explained[node] = true);
+                findings.push(finding(working, &signal, judgement));
+            }
+        }
+        findings
     }
 }
 
@@ -153,7 +229,16 @@ fn ranked<'a>(walks: Vec<(Subject<'a>, [Walk; 2])>) -> Vec<Signal<'a>> {
 
 pub fn search(working: &WorkingTree, walker: &Walker) -> HybridSearch {
     let (unpruned, n_nodes) = (Unpruned::new(&working.tree), working.tree.n_nodes());
-    let mut search = Search { working, unpruned: &unpruned, walker, set_aside: Vec::new() };
+    let mut search = Search {
+        working,
+        unpruned: &unpruned,
+        walker,
+        set_aside: Vec::new(),
+        signals: Vec::new(),
+        doubted: Vec::new(),
+        allopolyploids: Vec::new(),
+        findings: Vec::new(),
+    };
     let walks = search.walk(1..n_nodes);
     let first_forks = walks.iter().flat_map(|(_, pair)| pair).filter_map(|walk| walk.first);
     let visits: Vec<Visit> = first_forks.filter(|visit| visit.votes.weight.total > 0.0).collect();
@@ -162,44 +247,10 @@ pub fn search(working: &WorkingTree, walker: &Walker) -> HybridSearch {
     }
     let shared_error = [Among::All, Among::Clear].map(|quartets| shared_error(&visits, quartets));
     let threshold = Threshold { shared_error, n_tests: 2.0 * (n_nodes as f64).powi(2) };
-    let (mut signals, mut findings) = (ranked(walks), Vec::new());
-    // These are judged again if a hybrid is set aside, which may be what they showed.
-    let mut doubted: Vec<(Signal, Judgement)> = Vec::new();
-    let mut allopolyploids: Vec<Signal> = Vec::new();
-    while let Some(signal) = signals.pop().filter(|_| !walker.control.is_cancelled()) {
-        if allopolyploids.iter().any(|outer| signal.is_inherited_from(outer)) {
-            continue;
-        }
-        match signal.judge(walker, threshold) {
-            Some(judgement) if judgement.verdict.misleads() => {
-                signals.extend(doubted.drain(..).map(|(signal, _)| signal));
-                search.go_on_without(&signal, &mut signals);
-                let is_allopolyploid = judgement.verdict == Verdict::Allopolyploid;
-                findings.push(finding(working, &signal, judgement));
-                allopolyploids.extend(is_allopolyploid.then_some(signal));
-            }
-            Some(judgement) => doubted.push((signal, judgement)),
-            None => {}
-        }
-    }
-    // Each signal shows from several clades, and is reported from the strongest.
-    // Gene flow also shows as its sister's genes going toward the root, but that names no lineage.
-    for (signal, judgement) in &mut doubted {
-        if judgement.verdict == Verdict::GeneFlow && signal.is_rootward() {
-            judgement.verdict = Verdict::UnknownDirection;
-        }
-    }
-    doubted.sort_by_key(|(_, judgement)| judgement.verdict != Verdict::GeneFlow);
-    let mut is_explained = vec![false; n_nodes];
-    for (signal, judgement) in doubted {
-        let nodes = signal.nodes();
-        let is_slight = judgement.verdict == Verdict::LongBranches && signal.path.len() < 2;
-        if !is_slight && !nodes.iter().any(|&node| is_explained[node]) {
-            nodes.iter().for_each(|&node| is_explained[node] = true);
-            findings.push(finding(working, &signal, judgement));
-        }
-    }
-    // A hybrid must pass two forks, which takes five species.
+    search.signals = ranked(walks);
+    search.judge_all(threshold);
+    while search.judge_without_a_suspect(threshold) {}
+    // A hybrid must pass two forks, unless the lengths name it, and that takes five species.
     let least_share = least_share(&visits, threshold).filter(|_| n_nodes >= 9);
-    HybridSearch { findings, least_share }
+    HybridSearch { findings: search.into_findings(), least_share }
 }

@@ -10,6 +10,7 @@ pub mod hybrids;
 pub mod lineages;
 pub mod placement;
 pub mod pruned;
+pub mod recipient;
 pub mod signal;
 pub mod sum;
 pub mod walk;

@@ -5,6 +5,7 @@
 use fastrand::Rng;
 
 use super::pruned::{DRAWS, Fork, Pruned, Step};
+use super::recipient::{PAIRS, Paths};
 use super::whole_families::{Duplication, GeneCopy, WholeFamily, WholeTree};
 use crate::trees::tree::NONE;
 
@@ -72,9 +73,10 @@ impl<'a> Question<'a> {
         self.species[0].into_iter()
     }
 
-    /// The copies of one species from each part. `turn` is random, and decides which are tried first.
+    /// The copies of one species from each part. Each family tries them in its own order.
     #[inline(always)]
-    fn copies<'t>(&self, tree: &'t WholeTree, turn: usize) -> Option<[&'t [GeneCopy]; 4]> {
+    fn copies<'t>(&self, tree: &'t WholeTree, family: &WholeFamily) -> Option<[&'t [GeneCopy]; 4]> {
+        let turn = Rng::with_seed(family.number as u64).u32(..) as usize;
         let of_part = |part: usize| {
             let first = turn >> (8 * part);
             let tried = (0..DRAWS).map(|next| self.species[part][first.wrapping_add(next) % DRAWS]);
@@ -134,13 +136,28 @@ impl<'a> Question<'a> {
         })
     }
 
+    /// The family's first quartet that pairs the clade with `direction`, if it has lengths. The
+    /// onward directions are swapped if `way` is 1.
+    pub fn paths(&self, family: &WholeFamily, direction: usize, way: usize) -> Option<Paths> {
+        family.trees.iter().find_map(|tree| {
+            let (copies, rate) = (self.copies(tree, family)?, tree.mean_length? as f32);
+            let goes_there = |own: &u32| {
+                self.place(tree, *own, &copies)
+                    .is_some_and(|copy| copy.direction == Some(direction))
+            };
+            let own = copies[0].iter().map(|copy| copy.leaf).find(goes_there)?;
+            let [back, toward, third] = [1, 2 + way, 3 - way].map(|k| tree.nearest(copies[k], own));
+            let genes = [own, back, toward, third];
+            Some(PAIRS.map(|[a, b]| tree.path(genes[a], genes[b]) / rate))
+        })
+    }
+
     /// `placed` is a buffer.
     #[inline(always)]
     pub fn vote(&self, family: &WholeFamily, placed: &mut Vec<PlacedCopy>) -> Vote {
         let mut vote = Vote::default();
         for tree in &family.trees {
-            let turn = Rng::with_seed(family.number as u64).u32(..) as usize;
-            let Some(copies) = self.copies(tree, turn) else { continue };
+            let Some(copies) = self.copies(tree, family) else { continue };
             vote.has_lengths |= tree.mean_length.is_some();
             placed.clear();
             for own in copies[0] {

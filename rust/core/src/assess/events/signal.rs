@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::pruned::Step;
+use super::recipient::Recipient;
 use super::sum::{SIGNIFICANCE, Sum, p_value};
 use super::walk::{Among, Subject, Visit, Walk, Walker};
 
@@ -233,23 +234,38 @@ impl<'a> Signal<'a> {
             && last.votes.identical_excess > last.votes.excess.total.max(LEAST_SHARE) / 2.0
     }
 
+    /// The fork with the greatest excess.
+    fn plainest(&self) -> &Visit {
+        let by_excess =
+            |a: &&Visit, b: &&Visit| a.votes.excess.total.total_cmp(&b.votes.excess.total);
+        self.path.iter().max_by(by_excess).unwrap_or(&self.path[0])
+    }
+
+    pub fn recipient(&self, walker: &Walker) -> Option<Recipient> {
+        walker.recipient(&self.subject, self.plainest())
+    }
+
     fn verdict(&self, walker: &Walker) -> Verdict {
-        let n_firm = self.path.iter().filter(|visit| survives_long_branches(visit)).count();
         if self.is_contamination() {
-            Verdict::Contamination
+            return Verdict::Contamination;
         } else if self.copies_part || self.path.iter().any(has_both_copies) {
-            Verdict::Allopolyploid
-        } else if n_firm < self.path.len().min(2) {
-            Verdict::LongBranches
-        } else if !self.path.iter().any(has_own_place) {
-            Verdict::Misplaced
-        } else if !self.rests_on_no_other_clade(walker) {
-            let is_clear = self.path.len() == 1
-                && is_surely_one_sided(&self.path[0])
-                && is_among_clear(&self.path[0]);
-            if is_clear { Verdict::GeneFlow } else { Verdict::UnknownDirection }
-        } else {
-            Verdict::Hybrid
+            return Verdict::Allopolyploid;
+        }
+        let n_firm = self.path.iter().filter(|visit| survives_long_branches(visit)).count();
+        let is_clear = is_surely_one_sided(self.plainest()) && is_among_clear(self.plainest());
+        let has_two_places = self.path.iter().any(has_own_place);
+        match self.recipient(walker) {
+            Some(Recipient::Clade) if is_clear && has_two_places => Verdict::Hybrid,
+            _ if n_firm < self.path.len().min(2) => Verdict::LongBranches,
+            _ if !has_two_places => Verdict::Misplaced,
+            Some(Recipient::Neither) => Verdict::UnknownDirection,
+            Some(Recipient::Clade | Recipient::CladeFromAfar) | None
+                if self.rests_on_no_other_clade(walker) =>
+            {
+                Verdict::Hybrid
+            }
+            _ if is_clear && self.path.len() == 1 => Verdict::GeneFlow,
+            _ => Verdict::UnknownDirection,
         }
     }
 
@@ -264,6 +280,15 @@ impl<'a> Signal<'a> {
         second / (second + greatest(&self.path, |visit| visit.votes.back_excess[1].total))
     }
 
+    /// The step onto the first parent's branch, if the tree has the clade between its parents.
+    /// Then the genes that go back from either first fork are only those that go on at the other.
+    pub fn first_parent(&self) -> Option<Step> {
+        let [_, toward, away] = self.other_path.first()?.votes.toward;
+        let is_between = self.path[0].votes.toward[0] - toward - away < LEAST_SHARE
+            && self.other_path.iter().any(|visit| is_real(visit.votes.excess, LEAST_SHARE));
+        self.other_path.last().filter(|_| is_between).map(Visit::step)
+    }
+
     fn further(&self) -> Vec<Step> {
         let first = &self.path[0];
         if self.copies_part {
@@ -271,7 +296,8 @@ impl<'a> Signal<'a> {
         }
         let firm = self.other_path.iter().filter(|visit| survives_long_branches(visit));
         let counts = firm.count() > 1 || self.other_path.iter().any(has_both_copies);
-        Vec::from_iter(self.other_path.last().filter(|_| counts).map(Visit::step))
+        let is_third = counts && self.first_parent().is_none();
+        Vec::from_iter(self.other_path.last().filter(|_| is_third).map(Visit::step))
     }
 
     /// `None` if chance could explain the signal.

@@ -139,6 +139,11 @@ impl WholeTree {
         &later[..later.iter().take_while(|copy| copy.species == species).count()]
     }
 
+    pub fn path(&self, a: u32, b: u32) -> f32 {
+        let depth = |node: u32| self.nodes[node as usize].depth;
+        depth(a) + depth(b) - 2.0 * depth(self.ancestors.lca(a, b))
+    }
+
     /// Of one species' `copies`, one that shares the most recent ancestor with `leaf`.
     #[inline(always)]
     pub fn nearest(&self, copies: &[GeneCopy], leaf: u32) -> u32 {
