@@ -18,7 +18,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from event_data import KINDS, replicate, stored_set
+from event_data import replicate, stored_set
+from event_histories import KINDS
 from grampa_peer import grampa
 from processes import MULRF, hardware, markdown_table, run
 from study_data import remembered, stored_sets
@@ -28,12 +29,17 @@ Data = dict[str, Any]
 Trial = dict[str, Any]
 """The `hybrids` and `genome_duplications` as `--json` writes them, and the `cpu_seconds`."""
 
+_SECOND_PARENTS = ("hybrid", "hybrid-individuals", "ghost-parent", "near-parent", "allopolyploid")
+_DOUBLINGS = {"allopolyploid": 1, "doubling": 1, "two-doublings": 2}
+
 
 def ours(data: Data, cap: float) -> Trial:
     with tempfile.TemporaryDirectory() as scratch:
         genes, report = Path(scratch, "genes.nwk"), Path(scratch, "run.json")
         genes.write_text(data["gene_trees"])
         flags = ["--preset", "accurate", "--threads", 1, "--json", report]
+        if "@" in data["gene_trees"]:
+            flags += ["--species-field", 1, "--separator", "@"]
         done = run([MULRF, "infer", genes, *flags, "--outgroup", ",".join(data["outgroup"])], cap)
         if done.status != "ok":
             # The inferred tree lacks the outgroup's branch.
@@ -42,7 +48,7 @@ def ours(data: Data, cap: float) -> Trial:
 
 
 def _right(data: Data, trial: Trial) -> Trial | None:
-    events = trial["genome_duplications" if data["kind"] == "doubling" else "hybrids"]
+    events = trial["hybrids" if data["kind"] in _SECOND_PARENTS else "genome_duplications"]
     return next((event for event in events if set(event["species"]) == set(data["clade"])), None)
 
 
@@ -53,29 +59,44 @@ def _has_parents(data: Data, event: Trial | None) -> bool:
     return event is not None and places(event["parents"]) == places(data["parents"])
 
 
-def false_calls(data: Data, trial: Trial) -> int:
+def _has_gene_flow(data: Data, trial: Trial) -> bool:
+    """Gene flow names the recipient as one of its two lineages."""
+    lineages = (set(own) for flow in trial.get("gene_flow", ()) for own in flow["lineages"])
+    return data["kind"] in _SECOND_PARENTS and set(data["clade"]) in lineages
+
+
+def _true_calls(data: Data, trial: Trial, key: str) -> int:
     """An allopolyploid's genome did double, so that call is true as well."""
-    true = {"hybrids": KINDS[1:3], "genome_duplications": KINDS[2:]}
-    return sum(
-        data["kind"] not in kinds or set(event["species"]) != set(data["clade"])
-        for key, kinds in true.items()
-        for event in trial[key]
-    )
+    most = data["kind"] in _SECOND_PARENTS if key == "hybrids" else _DOUBLINGS.get(data["kind"], 0)
+    return min(most, sum(set(event["species"]) == set(data["clade"]) for event in trial[key]))
+
+
+def false_calls(data: Data, trial: Trial) -> int:
+    keys = ("hybrids", "genome_duplications")
+    events = sum(len(trial[key]) - _true_calls(data, trial, key) for key in keys)
+    return events + len(trial.get("gene_flow", ())) - _has_gene_flow(data, trial)
+
+
+def _is_whole(data: Data, trial: Trial) -> bool:
+    """Both parents and the kind, or every doubling."""
+    if data["kind"] not in _SECOND_PARENTS:
+        return _true_calls(data, trial, "genome_duplications") == _DOUBLINGS[data["kind"]]
+    event = _right(data, trial)
+    is_allopolyploid = event is not None and event["kind"] == "allopolyploid"
+    return _has_parents(data, event) and is_allopolyploid == (data["kind"] == "allopolyploid")
 
 
 def _row(name: str, pairs: list[tuple[Data, Trial]]) -> list[object]:
-    found = [(data, event) for data, trial in pairs if (event := _right(data, trial))]
-    kind = pairs[0][0]["kind"]
-
-    def count(holds: Callable[[Data, Trial], bool]) -> int | str:
-        return sum(holds(*pair) for pair in found) if kind in KINDS[1:3] else ""
+    def count(holds: Callable[[Data, Trial], object]) -> int | str:
+        has_event = pairs[0][0]["kind"] in (*_SECOND_PARENTS, *_DOUBLINGS)
+        return sum(bool(holds(*pair)) for pair in pairs) if has_event else ""
 
     return [
         name,
         len(pairs),
-        "" if kind == "none" else len(found),
-        count(_has_parents),
-        count(lambda data, event: event["kind"] == data["kind"]),
+        count(_right),
+        count(_is_whole),
+        count(_has_gene_flow),
         sum(false_calls(*pair) for pair in pairs),
         f"{median(trial['cpu_seconds'] for _, trial in pairs):.1f}",
     ]
@@ -92,7 +113,7 @@ def main() -> None:
     add("--families", type=int, help="takes only the first of each set, since GRAMPA is slow")
     add("--fasttree", default="fasttree", metavar="PROGRAM")
     add("--replicates", type=int, default=10)
-    add("--seed", type=int, default=0)
+    add("--seed", type=int, default=1)
     add("--cap", type=float, default=1800, help="seconds that a program may take on one replicate")
     options = parser.parse_args()
     sets: dict[Path, Data] = {}
@@ -100,7 +121,7 @@ def main() -> None:
         for (name, number), path in stored_sets(options.sets).items():
             sets[options.folder / options.sets.name / f"{name}-{number}"] = stored_set(path)
     for number in range(1, 1 if options.sets else options.replicates + 1):
-        for kind in KINDS:
+        for kind in ["allopolyploid"] if options.grampa else KINDS:
             folder = options.folder / f"events{options.seed}" / f"{kind}-{number}"
             simulate = partial(replicate, kind, number, options.seed, options.fasttree)
             sets[folder] = remembered(folder / "data.json", simulate)
@@ -117,11 +138,17 @@ def main() -> None:
             given = (data["gene_trees"], own["newick"], data["clade"], options.cap)
             kept = folder / f"grampa{len(families)}.json"
             theirs = remembered(kept, partial(grampa, options.grampa, *given))
+            if "status" in theirs:
+                print(
+                    f"{folder.name} is left out: GRAMPA's run ended as {theirs['status']!r}",
+                    file=sys.stderr,
+                )
+                continue
             results.setdefault("allopolyploid, by GRAMPA", []).append((data, theirs))
             ours_found, theirs_found = (_has_parents(data, _right(data, t)) for t in (own, theirs))
             leads.append(100 * (ours_found - theirs_found))
         print(f"{folder.name} done", file=sys.stderr)
-    header = ("Truth", "Sets", "Right clade", "Both parents", "Right kind", "False calls", "CPU, s")
+    header = ("Truth", "Sets", "Right clade", "All of it", "As gene flow", "False calls", "CPU, s")
     print(hardware(), markdown_table(header, [_row(*item) for item in results.items()]), sep="\n\n")
     if leads:
         print(

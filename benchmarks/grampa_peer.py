@@ -49,7 +49,7 @@ def grampa(
         flags = ["-s", species, "-g", source, "-o", output, "-h1", marked(",".join(polyploid))]
         done = run([sys.executable, program.resolve(), *flags], cap)
         if done.status != "ok":
-            return {"hybrids": [], "genome_duplications": [], "cpu_seconds": done.cpu_seconds}
+            return {"status": done.status}
         lines = (output / "grampa-scores.txt").read_text().splitlines()
     rows = csv.DictReader((line for line in lines if line[:1] != "#"), delimiter="\t")
     best = _allopolyploid(min(rows, key=lambda row: float(row["score"]))["labeled.tree"])

@@ -147,10 +147,12 @@ def tree_around(inner):
     return (60, "oak", (40, (25, inner, "elm"), DISTANT_TREES))
 
 
-def families_with_gene_flow(seed, share, count=800):
-    """That share of birch's genes comes from cedar, across one node."""
+def families_with_gene_flow(seed, share, count=800, into="birch"):
+    """That share of birch's genes comes from cedar, across one node, or of cedar's from birch."""
     rng = Random(seed)
-    own = tree_around((14, (rng.uniform(8, 11), "ash", "birch"), "cedar"))
-    crossed = tree_around((14, "ash", (rng.uniform(1, 6), "birch", "cedar")))
+    sisters = rng.uniform(8, 11)
+    own = tree_around((14, (sisters, "ash", "birch"), "cedar"))
+    top = 14 if into == "birch" else sisters
+    crossed = tree_around((top, "ash", (rng.uniform(1, 6), "birch", "cedar")))
     trees = (crossed if rng.random() < share else own for _ in range(count))
     return [sampled_gene(tree, lambda name: [name], rng) for tree in trees]

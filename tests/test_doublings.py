@@ -111,6 +111,30 @@ def test_one_old_age_shows_a_doubling_whose_counts_a_burst_could_give():
     assert sum(bins[6:10]) > 0.95 * sum(bins)
 
 
+def doublings_at(ages, seed):
+    """Each doubling on the branch to e is kept by half of the lineages, and is dated roughly."""
+    rng = random.Random(seed)
+
+    def times(top, end, _):
+        kept = (rng.gauss(age, 0.3) for age in ages if age < top - 1 and rng.random() < 0.5)
+        return min(next(kept, end), top)
+
+    return assess([dated_family("e", times) for _ in range(400)])
+
+
+def test_two_doublings_on_one_branch_are_told_from_one(tmp_path):
+    for seed in range(10):
+        assert [own.species for own in doublings_at([3], seed).genome_duplications] == [("e",)]
+        result = doublings_at([4.5, 1.5], seed)
+        assert [own.species for own in result.genome_duplications] == [("e",)] * 2
+        assert [own.retained for own in result.genome_duplications] == pytest.approx(
+            [0.5] * 2, abs=0.1
+        )
+    assert "the genome doubled again, later, on the branch to 'e'" in result.summary()
+    result.plot(tmp_path / "tree.svg")
+    assert (tmp_path / "tree.svg").read_text().count('id="doubling-') == 2
+
+
 def test_an_allopolyploids_doubling_has_a_p_value_only_if_its_own_test_gives_one():
     p_values = []
     for seed in range(10):

@@ -1,6 +1,7 @@
 """Gene flow between near relatives, and the number that every branch gets."""
 
 import pickle
+import re
 from math import comb
 from random import Random
 
@@ -14,9 +15,28 @@ def run(genes):
     return mulrf_supertree(genes, preset="accurate", outgroup="oak")
 
 
+def topologies(seed, share):
+    return [re.sub(r":[\d.]+", "", tree) for tree in families_with_gene_flow(seed, share)]
+
+
+@pytest.mark.parametrize(("recipient", "donor"), [("birch", "cedar"), ("cedar", "birch")])
+def test_the_lengths_name_the_recipient_and_never_the_donor(recipient, donor):
+    results = [run(families_with_gene_flow(seed, 0.25, into=recipient)) for seed in range(20)]
+    named = [(hybrid.species, hybrid.parents[1]) for own in results for hybrid in own.hybrids]
+    assert set(named) == {((recipient,), (donor,))} and len(named) >= 15
+
+
+def test_flow_in_both_directions_has_no_recipient():
+    for seed in range(10):
+        ways = [families_with_gene_flow(seed, 0.3, 400, into) for into in ("birch", "cedar")]
+        result = run(ways[0] + ways[1])
+        assert result.hybrids == []
+        assert [set(flow.lineages) for flow in result.gene_flow] == [{("birch",), ("cedar",)}]
+
+
 @pytest.mark.parametrize("share", [0.2, 0.35])
-def test_the_two_lineages_are_named_with_the_share(share):
-    found = [run(families_with_gene_flow(seed, share)).gene_flow for seed in range(12)]
+def test_without_lengths_the_two_lineages_are_named_with_the_share(share):
+    found = [run(topologies(seed, share)).gene_flow for seed in range(12)]
     right = [
         own[0] for own in found if [set(f.lineages) for f in own] == [{("birch",), ("cedar",)}]
     ]
@@ -43,7 +63,7 @@ def test_p_uneven_is_a_sign_test():
 
 
 def test_it_is_in_every_output(tmp_path):
-    result = pickle.loads(pickle.dumps(run(families_with_gene_flow(0, 0.3))))
+    result = pickle.loads(pickle.dumps(run(topologies(0, 0.3))))
     (flow,) = result.to_dict()["gene_flow"]
     assert sorted(flow["lineages"]) == [["birch"], ["cedar"]] and flow["p_value"] < 0.01
     assert "of the genes passed between the lineage of" in result.summary()

@@ -4,12 +4,10 @@ import json
 import pickle
 import random
 import re
-import shutil
 
 import pytest
 
 from cases import newick
-from event_data import replicate
 from histories import species_tree
 from mulrf_plugin import InputError, mulrf_assess, mulrf_supertree, simulate
 
@@ -118,22 +116,26 @@ def test_long_branches_that_attract_are_no_hybrid():
 
 
 def test_the_neighbours_of_an_even_hybrid_are_not_taken_for_it():
-    # The tree puts s7 between its parents, so that those seem to lie in two places.
-    model = {"n_species": 20, "n_trees": 400, "condition": "dl", "lineage_sorting": 9.7}
-    truth = simulate(**model, genome_event="hybrid", event_share=0.47, seed=104)
-    result = mulrf_supertree(truth.gene_trees, preset="accurate", root="auto")
-    assert {hybrid.species for hybrid in result.hybrids} <= {truth.genome_event.species}
-    flowing = {lineage for flow in result.gene_flow for lineage in flow.lineages}
-    assert result.hybrids or result.unresolved_signals or truth.genome_event.species in flowing
+    # The tree often puts such a hybrid between its parents, so that those seem to lie in two places.
+    model = {"n_species": 12, "n_trees": 400, "condition": "none", "lineage_sorting": 9.7}
+    named = []
+    for seed in range(30):
+        truth = simulate(**model, genome_event="hybrid", event_share=0.47, seed=seed)
+        result = mulrf_supertree(truth.gene_trees, preset="accurate")
+        named += [hybrid.species == truth.genome_event.species for hybrid in result.hybrids]
+    assert all(named) and len(named) >= 24
 
 
-@pytest.mark.skipif(not shutil.which("fasttree"), reason="FastTree is not installed")
+def test_both_parents_are_named_if_the_tree_has_the_hybrid_between_them():
+    between = family().replace("(e,", "(h,(e,").replace(";", ");")
+    (hybrid,) = assess([OWN] * 110 + [SECOND] * 90, between).hybrids
+    assert (set(hybrid.parents), hybrid.further_parents) == ({("a",), ("f",)}, ())
+
+
 def test_the_species_of_an_allopolyploid_clade_are_not_called_again():
-    data = replicate("allopolyploid", 2, 0, "fasttree")
-    genes = data["gene_trees"].splitlines()
-    result = mulrf_supertree(genes, preset="accurate", outgroup=data["outgroup"])
-    assert len(data["clade"]) > 1
-    assert [set(hybrid.species) for hybrid in result.hybrids] == [set(data["clade"])]
+    both = "(h,k)"
+    genes = [family(both, second) for second in [both] * 150 + ["h"] * 100 + ["k"] * 20]
+    assert [hybrid.species for hybrid in assess(genes, family(both)).hybrids] == [("h", "k")]
 
 
 def test_a_clade_in_the_wrong_place_is_no_hybrid():

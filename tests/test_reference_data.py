@@ -133,6 +133,23 @@ def test_concordance_equals_iq_trees(data, write, tmp_path):
         assert (branch.concordant, branch.decisive) == theirs[f"{clade.confidence:g}"]
 
 
+def test_no_call_contradicts_what_is_known_of_published_events(accuracy_sets):
+    hybrids, doubled = {}, {}
+    for name, known in json.loads((accuracy_sets / "events/known.json").read_text()).items():
+        rule = {"species_field": 1, "separator": "@"} if known["individuals"] else {}
+        path = accuracy_sets / f"events/{name}.nwk.xz"
+        result = mulrf_supertree(path, preset="accurate", outgroup=known["outgroup"], **rule)
+        hybrids[name] = {own for hybrid in result.hybrids for own in hybrid.species}
+        doubled[name] = [set(own.species) for own in result.genome_duplications]
+        true = {own for hybrid in known["hybrids"] for own in hybrid["species"]}
+        assert hybrids[name] <= true | set(known.get("unscored", ())), name
+        assert all(clade in map(set, known["doublings"]) for clade in doubled[name]), name
+    assert "Bhyb" in hybrids["brachypodium"]
+    assert hybrids["cichlids"] == hybrids["cichlid_haplotypes"] == {"neocan"}
+    assert hybrids["cichlid_fish"] == {"neocan1", "neocan2"}
+    assert doubled["yeast_wgd"] and doubled["malvaceae"]
+
+
 def test_events_in_published_sets(accuracy_sets):
     def events(name, **root):
         path = accuracy_sets / f"published/{name}.genes.nwk.gz"

@@ -41,7 +41,8 @@ def test_noisy_lengths_and_wrong_trees_leave_the_path_between_sisters(excluded):
 
 @pytest.mark.parametrize("tree_path", [0.04, 0.9])
 def test_a_path_far_from_the_gene_trees_is_named(tree_path):
-    pair = SimpleNamespace(species=(0, 1), tree_path=tree_path, gene_path=0.4, young_path=0.1)
+    genes = {"young_path": 0.2, "gene_path": 0.4, "old_path": 0.7}
+    pair = SimpleNamespace(species=(0, 1), tree_path=tree_path, **genes)
     with pytest.warns(InputWarning, match=rf"'ash' and 'oak' \({tree_path} against 0.4\)"):
         warn_of_far_paths([pair], ["ash", "oak"])
 

@@ -460,6 +460,8 @@ class NearPair:
     """The median path between their orthologs."""
     young_path: float
     """The first decile of those paths."""
+    old_path: float
+    """The last decile."""
 
 @type_check_only
 class Measures:

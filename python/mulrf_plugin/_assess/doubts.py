@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import log
 
 from .. import _core
 from .._errors import counted, some_of, warn
@@ -13,6 +14,8 @@ from .record import SURE_POSTERIOR, Quartets
 
 # A path is far from the gene trees' if it is this many times longer or shorter.
 _FAR = 2
+# An exponential's first decile, over the way from there to its median.
+_DECILE_TO_START = log(10 / 9) / log(9 / 5)
 _MOST_NAMED = 3
 # The search takes a smaller lead, in shares of the votes, for a tie.
 _ROUNDING = 1e-5
@@ -65,14 +68,14 @@ def warn_of_long_branches(
         )
 
 
+def _is_far(pair: _core.NearPair) -> bool:
+    """Genes are older than their species by an exponential time, and short genes often show no change."""
+    species_path = pair.young_path - _DECILE_TO_START * (pair.gene_path - pair.young_path)
+    return not species_path / _FAR <= pair.tree_path <= max(pair.gene_path * _FAR, pair.old_path)
+
+
 def warn_of_far_paths(pairs: Sequence[_core.NearPair], names: list[str]) -> None:
-    """Species are younger than most of their genes, but not far younger than the youngest."""
-    far = [
-        pair
-        for pair in pairs
-        if pair.gene_path > 0
-        and not pair.young_path / _FAR <= pair.tree_path <= pair.gene_path * _FAR
-    ]
+    far = [pair for pair in pairs if pair.gene_path > 0 and _is_far(pair)]
     if not far:
         return
     named = [

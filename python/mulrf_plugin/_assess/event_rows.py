@@ -23,7 +23,7 @@ class Hybrid(NamedTuple):
 
     species: Clade
     parents: tuple[Clade, Clade]
-    """The tree's own place first."""
+    """First the one at the tree's own place, or nearest to it."""
     share: float
     """Of the second parent."""
     kind: Literal["hybrid", "allopolyploid"]

@@ -57,9 +57,10 @@ def gene_flow_sentence(flow: GeneFlow) -> str:
     )
 
 
-def doubling_sentence(doubling: GenomeDuplication) -> str:
+def doubling_sentence(doubling: GenomeDuplication, is_second: bool) -> str:
+    verb = "doubled again, later," if is_second else "doubled"
     return (
-        f"the genome doubled on the branch to {_named(doubling.species)}: {doubling.retained:.0%} of "
+        f"the genome {verb} on the branch to {_named(doubling.species)}: {doubling.retained:.0%} of "
         f"the gene lineages kept two copies, where {doubling.expected:.0%} were expected"
     )
 
@@ -89,7 +90,9 @@ def events_found(record: Record) -> Iterator[str]:
             if events.least_share
             else "with so few families or species the test for hybrids has no power"
         )
-    yield from map(doubling_sentence, events.doublings or ())
+    doubled = [doubling.species for doubling in events.doublings or ()]
+    for at, doubling in enumerate(events.doublings or ()):
+        yield doubling_sentence(doubling, is_second=doubling.species in doubled[:at])
     if events.doublings == []:
         yield _no_doubling(record)
 

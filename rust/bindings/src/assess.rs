@@ -25,7 +25,13 @@ record!(Quartets {
     coalescent_length: Option<f64>,
 });
 record!(Measure { quartets: Option<Quartets>, length: Option<f64>, root_probability: f64, root_share: f64 });
-record!(NearPair { species: [u32; 2], tree_path: f64, gene_path: f64, young_path: f64 });
+record!(NearPair {
+    species: [u32; 2],
+    tree_path: f64,
+    gene_path: f64,
+    young_path: f64,
+    old_path: f64
+});
 record!(Measures {
     edges: Vec<Measure>,
     quartet_score: Option<f64>,
@@ -132,11 +138,12 @@ pub fn measure(
         root_probability: found.root_probability,
         root_share: found.root_share,
     };
-    let pair = |paths::NearPair { species, tree_path, gene_path, young_path }| NearPair {
+    let pair = |paths::NearPair { species, tree_path, gene_path, young_path, old_path }| NearPair {
         species,
         tree_path,
         gene_path,
         young_path,
+        old_path,
     };
     Ok(Measures {
         edges: found.edges.into_iter().map(edge).collect(),

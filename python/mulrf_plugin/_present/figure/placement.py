@@ -74,7 +74,8 @@ def place(
     for node in doubled:
         length = x[node] - x[parents[node]] if node else 0
         # In a cladogram, an inner branch has its bar where the star would go.
-        if length >= 3 * STAR["markersize"] and (layout.to_scale or not children[node]):
+        has_room = length >= 3 * STAR["markersize"] and (layout.to_scale or not children[node])
+        if has_room and node not in starred:
             starred.append(node)
             starts[node] = x[node] - (1 - STAR_ALONG_BRANCH) * length - STAR["markersize"] / 2
         else:

@@ -24,8 +24,11 @@ function drawSecondParent(donor, { node: recipient, isUndirected }, scale) {
   ];
 }
 
-function drawDoubling(node, scale) {
-  const [x, y] = [scale.stars.get(node), scale.y(node)];
+function drawDoubling(event, scale) {
+  // The older of two doublings on one branch lies a little above the younger.
+  const there = data.events.filter((other) => !other.donors && other.node === event.node);
+  const lift = STAR_RADIUS * ((there.length - 1) / 2 - there.indexOf(event));
+  const [x, y] = [scale.stars.get(event.node), scale.y(event.node) - lift];
   const corner = (k) => [Math.sin, Math.cos].map((f) => (k % 2 ? 0.42 : 1) * STAR_RADIUS * f((Math.PI * k) / 5));
   const points = Array.from({ length: 10 }, (_, k) => corner(k)).map(([dx, dy]) => `${x + dx},${y - dy}`);
   return [svg("polygon", { points: points.join(" "), class: "doubling", fill: "#F0C000", stroke: "#000", "stroke-width": 0.8 })];
@@ -33,7 +36,7 @@ function drawDoubling(node, scale) {
 
 function drawEvents(scale) {
   const marks = (event) =>
-    event.donors ? event.donors.flatMap((donor) => drawSecondParent(donor, event, scale)) : drawDoubling(event.node, scale);
+    event.donors ? event.donors.flatMap((donor) => drawSecondParent(donor, event, scale)) : drawDoubling(event, scale);
   return data.events.map((event, index) => svg("g", { "data-event": index }, ...marks(event)));
 }
 

@@ -18,8 +18,9 @@ pub struct NearPair {
     pub tree_path: f64,
     /// The median path between their orthologs.
     pub gene_path: f64,
-    /// The first decile of those paths.
+    /// The first and the last decile of those paths.
     pub young_path: f64,
+    pub old_path: f64,
 }
 
 /// For each leaf, the path to the nearest other species, and that species. A path with a branch of
@@ -81,8 +82,14 @@ pub fn near_pairs(tree: &RootedTree, lengths: &[Option<f64>], voters: &Voters) -
         let (tree_path, other) = nearest(species as u32);
         let paths =
             (distances.len() >= FEWEST_DISTANCES).then(|| Quantiles::new(distances.into_iter()))?;
-        let (gene_path, young_path) = (paths.at(0.5), paths.at(0.1));
-        Some(NearPair { species: [species as u32, other], tree_path, gene_path, young_path })
+        let [young_path, gene_path, old_path] = [0.1, 0.5, 0.9].map(|share| paths.at(share));
+        Some(NearPair {
+            species: [species as u32, other],
+            tree_path,
+            gene_path,
+            young_path,
+            old_path,
+        })
     };
     distances.into_par_iter().enumerate().filter_map(pair).collect()
 }

@@ -3,8 +3,11 @@
 use fastrand::Rng;
 use mulrf_core::assess::concordance_factors;
 use mulrf_core::assess::events::bursts::too_few_twice;
-use mulrf_core::assess::events::lineages::{Duplicated, duplicated, youngest_branch};
+use mulrf_core::assess::events::lineages::{
+    Duplicated, copies_by_times, duplicated, youngest_branch,
+};
 use mulrf_core::assess::events::pruned::Unpruned;
+use mulrf_core::assess::events::recipient::rank_difference;
 use mulrf_core::assess::events::walk::Subject;
 use mulrf_core::assess::events::whole_families::{WholeFamily, WholeTree};
 use mulrf_core::reduce::evidence::{Edges, Lengths, Trust};
@@ -87,6 +90,50 @@ fn duplications_are_counted_by_the_lineages_that_enter_a_branch() {
         let places: Vec<u32> =
             whole.duplications.iter().map(|found| youngest_branch(found, &species)).collect();
         assert_eq!(duplicated(&whole, &places, &species), expected);
+    });
+}
+
+#[test]
+fn each_copy_of_an_older_duplication_is_counted_by_the_younger_ones_below_it() {
+    for_seeds(600, |rng| {
+        let species = random::rooted_species_tree(rng.usize(3..6), rng);
+        let (whole, gene) = whole_tree(&species, 30, rng);
+        let (older, younger): (Vec<_>, Vec<_>) =
+            whole.duplications.iter().partition(|_| rng.bool());
+        let shared = shared_species(&gene);
+        let is_within = |lower: u32, upper: usize| mrca(&gene, lower as usize, upper) == upper;
+
+        let mut expected = [0.0; 3];
+        for copy in 1..gene.n_nodes() {
+            let top = gene.parent[copy] as usize;
+            let older_within: Vec<_> =
+                older.iter().filter(|own| is_within(own.node, top)).collect();
+            if matches!(older_within[..], [only] if only.node as usize == top) {
+                let times = |species: u32| {
+                    let within = younger.iter().filter(|own| is_within(own.node, copy));
+                    within
+                        .filter(|own| (shared[own.node as usize] & shared[top]) >> species & 1 == 1)
+                        .count()
+                };
+                if let Some(count) = expected.get_mut((0..6).map(times).max().unwrap()) {
+                    *count += 1.0;
+                }
+            }
+        }
+        assert_eq!(copies_by_times(&whole, &older, &younger), expected);
+    });
+}
+
+#[test]
+fn the_rank_difference_is_the_mean_sign_over_all_pairs() {
+    for_seeds(200, |rng| {
+        let [first, second] =
+            [(); 2].map(|()| Vec::from_iter((0..rng.usize(1..20)).map(|_| rng.i8(0..6))));
+        let signs =
+            first.iter().flat_map(|a| second.iter().map(move |b| f64::from((a - b).signum())));
+        let expected = signs.sum::<f64>() / (first.len() * second.len()) as f64;
+        let [first, second] = [&first, &second].map(|own| own.iter().copied().map(f32::from));
+        assert_eq!(rank_difference(first, second), expected);
     });
 }
 

@@ -1,8 +1,9 @@
 //! Branches on which the whole genome doubled: far more gene lineages were duplicated there than the
 //! branch's duration predicts, and in a way that no burst of single duplications gives.
 
+use super::background::Background;
 use super::bursts::{too_few_twice, too_few_young};
-use super::histories::{Ages, Counts, Histories};
+use super::histories::{Ages, Counts, Histories, Periods};
 use super::sum::{SIGNIFICANCE, p_value};
 use super::whole_families::WholeFamilies;
 use super::working_tree::{WorkingTree, clade_sizes};
@@ -28,7 +29,7 @@ const MOST_UNCHANGED: f64 = 1.0 / 3.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Doubling,
-    /// Many lineages were duplicated, but as many of those again: a burst, or several doublings.
+    /// Many lineages were duplicated, in a way that single duplications could give.
     Burst,
     /// A very young doubling, or isoforms or alleles.
     Unchanged,
@@ -57,6 +58,86 @@ pub struct DoublingSearch {
     pub ages: Vec<Ages>,
 }
 
+/// The branches' duplications as they are placed so far, and the background that fits them.
+struct Survey {
+    counts: Vec<Counts>,
+    background: Background,
+}
+
+impl Survey {
+    fn new(histories: &Histories, doubled: &[usize]) -> Self {
+        let counts = histories.count_as_placed();
+        Self { background: histories.background(&counts, doubled), counts }
+    }
+
+    fn z_above(&self, node: usize, scatter: f64) -> f64 {
+        self.counts[node].z_above(self.background.expected[node], scatter)
+    }
+
+    fn is_unusual(&self, z: f64) -> bool {
+        p_value(z, self.counts.len() as f64) <= UNUSUAL
+    }
+
+    fn is_worth_examining(&self, node: usize) -> bool {
+        self.z_above(node, self.background.scatter) >= WORTH_EXAMINING
+            && self.is_unusual(self.z_above(node, 0.0))
+            && self.counts[node].n_families() * self.counts[node].retained() >= FEWEST_FAMILIES
+    }
+
+    fn stands_out(&self, node: usize) -> bool {
+        self.is_unusual(self.z_above(node, self.background.scatter))
+    }
+}
+
+/// What the tests against a burst make of one branch.
+struct NoBurst {
+    /// By any of them.
+    p_value: f64,
+    /// If the branch has two doublings: their periods, and the p-value of each.
+    both: Option<(Periods, [f64; 2])>,
+}
+
+/// `n_branches` is what the p-values allow for.
+fn test_against_burst(
+    histories: &Histories,
+    survey: &Survey,
+    node: usize,
+    n_species: usize,
+    n_branches: f64,
+) -> NoBurst {
+    let fewest = n_species.div_ceil(KEPT_BY_ONE_IN);
+    let by_times = |counts: Counts| too_few_twice(counts.by_times());
+    let periods = histories.periods(node, fewest);
+    // Duplications that losses hand down are old too, so ages count only where those cannot be all.
+    let ages = histories.young_and_older(node).filter(|_| survey.stands_out(node));
+    let mut tests = vec![by_times(histories.count_if_claimed(node, fewest))];
+    tests.extend(ages.map(too_few_young));
+    tests.extend(periods.iter().flat_map(|periods| periods.counts.map(by_times)));
+    let allowing = |z: f64| p_value(z, n_branches * tests.len() as f64);
+    let both = periods.and_then(|periods| {
+        // One doubling whose ages straddle the boundary would not duplicate its own copies.
+        let copies @ [never, once, twice] = periods.copies_by_times;
+        let p_values = [by_times(periods.counts[0]), too_few_twice(copies)].map(allowing);
+        let least = survey.background.expected[node] + LEAST_RETAINED;
+        let are_many =
+            periods.counts[0].retained() >= least && once + twice >= least * (never + once + twice);
+        (are_many && p_values.iter().all(|&p| p <= SIGNIFICANCE)).then_some((periods, p_values))
+    });
+    NoBurst { p_value: tests.iter().copied().map(allowing).fold(1.0, f64::min), both }
+}
+
+/// `None` if nothing need be said of the branch.
+fn verdict(survey: &Survey, node: usize, claimed: &Counts, p_value: f64) -> Option<Verdict> {
+    let is_many = claimed.retained() >= survey.background.expected[node] + LEAST_RETAINED;
+    if !is_many || (p_value > SIGNIFICANCE && !survey.stands_out(node)) {
+        None
+    } else if claimed.unchanged > MOST_UNCHANGED * claimed.once {
+        Some(Verdict::Unchanged)
+    } else {
+        Some(if p_value <= SIGNIFICANCE { Verdict::Doubling } else { Verdict::Burst })
+    }
+}
+
 /// The branches to the `allopolyploids` are known to have a doubling.
 pub fn find(
     working: &WorkingTree,
@@ -67,65 +148,50 @@ pub fn find(
     let Some(mut histories) = Histories::new(whole, species) else {
         return DoublingSearch::default();
     };
-    let (mut counts, mut doubled) = (histories.count_as_placed(), Vec::new());
-    let mut background = histories.background(&counts, &doubled);
-    let among_branches = |z| p_value(z, species.n_nodes() as f64);
-    let is_examined = |own: &Counts, expected: f64, scatter: f64| {
-        own.z_above(expected, scatter) >= WORTH_EXAMINING
-            && among_branches(own.z_above(expected, 0.0)) <= UNUSUAL
-            && own.n_families() * own.retained() >= FEWEST_FAMILIES
-    };
-
-    let sizes = clade_sizes(&species.tree);
-    let (mut findings, mut examined) = (Vec::new(), Vec::new());
+    let (sizes, mut survey) = (clade_sizes(&species.tree), Survey::new(&histories, &[]));
+    let (mut findings, mut examined, mut doubled) = (Vec::new(), Vec::new(), Vec::new());
     for node in (1..species.n_nodes()).filter(|&node| working.is_given[node]) {
-        let is_examined = |&node: &usize| {
-            is_examined(&counts[node], background.expected[node], background.scatter)
-        };
         let is_known = allopolyploids.contains(&node);
-        if !(is_known || is_examined(&node)) {
+        if !(is_known || survey.is_worth_examining(node)) {
             continue;
         }
         examined.push(node);
-        let (own, expected) = (counts[node], background.expected[node]);
-        let [claimed, widely_kept] = [1, sizes[node].div_ceil(KEPT_BY_ONE_IN)]
-            .map(|fewest| histories.count_if_claimed(node, fewest));
-        let stands_out = among_branches(own.z_above(expected, background.scatter)) <= UNUSUAL;
-        // Duplications that losses hand down are old too, so ages count only where those cannot be all.
-        let by_age = histories.young_and_older(node).filter(|_| stands_out).map(too_few_young);
-        let by_times = too_few_twice(widely_kept.by_times());
-
-        let is_leaf = |node: usize| species.tree.is_leaf(node);
-        let all_examined =
-            examined.iter().copied().chain((node + 1..counts.len()).filter(is_examined));
-        let n_alike = all_examined.filter(|&other| is_leaf(other) == is_leaf(node)).count();
-        let part = if is_leaf(node) { FOR_ONE_SPECIES } else { 1.0 - FOR_ONE_SPECIES };
-        let n_tests = (n_alike * (1 + by_age.iter().count())) as f64 / part;
-        let p_value = p_value(by_age.map_or(by_times, |z| z.max(by_times)), n_tests);
-        let verdict = match () {
-            () if is_known => Verdict::Doubling,
-            () if claimed.retained() < expected + LEAST_RETAINED => continue,
-            () if p_value > SIGNIFICANCE && !stands_out => continue,
-            () if claimed.unchanged > MOST_UNCHANGED * claimed.once => Verdict::Unchanged,
-            () if p_value <= SIGNIFICANCE => Verdict::Doubling,
-            () => Verdict::Burst,
+        let is_terminal = species.tree.is_leaf(node);
+        let to_come =
+            (node + 1..species.n_nodes()).filter(|&other| survey.is_worth_examining(other));
+        let all = examined.iter().copied().chain(to_come);
+        let n_alike = all.filter(|&other| species.tree.is_leaf(other) == is_terminal).count();
+        let part = if is_terminal { FOR_ONE_SPECIES } else { 1.0 - FOR_ONE_SPECIES };
+        let NoBurst { p_value, both } =
+            test_against_burst(&histories, &survey, node, sizes[node], n_alike as f64 / part);
+        let claimed = histories.count_if_claimed(node, 1);
+        let known = is_known.then_some(Verdict::Doubling);
+        let Some(verdict) = known.or_else(|| verdict(&survey, node, &claimed, p_value)) else {
+            continue;
         };
-        let mut families = Vec::new();
-        if verdict == Verdict::Doubling {
-            families = histories.claim(node);
-            doubled.push(node);
-            counts = histories.count_as_placed();
-            background = histories.background(&counts, &doubled);
-        }
-        findings.push(Doubling {
+        let mut found = Doubling {
             verdict,
             species: working.species_below(node, None),
             retained: claimed.retained(),
-            expected,
-            repeated: own.repeated(),
+            expected: survey.background.expected[node],
+            repeated: survey.counts[node].repeated(),
             p_value: (p_value <= SIGNIFICANCE).then_some(p_value),
-            families,
-        });
+            families: Vec::new(),
+        };
+        if verdict == Verdict::Doubling {
+            found.families = histories.claim(node);
+            doubled.push(node);
+            survey = Survey::new(&histories, &doubled);
+        }
+        match both.filter(|_| verdict == Verdict::Doubling) {
+            Some((periods, p_values)) => findings.extend([0, 1].map(|at| Doubling {
+                retained: periods.counts[at].retained(),
+                repeated: periods.counts[at].repeated(),
+                p_value: Some(p_values[at]),
+                ..found.clone()
+            })),
+            None => findings.push(found),
+        }
     }
     DoublingSearch { findings, ages: histories.age_counts(working) }
 }

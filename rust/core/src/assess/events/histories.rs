@@ -5,10 +5,12 @@ use rayon::prelude::*;
 use super::ages::{Dated, date};
 use super::background::{Background, angle};
 use super::durations::{durations, whole_branches};
-use super::lineages::{duplicated, youngest_branch};
+use super::lineages::{copies_by_times, duplicated, youngest_branch};
 use super::whole_families::{WholeFamilies, WholeTree};
 use super::working_tree::WorkingTree;
+use crate::assess::quantiles::Quantiles;
 use crate::trees::rooted::RootedTree;
+use crate::trees::tree::NONE;
 
 /// The ages of a branch's duplications are counted in this many bins, up to twice that of its start.
 pub const AGE_BINS: usize = 24;
@@ -100,6 +102,14 @@ impl Counts {
     }
 }
 
+/// A branch's duplications, parted by their ages.
+pub struct Periods {
+    /// The older first. The lineages that enter the younger are those that the older left.
+    pub counts: [Counts; 2],
+    /// The copies that the older duplications left, by how often the younger duplicated them.
+    pub copies_by_times: [f64; 3],
+}
+
 /// For each node, the weights of the families that have its clade.
 fn presence(whole: &WholeFamilies, species: &RootedTree) -> Vec<Counts> {
     let mut counts = vec![Counts::default(); species.n_nodes()];
@@ -175,6 +185,48 @@ impl<'a> Histories<'a> {
     /// What the branch would have if it claimed the duplications that `fewest` species or more kept.
     pub fn count_if_claimed(&self, branch: usize, fewest: usize) -> Counts {
         self.count(|history| history.claimed_by(branch, fewest, self.species))[branch]
+    }
+
+    /// Of what the branch would have, if the trees are dated. The boundary is midway between the
+    /// quartiles of the ages, which is in the gap if there are two humps.
+    pub fn periods(&self, branch: usize, fewest: usize) -> Option<Periods> {
+        let claimed = |history: &History| -> Vec<(u32, f32)> {
+            let places = history.claimed_by(branch, fewest, self.species).unwrap_or_default();
+            places.into_iter().zip(history.ages.iter().copied()).collect()
+        };
+        let is_there = |own: &(u32, f32)| own.0 as usize == branch;
+        let ages = self.histories.iter().flat_map(claimed).filter(is_there);
+        let ages: Vec<(f64, f64)> = ages.map(|(_, age)| (age.into(), 1.0)).collect();
+        let ages = (!ages.is_empty()).then(|| Quantiles::new(ages.into_iter()))?;
+        let boundary = (ages.at(0.25) + ages.at(0.75)) as f32 / 2.0;
+
+        let period = |if_older: u32, if_younger: u32| {
+            let place = |own: (u32, f32)| match own.1 > boundary {
+                _ if !is_there(&own) => own.0,
+                true => if_older,
+                false => if_younger,
+            };
+            self.count(|history| Some(claimed(history).into_iter().map(place).collect()))[branch]
+        };
+        let (own, above) = (branch as u32, self.species.parent(branch) as u32);
+        let mut copies = [0.0; 3];
+        for history in &self.histories {
+            let there = || claimed(history).into_iter().zip(&history.tree.duplications);
+            let [older, younger]: [Vec<_>; 2] = [true, false].map(|is_older| {
+                let of_period =
+                    there().filter(|(own, _)| is_there(own) && (own.1 > boundary) == is_older);
+                of_period.map(|(_, duplication)| duplication).collect()
+            });
+            let found = copies_by_times(history.tree, &older, &younger);
+            // A family counts as the two copies of one lineage.
+            let scale = 2.0 * history.tree.weight / found.iter().sum::<f64>().max(2.0);
+            (0..3).for_each(|times| copies[times] += scale * found[times]);
+        }
+        let Counts { weight, squared_weight, .. } = self.presence[branch];
+        Some(Periods {
+            counts: [period(own, NONE), period(above, own)],
+            copies_by_times: copies.map(|own| own * weight / squared_weight),
+        })
     }
 
     pub fn count_as_placed(&self) -> Vec<Counts> {

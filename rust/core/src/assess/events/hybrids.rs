@@ -1,8 +1,7 @@
 //! The search for clades with a second parent: the strongest signal first, then again without it.
 
 use super::pruned::{Pruned, Step, Unpruned};
-use super::recipient::Recipient;
-use super::signal::{Judgement, LEAST_SHARE, Signal, Threshold, Verdict};
+use super::signal::{Judgement, LEAST_SHARE, Signal, Threshold, Verdict, is_one_sided};
 use super::sum::{SIGNIFICANCE, p_value};
 use super::walk::{Among, Subject, Visit, Walk, Walker};
 use super::working_tree::WorkingTree;
@@ -53,13 +52,14 @@ impl HybridSearch {
 }
 
 /// Most clades have one parent, so the median excess beyond chance at their first forks is error.
-/// Errors go both ways, so a fork counts by the share that goes the lesser way.
+/// Errors go both ways, so a fork counts by the share that goes the lesser way, and a one-sided fork
+/// not at all.
 fn shared_error(visits: &[Visit], quartets: Among) -> f64 {
     let beyond_chance = |visit: &Visit| {
         let (excess, [toward, away]) = visit.among(quartets);
         let (astray, lesser) = ((toward + away) / 2.0, toward.min(away));
         let variance = excess.total.powi(2) / MEDIAN_SQUARE - excess.squares;
-        (lesser > 0.0).then(|| (variance / astray, lesser))
+        (lesser > 0.0 && !is_one_sided(visit)).then(|| (variance / astray, lesser))
     };
     let values: Vec<_> = visits.iter().filter_map(beyond_chance).collect();
     if values.is_empty() { 0.0 } else { Quantiles::new(values.into_iter()).at(0.5).max(0.0) }
@@ -137,23 +137,21 @@ impl<'a> Search<'a> {
         subjects.into_iter().zip(walks).collect()
     }
 
-    /// The clades beside the signal's path, whose own signals its genes may have made or masked.
-    fn along(&self, signal: &Signal) -> Vec<usize> {
-        let tree = &self.working.tree;
+    /// Sets the signal's clade aside. The clades along its path walk again, since its genes may have
+    /// made or masked their signals, and so do all whose signals are open or doubted.
+    fn accept(&mut self, signal: Signal<'a>, judgement: Judgement) {
+        let (tree, clade) = (&self.working.tree, signal.subject.clade);
+        self.set_aside.push(clade);
         let forks = signal.path.iter().chain(&signal.other_path).map(|visit| visit.fork.node());
-        forks
-            .chain([tree.parent(signal.subject.clade)])
-            .flat_map(|node| tree.children(node))
-            .collect()
-    }
-
-    /// Walks these clades again, and all whose signals are open or doubted.
-    fn walk_again(&mut self, mut clades: Vec<usize>) {
+        let beside = forks.chain([tree.parent(clade)]).flat_map(|node| tree.children(node));
         let open = self.signals.drain(..).chain(self.doubted.drain(..).map(|(signal, _)| signal));
-        clades.extend(open.map(|signal| signal.subject.clade));
-        clades.sort_unstable();
-        clades.dedup();
-        self.signals = ranked(self.walk(clades.into_iter()));
+        let mut again: Vec<usize> = beside.chain(open.map(|own| own.subject.clade)).collect();
+        again.sort_unstable();
+        again.dedup();
+        self.signals = ranked(self.walk(again.into_iter()));
+        let is_allopolyploid = judgement.verdict == Verdict::Allopolyploid;
+        self.findings.push(finding(self.working, &signal, judgement));
+        self.allopolyploids.extend(is_allopolyploid.then_some(signal));
     }
 
     fn judge_all(&mut self, threshold: Threshold) {
@@ -163,37 +161,31 @@ impl<'a> Search<'a> {
                 continue;
             }
             match signal.judge(self.walker, threshold) {
-                Some(judgement) if judgement.verdict.misleads() => {
-                    self.set_aside.push(signal.subject.clade);
-                    self.walk_again(self.along(&signal));
-                    let is_allopolyploid = judgement.verdict == Verdict::Allopolyploid;
-                    self.findings.push(finding(self.working, &signal, judgement));
-                    self.allopolyploids.extend(is_allopolyploid.then_some(signal));
-                }
+                Some(judgement) if judgement.verdict.misleads() => self.accept(signal, judgement),
                 Some(judgement) => self.doubted.push((signal, judgement)),
                 None => {}
             }
         }
     }
 
-    /// Two hybrids of one cross blur each other's signals. So the strongest doubted clade that the
-    /// lengths point to is left out for a while, and then judged again. Returns whether that found any.
-    fn judge_without_a_suspect(&mut self, threshold: Threshold) -> bool {
-        let mut doubted = self.doubted.iter().map(|(signal, _)| signal);
-        let Some(suspect) =
-            doubted.find(|own| own.recipient(self.walker) == Some(Recipient::Clade))
-        else {
-            return false;
-        };
-        let (clade, along, n_found) =
-            (suspect.subject.clade, self.along(suspect), self.findings.len());
-        self.set_aside.push(clade);
-        self.walk_again(along.clone());
-        self.judge_all(threshold);
-        self.set_aside.retain(|&other| other != clade);
-        self.walk_again(along);
-        self.judge_all(threshold);
-        self.findings.len() > n_found
+    /// Two hybrids of one cross that the tree puts one after the other blur each other's signals. So
+    /// each doubted clade is left out in turn, while its sister's two halves are tested.
+    fn hidden_hybrid(&mut self, threshold: Threshold) -> Option<(Signal<'a>, Judgement)> {
+        let tree = &self.working.tree;
+        let threshold = Threshold { n_tests: 2.0 * threshold.n_tests, ..threshold };
+        let doubted: Vec<usize> = self.doubted.iter().map(|own| own.0.subject.clade).collect();
+        doubted.into_iter().find_map(|clade| {
+            let sister = Some(tree.sibling(clade)).filter(|&node| !tree.tree.is_leaf(node))?;
+            self.set_aside.push(clade);
+            let signals = ranked(self.walk(tree.children(sister).into_iter()));
+            self.set_aside.pop();
+            signals.into_iter().rev().find_map(|signal| {
+                let judgement = signal.judge(self.walker, threshold)?;
+                let is_plain = judgement.verdict == Verdict::Hybrid
+                    && signal.passage(self.walker).names_the_clade();
+                is_plain.then_some((signal, judgement))
+            })
+        })
     }
 
     /// Each doubted signal shows from several clades, and is reported from the strongest.
@@ -249,8 +241,11 @@ pub fn search(working: &WorkingTree, walker: &Walker) -> HybridSearch {
     let threshold = Threshold { shared_error, n_tests: 2.0 * (n_nodes as f64).powi(2) };
     search.signals = ranked(walks);
     search.judge_all(threshold);
-    while search.judge_without_a_suspect(threshold) {}
-    // A hybrid must pass two forks, unless the lengths name it, and that takes five species.
+    while let Some((signal, judgement)) = search.hidden_hybrid(threshold) {
+        search.accept(signal, judgement);
+        search.judge_all(threshold);
+    }
+    // A hybrid that only topologies show must pass two forks, which takes five species.
     let least_share = least_share(&visits, threshold).filter(|_| n_nodes >= 9);
     HybridSearch { findings: search.into_findings(), least_share }
 }

@@ -3,6 +3,7 @@
 use super::whole_families::{Duplication, WholeTree};
 use crate::reduce::evidence::ZERO_LENGTH;
 use crate::trees::rooted::RootedTree;
+use crate::trees::tree::NONE;
 
 /// Shares of the lineages that enter the branch above `node`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,7 +33,7 @@ impl<'a> Entering<'a> {
     fn new(tree: &WholeTree, places: &[u32], species: &'a RootedTree) -> Self {
         let mut marks = Vec::new();
         for (Duplication { shared, .. }, &place) in tree.duplications.iter().zip(places) {
-            if !species.tree.is_leaf(place as usize) {
+            if place != NONE && !species.tree.is_leaf(place as usize) {
                 let joins = shared.windows(2).map(|pair| species.ancestors.lca(pair[0], pair[1]));
                 marks.extend(shared.iter().map(|&leaf| (leaf, 1)));
                 marks.extend(joins.chain([place]).map(|node| (node, -1)));
@@ -63,18 +64,46 @@ fn has_unchanged_copy(tree: &WholeTree, node: usize) -> bool {
     below.filter(is_child).filter(is_leaf).any(|child| length(child) < ZERO_LENGTH * mean)
 }
 
-/// The most of these duplications that one species has both copies of.
-fn most_for_one_species<'a>(duplications: impl Iterator<Item = &'a Duplication>) -> usize {
-    let mut shared: Vec<u32> = duplications.flat_map(|own| &own.shared).copied().collect();
+/// From the species that share each of some duplications, the most that one species shares.
+fn most_for_one_species<'a>(shared: impl Iterator<Item = &'a u32>) -> usize {
+    let mut shared: Vec<u32> = shared.copied().collect();
     shared.sort_unstable();
     shared.chunk_by(|a, b| a == b).map(<[u32]>::len).max().unwrap_or(0)
 }
 
-/// For each branch among the `places` of the tree's duplications, in order.
+/// The copies that the `older` duplications left, by how many of the `younger` they went through in a
+/// species that kept both: none, one or two. Each list is in order.
+pub fn copies_by_times(
+    tree: &WholeTree,
+    older: &[&Duplication],
+    younger: &[&Duplication],
+) -> [f64; 3] {
+    let is_below = |top: u32, own: &Duplication| tree.ancestors.lca(top, own.node) == top;
+    let mut counts = [0.0; 3];
+    for (at, first) in older.iter().enumerate() {
+        if older.get(at + 1).is_some_and(|next| is_below(first.node, next)) {
+            continue;
+        }
+        let later = &younger[younger.partition_point(|own| own.node < first.node)..];
+        let below = &later[..later.partition_point(|own| is_below(first.node, own))];
+        let (one, other) =
+            below.split_at(below.partition_point(|own| is_below(first.node + 1, own)));
+        for copy in [one, other] {
+            let shared = copy.iter().flat_map(|own| &own.shared);
+            let times =
+                most_for_one_species(shared.filter(|own| first.shared.binary_search(own).is_ok()));
+            counts.get_mut(times).into_iter().for_each(|count| *count += 1.0);
+        }
+    }
+    counts
+}
+
+/// For each branch among the `places` of the tree's duplications, in order. One whose place is `NONE`
+/// does not count.
 pub fn duplicated(tree: &WholeTree, places: &[u32], species: &RootedTree) -> Vec<Duplicated> {
     let entering = Entering::new(tree, places, species);
     let mut by_place: Vec<(u32, &Duplication)> =
-        places.iter().copied().zip(&tree.duplications).collect();
+        places.iter().copied().zip(&tree.duplications).filter(|own| own.0 != NONE).collect();
     by_place.sort_by_key(|&(place, _)| place);
     let on_branch = |run: &[(u32, &Duplication)]| {
         let (place, mut rest) = (run[0].0, run);
@@ -84,7 +113,8 @@ pub fn duplicated(tree: &WholeTree, places: &[u32], species: &RootedTree) -> Vec
             let below;
             (below, rest) = later.split_at(later.partition_point(|(_, next)| is_below(next.node)));
             // Lineage sorting can break one duplication into several, but gives no species a third copy.
-            let times = most_for_one_species(below.iter().map(|(_, next)| *next).chain([*first]));
+            let later = below.iter().flat_map(|(_, next)| &next.shared);
+            let times = most_for_one_species(later.chain(&first.shared));
             once += 1.0;
             twice += f64::from(times >= 2);
             thrice += f64::from(times >= 3);

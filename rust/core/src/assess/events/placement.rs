@@ -140,14 +140,14 @@ impl<'a> Question<'a> {
     /// onward directions are swapped if `way` is 1.
     pub fn paths(&self, family: &WholeFamily, direction: usize, way: usize) -> Option<Paths> {
         family.trees.iter().find_map(|tree| {
-            let (copies, rate) = (self.copies(tree, family)?, tree.mean_length? as f32);
+            let copies = tree.mean_length.and(self.copies(tree, family))?;
             let goes_there = |own: &u32| {
                 self.place(tree, *own, &copies)
                     .is_some_and(|copy| copy.direction == Some(direction))
             };
             let own = copies[0].iter().map(|copy| copy.leaf).find(goes_there)?;
             let [back, toward, third] = [1, 2 + way, 3 - way].map(|k| tree.nearest(copies[k], own));
-            let genes = [own, back, toward, third];
+            let (genes, rate) = ([own, back, toward, third], tree.mean_path());
             Some(PAIRS.map(|[a, b]| tree.path(genes[a], genes[b]) / rate))
         })
     }

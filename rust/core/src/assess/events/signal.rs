@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::pruned::Step;
-use super::recipient::Recipient;
+use super::recipient::{Passage, Recipient};
 use super::sum::{SIGNIFICANCE, Sum, p_value};
 use super::walk::{Among, Subject, Visit, Walk, Walker};
 
@@ -91,7 +91,7 @@ fn both_ways_count(visit: &Visit) -> bool {
     toward.min(away) > toward.max(away) / 2.0
 }
 
-fn is_one_sided(visit: &Visit) -> bool {
+pub fn is_one_sided(visit: &Visit) -> bool {
     let [_, toward, away] = visit.votes.toward;
     toward >= ONE_SIDED * away && is_real(visit.votes.excess, LEAST_SHARE)
 }
@@ -241,8 +241,8 @@ impl<'a> Signal<'a> {
         self.path.iter().max_by(by_excess).unwrap_or(&self.path[0])
     }
 
-    pub fn recipient(&self, walker: &Walker) -> Option<Recipient> {
-        walker.recipient(&self.subject, self.plainest())
+    pub fn passage(&self, walker: &Walker) -> Passage {
+        walker.passage(&self.subject, self.plainest())
     }
 
     fn verdict(&self, walker: &Walker) -> Verdict {
@@ -252,16 +252,16 @@ impl<'a> Signal<'a> {
             return Verdict::Allopolyploid;
         }
         let n_firm = self.path.iter().filter(|visit| survives_long_branches(visit)).count();
-        let is_clear = is_surely_one_sided(self.plainest()) && is_among_clear(self.plainest());
+        let passage = self.passage(walker);
+        let is_clear = is_surely_one_sided(self.plainest())
+            && (passage.is_nearer || is_among_clear(self.plainest()));
         let has_two_places = self.path.iter().any(has_own_place);
-        match self.recipient(walker) {
-            Some(Recipient::Clade) if is_clear && has_two_places => Verdict::Hybrid,
+        match passage.recipient {
+            _ if is_clear && passage.names_the_clade() && has_two_places => Verdict::Hybrid,
             _ if n_firm < self.path.len().min(2) => Verdict::LongBranches,
             _ if !has_two_places => Verdict::Misplaced,
             Some(Recipient::Neither) => Verdict::UnknownDirection,
-            Some(Recipient::Clade | Recipient::CladeFromAfar) | None
-                if self.rests_on_no_other_clade(walker) =>
-            {
+            Some(Recipient::Clade) | None if self.rests_on_no_other_clade(walker) => {
                 Verdict::Hybrid
             }
             _ if is_clear && self.path.len() == 1 => Verdict::GeneFlow,

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::placement::{Question, Vote};
 use super::pruned::{Fork, Pruned, Step};
-use super::recipient::{Paths, Recipient, recipient};
+use super::recipient::{Passage, Paths, passage};
 use super::sum::Sum;
 use super::whole_families::WholeFamilies;
 use crate::control::Control;
@@ -228,14 +228,13 @@ impl Walker<'_> {
         walks.chunks(2).map(|pair| [pair[0].clone(), pair[1].clone()]).collect()
     }
 
-    /// Whose genes made the excess at the fork, if the lengths tell.
-    pub fn recipient(&self, subject: &Subject, visit: &Visit) -> Option<Recipient> {
+    pub fn passage(&self, subject: &Subject, visit: &Visit) -> Passage {
         let question = subject.question(visit.fork);
         let paths = |direction: usize| -> Vec<Paths> {
             let families = self.whole.with_any(question.own_species());
             families.filter_map(|family| question.paths(family, direction, visit.way)).collect()
         };
-        recipient(&paths(0), &paths(1 + visit.way))
+        passage(&paths(0), &paths(1 + visit.way))
     }
 
     /// Each family's number, and its parts in the sums of the excesses along the path, among all

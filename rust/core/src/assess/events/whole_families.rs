@@ -144,6 +144,21 @@ impl WholeTree {
         depth(a) + depth(b) - 2.0 * depth(self.ancestors.lca(a, b))
     }
 
+    /// The mean over all pairs of leaves. It stands for the family's rate, since one lineage's other
+    /// history changes few of the pairs.
+    pub fn mean_path(&self) -> f32 {
+        let (n_leaves, mut below) = (self.copies.len() as f32, vec![0.0; self.nodes.len()]);
+        self.copies.iter().for_each(|copy| below[copy.leaf as usize] = 1.0);
+        let mut total = 0.0;
+        for node in (1..below.len()).rev() {
+            let parent = self.parent[node] as usize;
+            below[parent] += below[node];
+            let length = self.nodes[node].depth - self.nodes[parent].depth;
+            total += length * below[node] * (n_leaves - below[node]);
+        }
+        2.0 * total / (n_leaves * (n_leaves - 1.0))
+    }
+
     /// Of one species' `copies`, one that shares the most recent ancestor with `leaf`.
     #[inline(always)]
     pub fn nearest(&self, copies: &[GeneCopy], leaf: u32) -> u32 {
