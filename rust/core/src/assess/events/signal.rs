@@ -260,6 +260,10 @@ impl<'a> Signal<'a> {
             _ if is_clear && passage.names_the_clade() && has_two_places => Verdict::Hybrid,
             _ if n_firm < self.path.len().min(2) => Verdict::LongBranches,
             _ if !has_two_places => Verdict::Misplaced,
+            // A long branch is drawn toward the root, and there is no lineage there to be nearer to.
+            _ if self.is_rootward() && !self.path.iter().any(is_surely_one_sided) => {
+                Verdict::LongBranches
+            }
             Some(Recipient::Neither) => Verdict::UnknownDirection,
             Some(Recipient::Clade) | None if self.rests_on_no_other_clade(walker) => {
                 Verdict::Hybrid
