@@ -259,6 +259,9 @@ impl<'a> Signal<'a> {
         match passage.recipient {
             _ if is_clear && passage.names_the_clade() && has_two_places => Verdict::Hybrid,
             _ if n_firm < self.path.len().min(2) => Verdict::LongBranches,
+            _ if !passage.is_nearer && !self.path.iter().any(is_among_clear) => {
+                Verdict::LongBranches
+            }
             _ if !has_two_places => Verdict::Misplaced,
             // A long branch is drawn toward the root, and there is no lineage there to be nearer to.
             _ if self.is_rootward() && !self.path.iter().any(is_surely_one_sided) => {
