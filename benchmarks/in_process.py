@@ -16,6 +16,7 @@ from Bio import Phylo
 import mulrf_plugin
 from mulrf_plugin import _core
 from mulrf_plugin._options import Options
+from mulrf_plugin._plan import plan_run
 from mulrf_plugin._read.dataset import Dataset
 from mulrf_plugin._read.other_inputs.single_trees import SingleTree
 from mulrf_plugin._read.sources.collection import WhatToRead
@@ -44,7 +45,7 @@ def neighborhood(sets: dict[str, Path]) -> str:
     workers, rows = _core.Workers(1), []
     for name, path in sets.items():
         tree = SingleTree(mulrf_plugin.mulrf_supertree(path).newick(), "the tree", workers)
-        dataset = Dataset.load(path, Options(), workers, tree)
+        dataset = Dataset.load(path, plan_run(Options(), "score").reading, workers, tree)
         moves = _core.Neighbors(tree.shape(dataset.index), dataset.plain)
         sparse, best = timed(partial(moves.best, workers, dataset.plain), repeats=9)
         paper, expected = timed(partial(_best_gain, moves, workers))

@@ -11,6 +11,7 @@ from cases import newick
 from histories import species_tree
 from mulrf_plugin import InputError, mulrf_supertree
 from mulrf_plugin._options import Options
+from mulrf_plugin._plan import plan_run
 from mulrf_plugin._read import dataset
 from mulrf_plugin._read.species_labels import assignment, maps
 from mulrf_plugin._read.species_labels.core_rules import MANY_LABELS, core_rule
@@ -183,7 +184,9 @@ def test_random_patterns_mean_what_they_mean_to_python(write, both_ways):
     for _ in range(30):
         pieces = [rng.choice(atoms) + rng.choice(repeats) for _ in range(3)]
         pattern = rng.choice(["^({}{}){}", "{}({}){}", "({}|{}){}$", "{}{}|{}"]).format(*pieces)
-        n_in_core += core_rule(Options(species_regex=pattern)) is not None
+        n_in_core += (
+            core_rule(plan_run(Options(species_regex=pattern), "score").reading.labels) is not None
+        )
         both_ways(path, species_regex=pattern)
     assert n_in_core > 15
 

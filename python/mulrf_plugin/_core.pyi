@@ -414,7 +414,7 @@ class BestRoot:
     exhaustive: bool
 
 @type_check_only
-class Events:
+class Reconciled:
     """Of each family."""
 
     duplications: list[int]
@@ -490,7 +490,9 @@ def split_counts(workers: Workers, shape: Shape, others: list[Shape]) -> list[in
 def best_root(workers: Workers, families: Families, shape: Shape, quick: bool) -> BestRoot:
     """`quick` makes it a local search, however small the data."""
 
-def events(workers: Workers, families: Families, shape: Shape, root: int) -> Events: ...
+def duplications_and_losses(
+    workers: Workers, families: Families, shape: Shape, root: int
+) -> Reconciled: ...
 def mul_tree_distance(workers: Workers, a: Shape, b: Shape) -> int | None: ...
 
 @type_check_only

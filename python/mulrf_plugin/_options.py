@@ -25,7 +25,7 @@ Species = (
 Names = str | Iterable[str] | None
 Weights = Iterable[float] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
-Root = Literal["auto", "dup-loss"]
+RootMethod = Literal["auto", "dup-loss"]
 Label = Literal["concordance", "bootstrap", "posterior", "none"]
 Supports = Literal[
     "auto",
@@ -49,9 +49,18 @@ PRESETS: dict[str, dict[str, object]] = {
         "refine": True,
         "lengths": True,
         "label": "posterior",
+        "quartets": True,
         "hybrids": True,
+        "doublings": True,
+        "find_individuals": True,
     },
 }
+
+
+def _as_flags(values: Mapping[str, object]) -> str:
+    flags = (f"--{name.replace('_', '-')} {value}" for name, value in values.items())
+    return " ".join(flag.removesuffix(" True") for flag in flags)
+
 
 _MOST_JOBS = 1_000_000
 _MOST_THREADS = 1024
@@ -71,9 +80,11 @@ class Flag:
         choices: Sequence[str] | None = None,
         spelling: str | None = None,
         adds_up: bool = False,
+        negatable: bool = False,
     ) -> None:
         self.section, self.help, self.value, self.spelling = section, help, value, spelling
         self.whole, self.real, self.choices, self.adds_up = whole, real, choices, adds_up
+        self.negatable = negatable
 
     def check(self, name: str, value: object) -> None:
         if self.whole:
@@ -99,8 +110,7 @@ class Options(NamedTuple):
         Preset,
         Flag(
             _METHOD,
-            "paper (default): the MulRF optimum; accurate: --decompose --refine --lengths "
-            "--label posterior --hybrids, and it finds out whether there are --individuals",
+            f"paper (default): the MulRF optimum; accurate: {_as_flags(PRESETS['accurate'])}",
             choices=get_args(Preset),
         ),
     ] = "paper"
@@ -132,8 +142,12 @@ class Options(NamedTuple):
         Flag(
             _SPECIES,
             "a species' different labels are individuals or alleles; only a repeated one is a gene copy",
+            negatable=True,
         ),
     ] = None
+    find_individuals: Annotated[
+        bool, Flag(_SPECIES, "unless told, decide from the data whether they are")
+    ] = False
     individual_field: Annotated[
         int | str | None,
         Flag(_SPECIES, "where labels also name the gene: the field for the individual", "FIELD"),
@@ -196,11 +210,11 @@ class Options(NamedTuple):
     ] = 0
     outgroup: Annotated[Names, Flag(_SUPPORT, "root on these species", "A,B", adds_up=True)] = None
     root: Annotated[
-        Root | None,
+        RootMethod | None,
         Flag(
             _SUPPORT,
             "auto: by all the evidence; dup-loss: by fewest events",
-            choices=get_args(Root),
+            choices=get_args(RootMethod),
         ),
     ] = None
     collapse: Annotated[bool, Flag(_SUPPORT, "turn branches with no margin into polytomies")] = (
@@ -211,6 +225,9 @@ class Options(NamedTuple):
         Flag(_SUPPORT, "turn branches of lower posterior into polytomies", "P", real=(0, 1)),
     ] = None
     lengths: Annotated[bool, Flag(_SUPPORT, "branch lengths, in the gene trees' unit")] = False
+    quartets: Annotated[
+        bool, Flag(_SUPPORT, "count and draw the quartet votes, whatever labels the branches")
+    ] = False
     label: Annotated[
         Label | None,
         Flag(
@@ -223,6 +240,13 @@ class Options(NamedTuple):
         bool, Flag(_SUPPORT, "count and draw them on the branches; roots the tree if need be")
     ] = False
     hybrids: Annotated[bool, Flag(_SUPPORT, "find hybrids and allopolyploids")] = False
+    doublings: Annotated[
+        bool | None,
+        Flag(
+            _SUPPORT,
+            "find genome duplications, if the tree is rooted (default: with --hybrids or --duplications)",
+        ),
+    ] = None
     orthologs: bool = False
     rooted_genes: bool = False
     threads: Annotated[
@@ -235,31 +259,6 @@ class Options(NamedTuple):
     trees_a_locus: float = 1.0
     marks_duplications_by_letter: bool = False
 
-    @property
-    def keeps_genes(self) -> bool:
-        return bool(self.orthologs or self.rooted_genes)
-
-    @property
-    def reports_quartets(self) -> bool:
-        wanted = (self.lengths, self.label == "posterior", self.collapse_below is not None)
-        return any(wanted) or self.preset == "accurate"
-
-    @property
-    def has_individuals(self) -> bool | None:
-        """None if the data are to decide."""
-        if self.individuals is not None or self.individual_field is not None:
-            return self.individuals is None or bool(self.individuals)
-        return None if self.preset == "accurate" else False
-
-    @property
-    def uses_quartets(self) -> bool:
-        return self.reports_quartets or bool(self.refine or self.root or self.hybrids)
-
-    @property
-    def uses_lengths(self) -> bool:
-        wanted = (self.uses_quartets, self.support_weighting, self.duplications, self.keeps_genes)
-        return any(wanted) or bool(self.decompose) or self.min_support is not None
-
     def check(self) -> None:
         """Refuses what is wrong whatever the trees."""
         for name, flag in FLAGS.items():
@@ -268,7 +267,7 @@ class Options(NamedTuple):
                 flag.check(name, value)
         if self.root is not None and self.outgroup is not None:
             raise InputError("outgroup and root each place the root; give only one")
-        if self.individual_field is not None and not self.has_individuals:
+        if self.individual_field is not None and not (self.individuals is None or self.individuals):
             raise InputError("--individual-field and --no-individuals contradict; give only one")
         if self.label == "bootstrap" and not self.bootstrap:
             raise InputError("the label 'bootstrap' needs replicates; add --bootstrap 100")

@@ -11,6 +11,7 @@ from .. import _core
 from .._assess.record import tidy
 from .._errors import InputError, counted, some_of
 from .._options import Options
+from .._plan import plan_run
 from .._read.dataset import Dataset, family_ends, read_gene_trees, start_workers
 from .._read.other_inputs.weights import weights_of_trees
 from .._read.species_labels.assignment import Assignment
@@ -35,8 +36,9 @@ def _sparsest(dataset: Dataset) -> list[dict[str, Any]]:
 
 
 def examine(gene_trees: object, options: Options) -> dict[str, Any]:
-    workers = start_workers(options)
-    collection = read_gene_trees(gene_trees, options, workers, is_check=True)
+    plan = plan_run(options, "check")
+    workers, reading = start_workers(plan.machine), plan.reading
+    collection = read_gene_trees(gene_trees, reading, workers)
     errors = collection.errors
     report: dict[str, Any] = dict.fromkeys([*_CAPTIONS, "species", "sparsest"]) | {
         "n_trees": len(collection.locations),
@@ -55,20 +57,21 @@ def examine(gene_trees: object, options: Options) -> dict[str, Any]:
         except InputError as error:
             errors.append(str(error))
 
-    ends = family_ends(collection, options)
+    ends = family_ends(collection, reading.family_per_file)
     weights = [1.0] * len(collection.locations)
     # With some trees unread, the weights cannot be matched to the rest.
     if not errors:
         with noting_errors():
-            weights = weights_of_trees(options.weights, collection.forest.weights(), ends)
+            weights = weights_of_trees(reading.weights, collection.forest.weights(), ends)
     with noting_errors():
-        dataset = Dataset(collection, Assignment(collection, options, ()), weights, ends, options)
+        assignment = Assignment(collection, reading.labels, ())
+        dataset = Dataset(collection, assignment, weights, ends, reading)
         sizes = dataset.one_of_each.sizes(workers)
         report["n_species"], report["species"] = dataset.n_species, dataset.names
         report["n_leaves"], report["sparsest"] = dataset.n_leaves, _sparsest(dataset)
         report["species_from"] = dataset.species_method
         report["n_multi_copy_trees"] = sum(map(gt, sizes.leaves, sizes.species))
-        problem = choose_criterion(dataset, options).problem
+        problem = choose_criterion(dataset, plan.counting).problem
         report["n_informative_splits"] = problem.n_splits
         warn_if_undecidable(problem, dataset.names)
     return report

@@ -11,12 +11,13 @@ from .._options import (
     Names,
     Options,
     Preset,
-    Root,
+    RootMethod,
     Species,
     Supports,
     Weights,
     takes_preset,
 )
+from .._plan import plan_run
 from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
 from .._read.other_inputs.single_trees import SingleTree
@@ -38,6 +39,7 @@ def mulrf_supertree(
     species_regex: str | None = None,
     species_tag: str | None = None,
     individuals: bool | None = None,
+    find_individuals: bool = False,
     individual_field: int | str | None = None,
     exclude: Names = None,
     weights: Weights = None,
@@ -55,13 +57,15 @@ def mulrf_supertree(
     constraints: object = None,
     bootstrap: int = 0,
     outgroup: Names = None,
-    root: Root | None = None,
+    root: RootMethod | None = None,
     collapse: bool = False,
     collapse_below: float | None = None,
     lengths: bool = False,
+    quartets: bool = False,
     label: Label | None = None,
     duplications: bool = False,
     hybrids: bool = False,
+    doublings: bool | None = None,
     orthologs: bool = False,
     rooted_genes: bool = False,
     threads: int | None = None,
@@ -74,7 +78,8 @@ def mulrf_supertree(
         gene_trees: A path, a folder, an archive, Newick text, DendroPy or Biopython trees, or any iterable
             of those. A species may appear many times in a tree. The trees are not changed.
         preset: "paper" finds the MulRF optimum. "accurate" turns on `decompose`, `refine`,
-            `lengths`, `hybrids` and `label="posterior"`. Options given beside it win.
+            `lengths`, `quartets`, `hybrids`, `doublings`, `find_individuals` and
+            `label="posterior"`. Options given beside it win.
         species: Which species a leaf belongs to: a mapping, a function, the path of a map or of
             a folder of maps, a list of maps, a compiled pattern or a DendroPy
             `TaxonNamespaceMapping`. By default, its label.
@@ -84,7 +89,8 @@ def mulrf_supertree(
         species_regex: Or a pattern whose first group is the species.
         species_tag: Or the NHX tag that holds the species.
         individuals: Whether a species' different labels are individuals or alleles, so that only a
-            label that one tree repeats is a duplicate gene. The accurate preset finds out unless told.
+            label that one tree repeats is a duplicate gene.
+        find_individuals: Unless `individuals` says, decide that from the data.
         individual_field: Where labels also name the gene, the field that names the individual.
         exclude: Species to drop before anything else, from all the trees given.
         weights: One number for each gene tree, or the path of a file of them.
@@ -109,12 +115,14 @@ def mulrf_supertree(
         collapse: Turn branches with no margin into polytomies.
         collapse_below: Turn branches of lower posterior into polytomies.
         lengths: Estimate branch lengths, in the unit of the gene trees' own.
+        quartets: Count and draw the quartet votes, even if neither labels nor lengths need them.
         label: What labels the branches: "concordance", "bootstrap", "posterior" or "none". By
             default the bootstrap if there is one, and else the concordance.
         duplications: Count the duplications on each branch, and draw them. An unrooted tree is
-            first rooted as by "auto". The accurate preset counts them on any rooted tree.
-            Wherever they are counted, `Result.genome_duplications` names whole-genome doublings.
+            first rooted as by "auto".
         hybrids: Find clades with a second parent, and list them in `Result.hybrids`.
+        doublings: On a rooted tree, count duplications, and list the branches on which the whole
+            genome doubled in `Result.genome_duplications`. By default, with either of the two above.
         orthologs: Keep the genes' names, and cut the families into `Result.orthologs`.
         rooted_genes: Keep the genes' names, and root each gene tree for `Result.rooted_genes`.
         threads: By default, all cores.
@@ -133,6 +141,7 @@ def mulrf_supertree(
         species_regex=species_regex,
         species_tag=species_tag,
         individuals=individuals,
+        find_individuals=find_individuals,
         individual_field=individual_field,
         exclude=exclude,
         weights=weights,
@@ -154,9 +163,11 @@ def mulrf_supertree(
         collapse=collapse,
         collapse_below=collapse_below,
         lengths=lengths,
+        quartets=quartets,
         label=label,
         duplications=duplications,
         hybrids=hybrids,
+        doublings=doublings,
         orthologs=orthologs,
         rooted_genes=rooted_genes,
         threads=threads,
@@ -179,6 +190,7 @@ def mulrf_assess(
     species_regex: str | None = None,
     species_tag: str | None = None,
     individuals: bool | None = None,
+    find_individuals: bool = False,
     individual_field: int | str | None = None,
     exclude: Names = None,
     weights: Weights = None,
@@ -192,13 +204,15 @@ def mulrf_assess(
     time_limit: float | None = None,
     bootstrap: int = 0,
     outgroup: Names = None,
-    root: Root | None = None,
+    root: RootMethod | None = None,
     collapse: bool = False,
     collapse_below: float | None = None,
     lengths: bool = False,
+    quartets: bool = False,
     label: Label | None = None,
     duplications: bool = False,
     hybrids: bool = False,
+    doublings: bool | None = None,
     orthologs: bool = False,
     rooted_genes: bool = False,
     threads: int | None = None,
@@ -218,6 +232,7 @@ def mulrf_assess(
         species_regex=species_regex,
         species_tag=species_tag,
         individuals=individuals,
+        find_individuals=find_individuals,
         individual_field=individual_field,
         exclude=exclude,
         weights=weights,
@@ -235,9 +250,11 @@ def mulrf_assess(
         collapse=collapse,
         collapse_below=collapse_below,
         lengths=lengths,
+        quartets=quartets,
         label=label,
         duplications=duplications,
         hybrids=hybrids,
+        doublings=doublings,
         orthologs=orthologs,
         rooted_genes=rooted_genes,
         threads=threads,
@@ -278,9 +295,10 @@ def mulrf_score(
         family_per_file=family_per_file,
         threads=threads,
     )
-    workers = start_workers(options)
+    plan = plan_run(options, "score")
+    workers = start_workers(plan.machine)
     tree = SingleTree(species_tree, "the species tree", workers).single_copy()
-    dataset = Dataset.load(gene_trees, options, workers, tree)
+    dataset = Dataset.load(gene_trees, plan.reading, workers, tree)
     return dataset.score(tree.shape(dataset.index))
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from .. import _core
 from .._errors import InputError
 from .._options import Names, Options, Species, Weights
+from .._plan import plan_run
 from .._read.dataset import Dataset, start_workers
 from .._read.other_inputs.single_trees import SingleTree
 from .._read.species_labels.exclusion import excluded_keys
@@ -24,15 +25,16 @@ class Neighbor(NamedTuple):
 
 class _Neighborhood:
     def __init__(self, species_tree: object, gene_trees: object, options: Options) -> None:
-        self.workers = start_workers(options)
+        plan = plan_run(options, "score")
+        self.workers = start_workers(plan.machine)
         tree = SingleTree(species_tree, "the species tree", self.workers).single_copy()
         self.dataset = None
         if gene_trees is None:
-            tree.drop(excluded_keys(options.exclude or (), tree.names, ()))
+            tree.drop(excluded_keys(plan.reading.labels.exclude or (), tree.names, ()))
             self.names, self.target = tree.names, tree.target
             self.shape = tree.shape({key: number for number, key in enumerate(tree.keys)})
         else:
-            self.dataset = Dataset.load(gene_trees, options, self.workers, tree)
+            self.dataset = Dataset.load(gene_trees, plan.reading, self.workers, tree)
             self.names, self.target = self.dataset.names, self.dataset.target
             self.shape = tree.shape(self.dataset.index)
             self.score = self.dataset.score(self.shape)

@@ -1,8 +1,9 @@
 """The steps from a found tree to all that is reported of it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .. import _core
+from .._plan import Plan, presentation
 from .._reduce.criterion import advice_on_duplications
 from .._reduce.prepared import Prepared
 from .._search.find import Found
@@ -17,7 +18,7 @@ from .orthologs import describe_groups, ortholog_groups
 from .record import Record
 from .remarks import remarks_on_input
 from .rooted_genes import rooted_genes
-from .rooting import Root, weighed_root
+from .rooting import PlacedRoot, weighed_root
 from .rows import OrthologGroup
 from .scores import score_tree
 from .supports import count_supports, without_margin
@@ -32,30 +33,33 @@ class Assessment(NamedTuple):
     rooted_genes: list[str] | None
 
 
-def assess(
-    run: Prepared, found: Found, proposed: Root | None, settings: dict[str, Any]
-) -> Assessment:
-    """Each step gives None, or an empty value, unless the run's options ask for it."""
-    dataset, options, criterion = run.dataset, run.options, run.criterion
-    measures = measure(run, found.shape, proposed)
-    root = weighed_root(run, found.shape, measures, proposed)
+def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None) -> Assessment:
+    dataset, criterion, shape, threads = (
+        run.dataset,
+        run.criterion,
+        found.shape,
+        plan.machine.threads,
+    )
+    has_votes, weighs_root = plan.measuring.quartets, plan.rooting.method is not None
+    measures = measure(run, plan.measuring, weighs_root, shape, proposed)
+    root = weighed_root(dataset.names, shape, measures, proposed) if weighs_root else proposed
+    votes = measures if has_votes else None
     supports = count_supports(run, found)
     weak = without_margin(supports)
-    shares = terrace_shares(run, found, supports)
-    by_node = quartets_by_node(measures, shares)
-    tree = root_and_collapse(
-        found.shape, root, branches_to_collapse(run, found, weak, by_node, root)
-    )
-    scores = score_tree(run, found.shape, tree)
-    quartets = quartet_support(run, found, measures, by_node, tree)
-    lengths = branch_lengths(run, measures, tree)
-    duplications = count_duplications(run, tree)
-    events = find_events(run, tree, counts_duplications=duplications is not None)
-    genes = GeneTable(dataset, found.shape, root, scores.distances, options.threads)
-    if options.duplications:
+    shares = terrace_shares(dataset, found, supports, has_votes)
+    by_node = quartets_by_node(votes, shares)
+    dropped = branches_to_collapse(plan.collapsing, found, weak, by_node, root)
+    tree = root_and_collapse(shape, root, dropped)
+    scores = score_tree(run, shape, tree)
+    quartets = quartet_support(dataset.names, found, votes, by_node, tree)
+    lengths = branch_lengths(run, plan.measuring, measures, tree)
+    duplications = count_duplications(dataset, tree) if plan.counts_duplications else None
+    events = find_events(run, tree, plan.finds_hybrids, plan.finds_doublings)
+    genes = GeneTable(dataset, shape, root, scores.distances, threads)
+    if plan.doubts_a_given_root:
         genes.check_root(dataset.workers)
-    orthologs = ortholog_groups(run, found.shape, root)
-    gene_trees = rooted_genes(run, found.shape, root)
+    orthologs = ortholog_groups(dataset, shape, root) if plan.lists_orthologs else None
+    gene_trees = rooted_genes(dataset, plan.roots_genes, shape, root) if plan.roots_genes else None
 
     record = Record(
         version=_core.VERSION,
@@ -77,8 +81,8 @@ def assess(
         support_scale=criterion.support_scale,
         species_from=dataset.species_method,
         notes=list(criterion.notes),
-        settings=settings,
-        remarks=list(remarks_on_input(run)),
+        settings=plan.settings,
+        remarks=list(remarks_on_input(run, has_votes or plan.searching.refine)),
         quartets=quartets.by_node,
         lengths=lengths,
         root_support=root.support if root else None,
@@ -89,9 +93,8 @@ def assess(
         findings=describe_groups(orthologs),
         individuals=dataset.individuals is not None,
         test_columns=TEST_COLUMNS,
-        advice=advice_on_duplications(dataset, options),
+        advice=advice_on_duplications(dataset, plan.counting.decompose),
+        **presentation(plan.settings),
     )
-    evidence = Evidence(
-        dataset, found.shape, tree.old_nodes, shares, criterion.min_support, options
-    )
+    evidence = Evidence(run, shape, tree.old_nodes, shares, plan.searching.seed, threads)
     return Assessment(record, genes, evidence, orthologs, gene_trees)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from .. import _core
 from .._read.dataset import Dataset
-from .._read.sources.support_labels import SCALES
 from .._reduce.prepared import Prepared
 from .event_rows import (
     Clade,
@@ -89,28 +88,27 @@ def _ages(dataset: Dataset, found: "_core.Ages") -> DuplicationAges:
     return DuplicationAges(_clade(dataset, found.species), end, start, counts)
 
 
-def find_events(run: Prepared, tree: FinalTree, counts_duplications: bool) -> Events | None:
-    """Hybrids if the run asks for them, and doublings wherever it counts duplications."""
-    dataset, options = run.dataset, run.options
-    wanted = WantedEvents(tree.root is not None, bool(options.hybrids), counts_duplications)
+def find_events(run: Prepared, tree: FinalTree, hybrids: bool, doublings: bool) -> Events | None:
+    """Doublings need a rooted tree."""
+    is_rooted = tree.root is not None
+    dataset, wanted = run.dataset, WantedEvents(is_rooted, hybrids, doublings and is_rooted)
     if not (wanted.hybrids or wanted.doublings):
         return None
     families, cut = dataset.families, run.cut
     if dataset.individuals:
         families = dataset.individuals.one_of_each(dataset.workers, families, _DRAWS)
     if not cut or dataset.individuals:
-        least, scale = run.criterion.min_support, SCALES.get(options.supports)
-        cut = _core.CutFamilies(dataset.workers, families, None, least, scale)
+        cut = run.cutter.cut(dataset.workers, families, None)
     found = _core.genome_events(dataset.workers, families, cut, tree.shape, wanted)
     rows = [
         *(_second_parent(dataset, finding) for finding in found.findings),
         *(_doubling(dataset, doubling) for doubling in found.doublings),
     ]
-    hybrids = [row for row in rows if isinstance(row, Hybrid)]
-    doublings = [row for row in rows if isinstance(row, GenomeDuplication)]
+    second_parents = [row for row in rows if isinstance(row, Hybrid)]
+    doubled = [row for row in rows if isinstance(row, GenomeDuplication)]
     return Events(
-        hybrids=hybrids if wanted.hybrids else None,
-        doublings=doublings if wanted.doublings else None,
+        hybrids=second_parents if wanted.hybrids else None,
+        doublings=doubled if wanted.doublings else None,
         unresolved=[row for row in rows if isinstance(row, UnresolvedSignal)],
         least_share=found.least_share,
         gene_flow=[row for row in rows if isinstance(row, GeneFlow)] if wanted.hybrids else None,

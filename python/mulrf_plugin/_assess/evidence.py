@@ -8,9 +8,7 @@ from math import comb
 
 from .. import _core
 from .._errors import warn
-from .._options import Options
-from .._read.dataset import Dataset
-from .._read.sources.support_labels import SCALES
+from .._reduce.prepared import Prepared
 from .measures import Wanted, quartets_by_node
 from .record import Quartets, Record, tidy
 from .rows import FamilyVotes, SpeciesRow
@@ -24,20 +22,22 @@ class Evidence:
 
     def __init__(
         self,
-        dataset: Dataset,
+        run: Prepared,
         shape: _core.Shape,
         old_nodes: list[int],
         terrace_shares: list[float],
-        min_support: float | None,
-        options: Options,
+        seed: int,
+        threads: int | None,
     ) -> None:
         """`old_nodes` has the node of the unrooted `shape` for each node of the result."""
+        dataset = run.dataset
         self._families, self._shape, self._old_nodes = dataset.families, shape, old_nodes
         self._locations, self._names = dataset.locations, dataset.tree_names
         self._individuals, self._one_of_each = dataset.individuals, dataset.one_of_each
         self._terrace_shares = terrace_shares
-        self._min_support, self._threads = min_support, options.threads
-        self._scale, self._seed = SCALES.get(options.supports), options.seed
+        self._seed, self._threads = seed, threads
+        self._cut = run.cutter.cut if run.cut else run.cutter.checked
+        self._withheld_warnings = dataset.withheld_warnings
         self.first_trees = (
             dataset.locations.file_starts if dataset.family_ends else range(len(self._names))
         )
@@ -48,9 +48,9 @@ class Evidence:
 
     @cached_property
     def _cut_families(self) -> _core.CutFamilies:
-        return _core.CutFamilies(
-            self._workers(), self._families, self._individuals, self._min_support, self._scale
-        )
+        for text in self._withheld_warnings:
+            warn(text)
+        return self._cut(self._workers(), self._families, self._individuals)
 
     def _voting(self) -> _core.FamilyVoting:
         return _core.FamilyVoting(self._families, self._cut_families, self._shape)

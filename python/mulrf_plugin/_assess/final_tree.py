@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 from .._core import Shape
+from .._plan import Collapsing
 from .._read.other_inputs.constraints import displaying_branches
-from .._reduce.prepared import Prepared
 from .._search.find import Found
 from .._trees.shape import contracted
 from .record import SURE_POSTERIOR, Quartets
-from .rooting import Root
+from .rooting import PlacedRoot
 
 Value = TypeVar("Value")
 
 
 class FinalTree(NamedTuple):
     shape: Shape
-    root: Root | None
+    root: PlacedRoot | None
     old_nodes: list[int]
     """For each node, its number in the tree as found. The root's branch comes twice."""
     n_collapsed: int
@@ -27,24 +27,23 @@ class FinalTree(NamedTuple):
 
 
 def branches_to_collapse(
-    run: Prepared,
+    plan: Collapsing,
     found: Found,
     weak: set[int],
     quartets: list[Quartets | None],
-    root: Root | None,
+    root: PlacedRoot | None,
 ) -> set[int]:
     """The `weak` branches that are not sure, and those of too low a posterior, as far as the run asks.
 
     The root's branch stays, and so do those that a constraint needs.
     """
-    options, shape = run.options, found.shape
+    shape = found.shape
     posteriors = {node: own.posterior for node, own in enumerate(quartets) if own}
-    dropped = set(weak) if options.collapse else set()
-    if options.reports_quartets:
-        dropped = {node for node in dropped if posteriors.get(node, 0) < SURE_POSTERIOR}
-    if options.collapse_below is not None:
+    unsure = {node for node in weak if posteriors.get(node, 0) < SURE_POSTERIOR}
+    dropped = unsure if plan.without_margin else set()
+    if plan.below_posterior is not None:
         internal = (node for node in range(1, shape.n_nodes) if not shape.is_leaf(node))
-        dropped |= {node for node in internal if posteriors.get(node, 0) < options.collapse_below}
+        dropped |= {node for node in internal if posteriors.get(node, 0) < plan.below_posterior}
     dropped -= {root.node} if root else set()
     if dropped and found.constraint:
         for nodes in displaying_branches(found.constraint, found.shape):
@@ -53,7 +52,7 @@ def branches_to_collapse(
     return dropped
 
 
-def root_and_collapse(shape: Shape, root: Root | None, dropped: set[int]) -> FinalTree:
+def root_and_collapse(shape: Shape, root: PlacedRoot | None, dropped: set[int]) -> FinalTree:
     old_nodes = list(range(shape.n_nodes))
     if root:
         rooted = shape.rerooted(root.node)

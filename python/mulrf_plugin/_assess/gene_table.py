@@ -9,7 +9,7 @@ from .._errors import warn
 from .._read.dataset import Dataset
 from .._trees.shape import is_binary
 from .later_fields import replaced
-from .rooting import Root
+from .rooting import PlacedRoot
 
 # A root that needs this many times the fewest events is more likely arbitrary than meant.
 _FAR_MORE = 1.25
@@ -47,7 +47,7 @@ class GeneTable:
         self,
         dataset: Dataset,
         shape: Shape,
-        root: Root | None,
+        root: PlacedRoot | None,
         distances: "_core.Distances",
         threads: int | None,
     ) -> None:
@@ -56,11 +56,11 @@ class GeneTable:
         self._weights, self._distances, self._threads = dataset.weights, distances, threads
         self._one_of_each, self._root_checked = dataset.one_of_each, False
 
-    def _events(
-        self, workers: _core.Workers, root: Root | None, quick: bool = False
-    ) -> "_core.Events":
+    def _reconciled(
+        self, workers: _core.Workers, root: PlacedRoot | None, quick: bool = False
+    ) -> "_core.Reconciled":
         node = (root or _core.best_root(workers, self._one_of_each, self._shape, quick)).node
-        return _core.events(workers, self._one_of_each, self._shape, node)
+        return _core.duplications_and_losses(workers, self._one_of_each, self._shape, node)
 
     def check_root(self, workers: _core.Workers) -> None:
         """Warns, once, of a root that is only where the user's tree had it, and is very costly."""
@@ -69,8 +69,8 @@ class GeneTable:
         ):
             return
         self._root_checked = True
-        both = (self._events(workers, root, quick=True) for root in (self._root, None))
-        own, least = (sum(events.duplications) + sum(events.losses) for events in both)
+        both = (self._reconciled(workers, root, quick=True) for root in (self._root, None))
+        own, least = (sum(counts.duplications) + sum(counts.losses) for counts in both)
         if own > _FAR_MORE * least + 2:
             warn(
                 f"the species tree's own root needs {own:,} duplications and losses, and another "
@@ -87,8 +87,8 @@ class GeneTable:
             duplications, losses = [leaves - 1 for leaves in copies], [0] * len(losses)
         elif is_binary(shape):
             self.check_root(workers)
-            events = self._events(workers, self._root)
-            duplications, losses = events.duplications, events.losses
+            counts = self._reconciled(workers, self._root)
+            duplications, losses = counts.duplications, counts.losses
         return [
             GeneRow(
                 source=self._locations.sources[family],

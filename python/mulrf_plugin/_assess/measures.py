@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from .. import _core
 from .._errors import counted, warn
+from .._plan import Measuring
 from .._reduce.prepared import Prepared
 from .._search.find import Found
 from .doubts import warn_of_circles, warn_of_far_paths, warn_of_long_branches
 from .final_tree import FinalTree
 from .record import NO_LENGTHS, Quartets
-from .rooting import Root
+from .rooting import PlacedRoot
 
 # Neither part of a root's branch is less than this share of it, so that both can be seen.
 _LEAST_ROOT_SHARE = 0.1
@@ -29,17 +30,14 @@ class QuartetSupport(NamedTuple):
     gene_scores: list[float | None] | None = None
 
 
-def measure(run: Prepared, shape: _core.Shape, root: Root | None) -> "_core.Measures | None":
+def measure(
+    run: Prepared, plan: Measuring, weighs_root: bool, shape: _core.Shape, root: PlacedRoot | None
+) -> "_core.Measures | None":
     """The one pass over the quartets, if anything needs it."""
-    dataset, options = run.dataset, run.options
-    if not (run.cut and (options.reports_quartets or options.root)):
+    dataset = run.dataset
+    if not (run.cut and (plan.quartets or weighs_root)):
         return None
-    wanted = Wanted(
-        bool(options.lengths),
-        bool(options.root),
-        root.node if root else None,
-        options.trees_a_locus,
-    )
+    wanted = Wanted(plan.lengths, weighs_root, root.node if root else None, plan.trees_a_locus)
     return _core.measure(dataset.workers, dataset.one_of_each, run.cut, shape, wanted)
 
 
@@ -75,16 +73,16 @@ def _rounded_score(score: float | None) -> float | None:
 
 
 def quartet_support(
-    run: Prepared,
+    names: list[str],
     found: Found,
     measures: "_core.Measures | None",
     quartets: list[Quartets | None],
     tree: FinalTree,
 ) -> QuartetSupport:
-    if not (measures and run.options.reports_quartets):
+    if not measures:
         return QuartetSupport()
-    warn_of_long_branches(measures.edges, found.shape, run.dataset.names)
-    warn_of_circles(quartets, found, run.dataset.names)
+    warn_of_long_branches(measures.edges, found.shape, names)
+    warn_of_circles(quartets, found, names)
     return QuartetSupport(
         tree.carried_over(quartets),
         _rounded_score(measures.quartet_score),
@@ -93,14 +91,13 @@ def quartet_support(
 
 
 def branch_lengths(
-    run: Prepared, measures: "_core.Measures | None", tree: FinalTree
+    run: Prepared, plan: Measuring, measures: "_core.Measures | None", tree: FinalTree
 ) -> list[float | None] | None:
     """Of the edge above each node, if they were asked for and the gene trees have any."""
-    if not (measures and run.cut and run.options.lengths):
+    if not (measures and run.cut and plan.lengths):
         return None
     if not run.cut.trees_with_lengths:
-        # The preset asks for lengths by itself, so their lack is only a line of its summary.
-        if run.options.preset != "accurate":
+        if plan.warns_without_lengths:
             warn(f"{NO_LENGTHS}; give the gene trees with their lengths")
         return None
     warn_of_far_paths(measures.near_pairs, run.dataset.names)

@@ -11,10 +11,9 @@ from .. import _core
 from .._errors import counted
 from .._read.dataset import Dataset
 from .._read.sources.files import unpacked_name
-from .._reduce.prepared import Prepared
 from .._trees.names import quoted
 from .._trees.shape import to_newick
-from .rooting import Root, rooted_for_reconciling
+from .rooting import PlacedRoot, rooted_for_reconciling
 from .rows import OrthologGroup
 
 
@@ -57,10 +56,9 @@ def _newick(group: _core.Group, name: str) -> str:
 
 
 def ortholog_groups(
-    run: Prepared, shape: _core.Shape, root: Root | None
+    dataset: Dataset, shape: _core.Shape, root: PlacedRoot | None
 ) -> list[OrthologGroup] | None:
-    dataset = run.dataset
-    if not (run.options.orthologs and dataset.genes):
+    if not dataset.genes:
         return None
     if shape.n_leaves < 4:
         return []

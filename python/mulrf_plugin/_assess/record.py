@@ -128,6 +128,10 @@ class Record(NamedTuple):
     """None in a result stored before format 4."""
     test_columns: Sequence[str] = ()
     """Those that follow the frequencies in the branch table. A stored result keeps its own."""
+    charts_votes: bool = False
+    """Whether the figure's charts show the quartet votes, if there are any."""
+    named_settings: str = ""
+    """Those that a paper's methods give."""
 
     @property
     def shape(self) -> Shape:

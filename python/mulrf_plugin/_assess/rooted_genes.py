@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from .. import _core
 from .._errors import counted, warn
-from .._reduce.prepared import Prepared
-from .rooting import Root, rooted_for_reconciling
+from .._read.dataset import Dataset
+from .rooting import PlacedRoot, rooted_for_reconciling
 
 
-def rooted_genes(run: Prepared, shape: _core.Shape, root: Root | None) -> list[str] | None:
-    """One Newick text for each gene tree, if the run asks for them."""
-    dataset, options = run.dataset, run.options
-    if not (options.rooted_genes and dataset.genes):
+def rooted_genes(
+    dataset: Dataset, style: str, shape: _core.Shape, root: PlacedRoot | None
+) -> list[str] | None:
+    """One Newick text for each gene tree."""
+    if not dataset.genes:
         return None
     trees = dataset.genes.rooted_trees(
         dataset.workers,
         (dataset.families, dataset.individuals),
         rooted_for_reconciling(dataset, shape, root),
         dataset.names,
-        options.marks_duplications_by_letter,
+        style == "letter",
     )
     if emptied := trees.count(""):
         warn(

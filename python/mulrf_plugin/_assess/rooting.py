@@ -5,6 +5,7 @@ from typing import NamedTuple
 from .. import _core
 from .._core import Shape
 from .._errors import InputError, some_of, warn
+from .._options import RootMethod
 from .._read.dataset import Dataset
 from .._read.other_inputs.outgroup import why_no_clade
 from .._read.other_inputs.single_trees import SingleTree
@@ -13,7 +14,7 @@ from .._trees.shape import is_binary, node_dividing, smaller_side
 from .record import SURE_ROOT
 
 
-class Root(NamedTuple):
+class PlacedRoot(NamedTuple):
     node: int
     """The root is on the edge above it."""
     support: float | None = None
@@ -23,7 +24,7 @@ class Root(NamedTuple):
     """It is only where the user's tree happened to have it."""
 
 
-def _dup_loss_root(shape: Shape, dataset: Dataset) -> Root:
+def _dup_loss_root(shape: Shape, dataset: Dataset) -> PlacedRoot:
     if not is_binary(shape):
         raise InputError(
             "rooting by duplications and losses needs a binary species tree; resolve it, or use "
@@ -32,35 +33,36 @@ def _dup_loss_root(shape: Shape, dataset: Dataset) -> Root:
     best = _core.best_root(dataset.workers, dataset.one_of_each, shape, quick=False)
     if not best.exhaustive:
         warn("the data are too large to try every root, so it is the best found by a local search")
-    return Root(best.node, ties=best.ties)
+    return PlacedRoot(best.node, ties=best.ties)
 
 
-def proposed_root(run: Prepared, shape: Shape, given: SingleTree | None) -> Root | None:
+def proposed_root(
+    run: Prepared, method: RootMethod | None, shape: Shape, given: SingleTree | None
+) -> PlacedRoot | None:
     """None if the tree stays unrooted, or if the root is left to `weighed_root`."""
-    dataset, options, outgroup = run.dataset, run.options, run.outgroup
-    if len(dataset.names) <= 2 or options.root == "auto":
+    dataset, outgroup = run.dataset, run.outgroup
+    if len(dataset.names) <= 2 or method == "auto":
         return None
     if outgroup:
         if (node := node_dividing(shape, outgroup)) is None:
             raise InputError(why_no_clade(shape, outgroup, dataset.names))
-        return Root(node)
-    if options.root:
+        return PlacedRoot(node)
+    if method:
         return _dup_loss_root(shape, dataset)
     side = given and given.root_side()
     node = node_dividing(shape, {dataset.index[key] for key in side}) if side else None
-    return None if node is None else Root(node, inherited=True)
+    return None if node is None else PlacedRoot(node, inherited=True)
 
 
 def weighed_root(
-    run: Prepared, shape: Shape, measured: "_core.Measures | None", proposed: Root | None
-) -> Root | None:
-    """Under `root=`: the proposed root, or else the likeliest, with its support. Warns if that is low."""
-    names = run.dataset.names
-    if not (measured and run.options.root) or len(names) <= 2:
+    names: list[str], shape: Shape, measured: "_core.Measures | None", proposed: PlacedRoot | None
+) -> PlacedRoot | None:
+    """The proposed root, or else the likeliest, with its support. Warns if that is low."""
+    if not measured or len(names) <= 2:
         return proposed
     measures = measured.edges
     ranked = sorted(range(1, len(measures)), key=lambda node: -measures[node].root_probability)
-    root = proposed or Root(ranked[0])
+    root = proposed or PlacedRoot(ranked[0])
     support = measures[root.node].root_probability
     if root.ties:
         warn(
@@ -81,10 +83,12 @@ def weighed_root(
     return root._replace(support=round(support, 4))
 
 
-def rooted_for_reconciling(dataset: Dataset, shape: Shape, root: Root | None) -> Shape:
+def rooted_for_reconciling(dataset: Dataset, shape: Shape, root: PlacedRoot | None) -> Shape:
     """A tree without a `root` is rooted by fewest duplications and losses."""
     if shape.n_leaves < 3:
         return shape
     if root is None and is_binary(shape):
-        root = Root(_core.best_root(dataset.workers, dataset.one_of_each, shape, quick=True).node)
+        root = PlacedRoot(
+            _core.best_root(dataset.workers, dataset.one_of_each, shape, quick=True).node
+        )
     return shape.rerooted(root.node if root else 1).shape

@@ -2,16 +2,17 @@
 
 from .. import _core
 from .._errors import counted, some_of, warn
-from .._reduce.prepared import Prepared
+from .._read.dataset import Dataset
 from .._search.find import Found
 from .record import Support
 
 _MOST_NAMED = 3
 
 
-def terrace_shares(run: Prepared, found: Found, supports: list[Support | None]) -> list[float]:
+def terrace_shares(
+    dataset: Dataset, found: Found, supports: list[Support | None], has_posteriors: bool
+) -> list[float]:
     """For each node, the share of the equally good trees that have its branch. Warns if there are any."""
-    dataset = run.dataset
     if all(support.decisive for support in filter(None, supports)):
         return [1.0] * len(supports)
     terrace = _core.terrace(dataset.workers, dataset.families, found.shape)
@@ -22,7 +23,7 @@ def terrace_shares(run: Prepared, found: Found, supports: list[Support | None]) 
         warn(
             "the families overlap too little, so other trees fit them just as well (a terrace): "
             f"{counted(n_open, 'branch is', 'branches are')} not in all of those"
-            f"{', and the posteriors allow for that' if run.options.reports_quartets else ''}. "
+            f"{', and the posteriors allow for that' if has_posteriors else ''}. "
             "To join the blocks, add families that have these species together: "
             + "; or ".join(list(wanted)[:_MOST_NAMED])
         )

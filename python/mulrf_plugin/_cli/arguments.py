@@ -57,7 +57,7 @@ def _run_options(parser: argparse.ArgumentParser, names: Collection[str]) -> Non
         if flag.section not in sections:
             sections[flag.section] = parser.add_argument_group(flag.section)
         # What a preset turns on needs a way to be turned off.
-        negatable = name in PRESETS["accurate"] or name == "individuals"
+        negatable = flag.negatable or name in PRESETS["accurate"]
         takes: dict[str, Any] = {"action": _Switch if negatable else "store_true"}
         if flag.value or flag.choices:
             kind = int if flag.whole else float if flag.real else str

@@ -52,10 +52,10 @@ def _report(
 
 
 def infer(options: dict[str, Any], terminal: Terminal) -> None:
+    options |= preset_values(options, functions.mulrf_supertree)
     outputs, genes, faults = Outputs(options), _genes(options), []
-    chosen = Options(**options, **preset_values(options, functions.mulrf_supertree))
     try:
-        result = pipeline.infer_tree(genes, chosen, outputs.check_species)
+        result = pipeline.infer_tree(genes, Options(**options), outputs.check_species)
     except InputError as error:
         if error.result is None:
             raise
@@ -70,10 +70,10 @@ def infer(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def score(options: dict[str, Any], terminal: Terminal) -> None:
+    options |= preset_values(options, functions.mulrf_assess)
     outputs, per_tree = Outputs(options), options.pop("per_tree", False)
     tree, genes = PathText(options.pop("species_tree")), _genes(options)
-    chosen = Options(**options, **preset_values(options, functions.mulrf_assess))
-    result = pipeline.assess_tree(tree, genes, chosen, outputs.check_species)
+    result = pipeline.assess_tree(tree, genes, Options(**options), outputs.check_species)
     standard = format_number(result.score) + "\n"
     if per_tree:
         standard = to_tsv(("tree", "score"), enumerate(result.gene_scores, 1))

@@ -46,7 +46,11 @@ class Outputs:
         if self.cladogram and "plot" not in self.paths:
             raise InputError("--cladogram is a way to draw the figure; add --plot FILE")
         options.update((name, True) for name in ("orthologs", "rooted_genes") if name in self.paths)
-        if "network" in self.paths and not options.setdefault("hybrids", True):
+        if "network" in self.paths and "hybrids" not in options:
+            # An output brings only what it needs.
+            options.setdefault("doublings", options.get("duplications", False))
+            options["hybrids"] = True
+        if "network" in self.paths and not options["hybrids"]:
             raise InputError("--network needs the search for hybrids; leave out --no-hybrids")
         inputs = [*options.get("genes", ()), *options.get("trees", ())]
         for value in (options[name] for name in _INPUTS if name in options):

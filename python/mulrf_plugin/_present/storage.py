@@ -15,6 +15,7 @@ from .._assess.event_rows import (
 )
 from .._assess.record import Duplicated, Quartets, Record, Support
 from .._errors import InputError
+from .._plan import presentation
 
 FORMAT = 4
 _ROWS = {"supports": Support, "quartets": Quartets, "duplications": Duplicated}
@@ -63,8 +64,10 @@ def _from_format_2(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_format_3(state: dict[str, Any]) -> dict[str, Any]:
-    """Format 3 knew of no individuals. The record's new fields take their defaults."""
-    return state | {"format": 4, "species_attributes": [{} for _ in state["species_table"]]}
+    """Format 3 knew of no individuals. The record's other new fields take their defaults."""
+    record = state["record"] | presentation(state["record"]["settings"])
+    attributes: list[dict[str, Any]] = [{} for _ in state["species_table"]]
+    return state | {"format": 4, "record": record, "species_attributes": attributes}
 
 
 def migrated(state: dict[str, Any]) -> dict[str, Any]:

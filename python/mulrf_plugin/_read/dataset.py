@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .. import _core
 from .._core import Shape
 from .._errors import InputError, counted, some_of, warn
-from .._options import Options
+from .._plan import Machine, Reading
 from .._progress import progress_listener
 from .._trees.flat import Keep
 from .._trees.libraries import Target
@@ -28,32 +28,28 @@ from .species_labels.core_rules import core_rule
 from .species_labels.species_set import SpeciesSet
 
 
-def start_workers(options: Options) -> _core.Workers:
-    """The first step of any run, and so where its options are checked."""
-    options.check()
-    return _core.Workers(options.threads, progress_listener.get())
+def start_workers(machine: Machine) -> _core.Workers:
+    return _core.Workers(machine.threads, progress_listener.get())
 
 
-def read_gene_trees(
-    source: object, options: Options, workers: _core.Workers, is_check: bool = False
-) -> TreeCollection:
-    tag = options.species_tag
+def read_gene_trees(source: object, reading: Reading, workers: _core.Workers) -> TreeCollection:
+    labels, tag = reading.labels, reading.labels.species_tag
     if tag is not None and not (isinstance(tag, str) and tag):
         raise InputError(f"species_tag must be the name of a tag, such as 'S', not {tag!r}")
-    judges_supports = options.uses_lengths or is_check
-    keep: Keep = "lengths" if judges_supports else "supports"
-    rule = None if options.keeps_genes else core_rule(options)
-    tag, part = (tag or "S").removesuffix("="), chosen_part(options.supports)
-    what = WhatToRead(tag, keep, part, rule, start_roster(options))
-    collection = read_source(source, workers, what)
+    keep: Keep = "lengths" if reading.keeps_supports_and_lengths else "supports"
+    rule = None if reading.keeps_gene_names else core_rule(labels)
+    tag, part = (tag or "S").removesuffix("="), chosen_part(reading.supports)
+    collection = read_source(
+        source, workers, WhatToRead(tag, keep, part, rule, start_roster(labels))
+    )
     if collection.locations:
         collection.repeats_are_told = warn_of_repeats(
-            collection.locations, collection.tree_names, collection.nested, options.family_per_file
+            collection.locations, collection.tree_names, collection.nested, reading.family_per_file
         )
-        if judges_supports:
-            settle_supports(collection, options.supports)
+        if reading.keeps_supports_and_lengths:
+            settle_supports(collection, reading.supports, reading.tells_of_supports)
         _drop_lost_genes(collection)
-    if options.keeps_genes:
+    if reading.keeps_gene_names:
         collection.forest.keep_gene_names(workers)
     return collection
 
@@ -69,8 +65,8 @@ def _drop_lost_genes(collection: TreeCollection) -> None:
         warn(f"left out {leaves} that mark lost genes, as Notung writes them: {examples}")
 
 
-def family_ends(collection: TreeCollection, options: Options) -> list[int] | None:
-    if not options.family_per_file:
+def family_ends(collection: TreeCollection, family_per_file: bool) -> list[int] | None:
+    if not family_per_file:
         return None
     ends = collection.locations.file_ends()
     if len(ends) == 1 < len(collection.locations):
@@ -99,7 +95,7 @@ class Dataset:
         assignment: Assignment,
         weights: list[float],
         ends: list[int] | None,
-        options: Options,
+        reading: Reading,
         species_tree: SingleTree | None = None,
     ) -> None:
         workers, keys = collection.workers, [name_key(name) for name in assignment.species]
@@ -126,34 +122,41 @@ class Dataset:
         self.locations, self.tree_names = collection.locations, collection.tree_names
         self.paths, self.target = collection.paths, collection.target
         numbers = [self.index[key] for key in keys]
-        self.genes = _core.Genes(collection.forest) if options.keeps_genes else None
-        leaf_names = take_leaf_names(collection, options)
+        self.genes = _core.Genes(collection.forest) if reading.keeps_gene_names else None
+        leaf_names = take_leaf_names(collection, reading.labels)
         self.families = _core.Families.take(
             workers, collection.forest, numbers, len(self.names), weights, ends
         )
         self.individuals, remarks = sampling(
-            leaf_names, self.families, self.names, self.n_leaves, options, workers
+            leaf_names,
+            self.families,
+            self.names,
+            self.n_leaves,
+            reading.labels.individuals,
+            workers,
         )
         self.remarks = [*collection.remarks, *remarks]
+        self.withheld_warnings = collection.withheld_warnings
 
     @classmethod
     def load(
         cls,
         source: object,
-        options: Options,
+        reading: Reading,
         workers: _core.Workers,
         tree: SingleTree | None = None,
     ) -> "Dataset":
-        collection = read_gene_trees(source, options, workers)
+        collection = read_gene_trees(source, reading, workers)
         collection.raise_errors()
-        assignment = Assignment(collection, options, set(tree.keys) if tree else ())
-        ends = family_ends(collection, options)
-        weights = weights_of_trees(options.weights, collection.forest.weights(), ends)
-        dataset = cls(collection, assignment, weights, ends, options, tree)
-        maps = options.species if isinstance(options.species, list | tuple) else [options.species]
-        dataset.paths += paths_among([*maps, options.weights])
+        assignment = Assignment(collection, reading.labels, set(tree.keys) if tree else ())
+        ends = family_ends(collection, reading.family_per_file)
+        weights = weights_of_trees(reading.weights, collection.forest.weights(), ends)
+        dataset = cls(collection, assignment, weights, ends, reading, tree)
+        species = reading.labels.species
+        maps = species if isinstance(species, list | tuple) else [species]
+        dataset.paths += paths_among([*maps, reading.weights])
         dataset.paths += tree.paths if tree else []
-        dataset.target = _target(collection.target, options.species, tree)
+        dataset.target = _target(collection.target, species, tree)
         return dataset
 
     @property

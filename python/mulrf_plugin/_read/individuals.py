@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from .. import _core
 from .._errors import InputError, counted, some_of, warn
-from .._options import Options
+from .._plan import Labels
 from .._trees.names import before_cogent3
 from .sources.collection import TreeCollection
 from .species_labels.label_to_species import field_span
@@ -22,28 +22,28 @@ class Sampling(NamedTuple):
     """Lines for the summary."""
 
 
-def start_roster(options: Options) -> "_core.Roster | None":
+def start_roster(labels: Labels) -> "_core.Roster | None":
     """What keeps the leaves' own names as they are read, if the run may have individuals."""
-    if options.has_individuals is False:
+    if labels.individuals is False:
         return None
     field = None
-    if options.individual_field is not None:
-        span = field_span(options.individual_field, options.separator, "individual_field")
-        field = (*span, options.separator)
-    rules = (options.species, options.species_field, options.species_regex)
+    if labels.individual_field is not None:
+        span = field_span(labels.individual_field, labels.separator, "individual_field")
+        field = (*span, labels.separator)
+    rules = (labels.species, labels.species_field, labels.species_regex)
     needs_tag = field is None and all(rule is None for rule in rules)
-    return _core.Roster(field, bool(options.has_individuals), needs_tag)
+    return _core.Roster(field, bool(labels.individuals), needs_tag)
 
 
-def take_leaf_names(collection: TreeCollection, options: Options) -> "_core.LeafNames | None":
+def take_leaf_names(collection: TreeCollection, labels: Labels) -> "_core.LeafNames | None":
     """None if the run has no individuals, or if the names are so many that they must be genes'."""
     if not (roster := collection.roster):
         return None
-    field = options.individual_field
+    field = labels.individual_field
     if field is not None and (tree := roster.first_unnamed(collection.forest)) is not None:
         raise InputError(
             f"a label in {collection.locations[tree]} has no field {field} when split at "
-            f"{options.separator!r}; change --individual-field or --separator"
+            f"{labels.separator!r}; change --individual-field or --separator"
         )
     names = roster.take(collection.forest)
     if names and "cogent3" in collection.libraries:
@@ -77,10 +77,9 @@ def sampling(
     families: _core.Families,
     species: list[str],
     n_leaves: int,
-    options: Options,
+    is_told: bool | None,
     workers: _core.Workers,
 ) -> Sampling:
-    is_told = options.has_individuals
     if leaf_names is None or not (is_told or len(species) < len(leaf_names) <= n_leaves / 2):
         return Sampling()
     found = leaf_names.individuals(workers, families)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from .. import _core
 from .._errors import InputError, counted, some_of, warn
-from .._options import Options
+from .._plan import Counting
 from .._read.dataset import Dataset
 from .._read.sources.support_labels import SCALES, refuse_beyond_scale
 
@@ -49,8 +49,8 @@ def _support_scale(dataset: Dataset, supports: str) -> int | None:
     return 100 if highest > 1 else 1
 
 
-def choose_criterion(dataset: Dataset, options: Options) -> Criterion:
-    criterion = _reduce(dataset, options)
+def choose_criterion(dataset: Dataset, counting: Counting) -> Criterion:
+    criterion = _reduce(dataset, counting)
     n_species, n_trees = len(dataset.names), criterion.problem.n_members
     if n_species * n_trees > _MOST_SPECIES_TIMES_TREES:
         raise InputError(
@@ -60,10 +60,14 @@ def choose_criterion(dataset: Dataset, options: Options) -> Criterion:
     return criterion
 
 
-def _reduce(dataset: Dataset, options: Options) -> Criterion:
-    decompose, least, weighting = options.decompose, options.min_support, options.support_weighting
+def _reduce(dataset: Dataset, counting: Counting) -> Criterion:
+    decompose, least, weighting = (
+        counting.decompose,
+        counting.min_support,
+        counting.support_weighting,
+    )
     least = None if least is None else float(least)
-    scale = _support_scale(dataset, options.supports) if least is not None or weighting else None
+    scale = _support_scale(dataset, counting.supports) if least is not None or weighting else None
     if not (decompose or scale or dataset.individuals):
         return Criterion(dataset.plain)
     notes = [f"supports are on a scale of 0 to {scale}"] if scale else []
@@ -86,9 +90,9 @@ def _reduce(dataset: Dataset, options: Options) -> Criterion:
     return Criterion(problem, scale, tuple(notes), least if scale else None)
 
 
-def advice_on_duplications(dataset: Dataset, options: Options) -> list[str]:
+def advice_on_duplications(dataset: Dataset, decompose: bool) -> list[str]:
     """Copies of a species on both sides of an edge hide its split from the paper's criterion."""
-    if options.decompose or dataset.individuals or (hidden := dataset.plain.hidden_share) <= 0.5:
+    if decompose or dataset.individuals or (hidden := dataset.plain.hidden_share) <= 0.5:
         return []
     return [
         f"duplications hide {hidden:.0%} of the gene trees' splits from this criterion; "

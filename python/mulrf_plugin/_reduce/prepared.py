@@ -3,26 +3,26 @@
 from typing import NamedTuple
 
 from .. import _core
-from .._options import Options
+from .._plan import Counting
 from .._read.dataset import Dataset
 from .criterion import Criterion, choose_criterion
-from .subtrees import cut_families
+from .subtrees import Cutter
 
 
 class Prepared(NamedTuple):
     dataset: Dataset
-    options: Options
     outgroup: set[int] | None
     criterion: Criterion
+    cutter: Cutter
     cut: _core.CutFamilies | None
     """None if the run has no use for quartets."""
 
 
-def prepare(dataset: Dataset, options: Options, outgroup: set[int] | None) -> Prepared:
-    criterion = choose_criterion(dataset, options)
-    cut = (
-        cut_families(dataset, criterion.min_support, options.supports)
-        if options.uses_quartets
-        else None
-    )
-    return Prepared(dataset, options, outgroup, criterion, cut)
+def prepare(
+    dataset: Dataset, outgroup: set[int] | None, counting: Counting, cuts_families: bool
+) -> Prepared:
+    criterion = choose_criterion(dataset, counting)
+    cutter, cut = Cutter(criterion.min_support, counting.supports), None
+    if cuts_families:
+        cut = cutter.checked(dataset.workers, dataset.families, dataset.individuals)
+    return Prepared(dataset, outgroup, criterion, cutter, cut)

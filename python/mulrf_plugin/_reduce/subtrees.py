@@ -8,19 +8,39 @@ from .._read.dataset import Dataset
 from .._read.sources.support_labels import SCALES, refuse_beyond_scale
 
 
-def cut_families(dataset: Dataset, min_support: float | None, supports: str) -> _core.CutFamilies:
-    survey = dataset.families.survey_supports()
-    refuse_beyond_scale(supports, survey.lowest, survey.highest)
-    scale = SCALES.get(supports) if survey.trees_with_values else None
-    cut = _core.CutFamilies(
-        dataset.workers, dataset.families, dataset.individuals, min_support, scale
-    )
-    if not cut.full_support and survey.trees_with_values:
-        warn(
-            f"internal labels reach {survey.lowest or survey.highest:g}, so they are not supports "
-            "from 0 to 1 or 0 to 100, and the quartets ignore them; if they are supports, rescale them"
-        )
-    return cut
+class Cutter:
+    """Knows what the gene trees' supports mean."""
+
+    def __init__(self, min_support: float | None, supports: str) -> None:
+        self._min_support, self._supports = min_support, supports
+        self.is_scale_given = supports in SCALES
+
+    def cut(
+        self,
+        workers: _core.Workers,
+        families: _core.Families,
+        individuals: _core.Individuals | None,
+    ) -> _core.CutFamilies:
+        has_scale = self.is_scale_given and families.survey_supports().trees_with_values
+        scale = SCALES[self._supports] if has_scale else None
+        return _core.CutFamilies(workers, families, individuals, self._min_support, scale)
+
+    def checked(
+        self,
+        workers: _core.Workers,
+        families: _core.Families,
+        individuals: _core.Individuals | None,
+    ) -> _core.CutFamilies:
+        """A run's first cut, which refuses or warns of labels that are beyond any scale."""
+        survey = families.survey_supports()
+        refuse_beyond_scale(self._supports, survey.lowest, survey.highest)
+        cut = self.cut(workers, families, individuals)
+        if not cut.full_support and survey.trees_with_values:
+            warn(
+                f"internal labels reach {survey.lowest or survey.highest:g}, so they are not supports "
+                "from 0 to 1 or 0 to 100, and the quartets ignore them; if they are supports, rescale them"
+            )
+        return cut
 
 
 def describe_weights(dataset: Dataset, cut: _core.CutFamilies, is_scale_given: bool) -> str:

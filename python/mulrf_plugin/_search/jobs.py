@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import _core
 from .._errors import InputError
-from .._options import Options
+from .._plan import Machine, Searching
 from .._progress import WAITING, report_progress
 from .batches import (
     POLL_SECONDS,
@@ -35,9 +35,9 @@ def _dask_client(executor: object) -> Any:
 
 
 @contextmanager
-def connected(options: Options) -> Iterator[Any]:
+def connected(machine: Machine, searching: Searching) -> Iterator[Any]:
     """The executor or Dask client to use, if any. A cluster that will get work is checked first."""
-    executor, scheduler = options.executor, options.scheduler
+    executor, scheduler = machine.executor, machine.scheduler
     if executor is not None and scheduler is not None:
         raise InputError("give either executor or scheduler, not both")
     if executor is not None and not hasattr(executor, "submit"):
@@ -48,7 +48,7 @@ def connected(options: Options) -> Iterator[Any]:
 
             if scheduler is not None:
                 executor = cleanup.enter_context(connect(scheduler))
-            if options.bootstrap or options.searches > 1:
+            if searching.bootstrap or searching.searches > 1:
                 check_cluster(_dask_client(executor))
         yield executor
 

@@ -39,7 +39,7 @@ record!(Measures {
     near_pairs: Vec<NearPair>,
 });
 record!(Terrace { shares: Vec<f64>, gaps: Vec<[u32; 4]> });
-record!(Events { duplications: Vec<u64>, losses: Vec<u64> });
+record!(Reconciled { duplications: Vec<u64>, losses: Vec<u64> });
 
 #[pyfunction]
 pub fn distances(
@@ -170,17 +170,17 @@ pub fn best_root(
 }
 
 #[pyfunction]
-pub fn events(
+pub fn duplications_and_losses(
     py: Python,
     workers: &Workers,
     families: &Families,
     shape: &Shape,
     root: usize,
-) -> PyResult<Events> {
+) -> PyResult<Reconciled> {
     let (families, tree) = (families.inner.clone(), shape.tree.clone());
     let found = workers.run(py, move |_| Reconciler::new(&families.trees, &tree).events(root))?;
     let (duplications, losses) = found.into_iter().map(|e| (e.duplications, e.losses)).unzip();
-    Ok(Events { duplications, losses })
+    Ok(Reconciled { duplications, losses })
 }
 
 #[pyfunction]

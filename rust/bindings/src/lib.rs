@@ -21,8 +21,8 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use crate::assess::{
-        best_root, branch_counts, distances, events, measure, mul_tree_distance, split_counts,
-        terrace,
+        best_root, branch_counts, distances, duplications_and_losses, measure, mul_tree_distance,
+        split_counts, terrace,
     };
     #[pymodule_export]
     use crate::events::genome_events;

@@ -22,9 +22,7 @@ _FONT_SIZE = 8
 
 
 def charts_show_votes(record: Record) -> bool:
-    return record.quartets is not None and (
-        record.label == "posterior" or record.settings.get("preset") == "accurate"
-    )
+    return record.quartets is not None and record.charts_votes
 
 
 def _marks(record: Record, to_scale: bool) -> list[Artist]:

@@ -42,8 +42,7 @@ def _root(record: Record) -> str:
 
 def methods(record: Record) -> str:
     settings, inferred = record.settings, "searches" in record.settings
-    preset = settings.get("preset", "paper")
-    program = f"mulrf-plugin {record.version} (preset {preset}, seed {settings['seed']})"
+    program = f"mulrf-plugin {record.version} ({record.named_settings})"
     trees = f"{counted(len(record.gene_scores), 'gene tree')} of {record.n_species:,} species"
     # A stored result may be from before shared error was allowed for.
     is_current = record.quartets is None or record.gene_quartet_scores is not None

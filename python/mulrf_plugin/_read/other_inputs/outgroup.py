@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..._core import Shape
 from ..._errors import InputError, some_of
-from ..._options import Options
+from ..._options import Names
 from ..._trees.names import name_key
 from ..._trees.shape import count_below, leaves_of, subtree_ends
 from ..species_labels.label_to_species import given_names
@@ -12,10 +12,10 @@ from ..species_labels.species_set import SpeciesSet
 from .single_trees import species_numbers
 
 
-def outgroup_species(options: Options, known: SpeciesSet) -> set[int] | None:
-    if options.outgroup is None:
+def outgroup_species(outgroup: Names, known: SpeciesSet) -> set[int] | None:
+    if outgroup is None:
         return None
-    names = given_names(options.outgroup, known.numbers)
+    names = given_names(outgroup, known.numbers)
     if both := [name for name in names if name_key(name) in known.excluded]:
         raise InputError(
             f"the outgroup has excluded species: {some_of(both)}; keep them, or choose another"

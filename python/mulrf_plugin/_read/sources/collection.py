@@ -46,6 +46,8 @@ class TreeCollection:
         self.repeats_are_told = False
         self.remarks: list[str] = []
         """Lines for the summary."""
+        self.withheld_warnings: list[str] = []
+        """On supports, which the run itself does not use."""
         self._namespaces: dict[int, Any] = {}
         self.workers, self._what, self.roster = workers, what, what.roster
         self._details, self._n_objects = what.keep == "details", 0

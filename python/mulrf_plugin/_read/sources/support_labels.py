@@ -21,19 +21,25 @@ def chosen_part(supports: str) -> int | None:
     return int(supports.removeprefix("part-")) - 1 if supports.startswith("part-") else None
 
 
-def settle_supports(collection: TreeCollection, supports: str) -> None:
+def settle_supports(collection: TreeCollection, supports: str, tells: bool) -> None:
     """Drops the numbers that are no supports, by the user's word or else by the evidence."""
     if supports == "none":
         collection.forest.drop_supports(0, len(collection.locations))
-    elif supports == "auto":
-        _drop_other_numbers(collection)
+    doubts = _drop_other_numbers(collection) if supports == "auto" else []
+    remarks = [f"part {supports[5:]} of each label is taken as its support"]
     if chosen_part(supports) is None:
-        _tell_of_parts(collection)
-    else:
-        collection.remarks.append(f"part {supports[5:]} of each label is taken as its support")
+        remarks, doubts_of_parts = _on_parts(collection)
+        doubts += doubts_of_parts
+    if not tells:
+        collection.withheld_warnings += doubts
+        return
+    collection.remarks += remarks
+    for doubt in doubts:
+        warn(doubt)
 
 
-def _drop_other_numbers(collection: TreeCollection) -> None:
+def _drop_other_numbers(collection: TreeCollection) -> list[str]:
+    """Returns the warnings."""
     locations, dropped = collection.locations, dict[str, list[str]]()
     starts, ends = locations.file_starts, locations.file_ends()
     verdicts = collection.forest.judge_numbers(starts, ends)
@@ -41,24 +47,25 @@ def _drop_other_numbers(collection: TreeCollection) -> None:
         if verdict:
             collection.forest.drop_supports(start, end)
             dropped.setdefault(verdict, []).append(locations.sources[start])
-    for verdict, sources in dropped.items():
-        warn(
-            f"{some_of(list(dict.fromkeys(sources)), 3)}: the numbers on the nodes {_WHY_NOT[verdict]}, "
-            "so they are not supports and were ignored; if they are supports, give their scale with "
-            "--supports 0-1 or --supports 0-100"
-        )
+    return [
+        f"{some_of(list(dict.fromkeys(sources)), 3)}: the numbers on the nodes {_WHY_NOT[verdict]}, "
+        "so they are not supports and were ignored; if they are supports, give their scale with "
+        "--supports 0-1 or --supports 0-100"
+        for verdict, sources in dropped.items()
+    ]
 
 
-def _tell_of_parts(collection: TreeCollection) -> None:
+def _on_parts(collection: TreeCollection) -> tuple[list[str], list[str]]:
+    """The remarks and the warnings."""
     if not (labels := collection.forest.compound_labels()):
-        return
+        return [], []
     counts = f"labels have {labels.n_parts} numbers between slashes, and the last is taken as the support"
-    collection.remarks.append(f"{counts} (--supports chooses another)")
-    if labels.may_be_concordance or labels.n_parts > 3:
-        warn(
-            f"{collection.locations[labels.tree]}: {counts}, but it may be a concordance factor, which "
-            f"IQ-TREE puts after the bootstrap; choose with --supports part-1 to part-{labels.n_parts}"
-        )
+    doubt = (
+        f"{collection.locations[labels.tree]}: {counts}, but it may be a concordance factor, which "
+        f"IQ-TREE puts after the bootstrap; choose with --supports part-1 to part-{labels.n_parts}"
+    )
+    is_doubted = labels.may_be_concordance or labels.n_parts > 3
+    return [f"{counts} (--supports chooses another)"], [doubt] if is_doubted else []
 
 
 def refuse_beyond_scale(supports: str, lowest: float, highest: float) -> None:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from ... import _core
 from ..._errors import InputError, counted, some_of, warn
-from ..._options import Options
+from ..._plan import Labels
 from ..._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
 from ..._trees.phyloxml import with_one_field
 from ..sources.collection import TreeCollection
@@ -53,16 +53,14 @@ class Assignment:
     Where the labels are many, the core first puts their species in the place of all that it can read.
     """
 
-    def __init__(
-        self, collection: TreeCollection, options: Options, known: Collection[str]
-    ) -> None:
+    def __init__(self, collection: TreeCollection, given: Labels, known: Collection[str]) -> None:
         """`known` are the keys of a species tree's names, which need no further vouching."""
-        self._collection, self._known, exclude = collection, known, options.exclude
+        self._collection, self._known, exclude = collection, known, given.exclude
         self._exclude = list(exclude) if isinstance(exclude, Iterator) else exclude
         self._from_cogent3 = "cogent3" in collection.libraries
         self.excluded: set[str] = set()
         """The keys of the species that were dropped."""
-        self.species, self.method = self._assign(options, known)
+        self.species, self.method = self._assign(given, known)
         self.n_leaves = sum(collection.census.leaves)
         self.has_replaced_names = any(collection.labels.are_species)
 
@@ -105,29 +103,29 @@ class Assignment:
     def first_use(self, label: int) -> str:
         return str(self._collection.locations[self._collection.census.first_tree[label]])
 
-    def _assign(self, options: Options, known: Collection[str]) -> tuple[list[str], str]:
-        species: Any = options.species
-        given = {
+    def _assign(self, given: Labels, known: Collection[str]) -> tuple[list[str], str]:
+        species: Any = given.species
+        rules = {
             "--map (species=)": species,
-            "--species-field": options.species_field,
-            "--species-regex": options.species_regex,
-            "--species-tag": options.species_tag,
+            "--species-field": given.species_field,
+            "--species-regex": given.species_regex,
+            "--species-tag": given.species_tag,
         }
-        chosen = [name for name, value in given.items() if value is not None]
+        chosen = [name for name, value in rules.items() if value is not None]
         if len(chosen) > 1:
             raise InputError(f"{' and '.join(chosen)} each say what the species are; give only one")
         is_map = isinstance(species, str | os.PathLike | Mapping | list | tuple) or hasattr(
             species, "forward"
         )
-        if options.partial_map and not is_map:
+        if given.partial_map and not is_map:
             raise InputError("--partial-map needs --map to give the species of some leaves")
-        if options.separator != "_" and (options.species_field, options.individual_field) == (
+        if given.separator != "_" and (given.species_field, given.individual_field) == (
             None,
             None,
         ):
             raise InputError("--separator needs --species-field to say which field is the species")
-        if options.species_tag is not None or (not chosen and self._all_tagged()):
-            tag = options.species_tag
+        if given.species_tag is not None or (not chosen and self._all_tagged()):
+            tag = given.species_tag
             method = f"the {tag}= tag" if tag else "the NHX S= tag or phyloXML taxonomy"
             remedy = "add the tag, or use --map"
             if self._has_many_labels():
@@ -138,16 +136,16 @@ class Assignment:
             ), method
         if not chosen:
             return self._from_labels(known), "the leaf labels"
-        if options.species_field is not None:
-            rule = label_to_species.field_rule(options.species_field, options.separator)
-            method = f"field {options.species_field} of the labels, split at {options.separator!r}"
-        elif options.species_regex is not None or isinstance(species, re.Pattern):
-            regex = species if options.species_regex is None else options.species_regex
+        if given.species_field is not None:
+            rule = label_to_species.field_rule(given.species_field, given.separator)
+            method = f"field {given.species_field} of the labels, split at {given.separator!r}"
+        elif given.species_regex is not None or isinstance(species, re.Pattern):
+            regex = species if given.species_regex is None else given.species_regex
             rule = label_to_species.regex_rule(regex)
             method = f"the pattern {getattr(regex, 'pattern', regex)!r}"
         elif is_map:
             sources = list(species) if isinstance(species, list | tuple) else [species]
-            return self._from_maps(sources, options.partial_map)
+            return self._from_maps(sources, given.partial_map)
         elif callable(species):
             rule, method = label_to_species.callable_rule(species), "the species function"
         else:
@@ -155,7 +153,7 @@ class Assignment:
                 f"species cannot be a {type(species).__name__}; give a mapping, a function, "
                 "a map file's path or a compiled regular expression"
             )
-        self._apply_to_many(core_rule(options), rule, method)
+        self._apply_to_many(core_rule(given), rule, method)
         return self._by_rule(rule, method), method
 
     def _refuse_many_unread(self, rule: label_to_species.Rule, method: str, remedy: str) -> None:

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from ... import _core
 from ..._errors import InputError
-from ..._options import Options
+from ..._plan import Labels
 from .label_to_species import field_span, species_group
 
 MANY_LABELS = 2000
@@ -34,14 +34,14 @@ def _by_pattern(regex: str | re.Pattern[str]) -> _core.SpeciesRule | None:
     return _core.SpeciesRule.pattern(pattern.pattern, species_group(pattern))
 
 
-def core_rule(options: Options) -> _core.SpeciesRule | None:
+def core_rule(given: Labels) -> _core.SpeciesRule | None:
     """None too for options that are wrong, which are refused once the trees have been read."""
-    regex = options.species if isinstance(options.species, re.Pattern) else options.species_regex
+    regex = given.species if isinstance(given.species, re.Pattern) else given.species_regex
     with suppress(InputError, re.error, TypeError):
-        if options.species_field is not None:
-            first, last = field_span(options.species_field, options.separator)
-            is_plain = options.separator.isascii()
-            return _core.SpeciesRule.fields(first, last, options.separator) if is_plain else None
+        if given.species_field is not None:
+            first, last = field_span(given.species_field, given.separator)
+            is_plain = given.separator.isascii()
+            return _core.SpeciesRule.fields(first, last, given.separator) if is_plain else None
         if regex is not None:
             return _by_pattern(regex)
     return None

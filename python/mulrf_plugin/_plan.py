@@ -1,0 +1,198 @@
+"""What a run will do: its options, resolved once into each step's own inputs.
+
+No later module sees the options. Each step is given its part of the plan, and no more.
+"""
+
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
+
+from ._options import (
+    ASTRAL_PRO_ONLY,
+    SEARCH_ONLY,
+    Effort,
+    Names,
+    Options,
+    RootMethod,
+    Species,
+    Weights,
+)
+
+
+class Labels(NamedTuple):
+    """How the leaves get their species."""
+
+    species: Species
+    partial_map: bool
+    species_field: int | str | None
+    separator: str
+    species_regex: str | None
+    species_tag: str | None
+    individuals: bool | None
+    """None if the data are to decide."""
+    individual_field: int | str | None
+    exclude: Names
+
+
+class Reading(NamedTuple):
+    labels: Labels
+    weights: Weights
+    family_per_file: bool
+    supports: str
+    keeps_supports_and_lengths: bool
+    tells_of_supports: bool
+    """Otherwise doubts about them are withheld, until a result is asked something that uses them."""
+    keeps_gene_names: bool
+
+
+class Counting(NamedTuple):
+    decompose: bool
+    min_support: float | None
+    support_weighting: bool
+    supports: str
+
+
+class Searching(NamedTuple):
+    seed: int
+    effort: Effort
+    searches: int
+    refine: bool
+    time_limit: float | None
+    start: object
+    constraints: object
+    bootstrap: int
+
+
+class Machine(NamedTuple):
+    threads: int | None
+    executor: object
+    scheduler: str | None
+
+
+class Rooting(NamedTuple):
+    outgroup: Names
+    method: RootMethod | None
+    is_needed: bool
+    """If neither is given, and the user's tree has no root, the data are to place one."""
+
+
+class Measuring(NamedTuple):
+    quartets: bool
+    lengths: bool
+    warns_without_lengths: bool
+    trees_a_locus: float
+
+
+class Collapsing(NamedTuple):
+    without_margin: bool
+    below_posterior: float | None
+
+
+class Plan(NamedTuple):
+    machine: Machine
+    reading: Reading
+    counting: Counting
+    searching: Searching
+    rooting: Rooting
+    measuring: Measuring
+    collapsing: Collapsing
+    counts_duplications: bool
+    doubts_a_given_root: bool
+    finds_hybrids: bool
+    finds_doublings: bool
+    lists_orthologs: bool
+    roots_genes: Literal["nhx", "letter", "outgroup"] | None
+    """By reconciliation, with duplications marked in one of two ways, or plainly on the outgroup."""
+    settings: dict[str, Any]
+    """The options as given, for the record."""
+
+    @property
+    def cuts_families(self) -> bool:
+        """Whether any step counts quartets."""
+        steps = (self.searching.refine, self.rooting.method, self.finds_hybrids)
+        return self.measuring.quartets or any(steps)
+
+    def with_root_from_data(self) -> "Plan":
+        rooting = self.rooting._replace(method="auto")
+        return self._replace(rooting=rooting, settings=self.settings | {"root": "auto"})
+
+
+def _reading(options: Options, uses_supports_and_lengths: bool, has_result: bool) -> Reading:
+    labels = Labels(*(getattr(options, name) for name in Labels._fields))
+    if options.individual_field is not None or options.individuals is not None:
+        labels = labels._replace(
+            individuals=options.individuals is None or bool(options.individuals)
+        )
+    elif not options.find_individuals:
+        labels = labels._replace(individuals=False)
+    return Reading(
+        labels,
+        options.weights,
+        bool(options.family_per_file),
+        options.supports,
+        # Any result can be asked for its votes later, and those must not depend on the other outputs.
+        keeps_supports_and_lengths=uses_supports_and_lengths or has_result,
+        tells_of_supports=uses_supports_and_lengths,
+        keeps_gene_names=bool(options.orthologs or options.rooted_genes),
+    )
+
+
+def _measuring(options: Options) -> Measuring:
+    wanted = (options.lengths, options.label == "posterior", options.collapse_below is not None)
+    return Measuring(
+        quartets=bool(options.quartets) or any(wanted),
+        lengths=bool(options.lengths),
+        # A run that was asked for the quartets too only says so in its summary.
+        warns_without_lengths=not options.quartets,
+        trees_a_locus=options.trees_a_locus,
+    )
+
+
+def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"]) -> Plan:
+    """Checks the options too. A preset has already put its values among them."""
+    options.check()
+    measuring, doublings = _measuring(options), options.doublings
+    if doublings is None:
+        doublings = options.hybrids or options.duplications
+    need_edges = (
+        *(options.decompose, options.min_support is not None, options.support_weighting),
+        *(options.refine, options.root, measuring.quartets, task == "check"),
+        *(
+            options.duplications,
+            options.hybrids,
+            doublings,
+            options.orthologs,
+            options.rooted_genes,
+        ),
+    )
+    marks: Literal["letter", "nhx"] = "letter" if options.marks_duplications_by_letter else "nhx"
+    left_out = (*ASTRAL_PRO_ONLY, *(SEARCH_ONLY if task == "assess" else ()))
+    return Plan(
+        machine=Machine(options.threads, options.executor, options.scheduler),
+        reading=_reading(options, any(need_edges), has_result=task in ("infer", "assess")),
+        counting=Counting(*(getattr(options, name) for name in Counting._fields)),
+        searching=Searching(*(getattr(options, name) for name in Searching._fields)),
+        rooting=Rooting(
+            options.outgroup,
+            options.root,
+            is_needed=bool(options.duplications) and (options.outgroup is options.root is None),
+        ),
+        measuring=measuring,
+        collapsing=Collapsing(bool(options.collapse), options.collapse_below),
+        counts_duplications=bool(options.duplications or doublings),
+        doubts_a_given_root=bool(options.duplications),
+        finds_hybrids=bool(options.hybrids),
+        finds_doublings=bool(doublings),
+        lists_orthologs=bool(options.orthologs),
+        roots_genes=marks if options.rooted_genes else None,
+        settings=options.settings(name for name in Options._fields if name not in left_out),
+    )
+
+
+def presentation(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a record that follow from its settings, which may be an earlier release's."""
+    preset = settings.get("preset", "paper")
+    quartets = settings.get("quartets", preset == "accurate")
+    return {
+        "charts_votes": bool(quartets) or settings.get("label") == "posterior",
+        "named_settings": f"preset {preset}, seed {settings['seed']}",
+    }
