@@ -27,6 +27,15 @@ def trees(text=GENES):
     return [make_tree(line) for line in text.splitlines()]
 
 
+def test_the_app_shows_the_functions_keywords_and_a_preset_still_sets_them(capsys):
+    from cogent3 import app_help
+
+    app_help("mulrf_supertree")
+    assert "species_field=None" in capsys.readouterr().out
+    genes = [make_tree("((a:1,b:1):1,(c:1,d:2):1,e:1);")] * 3
+    assert get_app("mulrf_supertree", preset="accurate")(genes).get_node_matching_name("d").length
+
+
 def test_the_app_returns_a_cogent3_tree_and_takes_copies_for_copies():
     with pytest.warns(InputWarning, match=r"'a.2' were taken as copies of 'a'"):
         tree = get_app("mulrf_supertree", seed=1)(trees())

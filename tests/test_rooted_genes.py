@@ -67,3 +67,39 @@ def test_they_are_stored_and_need_asking_for():
     assert pickle.loads(pickle.dumps(result)).rooted_genes == result.rooted_genes
     with pytest.raises(InputError, match="rooted_genes=True"):
         mulrf_supertree(SPECIES_TREE).write_rooted_genes("unused")
+
+
+def on_outgroup(genes, outgroup="e"):
+    return rooted(genes, outgroup=outgroup, gene_rooting="outgroup")
+
+
+def test_plain_rooting_moves_the_root_and_nothing_else():
+    assert on_outgroup("((a:1,b:1,c:1)70:1,d:1,e:4);") == ["(e:2,((a:1,b:1,c:1)70:1,d:1):2);"]
+
+
+@given(families(list("abcde")))
+def test_the_plain_root_leaves_the_fewest_genes_on_the_wrong_side(genes):
+    def misplaced(clade, tree):
+        inside = [leaf.name in "de" for leaf in clade.get_terminals()]
+        n_outgroup = sum(leaf.name in "de" for leaf in tree.get_terminals())
+        wrong = inside.count(False) + n_outgroup - inside.count(True)
+        return min(wrong, tree.count_terminals() - wrong)
+
+    texts = list(map(newick, genes))
+    for before, after in zip(texts, on_outgroup(texts, ["d", "e"]), strict=True):
+        (old,), (new,) = as_biopython(before), as_biopython(after)
+        assert sorted(re.findall("[a-e]", after)) == sorted(re.findall("[a-e]", before))
+        if re.search("[de]", before) and re.search("[abc]", before):
+            fewest = min(
+                misplaced(clade, old) for clade in old.find_clades() if clade is not old.root
+            )
+            assert len(new.root.clades) == 2 and misplaced(new.root.clades[0], new) == fewest
+
+
+def test_plain_rooting_tells_of_trees_without_a_whole_outgroup(mulrf, write):
+    genes = write("genes.nwk", "((a,b),c,(d,e));" * 3 + "((a,e),b,(c,e));((a,d),b,c);")
+    flags = ("--outgroup", "e", "--gene-rooting", "outgroup", "--rooted-genes", "-")
+    status, output, messages = mulrf("infer", genes, *flags)
+    assert status == 0 and output.splitlines()[4].startswith("(d,")
+    assert re.search("in 1 gene tree the outgroup is no clade.*tree 4", messages)
+    assert re.search("in 1 gene tree there is no outgroup.*tree 5", messages)

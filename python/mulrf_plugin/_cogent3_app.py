@@ -1,6 +1,8 @@
 """The cogent3 app. cogent3 reads its type hints at run time, so they must be real ones."""
 
-from typing import Any
+from collections.abc import Callable
+from inspect import Parameter, signature
+from typing import Any, Concatenate, ParamSpec
 
 from cogent3.core.tree import PhyloNode
 from scinexus.composable import NotCompleted, define_app
@@ -8,11 +10,28 @@ from scinexus.composable import NotCompleted, define_app
 from ._api import functions
 from ._errors import InputError
 
+Keywords = ParamSpec("Keywords")
+
+
+def _with_keywords_of(
+    function: Callable[Concatenate[Any, Keywords], object],
+) -> Callable[[Callable[..., None]], Callable[Concatenate[Any, Keywords], None]]:
+    """Gives a method the function's keywords, with their types and defaults, for editors and `app_help`."""
+
+    def declare(method: Callable[..., None]) -> Callable[..., None]:
+        _, *keywords = signature(function, eval_str=True).parameters.values()
+        own = Parameter("self", Parameter.POSITIONAL_OR_KEYWORD)
+        vars(method)["__signature__"] = signature(method).replace(parameters=[own, *keywords])
+        return method
+
+    return declare
+
 
 @define_app
 class mulrf_supertree:
     """Infer a species tree from multi-copy gene trees, by least Robinson-Foulds distance."""
 
+    @_with_keywords_of(functions.mulrf_supertree)
     def __init__(self, **options: Any) -> None:
         """Takes the options of `mulrf_plugin.mulrf_supertree`, such as `seed` or `species`."""
         self._options = options

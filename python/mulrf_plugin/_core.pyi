@@ -104,7 +104,7 @@ def decode(bytes: bytes) -> Text:
     """Raises ValueError."""
 
 def label_support(label: str) -> float | None: ...
-def comment_support(comment: str) -> float | None:
+def comment_support(comment: str, part: int | None) -> float | None:
     """Raises ValueError for a support that is no number."""
 
 def comment_tag(comment: str, key: str) -> str | None: ...
@@ -605,6 +605,14 @@ class Group:
     species: list[int]
     """These two run over the leaves."""
 
+@type_check_only
+class OnOutgroup:
+    trees: list[str]
+    scattered: list[int]
+    """The trees in which no branch sets the outgroup apart."""
+    by_next_split: list[int]
+    """Those that lack the outgroup, or have nothing else."""
+
 @final
 class Genes:
     """What a forest knows of its genes, and forgets when its leaves become species."""
@@ -618,6 +626,9 @@ class Genes:
         shape: Shape,
     ) -> list[Group]:
         """Of the `chosen` trees, given a rooted species tree."""
+
+    def rooted_on_outgroup(self, workers: Workers, families: Families, shape: Shape) -> OnOutgroup:
+        """`shape` is rooted on the outgroup."""
 
     def rooted_trees(
         self,

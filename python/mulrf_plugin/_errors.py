@@ -1,4 +1,4 @@
-"""The one exception and the one warning that the package raises."""
+"""The exception and the warning that the package raises."""
 
 from __future__ import annotations
 
@@ -16,6 +16,10 @@ class InputError(ValueError):
 
     result: Any = None
     """The `Result` that the run had found in spite of the fault, if any."""
+
+
+class NotKeptError(InputError, AttributeError):
+    """A member that this result lacks. `hasattr` and completion take it for no member."""
 
 
 class InputWarning(UserWarning):

@@ -8,24 +8,43 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import WRAPPER_ASSIGNMENTS, wraps
-from typing import Annotated, Any, Literal, NamedTuple, ParamSpec, TypeVar, get_args
+from typing import Annotated, Any, Literal, NamedTuple, ParamSpec, Protocol, TypeVar, get_args
 
 from ._errors import InputError
-from ._validate import choice, real_number, whole_number
+from ._spelling import either, flag_of, option
+from ._validate import choice, real_number, truth_value, whole_number
 
 Path = str | os.PathLike[str]
+
+
+class _Table(Protocol):
+    """A Series or a data frame."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+
+class Executor(Protocol):
+    """Of `concurrent.futures`, or a Dask client."""
+
+    @property
+    def submit(self) -> Callable[..., Any]: ...
+
+
 Species = (
     Mapping[Any, Any]
+    | _Table
     | Callable[[str], object]
     | re.Pattern[str]
     | Path
-    | Sequence[Path | Mapping[Any, Any]]
+    | Sequence[Path | Mapping[Any, Any] | _Table]
     | None
 )
 Names = str | Iterable[str] | None
 Weights = Iterable[float] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
 RootMethod = Literal["auto", "dup-loss"]
+GeneRooting = Literal["reconciliation", "outgroup"]
 Label = Literal["concordance", "bootstrap", "posterior", "none"]
 Supports = Literal[
     "auto",
@@ -58,7 +77,7 @@ PRESETS: dict[str, dict[str, object]] = {
 
 
 def _as_flags(values: Mapping[str, object]) -> str:
-    flags = (f"--{name.replace('_', '-')} {value}" for name, value in values.items())
+    flags = (f"{flag_of(name)} {value}" for name, value in values.items())
     return " ".join(flag.removesuffix(" True") for flag in flags)
 
 
@@ -78,11 +97,10 @@ class Flag:
         whole: tuple[int, float] | None = None,
         real: tuple[float, float] | None = None,
         choices: Sequence[str] | None = None,
-        spelling: str | None = None,
         adds_up: bool = False,
         negatable: bool = False,
     ) -> None:
-        self.section, self.help, self.value, self.spelling = section, help, value, spelling
+        self.section, self.help, self.value = section, help, value
         self.whole, self.real, self.choices, self.adds_up = whole, real, choices, adds_up
         self.negatable = negatable
 
@@ -93,6 +111,8 @@ class Flag:
             real_number(name, value, *self.real)
         elif self.choices:
             choice(name, value, self.choices)
+        elif not self.value:
+            truth_value(name, value)
 
 
 _METHOD = "method (options given beside a preset win)"
@@ -120,7 +140,6 @@ class Options(NamedTuple):
             _SPECIES,
             "a map such as 'gene species' or 'species:g1,g2', or a folder of maps",
             "FILE",
-            spelling="--map",
             adds_up=True,
         ),
     ] = None
@@ -249,6 +268,14 @@ class Options(NamedTuple):
     ] = None
     orthologs: bool = False
     rooted_genes: bool = False
+    gene_rooting: Annotated[
+        GeneRooting,
+        Flag(
+            _SUPPORT,
+            "for --rooted-genes; reconciliation (default) marks duplications, outgroup gives plain Newick",
+            choices=get_args(GeneRooting),
+        ),
+    ] = "reconciliation"
     threads: Annotated[
         int | None, Flag(_MACHINE, "default: all cores", "N", whole=(1, _MOST_THREADS))
     ] = None
@@ -265,12 +292,25 @@ class Options(NamedTuple):
             value = getattr(self, name)
             if value is not self._field_defaults[name]:
                 flag.check(name, value)
+        truth_value("orthologs", self.orthologs)
+        truth_value("rooted_genes", self.rooted_genes)
         if self.root is not None and self.outgroup is not None:
             raise InputError("outgroup and root each place the root; give only one")
         if self.individual_field is not None and not (self.individuals is None or self.individuals):
-            raise InputError("--individual-field and --no-individuals contradict; give only one")
+            raise InputError(
+                f"{option('individual_field')} and {option('individuals', False)} contradict; give only one"
+            )
+        if self.gene_rooting == "outgroup" and not (
+            self.rooted_genes and self.outgroup is not None
+        ):
+            needed = (
+                f"{either('--rooted-genes FILE', 'rooted_genes=True')} and {option('outgroup')}"
+            )
+            raise InputError(f"{option('gene_rooting', 'outgroup')} needs both {needed}")
         if self.label == "bootstrap" and not self.bootstrap:
-            raise InputError("the label 'bootstrap' needs replicates; add --bootstrap 100")
+            raise InputError(
+                f"the label 'bootstrap' needs replicates; add {option('bootstrap', 100)}"
+            )
 
     def settings(self, names: Iterable[str]) -> dict[str, Any]:
         """The named options, as JSON can hold them."""

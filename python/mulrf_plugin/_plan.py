@@ -17,6 +17,9 @@ from ._options import (
     Weights,
 )
 
+GeneStyle = Literal["nhx", "letter", "outgroup"]
+"""Gene trees rooted by reconciliation, with duplications marked in one of two ways, or on the outgroup."""
+
 
 class Labels(NamedTuple):
     """How the leaves get their species."""
@@ -100,8 +103,7 @@ class Plan(NamedTuple):
     finds_hybrids: bool
     finds_doublings: bool
     lists_orthologs: bool
-    roots_genes: Literal["nhx", "letter", "outgroup"] | None
-    """By reconciliation, with duplications marked in one of two ways, or plainly on the outgroup."""
+    roots_genes: GeneStyle | None
     settings: dict[str, Any]
     """The options as given, for the record."""
 
@@ -164,7 +166,9 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
             options.rooted_genes,
         ),
     )
-    marks: Literal["letter", "nhx"] = "letter" if options.marks_duplications_by_letter else "nhx"
+    style: GeneStyle = "letter" if options.marks_duplications_by_letter else "nhx"
+    if options.gene_rooting == "outgroup":
+        style = "outgroup"
     left_out = (*ASTRAL_PRO_ONLY, *(SEARCH_ONLY if task == "assess" else ()))
     return Plan(
         machine=Machine(options.threads, options.executor, options.scheduler),
@@ -183,7 +187,7 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         finds_hybrids=bool(options.hybrids),
         finds_doublings=bool(doublings),
         lists_orthologs=bool(options.orthologs),
-        roots_genes=marks if options.rooted_genes else None,
+        roots_genes=style if options.rooted_genes else None,
         settings=options.settings(name for name in Options._fields if name not in left_out),
     )
 

@@ -30,6 +30,14 @@ def real_number(name: str, value: object, least: float, most: float = math.inf) 
     raise InputError(f"{name} must be a finite number {_span(least, most)}, not {value!r}")
 
 
+def truth_value(name: str, value: object) -> bool:
+    """NumPy's count too, as do 0, 1 and None. Text does not: "False" would be true."""
+    plain = value.item() if hasattr(value, "item") and getattr(value, "ndim", None) == 0 else value
+    if plain is None or (isinstance(plain, int | float) and plain in (0, 1)):
+        return bool(plain)
+    raise InputError(f"{name} must be True or False, not {value!r}")
+
+
 def choice(name: str, value: object, choices: Sequence[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value

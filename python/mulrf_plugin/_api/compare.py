@@ -7,7 +7,9 @@ from collections import Counter
 from .. import _core
 from .._errors import InputError, counted, some_of, warn
 from .._read.other_inputs.single_trees import SingleTree
+from .._trees.kinds import Tree
 from .._trees.shape import internal_edges
+from .._validate import truth_value
 
 
 def compare(a: object, b: object) -> tuple[int, float]:
@@ -48,7 +50,7 @@ def compare(a: object, b: object) -> tuple[int, float]:
     return distance, distance / (sum(map(internal_edges, shapes)) or 1)
 
 
-def rf_distance(a: object, b: object, *, normalize: bool = False) -> float:
+def rf_distance(a: Tree, b: Tree, *, normalize: bool = False) -> float:
     """The unrooted Robinson-Foulds distance between two trees, on the labels that they share.
 
     If one tree repeats labels, this is its MulRF distance to the other. If both do, it is the
@@ -56,4 +58,4 @@ def rf_distance(a: object, b: object, *, normalize: bool = False) -> float:
     `normalize` divides by the number of internal edges in both trees, giving 0 to 1.
     """
     distance, normalized = compare(a, b)
-    return normalized if normalize else distance
+    return normalized if truth_value("normalize", normalize) else distance

@@ -7,6 +7,8 @@ from typing import Any, Literal
 from .. import _core
 from .._options import (
     Effort,
+    Executor,
+    GeneRooting,
     Label,
     Names,
     Options,
@@ -22,6 +24,7 @@ from .._present.result import Result
 from .._read.dataset import Dataset, start_workers
 from .._read.other_inputs.single_trees import SingleTree
 from .._read.sources.walk import AS_WRITTEN, read_source
+from .._trees.kinds import Constraints, Tree, Trees
 from .._trees.libraries import Target
 from .._validate import choice
 from . import pipeline
@@ -29,7 +32,7 @@ from . import pipeline
 
 @takes_preset
 def mulrf_supertree(
-    gene_trees: object,
+    gene_trees: Trees,
     *,
     preset: Preset = "paper",
     species: Species = None,
@@ -53,8 +56,8 @@ def mulrf_supertree(
     searches: int = 1,
     refine: bool = False,
     time_limit: float | None = None,
-    start: object = None,
-    constraints: object = None,
+    start: Tree | None = None,
+    constraints: Constraints | None = None,
     bootstrap: int = 0,
     outgroup: Names = None,
     root: RootMethod | None = None,
@@ -68,19 +71,22 @@ def mulrf_supertree(
     doublings: bool | None = None,
     orthologs: bool = False,
     rooted_genes: bool = False,
+    gene_rooting: GeneRooting = "reconciliation",
     threads: int | None = None,
-    executor: object = None,
+    executor: Executor | None = None,
     scheduler: str | None = None,
 ) -> Result:
     """Find the species tree of least total Robinson-Foulds distance to the gene trees.
 
     Args:
-        gene_trees: A path, a folder, an archive, Newick text, DendroPy or Biopython trees, or any iterable
-            of those. A species may appear many times in a tree. The trees are not changed.
+        gene_trees: A path, a folder, an archive, Newick text, a tskit tree sequence, trees of DendroPy,
+            Biopython, ETE, toytree, scikit-bio or cogent3, or any iterable of those.
+            A species may appear many times in a tree. The trees are not changed.
         preset: "paper" finds the MulRF optimum. "accurate" turns on `decompose`, `refine`,
             `lengths`, `quartets`, `hybrids`, `doublings`, `find_individuals` and
             `label="posterior"`. Options given beside it win.
-        species: Which species a leaf belongs to: a mapping, a function, the path of a map or of
+        species: Which species a leaf belongs to: a mapping from leaves to species or from species
+            to lists of leaves, a Series or two-column frame, a function, the path of a map or of
             a folder of maps, a list of maps, a compiled pattern or a DendroPy
             `TaxonNamespaceMapping`. By default, its label.
         partial_map: Leaves that the map lacks keep their labels as species.
@@ -106,7 +112,7 @@ def mulrf_supertree(
         searches: Independent searches, of which the best is kept.
         refine: After the search, let weighted quartets vote on every branch. The score may rise.
         time_limit: Seconds for searches and bootstrap together.
-        start: A tree to start from; it may be unresolved or lack species.
+        start: A tree, or a `Result`, to start from; it may be unresolved or lack species.
         constraints: Clades to keep (a path, text or lists of names), or a partly resolved tree.
         bootstrap: Replicates, each a search on resampled gene families.
         outgroup: The species, or several, to root on.
@@ -125,6 +131,8 @@ def mulrf_supertree(
             genome doubled in `Result.genome_duplications`. By default, with either of the two above.
         orthologs: Keep the genes' names, and cut the families into `Result.orthologs`.
         rooted_genes: Keep the genes' names, and root each gene tree for `Result.rooted_genes`.
+        gene_rooting: "reconciliation" marks their duplications. "outgroup" roots them on the
+            `outgroup`, and changes nothing else.
         threads: By default, all cores.
         executor: A `concurrent.futures` executor or Dask client for replicates and further searches.
         scheduler: Or the address of a Dask scheduler.
@@ -170,6 +178,7 @@ def mulrf_supertree(
         doublings=doublings,
         orthologs=orthologs,
         rooted_genes=rooted_genes,
+        gene_rooting=gene_rooting,
         threads=threads,
         executor=executor,
         scheduler=scheduler,
@@ -179,8 +188,8 @@ def mulrf_supertree(
 
 @takes_preset
 def mulrf_assess(
-    species_tree: object,
-    gene_trees: object,
+    species_tree: Tree,
+    gene_trees: Trees,
     *,
     preset: Preset = "paper",
     species: Species = None,
@@ -215,8 +224,9 @@ def mulrf_assess(
     doublings: bool | None = None,
     orthologs: bool = False,
     rooted_genes: bool = False,
+    gene_rooting: GeneRooting = "reconciliation",
     threads: int | None = None,
-    executor: object = None,
+    executor: Executor | None = None,
     scheduler: str | None = None,
 ) -> Result:
     """Give your own species tree its score, branch support, tables and figure.
@@ -257,6 +267,7 @@ def mulrf_assess(
         doublings=doublings,
         orthologs=orthologs,
         rooted_genes=rooted_genes,
+        gene_rooting=gene_rooting,
         threads=threads,
         executor=executor,
         scheduler=scheduler,
@@ -265,8 +276,8 @@ def mulrf_assess(
 
 
 def mulrf_score(
-    species_tree: object,
-    gene_trees: object,
+    species_tree: Tree,
+    gene_trees: Trees,
     *,
     species: Species = None,
     partial_map: bool = False,
@@ -302,7 +313,7 @@ def mulrf_score(
     return dataset.score(tree.shape(dataset.index))
 
 
-def read_trees(source: object, *, library: Literal["dendropy", "biopython"] = "dendropy") -> Any:
+def read_trees(source: Trees, *, library: Literal["dendropy", "biopython"] = "dendropy") -> Any:
     """Read trees as `mulrf_supertree` does, keeping repeated labels, lengths and weights.
 
     Returns a `dendropy.TreeList`, in which leaves of one label share a taxon, or a list of

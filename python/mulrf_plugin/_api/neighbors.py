@@ -13,6 +13,7 @@ from .._read.dataset import Dataset, start_workers
 from .._read.other_inputs.single_trees import SingleTree
 from .._read.species_labels.exclusion import excluded_keys
 from .._trees.flat import FlatTree
+from .._trees.kinds import Tree, Trees
 from .._trees.shape import is_binary
 
 
@@ -56,8 +57,8 @@ class _Neighborhood:
 
 
 def spr_neighbors(
-    species_tree: object,
-    gene_trees: object = None,
+    species_tree: Tree,
+    gene_trees: Trees | None = None,
     *,
     species: Species = None,
     partial_map: bool = False,
@@ -94,8 +95,8 @@ def spr_neighbors(
 
 
 def best_spr_neighbor(
-    species_tree: object,
-    gene_trees: object,
+    species_tree: Tree,
+    gene_trees: Trees,
     *,
     species: Species = None,
     partial_map: bool = False,

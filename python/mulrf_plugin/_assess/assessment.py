@@ -7,6 +7,7 @@ from .._plan import Plan, presentation
 from .._reduce.criterion import advice_on_duplications
 from .._reduce.prepared import Prepared
 from .._search.find import Found
+from .._spelling import spells_flags
 from .branch import TEST_COLUMNS
 from .duplications import count_duplications
 from .events import find_events
@@ -94,6 +95,7 @@ def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None)
         individuals=dataset.individuals is not None,
         test_columns=TEST_COLUMNS,
         advice=advice_on_duplications(dataset, plan.counting.decompose),
+        advises_flags=spells_flags(),
         **presentation(plan.settings),
     )
     evidence = Evidence(run, shape, tree.old_nodes, shares, plan.searching.seed, threads)

@@ -1,8 +1,8 @@
 """One internal branch, as the user sees it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from .later_fields import replaced
+from .later_fields import LaterFields
 
 
 class _Unpacked(NamedTuple):
@@ -16,7 +16,7 @@ class _Unpacked(NamedTuple):
     bootstrap: float | None
 
 
-class Branch(_Unpacked):
+class Branch(LaterFields, _Unpacked):
     """An internal branch of the species tree, named by the species on its smaller side.
 
     It unpacks into the eight values from `species` to `bootstrap`. The rest are attributes only, and
@@ -40,9 +40,6 @@ class Branch(_Unpacked):
     attraction: float | None = None
     p_polytomy: float | None = None
     p_uneven: float | None = None
-
-    def _replace(self, /, **changes: Any) -> "Branch":
-        return replaced(self, changes)
 
 
 DUPLICATION_COLUMNS = ("duplications", "duplication_share")

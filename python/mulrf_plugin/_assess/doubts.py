@@ -9,6 +9,7 @@ from .. import _core
 from .._errors import counted, some_of, warn
 from .._read.other_inputs.constraints import displaying_branches
 from .._search.find import Found
+from .._spelling import option
 from .._trees.shape import smaller_side
 from .record import SURE_POSTERIOR, Quartets
 
@@ -48,7 +49,7 @@ def warn_of_circles(quartets: Sequence[Quartets | None], found: Found, names: li
         warn(
             f"the votes go in a circle at {counted(len(lost), 'branch', 'branches')}: {_listed(named)}. "
             "Another pairing leads there, but taking it makes a neighbour lose, so treat that part of "
-            "the tree as unresolved (--collapse-below 0.5)"
+            f"the tree as unresolved ({option('collapse_below', 0.5)})"
         )
 
 

@@ -9,6 +9,7 @@ from math import comb
 from .. import _core
 from .._errors import warn
 from .._reduce.prepared import Prepared
+from .._spelling import option
 from .measures import Wanted, quartets_by_node
 from .record import Quartets, Record, tidy
 from .rows import FamilyVotes, SpeciesRow
@@ -84,7 +85,7 @@ class Evidence:
         if (n_quartets := comb(self._shape.n_leaves, 4)) > _MOST_QUARTETS:
             warn(
                 f"the quartet table has a sample of {_MOST_QUARTETS:,} of the {n_quartets:,} sets of "
-                "four species, drawn by the seed; use --exclude to get all those of fewer species"
+                f"four species, drawn by the seed; use {option('exclude')} to get all those of fewer species"
             )
         rows = self._voting().concordance_factors(self._workers(), _MOST_QUARTETS, self._seed)
         return [row for row in rows if any(row.votes)]

@@ -1,14 +1,15 @@
 """One row for each gene tree. Reconciliation is slow next to the search, so it waits until asked."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .. import _core
 from .._core import Shape
 from .._errors import warn
 from .._read.dataset import Dataset
+from .._spelling import option
 from .._trees.shape import is_binary
-from .later_fields import replaced
+from .later_fields import LaterFields
 from .rooting import PlacedRoot
 
 # A root that needs this many times the fewest events is more likely arbitrary than meant.
@@ -28,16 +29,13 @@ class _Unpacked(NamedTuple):
     losses: int | None
 
 
-class GeneRow(_Unpacked):
+class GeneRow(LaterFields, _Unpacked):
     """A gene tree: where it came from, and how well it fits the species tree.
 
     It unpacks into the ten values from `source` to `losses`.
     """
 
     quartet_score: float | None = None
-
-    def _replace(self, /, **changes: Any) -> "GeneRow":
-        return replaced(self, changes)
 
 
 class GeneTable:
@@ -74,7 +72,8 @@ class GeneTable:
         if own > _FAR_MORE * least + 2:
             warn(
                 f"the species tree's own root needs {own:,} duplications and losses, and another "
-                f"only {least:,}; if it is arbitrary, as ASTRAL's is, use --outgroup or --root auto"
+                f"only {least:,}; if it is arbitrary, as ASTRAL's is, use "
+                f"{option('outgroup')} or {option('root', 'auto')}"
             )
 
     def rows(self) -> list[GeneRow]:

@@ -4,13 +4,39 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
-Row = TypeVar("Row")
+Row = TypeVar("Row", bound="LaterFields")
 
 
-def replaced(row: Row, changes: dict[str, Any]) -> Row:
-    """A named tuple's `_replace`, which also keeps and changes the attributes."""
-    later = {name: changes.pop(name) for name in type(row).__annotations__ if name in changes}
-    unpacked: Any = type(row).__base__
-    copy: Row = unpacked._replace(row, **changes)
-    vars(copy).update(vars(row), **later)
-    return copy
+class LaterFields:
+    """Goes before a named tuple among the bases. The class's annotations are its later fields."""
+
+    def _later(self) -> dict[str, Any]:
+        names = (
+            name
+            for own in type(self).__mro__
+            if issubclass(own, LaterFields)
+            for name in own.__annotations__
+        )
+        return {name: getattr(self, name) for name in names}
+
+    def _replace(self: Row, /, **changes: Any) -> Row:
+        later = {name: changes.pop(name) for name in self._later() if name in changes}
+        copy: Row = super()._replace(**changes)  # type: ignore[misc]
+        vars(copy).update(vars(self), **later)
+        return copy
+
+    def __repr__(self) -> str:
+        later = "".join(f", {name}={value!r}" for name, value in self._later().items())
+        return f"{super().__repr__()[:-1]}{later})"
+
+    def __eq__(self, other: object) -> bool:
+        """A plain tuple has only the unpacked values to compare."""
+        if isinstance(other, LaterFields) and self._later() != other._later():
+            return False
+        return super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return super().__hash__()

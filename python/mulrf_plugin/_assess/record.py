@@ -132,6 +132,8 @@ class Record(NamedTuple):
     """Whether the figure's charts show the quartet votes, if there are any."""
     named_settings: str = ""
     """Those that a paper's methods give."""
+    advises_flags: bool = True
+    """Otherwise the run was made from Python, and its summary names keywords."""
 
     @property
     def shape(self) -> Shape:
@@ -199,7 +201,7 @@ class Record(NamedTuple):
             branch.coalescent_length = quartets.coalescent_length
             branch.f1, branch.f2, branch.f3 = quartets.frequencies or (None, None, None)
             branch.attraction = quartets.attraction
-            branch.p_polytomy, branch.p_uneven = quartets.p_polytomy, quartets.p_uneven
+            vars(branch).update((name, getattr(quartets, name)) for name in self.test_columns)
             a, b, c, d = (quoted(self.species[s], also="|") for s in quartets.species)
             branch.q1_pairing = f"{a},{b}|{c},{d}"
             branch.q2_pairing = f"{a},{c}|{b},{d}"

@@ -10,6 +10,7 @@ from .._read.dataset import Dataset
 from .._read.other_inputs.outgroup import why_no_clade
 from .._read.other_inputs.single_trees import SingleTree
 from .._reduce.prepared import Prepared
+from .._spelling import option
 from .._trees.shape import is_binary, node_dividing, smaller_side
 from .record import SURE_ROOT
 
@@ -28,7 +29,7 @@ def _dup_loss_root(shape: Shape, dataset: Dataset) -> PlacedRoot:
     if not is_binary(shape):
         raise InputError(
             "rooting by duplications and losses needs a binary species tree; resolve it, or use "
-            "--root auto"
+            f"{option('root', 'auto')}"
         )
     best = _core.best_root(dataset.workers, dataset.one_of_each, shape, quick=False)
     if not best.exhaustive:
@@ -78,7 +79,7 @@ def weighed_root(
         rival = next(node for node in ranked if node != root.node)
         warn(
             f"the data do not settle the root: its support is {described(root.node)}, against "
-            f"{described(rival)}; give an outgroup (--outgroup) if you can"
+            f"{described(rival)}; give an outgroup ({option('outgroup')}) if you can"
         )
     return root._replace(support=round(support, 4))
 

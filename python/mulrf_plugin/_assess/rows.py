@@ -1,8 +1,8 @@
 """The rows in which a result tells why its tree is as it is."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from .later_fields import replaced
+from .later_fields import LaterFields
 
 
 class _UnpackedSpecies(NamedTuple):
@@ -16,7 +16,7 @@ class _UnpackedSpecies(NamedTuple):
     duplication_share: float | None
 
 
-class SpeciesRow(_UnpackedSpecies):
+class SpeciesRow(LaterFields, _UnpackedSpecies):
     """A species: how well the families cover it, how firmly it is placed, and its own branch.
 
     It unpacks into the eight values from `species` to `duplication_share`. The rest are attributes
@@ -25,9 +25,6 @@ class SpeciesRow(_UnpackedSpecies):
 
     individuals: int | None = None
     monophyly: float | None = None
-
-    def _replace(self, /, **changes: Any) -> "SpeciesRow":
-        return replaced(self, changes)
 
 
 INDIVIDUAL_COLUMNS = ("individuals", "monophyly")

@@ -12,6 +12,7 @@ from .._api.functions import mulrf_assess, mulrf_score, mulrf_supertree
 from .._api.simulation.genome_event import KINDS
 from .._api.simulation.simulate import CONDITIONS
 from .._options import FLAGS, PRESETS
+from .._spelling import flag_of
 
 _GENES = "files, folders or archives of gene trees (Newick, NEXUS, phyloXML, NeXML, EMF); - is standard input"
 
@@ -63,8 +64,7 @@ def _run_options(parser: argparse.ArgumentParser, names: Collection[str]) -> Non
             kind = int if flag.whole else float if flag.real else str
             takes = {"type": kind, "metavar": flag.value, "choices": flag.choices}
             takes["action"] = _AddUp if flag.adds_up else _Once
-        spelling = flag.spelling or "--" + name.replace("_", "-")
-        sections[flag.section].add_argument(spelling, dest=name, help=flag.help, **takes)
+        sections[flag.section].add_argument(flag_of(name), dest=name, help=flag.help, **takes)
 
 
 def _output(parser: argparse.ArgumentParser, tree_help: str | None) -> None:

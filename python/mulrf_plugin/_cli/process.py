@@ -11,6 +11,7 @@ from contextlib import suppress
 
 from .._errors import InputError, InputWarning
 from .._progress import progress_listener
+from .._spelling import spelling
 from .terminal import Terminal
 
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
@@ -19,7 +20,7 @@ _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 def exit_status(command: Callable[[], None], terminal: Terminal) -> int:
     listening = progress_listener.set(terminal.show_progress)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), spelling(in_flags=True):
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = terminal.show_warning
             command()

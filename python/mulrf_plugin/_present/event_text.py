@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from .._assess.event_rows import Clade, GeneFlow, GenomeDuplication, Hybrid, UnresolvedSignal
 from .._assess.record import Record
 from .._errors import counted, some_of
+from .._spelling import either, option
 
 _MOST_SIGNALS = 3
 # A user can do nothing about these, so only the report has them.
@@ -19,7 +20,7 @@ _SIGNALS = {
     "contamination": "{share:.0%} of the genes of {clade} are identical to those of {other}: that is "
     "contamination or a very young hybrid, so check the sample",
     "misplaced": "more families put {clade} in the direction of {other} than where the tree has it, so "
-    "the tree may be wrong there; infer it with --preset accurate, without constraints on that clade",
+    "the tree may be wrong there; infer it with the accurate preset, without constraints on that clade",
     "burst": "{share:.0%} of the gene lineages were duplicated on the branch to {clade}, but the data "
     "cannot tell a doubling from a burst of single duplications; synteny can",
     "unchanged copies": "{share:.0%} of the genes of {clade} have a second copy, often an unchanged "
@@ -103,8 +104,8 @@ def events_to_check(record: Record) -> Iterator[str]:
     signals = [signal for signal in events.unresolved if signal.cause not in _FOR_THE_REPORT]
     yield from map(signal_sentence, signals[:_MOST_SIGNALS])
     if (more := len(signals) - _MOST_SIGNALS) > 0:
-        yield f"--json lists {counted(more, 'more such signal')}"
+        yield f"{either('--json', 'unresolved_signals')} lists {counted(more, 'more such signal')}"
     if events.hybrids:
-        yield "a hybrid can mislead the branches between its parents; check them with --exclude"
+        yield f"a hybrid can mislead the branches between its parents; check them with {option('exclude')}"
     if events.hybrids and not record.rooted:
         yield "without a root, a parent's branch may be named by the species on its other side"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Iterable, Sequence
 
 from .. import _core
@@ -11,7 +10,7 @@ from .._assess.record import Record
 from .._trees.names import quoted
 from .._trees.shape import count_below, subtree_ends
 from .event_places import Places
-from .tables import as_text
+from .result_tables import Table
 
 
 def _rooted_at_centre(shape: _core.Shape) -> _core.Shape:
@@ -48,15 +47,13 @@ def extended_newick(record: Record, hybrids: Sequence[Hybrid]) -> str:
     return "".join(parts) + ";"
 
 
-def quartet_table(names: Sequence[str], rows: Iterable[_core.Factors]) -> str:
+def quartet_table(names: Sequence[str], factors: Iterable[_core.Factors]) -> Table:
     """In the columns that SNaQ reads."""
-    import csv
 
-    text, cells = io.StringIO(), list(map(as_text, names))
-    table = csv.writer(text, lineterminator="\n")
-    table.writerow(("t1", "t2", "t3", "t4", "CF12_34", "CF13_24", "CF14_23", "ngenes"))
-    for row in rows:
-        total = sum(row.votes)
-        shares = (f"{votes / total:.8g}" for votes in row.votes)
-        table.writerow((*(cells[species] for species in row.species), *shares, f"{total:.8g}"))
-    return text.getvalue()
+    def row(found: _core.Factors) -> tuple[object, ...]:
+        total = sum(found.votes)
+        numbers = (*(votes / total for votes in found.votes), total)
+        return (*(names[s] for s in found.species), *(float(f"{number:.8g}") for number in numbers))
+
+    columns = ("t1", "t2", "t3", "t4", "CF12_34", "CF13_24", "CF14_23", "ngenes")
+    return Table(columns, map(row, factors))

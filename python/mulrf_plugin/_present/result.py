@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from .._assess.branch import Branch
 from .._assess.branch_lookup import node_of_side
@@ -21,23 +20,52 @@ from .._assess.rows import (
     OrthologGroup,
     SpeciesRow,
 )
-from .._errors import InputError, counted, noting_warnings
+from .._errors import InputError, NotKeptError, counted, noting_warnings
+from .._spelling import either
 from .._trees.flat import FlatTree
+from .._trees.kinds import HasTree
 from .._trees.libraries import Target
 from .._trees.shape import smaller_side, subtree_ends
+from .._validate import choice, truth_value
 from . import figure, network, storage, tree_text
 from .files import check_writable, write_all
 from .json_fields import to_dict
 from .notebook import to_html
 from .report import page
+from .result_tables import Table
 from .summary import summarize
-from .tables import format_number, to_tsv
+from .tables import format_number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+TableName = Literal[
+    "branches",
+    "genes",
+    "species",
+    "quartets",
+    "duplications",
+    "hybrids",
+    "gene_flow",
+    "genome_duplications",
+    "orthologs",
+]
+_COLUMNS = {
+    "duplications": CladeDuplications._fields,
+    "hybrids": tuple(name for name in Hybrid._fields if name != "forks"),
+    "gene_flow": GeneFlow._fields,
+    "genome_duplications": GenomeDuplication._fields,
+    "orthologs": OrthologGroup._fields,
+}
+_NEEDS = {
+    "duplications": "duplications=True",
+    "hybrids": "hybrids=True",
+    "gene_flow": "hybrids=True",
+    "genome_duplications": "doublings=True and a root",
+}
 
-class Result:
+
+class Result(HasTree):
     """A species tree with its score and branch support. Returned by the functions, not built."""
 
     def __init__(
@@ -178,17 +206,38 @@ class Result:
     def orthologs(self) -> list[OrthologGroup]:
         """The families' single-copy groups of four or more genes. Needs `orthologs=True`."""
         if self._orthologs is None:
-            raise InputError("this run did not keep the genes' names; run it with orthologs=True")
+            raise NotKeptError("this run did not keep the genes' names; run it with orthologs=True")
         return list(self._orthologs)
 
     @property
     def rooted_genes(self) -> list[str]:
-        """Each gene tree rooted, as Newick with its duplications in NHX. Needs `rooted_genes=True`."""
+        """Each gene tree rooted, as Newick by default with duplications in NHX. Needs `rooted_genes=True`."""
         if self._rooted_genes is None:
-            raise InputError(
-                "this run did not keep the genes' names; run it with rooted_genes=True"
+            raise NotKeptError(
+                "this run has no rooted gene trees; they need "
+                f"{either('--rooted-genes', 'rooted_genes=True')}, and any outgroup must be a clade"
             )
         return list(self._rooted_genes)
+
+    def table(self, name: TableName) -> list[dict[str, Any]]:
+        """One dictionary a row, with the written table's columns. pandas and polars take it as it is."""
+        return self._table(choice("the table", name, get_args(TableName))).records()
+
+    def _table(self, name: str) -> Table:
+        if name == "branches":
+            return Table.of_attributes(self._record.columns, self.branches)
+        if name == "genes":
+            later = () if self._record.gene_quartet_scores is None else ("quartet_score",)
+            return Table.of_attributes(GeneRow._fields + later, self.genes)
+        if name == "species":
+            columns = SpeciesRow._fields + (INDIVIDUAL_COLUMNS if self.individuals else ())
+            return Table.of_attributes(columns, self.species_table)
+        if name == "quartets":
+            rows = self._asked("the quartet table").concordance_factors()
+            return network.quartet_table(self._record.species, rows)
+        if (found := getattr(self, name)) is None:
+            raise InputError(f"this run has no {name}; run it with {_NEEDS[name]}")
+        return Table.of_attributes(_COLUMNS[name], found)
 
     def votes(self, branch: Branch | str | Iterable[str]) -> list[FamilyVotes]:
         """Each family's three votes at one of `branches`, or at the branch that sets some species apart."""
@@ -198,7 +247,7 @@ class Result:
 
     def _asked(self, what: str) -> Evidence:
         if self._evidence is None:
-            raise InputError(
+            raise NotKeptError(
                 f"{what} cannot be had from this stored result; run the gene trees again"
             )
         return self._evidence
@@ -206,8 +255,10 @@ class Result:
     def newick(self, *, supports: bool = True, lengths: bool = True) -> str:
         """The tree, with the labels that `label=` chose, and its lengths if it has any."""
         flat = self._flat()
-        flat = flat if supports else flat._replace(supports=None)
-        return tree_text.newick(flat if lengths else flat._replace(lengths=None))
+        flat = flat if truth_value("supports", supports) else flat._replace(supports=None)
+        return tree_text.newick(
+            flat if truth_value("lengths", lengths) else flat._replace(lengths=None)
+        )
 
     def nexus(self) -> str:
         """The tree with every value of each branch as an annotation, for FigTree and ggtree."""
@@ -239,15 +290,15 @@ class Result:
 
     def write_branch_table(self, path: str | os.PathLike[str]) -> None:
         """Write `branches` as tab-separated text."""
-        self._write(path, self._branch_table())
+        self._write(path, self._table("branches").tsv())
 
     def write_gene_table(self, path: str | os.PathLike[str]) -> None:
         """Write `genes` as tab-separated text."""
-        self._write(path, self._gene_table())
+        self._write(path, self._table("genes").tsv())
 
     def write_species_table(self, path: str | os.PathLike[str]) -> None:
         """Write `species_table` as tab-separated text."""
-        self._write(path, self._species_table())
+        self._write(path, self._table("species").tsv())
 
     def write_orthologs(self, path: str | os.PathLike[str]) -> None:
         """Write `orthologs` as Newick, one a line, each with its name as the label of its root."""
@@ -263,7 +314,7 @@ class Result:
 
     def write_quartet_table(self, path: str | os.PathLike[str]) -> None:
         """Write the concordance factors of each four species, as the CSV that SNaQ reads."""
-        self._write(path, self._quartet_table())
+        self._write(path, self._table("quartets").csv())
 
     def write_report(self, path: str | os.PathLike[str]) -> None:
         """Write one HTML page, which works offline, on the tree and the evidence for it."""
@@ -276,6 +327,7 @@ class Result:
 
         A `cladogram` ignores the branch lengths, and lines the species up.
         """
+        truth_value("cladogram", cladogram)
         drawn = figure.draw(self._record, self._labels, cladogram=cladogram)
         if path is not None:
             self._write(path, self._rendered(os.fsdecode(path), drawn, cladogram=cladogram))
@@ -288,19 +340,6 @@ class Result:
 
         check_writable(os.fsdecode(path), self._inputs)
         write_all({os.fsdecode(path): content})
-
-    def _gene_table(self) -> str:
-        later = () if self._record.gene_quartet_scores is None else ("quartet_score",)
-        columns = GeneRow._fields + later
-        return to_tsv(columns, map(attrgetter(*columns), self.genes))
-
-    def _species_table(self) -> str:
-        columns = SpeciesRow._fields + (INDIVIDUAL_COLUMNS if self.individuals else ())
-        return to_tsv(columns, map(attrgetter(*columns), self.species_table))
-
-    def _quartet_table(self) -> str:
-        rows = self._asked("the quartet table").concordance_factors()
-        return network.quartet_table(self._record.species, rows)
 
     def _ortholog_trees(self) -> str:
         return "".join(group.newick + "\n" for group in self.orthologs)
@@ -318,10 +357,6 @@ class Result:
 
     def _species_rows_if_any(self) -> list[SpeciesRow]:
         return self.species_table if self._evidence or "species_table" in vars(self) else []
-
-    def _branch_table(self) -> str:
-        columns = self._record.columns
-        return to_tsv(columns, map(attrgetter(*columns), self.branches))
 
     @cached_property
     def _labels(self) -> list[float | None]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from .._assess.record import NO_LENGTHS, SURE_POSTERIOR, Record
 from .._errors import counted, some_of
+from .._spelling import either, option, spelling
 from .._trees.shape import smaller_side
 from .event_text import events_found, events_to_check
 from .tables import format_number
@@ -94,7 +95,10 @@ def _weakest_branch(record: Record) -> Iterator[str]:
     if node and value < (100 if measure == "concordance" else 1):
         side = some_of([record.species[s] for s in smaller_side(record.shape, node)], 3)
         yield f"the weakest branch leads to {side} ({measure} {value:g})"
-        yield "--report FILE.html shows the families for and against each branch"
+        yield (
+            f"{either('--report FILE.html', 'write_report(path)')} shows the families for and "
+            "against each branch"
+        )
 
 
 def _next(record: Record) -> Iterator[str]:
@@ -105,7 +109,10 @@ def _next(record: Record) -> Iterator[str]:
     yield from _weakest_branch(record)
     if not record.rooted:
         doublings = ", and lets genome duplications be found" if record.events else ""
-        yield f"--outgroup NAME or --root auto roots the tree{doublings}"
+        yield (
+            f"{either('--outgroup NAME', 'outgroup=')} or {option('root', 'auto')} roots the "
+            f"tree{doublings}"
+        )
 
 
 def _plain_lines(record: Record) -> list[str]:
@@ -116,11 +123,13 @@ def _plain_lines(record: Record) -> list[str]:
 
 def sections(record: Record) -> dict[str, list[str]]:
     """What was read, what was found, how sure it is, and what to look at next."""
+    with spelling(record.advises_flags):
+        advice = list(_next(record))
     return {
         "Read": [_data(record), *record.notes, *record.remarks],
         "Found": list(_found(record)),
         "Support": list(_support(record)),
-        "Next": list(_next(record)),
+        "Next": advice,
     }
 
 

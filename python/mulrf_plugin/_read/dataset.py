@@ -12,6 +12,7 @@ from .._core import Shape
 from .._errors import InputError, counted, some_of, warn
 from .._plan import Machine, Reading
 from .._progress import progress_listener
+from .._spelling import option
 from .._trees.flat import Keep
 from .._trees.libraries import Target
 from .._trees.names import name_key, near_matches, warn_if_misread_elsewhere
@@ -71,7 +72,8 @@ def family_ends(collection: TreeCollection, family_per_file: bool) -> list[int] 
     ends = collection.locations.file_ends()
     if len(ends) == 1 < len(collection.locations):
         warn(
-            "--family-per-file makes all the trees one family, for they are in one file; give a file for each"
+            f"{option('family_per_file', True)} makes all the trees one family, for they "
+            "are in one file; give a file for each"
         )
     return ends
 
@@ -211,7 +213,7 @@ def _refuse_missing_species(tree: SingleTree, keys: list[str], assignment: Assig
             f"{tree.where} lacks {counted(len(names), 'species', 'species')} of the gene trees: "
             f"{some_of(names)}{near_matches(names, tree.names)}. The first is in "
             f"{assignment.first_use(lacking[0])}; add them to the species tree, or if these are "
-            "genes, give their species with --map or --species-field"
+            f"genes, give their species with {option('species')} or {option('species_field')}"
         )
 
 

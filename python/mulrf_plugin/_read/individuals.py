@@ -5,6 +5,7 @@ from typing import NamedTuple
 from .. import _core
 from .._errors import InputError, counted, some_of, warn
 from .._plan import Labels
+from .._spelling import option
 from .._trees.names import before_cogent3
 from .sources.collection import TreeCollection
 from .species_labels.label_to_species import field_span
@@ -43,7 +44,7 @@ def take_leaf_names(collection: TreeCollection, labels: Labels) -> "_core.LeafNa
     if field is not None and (tree := roster.first_unnamed(collection.forest)) is not None:
         raise InputError(
             f"a label in {collection.locations[tree]} has no field {field} when split at "
-            f"{labels.separator!r}; change --individual-field or --separator"
+            f"{labels.separator!r}; change {option('individual_field')} or {option('separator')}"
         )
     names = roster.take(collection.forest)
     if names and "cogent3" in collection.libraries:
@@ -86,8 +87,10 @@ def sampling(
     names, species_of = found.names, found.species_of
     if is_told and len(names) == len(set(species_of)):
         warn(
-            "no species has two different labels, so --individuals changes nothing; give each "
-            "individual a label of its own, and its species by --map or --species-field"
+            f"no species has two different labels, so {option('individuals', True)} changes "
+            "nothing; give each "
+            f"individual a label of its own, and its species by {option('species')} or "
+            f"{option('species_field')}"
         )
     recognition = found.recognize(workers, families)
     pair = " and ".join(some_of([names[label]]) for label in recognition.example or ())
@@ -96,15 +99,16 @@ def sampling(
             _warn_of_strays(recognition.strays, found, species)
         remark = f"the labels name {counted(len(names), 'individual')} or alleles"
         if not is_told:
-            remark += f", such as {pair}; --no-individuals takes them for gene copies"
+            remark += f", such as {pair}; {option('individuals', False)} takes them for gene copies"
         return Sampling(found, (remark,))
     if recognition.verdict == "unclear":
         warn(
             f"the data do not show whether labels such as {pair} are individuals or gene copies. They "
             "were taken for copies; if they are individuals or alleles, the duplications and the root "
-            "will be wrong, so say which with --individuals or --no-individuals"
+            f"will be wrong, so say which with {option('individuals', True)} or "
+            f"{option('individuals', False)}"
         )
     if why := _WHY_COPIES.get(recognition.verdict):
         remark = f"labels such as {pair} are taken for gene copies, since {why}"
-        return Sampling(None, (f"{remark}; --individuals overrules that",))
+        return Sampling(None, (f"{remark}; {option('individuals', True)} overrules that",))
     return Sampling()

@@ -7,6 +7,7 @@ from .._errors import InputError, counted, some_of, warn
 from .._plan import Counting
 from .._read.dataset import Dataset
 from .._read.sources.support_labels import SCALES, refuse_beyond_scale
+from .._spelling import option
 
 # Memory follows the leaves, except on a species tree like a ladder, where a search can hold two and a
 # half bytes for each species and tree.
@@ -96,7 +97,7 @@ def advice_on_duplications(dataset: Dataset, decompose: bool) -> list[str]:
         return []
     return [
         f"duplications hide {hidden:.0%} of the gene trees' splits from this criterion; "
-        "--preset accurate uses them"
+        f"{option('preset', 'accurate')} uses them"
     ]
 
 

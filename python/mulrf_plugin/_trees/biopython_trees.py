@@ -9,7 +9,7 @@ from typing import Any
 from Bio.Phylo import BaseTree, Newick
 
 from .. import _core
-from .flat import Annotations, FlatTree, Keep, checked_weight, first, preorder, with_field
+from .flat import Annotations, FlatTree, Wanted, checked_weight, first, preorder, with_field
 from .names import unquoted
 from .phyloxml import TAXONOMY_FIELDS, Clade, flatten_clades
 
@@ -28,7 +28,7 @@ def _as_phyloxml(clade: Any) -> Clade:
     )
 
 
-def flatten(tree: Any, tag: str, keep: Keep) -> FlatTree:
+def flatten(tree: Any, wanted: Wanted) -> FlatTree:
     whole = isinstance(tree, BaseTree.Tree)
     root = tree.root if whole else tree
     if root is None:
@@ -38,18 +38,19 @@ def flatten(tree: Any, tag: str, keep: Keep) -> FlatTree:
     rooted = True if whole and tree.rooted else None
     notes: list[str] = []
     if hasattr(root, "confidences"):
-        flat = flatten_clades(parents, list(map(_as_phyloxml, clades)), tag, keep)
+        flat = flatten_clades(parents, list(map(_as_phyloxml, clades)), wanted.tag, wanted.keep)
+        flat = flat.with_comments((), wanted)
         rooted = bool(tree.rooted) if whole else None
     else:
         # The NEXUS reader leaves quotes on names and brackets on comments.
         names = [unquoted(n) if n and n[0] == "'" else n for n in map(attrgetter("name"), clades)]
-        lengths = None if keep == "supports" else [clade.branch_length for clade in clades]
+        lengths = None if wanted.keep == "supports" else [clade.branch_length for clade in clades]
         flat = FlatTree(parents, names, [clade.confidence for clade in clades], lengths=lengths)
         texts = (getattr(clade, "comment", None) for clade in clades)
         comments = [
             text.removeprefix("[").removesuffix("]").split("][") if text else None for text in texts
         ]
-        flat, notes = flat.with_comments(comments, tag, keep), comments[0] or []
+        flat, notes = flat.with_comments(comments, wanted), comments[0] or []
     weight = checked_weight(notes, getattr(tree, "weight", None))
     return flat._replace(name=tree.name if whole else None, weight=weight, rooted=rooted)
 

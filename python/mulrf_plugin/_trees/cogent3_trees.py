@@ -8,8 +8,8 @@ from typing import Any
 
 from cogent3.core.tree import PhyloNode
 
-from .flat import Annotations, FlatTree, Keep, checked_weight, preorder
-from .names import cogent3_copies
+from .flat import Annotations, FlatTree, Wanted, checked_weight, preorder
+from .names import before_cogent3, cogent3_copies
 
 
 def _comments(node: Any) -> list[str] | None:
@@ -23,21 +23,35 @@ def _comments(node: Any) -> list[str] | None:
     return comments or None
 
 
-def flatten(tree: Any, tag: str, keep: Keep) -> FlatTree:
+def _compound_labels(nodes: Sequence[Any]) -> list[str | None]:
+    """cogent3 takes `94.3/99` for a name and a support."""
+    firsts = [
+        n.name if n.children and n.name_loaded and n.support is not None else None for n in nodes
+    ]
+    original = before_cogent3(filter(None, firsts))
+    return [
+        first and f"{original.get(first, first)}/{node.support:g}"
+        for first, node in zip(firsts, nodes, strict=True)
+    ]
+
+
+def flatten(tree: Any, wanted: Wanted) -> FlatTree:
     nodes, parents = preorder(tree, attrgetter("children"))
     # Internal names are made unique too, so a second "95" would read as 95.2.
     names = [None if node.children else node.name for node in nodes]
-    if keep == "details":
+    if wanted.part is not None:
+        names = [name or label for name, label in zip(names, _compound_labels(nodes), strict=True)]
+    if wanted.keep == "details":
         # These trees go to no species rule, so the renaming is undone here.
         original = cogent3_copies(filter(None, names))
         names = [name and original.get(name, name) for name in names]
-    lengths = None if keep == "supports" else [node.length for node in nodes]
+    lengths = None if wanted.keep == "supports" else [node.length for node in nodes]
     comments = list(map(_comments, nodes))
     weight = checked_weight(comments[0] or (), None)
     flat = FlatTree(
         parents, names, [node.support for node in nodes], lengths=lengths, weight=weight
     )
-    return flat.with_comments(comments, tag, keep)
+    return flat.with_comments(comments, wanted)
 
 
 def build(flat: FlatTree, annotations: Annotations | None, namespaces: Sequence[Any]) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 import dendropy
 
-from .flat import Annotations, FlatTree, Keep, checked_weight, preorder
+from .flat import Annotations, FlatTree, Wanted, checked_weight, preorder
 from .names import name_key
 
 
@@ -19,7 +19,7 @@ def _comments(item: Any) -> list[str]:
     return [*item.comments, *(f'&{a.name}="{a.value}"' for a in annotations)]
 
 
-def flatten(tree: Any, tag: str, keep: Keep) -> FlatTree:
+def flatten(tree: Any, wanted: Wanted) -> FlatTree:
     whole = isinstance(tree, dendropy.Tree)
     nodes, parents = preorder(tree.seed_node if whole else tree, attrgetter("_child_nodes"))
     names = [node.label if node.taxon is None else node.taxon.label for node in nodes]
@@ -27,11 +27,11 @@ def flatten(tree: Any, tag: str, keep: Keep) -> FlatTree:
         # DendroPy can be told to put labels on the edges.
         if names[index] is None:
             names[index] = node._edge.label
-    lengths = None if keep == "supports" else [node._edge.length for node in nodes]
+    lengths = None if wanted.keep == "supports" else [node._edge.length for node in nodes]
     comments = [
         _comments(n) if n.comments or getattr(n, "_annotations", None) else None for n in nodes
     ]
-    flat = FlatTree(parents, names, lengths=lengths).with_comments(comments, tag, keep)
+    flat = FlatTree(parents, names, lengths=lengths).with_comments(comments, wanted)
     if not whole:
         return flat
     notes = [text.replace('"', "") for text in _comments(tree) + (comments[0] or [])]

@@ -11,6 +11,15 @@ Keep = Literal["supports", "lengths", "details"]
 Annotations = Sequence[Mapping[str, float] | None]
 
 
+class Wanted(NamedTuple):
+    """What is read of a tree object."""
+
+    tag: str
+    keep: Keep
+    part: int | None
+    """The number of a compound support that counts, from 0."""
+
+
 class FlatTree(NamedTuple):
     """Lists over the nodes in preorder. One that would hold nothing may be None."""
 
@@ -29,24 +38,40 @@ class FlatTree(NamedTuple):
     def is_leaf(self, node: int) -> bool:
         return node + 1 == len(self.parents) or self.parents[node + 1] != node
 
-    def with_comments(
-        self, comments: Sequence[list[str] | None], tag: str, keep: Keep
-    ) -> "FlatTree":
-        """With the supports and tags that the nodes' comments give. A support it has already stays."""
-        kept = [own or [] for own in comments] if keep == "details" else None
+    def with_comments(self, comments: Sequence[list[str] | None], wanted: Wanted) -> "FlatTree":
+        """With the supports and tags that the nodes' comments give. A support that it has already
+        stays, unless a later part of a compound label is wanted."""
+        tag, part = wanted.tag, wanted.part
+        kept = [own or [] for own in comments] if wanted.keep == "details" else None
+        flat = self._replace(
+            comments=kept or self.comments, supports=None if part else self.supports
+        )
         if not any(comments):
-            return self._replace(comments=kept)
-        supports, unread = list(self.supports or [None] * len(comments)), self.unread
+            return flat
+        supports, unread = list(flat.supports or [None] * len(comments)), self.unread
+        names = list(self.names)
         for node, own in enumerate(comments):
-            if own and supports[node] is None and not self.is_leaf(node):
+            if not own or self.is_leaf(node):
+                continue
+            if part is not None and "/" not in str(names[node]) and any(map(_is_compound, own)):
+                # A library's one number for the node is only the last part.
+                names[node] = supports[node] = None
+            if supports[node] is None:
                 try:
-                    supports[node] = first(map(_core.comment_support, own))
+                    supports[node] = first(_core.comment_support(text, part) for text in own)
                 except ValueError as error:
                     unread = str(error)
         tags = [
             first(_core.comment_tag(text, tag) for text in own) if own else None for own in comments
         ]
-        return self._replace(supports=supports, tags=tags, comments=kept, unread=unread)
+        return flat._replace(names=names, supports=supports, tags=tags, unread=unread)
+
+
+def _is_compound(comment: str) -> bool:
+    try:
+        return _core.comment_support(comment, 1) is not None
+    except ValueError:
+        return False
 
 
 def preorder(

@@ -1,32 +1,59 @@
 """Trees to and from the libraries, one module each. None is imported until it is needed."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from .flat import Annotations, FlatTree, Keep
+from .flat import Annotations, FlatTree, Wanted
+from .kinds import HasTree
 
 # For each library, its module that defines trees, and the classes that we take for one.
 _TREE_CLASSES = {
     "dendropy": ("dendropy", ("Tree", "Node")),
     "biopython": ("Bio.Phylo.BaseTree", ("Tree", "Clade")),
     "cogent3": ("cogent3.core.tree", ("PhyloNode",)),
+    "ete3": ("ete3", ("TreeNode",)),
+    "ete4": ("ete4", ("Tree",)),
+    "toytree": ("toytree", ("ToyTree", "Node")),
+    "skbio": ("skbio.tree", ("TreeNode",)),
+    "tskit": ("tskit", ("Tree",)),
 }
+_OURS = "result"
+_ONLY_READ = ("tskit", _OURS)
+
+
+def _is_of(value: object, module_name: str, classes: Sequence[str]) -> bool:
+    """A library that was never imported cannot have made it."""
+    module = sys.modules.get(module_name)
+    return module is not None and isinstance(value, tuple(getattr(module, own) for own in classes))
 
 
 def library_of(value: object) -> str | None:
-    """The library whose tree `value` is. One that was never imported cannot have made it."""
-    for library, (module_name, classes) in _TREE_CLASSES.items():
-        module = sys.modules.get(module_name)
-        if module and isinstance(value, tuple(getattr(module, name) for name in classes)):
-            return library
-    return None
+    """The library whose tree `value` is."""
+    if isinstance(value, HasTree):
+        return _OURS
+    return next((name for name, found in _TREE_CLASSES.items() if _is_of(value, *found)), None)
 
 
-def flatten(library: str, tree: object, tag: str, keep: Keep) -> FlatTree:
+def can_build(library: str) -> bool:
+    return library not in _ONLY_READ
+
+
+def trees_along(value: object) -> Iterator[object] | None:
+    """If it is a tskit tree sequence."""
+    if not _is_of(value, "tskit", ("TreeSequence",)):
+        return None
+    from .tskit_trees import trees_of
+
+    return trees_of(value)
+
+
+def flatten(library: str, tree: object, wanted: Wanted) -> FlatTree:
     """Raises ValueError for a tree that cannot be used."""
-    flat: FlatTree = import_module(f".{library}_trees", __package__).flatten(tree, tag, keep)
+    if isinstance(tree, HasTree):
+        return tree._flat().with_comments((), wanted)
+    flat: FlatTree = import_module(f".{library}_trees", __package__).flatten(tree, wanted)
     return flat
 
 

@@ -100,7 +100,7 @@ impl Forest {
                 let given = supports.as_ref().and_then(|supports| supports[node]);
                 let in_label = text.and_then(|text| annotation::support_in_label(text, part));
                 label_parts = label_parts.max(in_label.and(text).map_or(0, annotation::n_parts));
-                let support = in_label.or(given.filter(|_| part.unwrap_or(0) == 0));
+                let support = in_label.or(given);
                 support
                     .filter(|s| s.is_finite())
                     .into_iter()

@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use mulrf_core::Tree;
 use mulrf_core::assess::orthologs;
+use mulrf_core::assess::outgroup_root::{Fit, OutgroupRooter};
 use mulrf_core::assess::rooted_genes::{Marks, RootedGenes, with_rooted_genes};
 use mulrf_core::read::Texts;
 use pyo3::prelude::*;
+use rayon::prelude::*;
 
 use crate::forest::Forest;
 use crate::individuals::Individuals;
@@ -24,6 +26,7 @@ record!(Group {
     genes: Vec<String>,
     species: Vec<u32>,
 });
+record!(OnOutgroup { trees: Vec<String>, scattered: Vec<usize>, by_next_split: Vec<usize> });
 
 struct Named {
     /// For each tree, its leaves' names.
@@ -89,6 +92,33 @@ impl Genes {
                 }));
             }
             found
+        })
+    }
+
+    fn rooted_on_outgroup(
+        &self,
+        py: Python,
+        workers: &Workers,
+        families: &Families,
+        shape: &Shape,
+    ) -> PyResult<OnOutgroup> {
+        let (families, named, species_tree) =
+            (families.inner.clone(), self.0.clone(), shape.tree.bifurcated());
+        workers.run(py, move |_| {
+            let rooter = OutgroupRooter::new(&species_tree);
+            let write = |(tree, names): (&Tree, &Texts)| {
+                let (root, fit) = rooter.root(tree).unzip();
+                let leaf = |rank: u32| (names.get(rank as usize), "");
+                (RootedGenes::plain(tree, root).newick(Marks::Without, leaf), fit)
+            };
+            let (trees, fits): (_, Vec<_>) =
+                families.trees.par_iter().zip(&named.names).map(write).unzip();
+            let with = |fit: Fit| (0..fits.len()).filter(|&tree| fits[tree] == Some(fit)).collect();
+            OnOutgroup {
+                trees,
+                scattered: with(Fit::Scattered),
+                by_next_split: with(Fit::NextSplit),
+            }
         })
     }
 

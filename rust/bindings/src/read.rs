@@ -134,10 +134,10 @@ pub fn label_support(label: &str) -> Option<f32> {
 }
 
 #[pyfunction]
-pub fn comment_support(comment: &str) -> PyResult<Option<f32>> {
+pub fn comment_support(comment: &str, part: annotation::Part) -> PyResult<Option<f32>> {
     let unread =
         |text: &str| PyValueError::new_err(read::Fault::UnreadSupport(text.into()).to_string());
-    annotation::support_in_comment(comment, None).map_err(unread)
+    annotation::support_in_comment(comment, part).map_err(unread)
 }
 
 #[pyfunction]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
+from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
 
-from ..._assess.later_fields import replaced
+from ..._assess.later_fields import LaterFields
 from ..._errors import InputError
 from ..._validate import choice, real_number, whole_number
 from .genome_event import DEFAULT_SHARES, KINDS, GenomeEvent, Kind, draw_event
@@ -39,16 +39,13 @@ class _Unpacked(NamedTuple):
     events: list[FamilyEvents]
 
 
-class Simulation(_Unpacked):
+class Simulation(LaterFields, _Unpacked):
     """Rooted Newick trees with branch lengths in time, and each family's events.
 
     It unpacks into those three. `genome_event` is an attribute only.
     """
 
     genome_event: GenomeEvent | None = None
-
-    def _replace(self, /, **changes: Any) -> Simulation:
-        return replaced(self, changes)
 
 
 def duplicate_and_lose(

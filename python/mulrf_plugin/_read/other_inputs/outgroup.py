@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..._core import Shape
 from ..._errors import InputError, some_of
 from ..._options import Names
+from ..._spelling import option
 from ..._trees.names import name_key
 from ..._trees.shape import count_below, leaves_of, subtree_ends
 from ..species_labels.label_to_species import given_names
@@ -51,5 +52,5 @@ def why_no_clade(shape: Shape, species: set[int], names: list[str]) -> str:
     return (
         f"the outgroup {some_of([names[s] for s in sorted(species)])} is not a clade of the "
         f"species tree: the smallest clade with it also has {some_of(between)}. Root on one "
-        "species, or force the clade with --constraints"
+        f"species, or force the clade with {option('constraints')}"
     )

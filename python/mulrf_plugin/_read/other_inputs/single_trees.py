@@ -9,6 +9,7 @@ from ... import _core
 from ..._core import Shape
 from ..._errors import InputError, some_of
 from ..._trees.flat import FlatTree
+from ..._trees.libraries import can_build
 from ..._trees.names import name_key, near_matches
 from ..._trees.shape import subtree_ends
 from ..sources.walk import AS_WRITTEN, read_source
@@ -35,7 +36,7 @@ class SingleTree:
             raise InputError(f"{self.where} holds {len(collection.flat_trees):,} trees; give one")
         self._take(collection.flat_trees[0])
         self.target, self.paths = collection.target, collection.paths
-        self.is_object = bool(collection.libraries)
+        self.is_object = any(map(can_build, collection.libraries))
 
     def _take(self, flat: FlatTree) -> None:
         self._flat = flat

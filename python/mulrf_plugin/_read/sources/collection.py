@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ... import _core
 from ..._errors import InputError
 from ..._trees import libraries
-from ..._trees.flat import FlatTree, Keep, with_field
+from ..._trees.flat import FlatTree, Keep, Wanted, with_field
 from ..._trees.libraries import Target
 from ..._trees.phyloxml import with_one_field
 from .tree_locations import TreeLocation, TreeLocations
@@ -23,6 +23,10 @@ class WhatToRead(NamedTuple):
     """Gives the leaves their species as they are read."""
     roster: "_core.Roster | None" = None
     """Keeps the leaves' own names, which may be those of individuals."""
+
+    @property
+    def of_objects(self) -> Wanted:
+        return Wanted(self.tag, self.keep, self.part)
 
 
 class TreeCollection:
@@ -58,7 +62,8 @@ class TreeCollection:
 
     @property
     def target(self) -> Target:
-        return Target(next(iter(self.libraries), "dendropy"), tuple(self._namespaces.values()))
+        library = next(filter(libraries.can_build, self.libraries), "dendropy")
+        return Target(library, tuple(self._namespaces.values()))
 
     @cached_property
     def census(self) -> "_core.Census":
@@ -125,7 +130,7 @@ class TreeCollection:
         if (namespace := getattr(tree, "taxon_namespace", None)) is not None:
             self._namespaces.setdefault(id(namespace), namespace)
         self._n_objects += 1
-        flatten = partial(libraries.flatten, library, tree, self._what.tag, self._what.keep)
+        flatten = partial(libraries.flatten, library, tree, self._what.of_objects)
         starts_file = its_list is not self._list_of_last_object
         self._add_tree(flatten, TreeLocation("<objects>", self._n_objects), starts_file)
         self._list_of_last_object = its_list
@@ -155,7 +160,7 @@ class TreeCollection:
         """Whether the file was one of trees."""
         if parsed.format == "xml":
             try:
-                trees = read_xml(parsed.text, self._what.tag, self._what.keep)
+                trees = read_xml(parsed.text, self._what.of_objects)
             except ValueError as error:
                 self.errors.append(f"{name}: {error}")
                 return True

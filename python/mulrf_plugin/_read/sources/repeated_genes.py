@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from ..._errors import counted, some_of, warn
+from ..._spelling import option
 from .collection import TreeCollection
 from .files import PACKED, unpacked_name
 from .tree_locations import TreeLocations
@@ -91,7 +92,7 @@ def warn_of_repeats(
     if samples and not family_per_file:
         warn(
             f"{some_of(samples, 3)}: these look like posterior or bootstrap samples, and each tree "
-            "counts as a gene; to count each file as one family, add --family-per-file"
+            f"counts as a gene; to count each file as one family, add {option('family_per_file', True)}"
         )
     return bool(files or (samples and not family_per_file))
 
@@ -110,5 +111,5 @@ def warn_of_repeated_families(collection: TreeCollection, family_per_file: bool)
             f"({locations[later]} repeats {locations[first]}), so there are only "
             f"{repeats.n_families:,} families. Each tree counts as independent evidence, which makes the "
             "posteriors and the bootstrap too high; keep one tree of each family, or put each family's "
-            "trees in a file of their own and add --family-per-file"
+            f"trees in a file of their own and add {option('family_per_file', True)}"
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..._errors import InputError, some_of, warn
+from ..._spelling import option
 from .collection import TreeCollection
 
 SCALES = {"0-1": (1.0, False), "0-100": (100.0, False), "abayes": (1.0, True)}
@@ -50,7 +51,7 @@ def _drop_other_numbers(collection: TreeCollection) -> list[str]:
     return [
         f"{some_of(list(dict.fromkeys(sources)), 3)}: the numbers on the nodes {_WHY_NOT[verdict]}, "
         "so they are not supports and were ignored; if they are supports, give their scale with "
-        "--supports 0-1 or --supports 0-100"
+        f"{option('supports', '0-1')} or {option('supports', '0-100')}"
         for verdict, sources in dropped.items()
     ]
 
@@ -62,15 +63,16 @@ def _on_parts(collection: TreeCollection) -> tuple[list[str], list[str]]:
     counts = f"labels have {labels.n_parts} numbers between slashes, and the last is taken as the support"
     doubt = (
         f"{collection.locations[labels.tree]}: {counts}, but it may be a concordance factor, which "
-        f"IQ-TREE puts after the bootstrap; choose with --supports part-1 to part-{labels.n_parts}"
+        f"IQ-TREE puts after the bootstrap; choose with {option('supports', 'part-1')} to "
+        f"part-{labels.n_parts}"
     )
     is_doubted = labels.may_be_concordance or labels.n_parts > 3
-    return [f"{counts} (--supports chooses another)"], [doubt] if is_doubted else []
+    return [f"{counts} ({option('supports')} chooses another)"], [doubt] if is_doubted else []
 
 
 def refuse_beyond_scale(supports: str, lowest: float, highest: float) -> None:
     if supports in SCALES and not 0 <= lowest <= highest <= SCALES[supports][0]:
         raise InputError(
-            f"internal labels reach {lowest if lowest < 0 else highest:g}, which is beyond --supports "
-            f"{supports}; give another scale, or --supports none"
+            f"internal labels reach {lowest if lowest < 0 else highest:g}, which is beyond "
+            f"{option('supports', supports)}; give another scale, or {option('supports', 'none')}"
         )

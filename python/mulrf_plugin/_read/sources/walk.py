@@ -81,6 +81,8 @@ class _Reader:
                 self._flush()
                 # The trees of an inner list are one file's worth; any other stands alone.
                 self._found.add_object(library, item, pending[-1] if len(pending) > 2 else object())
+            elif trees := libraries.trees_along(item):
+                pending.append(trees)
             elif isinstance(item, bytes | bytearray):
                 self._enqueue(self._next_name("text"), bytes(item))
             elif isinstance(item, str) and files.is_inline(item, _TREE_TEXT):
@@ -100,7 +102,8 @@ class _Reader:
             else:
                 raise InputError(
                     f"cannot take trees from a {type(item).__name__}; give paths, Newick text, "
-                    "DendroPy or Biopython trees, or a list of those"
+                    "trees of DendroPy, Biopython, ETE, toytree, scikit-bio, cogent3 or "
+                    "tskit, or a list of those"
                 )
         self._flush()
 

@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ... import _core
-from ..._trees.flat import FlatTree, Keep, checked_weight, first, preorder
+from ..._trees.flat import FlatTree, Wanted, checked_weight, first, preorder
 from ..._trees.phyloxml import TAXONOMY_FIELDS, Clade, flatten_clades
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def _length(text: str | None) -> float | None:
         raise ValueError(f"the branch length {text!r} is not a number") from None
 
 
-def _phylogeny(phylogeny: Element, tag: str, keep: Keep) -> FlatTree:
+def _phylogeny(phylogeny: Element, wanted: Wanted) -> FlatTree:
     tops = phylogeny.findall("clade")
     if len(tops) != 1:
         raise ValueError(
@@ -52,9 +52,8 @@ def _phylogeny(phylogeny: Element, tag: str, keep: Keep) -> FlatTree:
         for clade in elements
     ]
     rooted = {"true": True, "1": True, "false": False, "0": False}.get(phylogeny.get("rooted", ""))
-    return flatten_clades(parents, clades, tag, keep)._replace(
-        name=_text(phylogeny, "name"), rooted=rooted
-    )
+    flat = flatten_clades(parents, clades, wanted.tag, wanted.keep).with_comments((), wanted)
+    return flat._replace(name=_text(phylogeny, "name"), rooted=rooted)
 
 
 def _metadata(element: Element) -> list[str]:
@@ -67,9 +66,7 @@ def _metadata(element: Element) -> list[str]:
     return comments
 
 
-def _nexml_tree(
-    tree: Element, otus: dict[str | None, str | None], tag: str, keep: Keep
-) -> FlatTree:
+def _nexml_tree(tree: Element, otus: dict[str | None, str | None], wanted: Wanted) -> FlatTree:
     nodes = {node.get("id"): node for node in tree.findall("node")}
     edges = tree.findall("edge")
     above = {edge.get("target"): edge for edge in edges}
@@ -96,7 +93,7 @@ def _nexml_tree(
     for node, stem in enumerate(stems):
         if below[order[node]] and _core.label_support(stem.get("label", "")) is not None:
             names[node] = stem.get("label")
-    lengths = None if keep == "supports" else [_length(stem.get("length")) for stem in stems]
+    lengths = None if wanted.keep == "supports" else [_length(stem.get("length")) for stem in stems]
     comments = [
         _metadata(nodes[name]) + _metadata(stem) for name, stem in zip(order, stems, strict=True)
     ]
@@ -105,10 +102,10 @@ def _nexml_tree(
     flat = FlatTree(
         parents, names, lengths=lengths, name=tree.get("label"), weight=weight, rooted=rooted
     )
-    return flat.with_comments(comments, tag, keep)
+    return flat.with_comments(comments, wanted)
 
 
-def read_xml(text: str, tag: str, keep: Keep) -> list[Callable[[], FlatTree]]:
+def read_xml(text: str, wanted: Wanted) -> list[Callable[[], FlatTree]]:
     """A function that reads each tree, and none for other XML. All raise ValueError for a fault."""
     kind = re.search(r"<(?:\w+:)?(phyloxml|nexml)[\s>]", text)
     if not kind:
@@ -125,9 +122,9 @@ def read_xml(text: str, tag: str, keep: Keep) -> list[Callable[[], FlatTree]]:
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if kind[1] == "phyloxml":
-        return [partial(_phylogeny, phylogeny, tag, keep) for phylogeny in root.iter("phylogeny")]
+        return [partial(_phylogeny, phylogeny, wanted) for phylogeny in root.iter("phylogeny")]
     otus = {otu.get("id"): otu.get("label") for otu in root.iter("otu")}
     trees = (
         tree for block in root.iter("trees") for tree in block if tree.tag in ("tree", "network")
     )
-    return [partial(_nexml_tree, tree, otus, tag, keep) for tree in trees]
+    return [partial(_nexml_tree, tree, otus, wanted) for tree in trees]

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from ..._spelling import either
 from .suggestions import Suggestion
 
 Families = Sequence[Sequence[int]]
@@ -130,6 +131,6 @@ def tested_rules(
 def as_advice(rules: Sequence[Suggestion]) -> str:
     """To follow "use"."""
     if not rules:
-        return "--map FILE (species= in Python), for no simple rule gives plausible species"
+        return f"{either('--map FILE', 'species=')}, for no simple rule gives plausible species"
     check = "; check which is right" if len(rules) > 1 else ""
     return "; or ".join(map(str, rules)) + check

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from itertools import compress, zip_longest
 from typing import Any, TypeVar
@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from ... import _core
 from ..._errors import InputError, counted, some_of, warn
 from ..._plan import Labels
+from ..._spelling import option
 from ..._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
 from ..._trees.phyloxml import with_one_field
 from ..sources.collection import TreeCollection
@@ -21,9 +22,8 @@ from .core_rules import MANY_LABELS, core_rule
 from .diagnosis import Diagnosis, hardly_recur
 from .exclusion import excluded_keys
 from .large_maps import apply_large_map
+from .mappings import is_mapping
 from .maps import Maps, SpeciesMap
-
-_CHANGE_THE_RULE = "change it, or use --map"
 
 Name = TypeVar("Name", bound=str | None)
 
@@ -36,8 +36,13 @@ def refuse_too_many_species(n_species: int) -> None:
     if n_species > _core.MAX_SPECIES:
         raise InputError(
             f"there are {n_species:,} species, and the limit is {_core.MAX_SPECIES:,}; "
-            "if the leaves are genes, give their species with --map or --species-field"
+            f"if the leaves are genes, give their species with {option('species')} or "
+            f"{option('species_field')}"
         )
+
+
+def _change_the_rule() -> str:
+    return f"change it, or use {option('species')}"
 
 
 def _no_species(n_leaves: int, method: str, names: str, first: object, remedy: str) -> InputError:
@@ -96,7 +101,7 @@ class Assignment:
         self.excluded = excluded_keys(self._exclude, names, self._known)
         stays = [name_key(name) not in self.excluded for name in names]
         if not any(stays):
-            raise InputError("--exclude leaves no species; keep some")
+            raise InputError(f"{option('exclude')} leaves no species; keep some")
         self._collection.drop_labels([label for label, kept in enumerate(stays) if not kept])
         return list(compress(found, stays))
 
@@ -106,28 +111,30 @@ class Assignment:
     def _assign(self, given: Labels, known: Collection[str]) -> tuple[list[str], str]:
         species: Any = given.species
         rules = {
-            "--map (species=)": species,
-            "--species-field": given.species_field,
-            "--species-regex": given.species_regex,
-            "--species-tag": given.species_tag,
+            "species": species,
+            "species_field": given.species_field,
+            "species_regex": given.species_regex,
+            "species_tag": given.species_tag,
         }
-        chosen = [name for name, value in rules.items() if value is not None]
+        chosen = [option(name) for name, value in rules.items() if value is not None]
         if len(chosen) > 1:
             raise InputError(f"{' and '.join(chosen)} each say what the species are; give only one")
-        is_map = isinstance(species, str | os.PathLike | Mapping | list | tuple) or hasattr(
-            species, "forward"
-        )
+        is_map = isinstance(species, str | os.PathLike | list | tuple) or is_mapping(species)
         if given.partial_map and not is_map:
-            raise InputError("--partial-map needs --map to give the species of some leaves")
+            raise InputError(
+                f"{option('partial_map', True)} needs {option('species')} to give the species of some leaves"
+            )
         if given.separator != "_" and (given.species_field, given.individual_field) == (
             None,
             None,
         ):
-            raise InputError("--separator needs --species-field to say which field is the species")
+            raise InputError(
+                f"{option('separator')} needs {option('species_field')} to say which field is the species"
+            )
         if given.species_tag is not None or (not chosen and self._all_tagged()):
             tag = given.species_tag
             method = f"the {tag}= tag" if tag else "the NHX S= tag or phyloXML taxonomy"
-            remedy = "add the tag, or use --map"
+            remedy = f"add the tag, or use {option('species')}"
             if self._has_many_labels():
                 self._collection.apply(_core.SpeciesRule.tag())
                 self._refuse_many_unread(lambda _: None, method, remedy)
@@ -150,7 +157,7 @@ class Assignment:
             rule, method = label_to_species.callable_rule(species), "the species function"
         else:
             raise InputError(
-                f"species cannot be a {type(species).__name__}; give a mapping, a function, "
+                f"species cannot be a {type(species).__name__}; give a mapping, a frame, a function, "
                 "a map file's path or a compiled regular expression"
             )
         self._apply_to_many(core_rule(given), rule, method)
@@ -173,7 +180,7 @@ class Assignment:
         if in_core and self._has_many_labels():
             self._collection.apply(in_core)
         if self._has_many_labels():
-            self._refuse_many_unread(rule, method, _CHANGE_THE_RULE)
+            self._refuse_many_unread(rule, method, _change_the_rule())
             self._collection.apply(rule)
             self._refuse_far_too_many(are_labels=False)
 
@@ -213,7 +220,7 @@ class Assignment:
         is_whole = found == self.labels and not any(are_species)
         bare = self._without_cogent3_suffixes if is_whole else self._without_additions
         found = self._without_excluded(bare(found))
-        species = self._complete(found, method, lambda _: _CHANGE_THE_RULE)
+        species = self._complete(found, method, lambda _: _change_the_rule())
         n_leaves, n_trees = sum(self._collection.census.leaves), len(self._collection.locations)
         if hardly_recur(len(set(species)), n_leaves, n_trees):
             warn(f"by {method}, nearly every leaf is a species of its own ({some_of(species, 3)})")
@@ -225,6 +232,9 @@ class Assignment:
         entry = table.entry(key) or table.entry(unmarked(key))
         if entry is None and self._from_cogent3 and (copy := re.fullmatch(COGENT3_COPY, key)):
             return table.entry(copy[1])
+        if entry is None and "tskit" in self._collection.libraries:
+            # A sample's number, as `ts.samples()` gives it.
+            return table.entry(key.removeprefix("n"))
         return entry
 
     def _from_maps(self, sources: list[Any], is_partial: bool) -> tuple[list[str], str]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from ..._errors import some_of, warn
+from ..._spelling import option
 from ..._trees.names import name_key
 
 _MARK = re.compile(r"(.+?)(?:[ _]*\{\w+\}|[ _]+[#$]\d+(?:\.\d+)?|(#\d))", re.DOTALL)
@@ -26,6 +27,6 @@ def without_branch_marks(names: Sequence[str], known: Collection[str]) -> dict[s
     if bare:
         warn(
             f"left out the branch marks, as HyPhy and PAML write them, of {some_of(sorted(bare), 3)}; "
-            "to keep them in the names, pass --species-regex '.+'"
+            f"to keep them in the names, pass {option('species_regex', '.+')}"
         )
     return bare

@@ -13,6 +13,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from ..._errors import InputError, counted, some_of, warn
+from ..._spelling import either, option
 from ..._trees.names import name_key
 from ..sources.collection import TreeCollection
 from .advice import as_advice, tested_rules
@@ -39,7 +40,6 @@ _COPY_WORDS = (
 _COPY_SEPARATORS = ("__", ".", "|", "@", "#", "_", "-", "")
 _TREES_TRIED, _LEAVES_TRIED = 200, 20_000
 _FEWEST_TREES = 10
-_ESCAPE = "If they are species, pass --species-regex '.+'"
 
 
 def hardly_recur(n_names: int, n_leaves: int, n_trees: int) -> bool:
@@ -88,6 +88,10 @@ def _merged(census: Census, keys: list[str]) -> Census:
     return merged
 
 
+def _escape() -> str:
+    return f"If they are species, pass {option('species_regex', '.+')}"
+
+
 class Diagnosis:
     def __init__(self, names: Sequence[str], collection: TreeCollection) -> None:
         """`names` has the supposed species of each label of the census, so some may be the same."""
@@ -130,8 +134,8 @@ class Diagnosis:
         """Raises or warns for the first finding, if there is one."""
         for message, certain in self._findings():
             if certain and refuse:
-                raise InputError(f"{self._source}: {message}. {_ESCAPE}")
-            warn(f"{message}. {_ESCAPE}" if refuse else message)
+                raise InputError(f"{self._source}: {message}. {_escape()}")
+            warn(f"{message}. {_escape()}" if refuse else message)
             return
 
     def _findings(self) -> Iterator[tuple[str, bool]]:
@@ -182,7 +186,11 @@ class Diagnosis:
                 "; they recur only within one family's trees" if n_families < self._n_trees else ""
             )
             n_labels, n_leaves = self._totals
-            others = ". Or use --map FILE or --species-regex (species= in Python)" if rules else ""
+            others = (
+                f". Or use {either('--map FILE', 'species=')} or {option('species_regex')}"
+                if rules
+                else ""
+            )
             message = (
                 f"the labels look like gene names, not species ({n_labels:,} different labels on "
                 f"{n_leaves:,} leaves{within}: {some_of(self._labels, 3, n_labels)}). Say which species each "
@@ -271,7 +279,7 @@ class Diagnosis:
                 f"{counted(len(genes), 'label')} look like gene names among names of species, for "
                 f"each is in one family only: {some_of(names, 3)}. Use "
                 f"{as_advice(self._rules(Suggestion.before(identifier, self._labels)))}. A map need only "
-                "list these labels if you add --partial-map"
+                f"list these labels if you add {option('partial_map', True)}"
             )
             yield message, len(genes) >= max(20, len(self._labels) / 2)
 
@@ -307,7 +315,13 @@ class Diagnosis:
         if are_labels and all(name.startswith(REVERSED) for name in near):
             remedy = f"use {Suggestion.before('', self._labels)}"
         elif are_labels:
-            remedy = f"--map FILE --partial-map, with lines like '{rare} {common}', gives {left:,} species"
+            remedy = (
+                either(
+                    f"--map FILE --partial-map, with lines like '{rare} {common}',",
+                    f"species={ {rare: common}!r} with partial_map=True",
+                )
+                + f" gives {left:,} species"
+            )
         more = f" (and {len(pairs) - 3:,} more)" if len(pairs) > 3 else ""
         yield (
             f"{'; '.join(pairs[:3])}{more}, yet counts as another species; if they are one, {remedy}",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 
 from ..._errors import InputError, some_of
+from ..._spelling import option
 from ..._trees.names import name_key, near_matches
 from .label_to_species import given_names
 
@@ -15,7 +16,7 @@ def excluded_keys(exclude: object, present: Iterable[str], in_tree: Collection[s
     names = given_names(exclude, known)
     if unknown := [name for name in names if name_key(name) not in known]:
         raise InputError(
-            f"--exclude names species that are in no gene tree: {some_of(unknown)}"
+            f"{option('exclude')} names species that are in no gene tree: {some_of(unknown)}"
             f"{near_matches(unknown, known.values())}; correct or remove them"
         )
     return set(map(name_key, names))

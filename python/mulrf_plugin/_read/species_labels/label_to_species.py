@@ -65,7 +65,8 @@ def regex_rule(regex: str | re.Pattern[str]) -> Rule:
 def as_name(value: object) -> str | None:
     """A name given as text, a number or a DendroPy taxon. NaN is a table's empty cell."""
     value = getattr(value, "label", value)
-    return None if value is None or value != value else str(value)
+    # pandas' NA is neither equal to itself nor unequal.
+    return None if value is None or str(value == value) != "True" else str(value)
 
 
 def _listed_names(text: str, known: Collection[str]) -> list[str]:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
 from functools import cache
 from typing import Any
 
 from ..._errors import InputError, some_of, warn
+from ..._spelling import option
 from ..._trees.names import name_key
 from ..sources import files
 from . import map_forms
-from .label_to_species import as_name
 from .map_forms import Pair
+from .mappings import is_mapping, pairs_of
 
 # What R, pandas and spreadsheets write in an empty cell.
 _NO_SPECIES = frozenset(
@@ -114,11 +115,8 @@ class Maps:
         self._texts: dict[str, str] = {}
         tables, names = [], []
         for source in sources:
-            if isinstance(source := getattr(source, "forward", source), Mapping):
-                pairs = ((as_name(k) or "", as_name(v) or "") for k, v in source.items())
-                tables.append(
-                    SpeciesMap((gene.strip(), species.strip()) for gene, species in pairs)
-                )
+            if is_mapping(source):
+                tables.append(SpeciesMap(pairs_of(source, self._leaf_keys)))
             elif isinstance(source, str | os.PathLike):
                 names.append(files.display_name(os.fsdecode(source)))
                 for path in files.expanded(os.fsdecode(source)):
@@ -170,7 +168,7 @@ class Maps:
 
     def remedy(self, gene: str) -> str:
         """For a gene that has no species: what to do, given what the map says of it."""
-        partial = "or let such leaves keep their labels with --partial-map"
+        partial = f"or let such leaves keep their labels with {option('partial_map', True)}"
         if (key := name_key(gene)) in self.table.blank:
             blank = self.table.blank[key]
             return f"the map gives it {blank!r}, which is no species; name the species, {partial}"

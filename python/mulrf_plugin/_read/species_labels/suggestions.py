@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from ..._errors import some_of
+from ..._spelling import either
 from .label_to_species import Rule, field_rule, regex_rule
 
 SEPARATORS = "|@#_.-"
@@ -65,7 +66,7 @@ class Suggestion:
             (self.labels[0], self.species[0]),
         )
         return (
-            f"{self._flag} ({self._keyword} in Python), which reads {label!r} as {species!r} and "
+            f"{either(self._flag, self._keyword)}, which reads {label!r} as {species!r} and "
             f"gives {len(names):,} species ({some_of(names, 4)})"
         )
 

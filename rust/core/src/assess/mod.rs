@@ -11,6 +11,7 @@ pub mod measure;
 pub mod monophyly;
 pub mod observe;
 pub mod orthologs;
+pub mod outgroup_root;
 pub mod paths;
 pub mod posterior;
 pub mod quantiles;

@@ -9,7 +9,7 @@ use super::orthologs::suggested_root;
 use super::reconcile::with_rooted_families;
 use crate::trees::tree::{NONE, Tree};
 
-/// A family rooted and made binary, with its own supports and lengths. Its labels are the ranks of
+/// A family rooted, with its own supports and lengths. Its labels are the ranks of
 /// the family's leaves.
 #[derive(Default)]
 pub struct RootedGenes {
@@ -71,6 +71,12 @@ fn with_edges_of(family: &Tree, rooted: &Tree) -> Tree {
     tree
 }
 
+fn with_ranks(mut tree: Tree) -> Tree {
+    let leaves = tree.label.iter_mut().filter(|label| **label != NONE);
+    leaves.zip(0..).for_each(|(label, rank)| *label = rank);
+    tree
+}
+
 /// Gives `visit` each of the `trees`, with its number, rooted as for its groups of orthologs.
 /// `root_splits` are the [`Tree::root_split`]s as written, and `by_individual` is as there.
 pub fn with_rooted_genes<T: Send>(
@@ -90,10 +96,7 @@ pub fn with_rooted_genes<T: Send>(
         if trees[number].n_nodes() == 0 {
             return visit(number, &RootedGenes::default());
         }
-        let mut tree = trees[number].bifurcated();
-        let leaves = tree.label.iter_mut().filter(|label| **label != NONE);
-        leaves.zip(0..).for_each(|(label, rank)| *label = rank);
-        describe(number, &tree)
+        describe(number, &with_ranks(trees[number].bifurcated()))
     };
     if species_tree.n_nodes() < 3 {
         return (0..trees.len()).map(as_it_is).collect();
@@ -112,6 +115,8 @@ pub enum Marks {
     Nhx,
     /// The label `D` on each duplication, in place of supports, as ASTRAL-Pro writes it.
     Letter,
+    /// Plain Newick.
+    Without,
 }
 
 fn write_name(text: &mut String, name: &str) {
@@ -124,6 +129,13 @@ fn write_name(text: &mut String, name: &str) {
 }
 
 impl RootedGenes {
+    /// With its root above the node, if one is given. Polytomies stay, and nothing is marked.
+    pub fn plain(family: &Tree, root: Option<usize>) -> Self {
+        let ranked = with_ranks(family.clone());
+        let tree = root.map(|node| ranked.rerooted(node)).unwrap_or(ranked);
+        Self { is_duplication: vec![false; tree.n_nodes()], tree }
+    }
+
     /// `leaf` gives the name and the species of each rank. A family with no leaf gives no text.
     pub fn newick<'a>(&self, marks: Marks, leaf: impl Fn(u32) -> (&'a str, &'a str)) -> String {
         let (tree, mut text) = (&self.tree, String::new());
@@ -133,14 +145,16 @@ impl RootedGenes {
             match (named, marks, tree.support(node)) {
                 (Some((name, _)), ..) => write_name(text, name),
                 (None, Marks::Letter, _) if is_duplication => text.push_str(")D"),
-                (None, Marks::Nhx, Some(support)) => _ = write!(text, "){support}"),
+                (None, Marks::Nhx | Marks::Without, Some(support)) => {
+                    _ = write!(text, "){support}")
+                }
                 _ => text.push(')'),
             }
             match (marks, tree.length(node)) {
                 (Marks::Letter, length) if node > 0 => {
                     _ = write!(text, ":{:.6}", length.unwrap_or(0.0))
                 }
-                (Marks::Nhx, Some(length)) => _ = write!(text, ":{length}"),
+                (Marks::Nhx | Marks::Without, Some(length)) => _ = write!(text, ":{length}"),
                 _ => {}
             }
             match (marks, named) {
@@ -151,7 +165,7 @@ impl RootedGenes {
                 }
                 (Marks::Nhx, None) if is_duplication => text.push_str("[&&NHX:D=Y]"),
                 (Marks::Nhx, None) => text.push_str("[&&NHX:D=N]"),
-                (Marks::Letter, _) => {}
+                (Marks::Letter | Marks::Without, _) => {}
             }
         };
         for node in 0..tree.n_nodes() {
