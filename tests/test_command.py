@@ -154,16 +154,19 @@ def test_a_run_from_files_imports_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")
 
 
-def test_only_modules_that_wrap_a_heavy_library_are_imported_late():
+def test_only_modules_for_one_format_or_library_are_imported_late():
     late = {
-        node.module.rpartition(".")[2] if node.module else node.names[0].name
+        node.names[0].name if node.module in (None, "_present") else node.module.rpartition(".")[2]
         for path in Path(mulrf_plugin.__file__).parent.rglob("*.py")
         for function in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(function, ast.FunctionDef)
         for node in ast.walk(function)
         if isinstance(node, ast.ImportFrom) and node.level
     }
-    assert late == {"cluster", "dendropy_trees", "drawing"}
+    assert late == {
+        *("cluster", "dendropy_trees", "drawing", "tskit_trees"),
+        *("archives", "xml_trees", "maps", "large_maps", "figure", "network", "notebook", "report"),
+    }
 
 
 @posix_only

@@ -220,7 +220,7 @@ def test_the_files_of_one_gene_are_told_of(write, tmp_path):
     with pytest.warns(InputWarning, match=r"same gene.*\*\.con\.tre"):
         mulrf_supertree(tmp_path)
     assert len(mulrf_supertree(consensus).genes) == 1
-    with pytest.warns(InputWarning, match="add --family-per-file"):
+    with pytest.warns(InputWarning, match="add family_per_file=True"):
         mulrf_supertree(tmp_path / "*.t")
 
 

@@ -80,7 +80,7 @@ def test_rows_print_and_compare_whole_and_unpack_as_before(result):
         (result.species_table[0], "monophyly", 8),
     ):
         assert f", {later}={getattr(row, later)}" in repr(row)
-        assert row != row._replace(**{later: 0.123})
+        assert row._replace(**{later: 0.5}) != row._replace(**{later: 0.123})
         assert row == pickle.loads(pickle.dumps(row)) == tuple(row) and len(row) == n_unpacked
         assert hash(row) == hash(tuple(row))
 

@@ -150,7 +150,7 @@ def test_a_field_names_the_individual_where_labels_also_name_the_gene():
     named = [re.sub(r"(_\d):", rf"\1_g{number}:", gene) for number, gene in enumerate(plain)]
     assert not run(named).individuals
     assert run(named, individual_field=2).newick() == run(plain).newick()
-    with pytest.raises(InputError, match=r"tree 3 has no field 3.*--individual-field"):
+    with pytest.raises(InputError, match=r"tree 3 has no field 3.*individual_field="):
         run("\n".join([*named[:2], plain[0]]), individual_field=3)
     with pytest.raises(InputError, match="individual_field must be like"):
         run(named, individual_field=0)
@@ -176,7 +176,7 @@ def test_every_way_to_give_the_species_keeps_the_individuals(write):
 
 
 def test_individuals_need_labels_of_their_own():
-    with pytest.warns(InputWarning, match="--individuals changes nothing"):
+    with pytest.warns(InputWarning, match="individuals=True changes nothing"):
         mulrf_supertree("((a,a),b,(c,d));", individuals=True)
 
 
@@ -214,7 +214,7 @@ def test_the_run_says_when_the_labels_could_be_either():
     lineages = (30, (15, (10, "wheat_A", "wheat_B"), "cedar"), (20, "elm", (12, "oak", "yew")))
     for genes in (sometimes_two, genes_of(lambda name: [name], tree=lineages)):
         result, messages = told(genes)
-        assert not result.individuals and "--individuals or --no-individuals" in messages
+        assert not result.individuals and "individuals=True or individuals=False" in messages
         assert "do not show" not in told(genes, individuals=False)[1]
 
 

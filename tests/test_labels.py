@@ -215,7 +215,7 @@ def test_two_plausible_rules_are_both_given(write, mulrf):
     ids=["no species in the label", "chromosomes for one species"],
 )
 def test_a_map_is_asked_for_if_no_rule_is_plausible(label_of):
-    with pytest.raises(InputError, match=r"with --map FILE .*no simple rule"):
+    with pytest.raises(InputError, match=r"with species=, for no simple rule"):
         mulrf_supertree(named(label_of, 60))
 
 
@@ -240,7 +240,7 @@ def test_branch_marks_are_told_of_and_can_be_kept():
 def test_repeated_families_are_told_of_with_a_remedy_that_works():
     families = named(lambda b, n, gene: f"{b}_{gene}", 4).splitlines()
     options = {"species_field": 1}
-    with pytest.warns(InputWarning, match="8 trees have the same genes.*only 4 families.*per-file"):
+    with pytest.warns(InputWarning, match="8 trees have the same genes.*only 4 families.*per_file"):
         mulrf_supertree("".join(families * 3), **options)
     with warnings.catch_warnings():
         warnings.simplefilter("error")

@@ -193,7 +193,7 @@ def test_random_patterns_mean_what_they_mean_to_python(write, both_ways):
 
 def test_more_genes_than_there_can_be_species_are_refused_with_a_rule_that_works(write):
     path = write("genes.nwk", families("{0}_XP{1}".format, 11_000)[0])
-    with pytest.raises(InputError, match="--species-field 1"):
+    with pytest.raises(InputError, match="species_field='1'"):
         mulrf_supertree(path)
     with pytest.raises(InputError, match=r"110,000 leaves have no species by field 3.*tree 1\b"):
         mulrf_supertree(path, species_field=3)

@@ -174,7 +174,7 @@ def test_labels(options, label):
 
 
 def test_a_bootstrap_label_needs_a_bootstrap():
-    with pytest.raises(InputError, match="add --bootstrap"):
+    with pytest.raises(InputError, match="add bootstrap=100"):
         mulrf_supertree(GENES, label="bootstrap")
 
 

@@ -42,7 +42,7 @@ NO_SUPPORTS = {
 @pytest.mark.parametrize("load", [str, str.splitlines, as_dendropy, as_biopython])
 @pytest.mark.parametrize("cause", list(NO_SUPPORTS)[:3])
 def test_other_numbers_are_ignored_aloud(cause, load):
-    with pytest.warns(InputWarning, match=f"{cause}.*not supports.*--supports"):
+    with pytest.warns(InputWarning, match=f"{cause}.*not supports.*supports="):
         assert found(load(NO_SUPPORTS[cause])) == found(BARE)
 
 
@@ -69,7 +69,7 @@ def test_the_user_has_the_last_word():
         result = mulrf_supertree(NO_SUPPORTS["all 0"], preset="accurate", supports="0-100")
     assert not any("not supports" in str(warning.message) for warning in caught)
     assert {branch.posterior for branch in result.branches} == {None}
-    with pytest.raises(InputError, match="reach 99, which is beyond --supports 0-1"):
+    with pytest.raises(InputError, match="reach 99, which is beyond supports='0-1'"):
         found(supported(), supports="0-1")
 
 
@@ -83,7 +83,7 @@ def test_a_given_scale_reaches_the_votes(scale, share):
 @pytest.mark.parametrize("load", [str, as_dendropy, as_biopython])
 def test_one_part_of_a_compound_label_counts(load):
     compound = re.sub(r"\)(\d+):", r")80.5/0.9/\1/12.5:", supported())
-    with pytest.warns(InputWarning, match="4 numbers.*concordance.*--supports part-1 to part-4"):
+    with pytest.warns(InputWarning, match="4 numbers.*concordance.*supports='part-1' to part-4"):
         assert found(load(compound)) != found(supported())
     assert found(load(compound), supports="part-3") == found(supported())
 

@@ -161,7 +161,7 @@ def test_a_default_run_names_the_preset_when_duplications_hide_most_splits():
     doubled = f"({SPECIES_TREE[:-1]},{SPECIES_TREE[:-1]});"
     genes = [doubled] * 3 + [SPECIES_TREE]
     assert "duplications hide 75%" in mulrf_supertree(genes).summary()
-    assert "--preset accurate" in mulrf_supertree(genes).summary()
+    assert "preset='accurate'" in mulrf_supertree(genes).summary()
     quiet = [
         mulrf_supertree(genes, preset="accurate"),
         mulrf_supertree(GENES),

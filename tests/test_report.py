@@ -289,10 +289,11 @@ def test_individuals_and_the_polytomy_test_are_shown(page):
 
 
 def test_gene_flow_and_the_ages_of_a_doubling_are_drawn(page):
-    page.open(mulrf_supertree(families_with_gene_flow(0, 0.3), preset="accurate", outgroup="oak"))
+    both_ways = [families_with_gene_flow(0, 0.3, 400, into) for into in ("birch", "cedar")]
+    page.open(mulrf_supertree(both_ways, preset="accurate", outgroup="oak"))
     page.browser.execute_script("chooseEvent(0)")
     assert page.one("#tree .gene-flow") and "direction is unknown" in page.one("#panel").text
-    truth = simulate(n_species=12, n_trees=300, condition="dl", genome_event="doubling", seed=0)
+    truth = simulate(n_species=12, n_trees=300, condition="none", genome_event="doubling")
     page.open(mulrf_supertree(truth.gene_trees, preset="accurate", root="auto"))
     page.browser.execute_script("chooseEvent(0)")
     assert len(page.texts("#panel .ages rect")) == 25

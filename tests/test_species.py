@@ -88,7 +88,7 @@ def test_several_maps_add_up(write, mulrf, tmp_path):
 
 def test_a_partial_map_needs_asking_for():
     genes, mapping = GENES.replace("a", "a_x", 2), {"a_x": "a"}
-    with pytest.raises(InputError, match=r"no species by the mapping.*--partial-map"):
+    with pytest.raises(InputError, match=r"no species by the mapping.*partial_map=True"):
         mulrf_supertree(genes, species=mapping)
     assert mulrf_supertree(genes, species=mapping, partial_map=True).newick() == EXPECTED
 
@@ -198,11 +198,11 @@ def test_bad_maps_are_refused(write, content, message):
 @pytest.mark.parametrize(
     ("label", "suggestion"),
     [
-        ("{s}_{n}", "--species-field 1 "),
-        ("Genus_{s}_g{n}", "--species-field 1-2 "),
-        ("g{n}_{s}", "--species-field last "),
-        ("{s}|g{n}", r"--species-field 1 --separator '\|'"),
-        ("gene{n}", "with --map"),
+        ("{s}_{n}", "species_field='1', which"),
+        ("Genus_{s}_g{n}", "species_field='1-2', which"),
+        ("g{n}_{s}", "species_field='last', which"),
+        ("{s}|g{n}", r"species_field='1', separator='\|'"),
+        ("gene{n}", "with species="),
     ],
 )
 def test_gene_names_are_refused_with_the_option_that_works(label, suggestion):
@@ -233,7 +233,7 @@ def test_species_names_are_not_taken_for_genes(genes):
         ({"species": {}, "species_field": 1}, "give only one"),
         ({"species": lambda label: 1 / 0}, "failed on 'Ax_0'.*ZeroDivisionError"),
         ({"species": 5}, "cannot be a int"),
-        ({"separator": "|"}, "needs --species-field"),
+        ({"separator": "|"}, "needs species_field="),
     ],
 )
 def test_rules_that_do_not_fit_are_refused(options, message):

@@ -30,8 +30,9 @@ class LaterFields:
         return f"{super().__repr__()[:-1]}{later})"
 
     def __eq__(self, other: object) -> bool:
-        """A plain tuple has only the unpacked values to compare."""
-        if isinstance(other, LaterFields) and self._later() != other._later():
+        """A later field counts if both rows were given it, so a row still equals its unpacked values."""
+        theirs = vars(other) if isinstance(other, LaterFields) else {}
+        if any(theirs.get(name, value) != value for name, value in vars(self).items()):
             return False
         return super().__eq__(other)
 

@@ -201,7 +201,7 @@ class Record(NamedTuple):
             branch.coalescent_length = quartets.coalescent_length
             branch.f1, branch.f2, branch.f3 = quartets.frequencies or (None, None, None)
             branch.attraction = quartets.attraction
-            vars(branch).update((name, getattr(quartets, name)) for name in self.test_columns)
+            branch.p_polytomy, branch.p_uneven = quartets.p_polytomy, quartets.p_uneven
             a, b, c, d = (quoted(self.species[s], also="|") for s in quartets.species)
             branch.q1_pairing = f"{a},{b}|{c},{d}"
             branch.q2_pairing = f"{a},{c}|{b},{d}"

@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from .._errors import InputError, warn
-from .._present import figure
 from .._present.files import check_writable, write_all
 from .terminal import write_output
 
@@ -71,11 +70,15 @@ class Outputs:
                     f"{path} is in the input folder, where a later run would read it as a gene tree"
                 )
         if "plot" in self.paths:
+            from .._present import figure
+
             figure.format_of(self.paths["plot"])
             figure.require_matplotlib()
 
     def check_species(self, n_species: int) -> None:
         if "plot" in self.paths:
+            from .._present import figure
+
             figure.check_size(self.paths["plot"], n_species)
 
     def write(

@@ -27,11 +27,9 @@ from .._trees.kinds import HasTree
 from .._trees.libraries import Target
 from .._trees.shape import smaller_side, subtree_ends
 from .._validate import choice, truth_value
-from . import figure, network, storage, tree_text
+from . import storage, tree_text
 from .files import check_writable, write_all
 from .json_fields import to_dict
-from .notebook import to_html
-from .report import page
 from .result_tables import Table
 from .summary import summarize
 from .tables import format_number
@@ -234,7 +232,9 @@ class Result(HasTree):
             return Table.of_attributes(columns, self.species_table)
         if name == "quartets":
             rows = self._asked("the quartet table").concordance_factors()
-            return network.quartet_table(self._record.species, rows)
+            from .network import quartet_table
+
+            return quartet_table(self._record.species, rows)
         if (found := getattr(self, name)) is None:
             raise InputError(f"this run has no {name}; run it with {_NEEDS[name]}")
         return Table.of_attributes(_COLUMNS[name], found)
@@ -268,7 +268,9 @@ class Result(HasTree):
         """The tree with its hybrids' second parents and their shares, as extended Newick."""
         if (hybrids := self.hybrids) is None:
             raise InputError("this run did not look for hybrids; run it with hybrids=True")
-        return network.extended_newick(self._record, hybrids)
+        from .network import extended_newick
+
+        return extended_newick(self._record, hybrids)
 
     def to_dendropy(self) -> Any:
         """A new `dendropy.Tree`, with each branch's counts as annotations of the node below it."""
@@ -327,6 +329,8 @@ class Result(HasTree):
 
         A `cladogram` ignores the branch lengths, and lines the species up.
         """
+        from . import figure
+
         truth_value("cladogram", cladogram)
         drawn = figure.draw(self._record, self._labels, cladogram=cladogram)
         if path is not None:
@@ -334,6 +338,8 @@ class Result(HasTree):
         return drawn
 
     def _rendered(self, path: str, drawn: Figure | None = None, *, cladogram: bool) -> bytes:
+        from . import figure
+
         return figure.file_content(path, self._record, self._labels, drawn, cladogram=cladogram)
 
     def _write(self, path: str | os.PathLike[str], content: str | bytes) -> None:
@@ -348,6 +354,7 @@ class Result(HasTree):
         return "".join(tree + "\n" for tree in self.rooted_genes if tree)
 
     def _report(self, warnings: Sequence[str] = ()) -> str:
+        from .report import page
 
         with noting_warnings() as later:
             genes, species = self.genes, self._species_rows_if_any()
@@ -394,6 +401,7 @@ class Result(HasTree):
         return f"<Result: {record.n_species:,} species, {trees}, score {format_number(self.score)}>"
 
     def _repr_html_(self) -> str:
+        from .notebook import to_html
 
         return to_html(self.summary(), self.newick(), len(self.species), self.plot)
 

@@ -11,7 +11,6 @@ from ..._trees.flat import FlatTree, Keep, Wanted, with_field
 from ..._trees.libraries import Target
 from ..._trees.phyloxml import with_one_field
 from .tree_locations import TreeLocation, TreeLocations
-from .xml_trees import read_xml
 
 
 class WhatToRead(NamedTuple):
@@ -159,6 +158,8 @@ class TreeCollection:
     def add_parsed(self, name: str, parsed: _core.Parsed) -> bool:
         """Whether the file was one of trees."""
         if parsed.format == "xml":
+            from .xml_trees import read_xml
+
             try:
                 trees = read_xml(parsed.text, self._what.of_objects)
             except ValueError as error:

@@ -10,7 +10,7 @@ from ... import _core
 from ..._errors import InputError, counted, some_of, warn
 from ..._progress import FILES, report_progress
 from ..._trees import libraries
-from . import archives, files, folders
+from . import files, folders
 from .collection import TreeCollection, WhatToRead
 from .folders import Entry
 from .streams import encoded, read_stream
@@ -179,6 +179,8 @@ class _Reader:
             )
 
     def _add_packed(self, content: _Content, kind: str) -> None:
+        from . import archives
+
         room = _core.MAX_BYTES - self._parsed_bytes
         if kind in _COMPRESSED:
             data = archives.decompressed(content.data, content.name, kind, room)

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from itertools import compress, zip_longest
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ... import _core
 from ..._errors import InputError, counted, some_of, warn
@@ -21,9 +21,10 @@ from .branch_marks import unmarked, without_branch_marks
 from .core_rules import MANY_LABELS, core_rule
 from .diagnosis import Diagnosis, hardly_recur
 from .exclusion import excluded_keys
-from .large_maps import apply_large_map
 from .mappings import is_mapping
-from .maps import Maps, SpeciesMap
+
+if TYPE_CHECKING:
+    from .maps import SpeciesMap
 
 Name = TypeVar("Name", bound=str | None)
 
@@ -238,6 +239,8 @@ class Assignment:
         return entry
 
     def _from_maps(self, sources: list[Any], is_partial: bool) -> tuple[list[str], str]:
+        from .large_maps import apply_large_map
+        from .maps import Maps
 
         read_large = partial(apply_large_map, self._collection) if self._has_many_labels() else None
         maps = Maps(sources, lambda: set(map(name_key, self.labels)), read_large)

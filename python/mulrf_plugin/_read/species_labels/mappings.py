@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._errors import InputError, some_of
 from ..._trees.names import name_key
 from .label_to_species import as_name
-from .map_forms import Pair
+
+if TYPE_CHECKING:
+    from .map_forms import Pair
 
 
 def _is_table(source: object) -> bool:

@@ -65,8 +65,9 @@ class Suggestion:
             (pair for pair in zip(self.labels, self.species, strict=True) if pair[0] != pair[1]),
             (self.labels[0], self.species[0]),
         )
+        spelled = either(f"{self._flag} ({self._keyword} in Python)", self._keyword)
         return (
-            f"{either(self._flag, self._keyword)}, which reads {label!r} as {species!r} and "
+            f"{spelled}, which reads {label!r} as {species!r} and "
             f"gives {len(names):,} species ({some_of(names, 4)})"
         )
 
