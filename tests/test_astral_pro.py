@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from cases import ROOT
-from mulrf_plugin import mulrf_supertree, rf_distance
+from mulrf_plugin import mulrf_supertree, read_trees, rf_distance
 from mulrf_plugin._cli.astral_pro import main
 
 FAMILIES = ROOT / "examples/families.nwk"
@@ -172,8 +172,39 @@ def test_options_of_its_own_search_are_said_to_have_no_effect(astral, write, fla
 
 
 @pytest.mark.parametrize(
-    "flags", ["--lambda 1", "--sulengthtype 2", "-w 0", "-u 4", "--root z", "--novel"]
+    ("flags", "instead"),
+    [
+        *((flags, "") for flags in ("-l 1", "--sulengthtype 2", "-w 0.5", "-w nan", "-e 3")),
+        ("-u 4", "-u 2"),
+        ("--length culength", "--length CULength"),
+        ("--length none", ""),
+    ],
 )
+def test_what_we_cannot_follow_gets_a_warning_and_a_tree(astral, write, flags, instead):
+    genes = write("genes.nwk", QUARTETS)
+    status, tree, log = astral(*flags.split(), "-v", 1, genes)
+    assert (status, tree) == astral(*instead.split(), genes)[:2]
+    assert f"warning: {flags.split()[0]}" in log
+
+
+@pytest.mark.parametrize("copies", [["a_2"], ["a_2", "a_3"]])
+def test_the_gene_comes_first_in_a_map_even_if_species_are_leaves_too(astral, write, copies):
+    genes = write("genes.nwk", "(((a,a_2),b),(c,d),e);" + "((a,b),(c,d),e);" * 3)
+    pairs = [f"{copy} a" for copy in copies] + ["b_2 b", "c_2 c"]
+    tree = astral("-a", write("map.txt", "\n".join(pairs)), "-u", 0, genes)[1]
+    assert sorted(re.findall(r"\w+", tree)) == list("abcde")
+
+
+@pytest.mark.parametrize("support", range(4))
+def test_several_species_can_be_the_root(astral, write, support):
+    genes = write("genes.nwk", "((a:1,b:1):1,(c:1,d:1):1,(e:1,f:1):1);" * 5)
+    status, tree, _ = astral("--root", "c,d", "-u", support, genes)
+    (found,) = read_trees(tree)
+    last = found.seed_node.child_nodes()[-1]
+    assert status == 0 and sorted(leaf.taxon.label[0] for leaf in last.leaf_iter()) == ["c", "d"]
+
+
+@pytest.mark.parametrize("flags", ["--root z", "--novel"])
 def test_what_we_lack_is_refused_by_name(astral, write, flags):
     status, tree, log = astral(*flags.split(), "-o", "out", write("genes.nwk", QUARTETS))
     assert (status, tree, Path("out").exists()) == (2, "", False)

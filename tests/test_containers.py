@@ -6,6 +6,7 @@ import io
 import lzma
 import tarfile
 import tempfile
+import tracemalloc
 import warnings
 import zipfile
 from pathlib import Path
@@ -249,3 +250,43 @@ def test_samples_do_not_add_certainty():
     assert sampled.posterior == pytest.approx(once.posterior, abs=1e-3) and once.posterior < 0.95
     assert sampled.bootstrap == once.bootstrap < 95
     assert mulrf_supertree(samples, **options).branches[0].bootstrap == 100
+
+
+def _tar_of_kind(kind):
+    """tarfile writes neither of these, so its headers are edited."""
+    data = bytearray(tarred({"backup": b""} | MEMBERS if kind == "labelled" else MEMBERS))
+    data[156:157], data[257:265] = b"V" if kind == "labelled" else b"0", bytes(8)
+    data[148:156] = b" " * 8
+    data[148:155] = b"%06o\0" % sum(data[:512])
+    return bytes(data)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", ["zip of ../", "tar of ../", "oldest tar", "labelled"])
+def test_archives_of_older_programs_and_of_parent_folders(write, kind):
+    above = {f"../../{name}": content for name, content in MEMBERS.items()}
+    packed = {"zip of ../": zipped(above), "tar of ../": tarred(above)}.get(kind)
+    path = write("trees", packed or _tar_of_kind(kind))
+    assert mulrf_assess(SPECIES_TREE, path).gene_scores == GENE_SCORES
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_a_zip_is_not_unpacked_beyond_the_size_that_it_states(write, monkeypatch, method):
+    def packed(content, stated):
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w", method) as archive:
+            archive.writestr("genes.nwk", content)
+            archive.filelist[0].file_size = stated
+        return write("genes.zip", buffer.getvalue())
+
+    assert mulrf_assess(SPECIES_TREE, packed(GENES, len(GENES))).gene_scores == GENE_SCORES
+    with pytest.raises(InputError, match="size or the checksum"):
+        mulrf_supertree(packed(GENES, len(GENES) + 1))
+    monkeypatch.setattr(compression, "_OUTPUT_CHUNK", 1 << 16)
+    lying = packed(b" " * 30_000_000, 1000)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="larger than it states"):
+            mulrf_supertree(lying)
+        assert tracemalloc.get_traced_memory()[1] < 10_000_000
+    finally:
+        tracemalloc.stop()

@@ -6,9 +6,10 @@ import shlex
 
 import pytest
 
-from mulrf_plugin import mulrf_score
+from mulrf_plugin import mulrf_assess, mulrf_score, mulrf_supertree
 
 AB = "((a,b),(c,d));"
+SIZES = ("small", "large")
 
 
 @pytest.fixture
@@ -138,3 +139,66 @@ def test_the_rest(run, field_cases, mulrf):
     assert [row.split("\t")[5] for row in table.splitlines()[1:]] == ["5", "1", "1"]
     trees = (field_cases / "astral-root" / name for name in ("astral.tre", "genes.nwk"))
     assert "own root needs" in mulrf("score", *trees, "--gene-table", "-")[2]
+
+
+@pytest.mark.parametrize(
+    ("command", "expected"),
+    [
+        *((f"large-map-prefix {size}.nwk --map map.txt", {"n_species": 14}) for size in SIZES),
+        *((f"large-map-lists {size}.nwk --map spaces.txt", {"n_species": 14}) for size in SIZES),
+        ("biopython-nexml a.xml b.xml", {"n_species": 6, "score": 0}),
+        (
+            "outgroups-never-together genes.nwk --preset accurate --outgroup yew,pine",
+            {"rooted": True},
+        ),
+        ("paml-header-tree genes.trees --start species.trees", {"n_trees": 6}),
+        *((f"no-semicolons {name}.nwk", {"n_trees": 6}) for name in ("lines", "hash-comments")),
+        *(
+            (f"zip-dotdot {name}", {"n_trees": 3})
+            for name in ("dotdot.zip", "dotdot.tar", "v7.tar", "labelled.tar")
+        ),
+        ("orthogroups-title genes.nwk --map titled.tsv", {"n_species": 8}),
+        *(
+            (f"exclude-constraint-only genes.nwk --exclude yew {guide}", {"n_species": 8})
+            for guide in (
+                "--constraints clades.txt",
+                "--constraints constraint.nwk",
+                "--start start.nwk",
+            )
+        ),
+        ("three-species-arbitrary genes.nwk --outgroup cedar", {"warnings": []}),
+    ],
+)
+def test_ordinary_files_are_read(run, command, expected):
+    status, result, _ = run(command)
+    assert status == 0 and expected.items() <= result.items()
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_genes_in_a_comment_have_no_species_at_any_size(run, size):
+    status, _, said = run(f"large-map-lists {size}.nwk --map commented.txt")
+    assert status == 2 and "no species by the map" in said
+
+
+def test_ngenes_is_a_count_of_families(field_cases):
+    folder = field_cases / "snaq-ngenes"
+    weighted = mulrf_supertree(folder / "genes.nwk", weights=folder / "weights.txt")
+    sampled = mulrf_supertree(folder / "samples", family_per_file=True)
+    assert [own.table("quartets")[0]["ngenes"] for own in (weighted, sampled)] == [10, 2]
+
+
+def test_what_is_said_of_a_misplaced_clade_is_true(field_cases):
+    genes = field_cases / "hardly-any/genes.nwk"
+    result = mulrf_assess(field_cases / "hardly-any/species.nwk", genes, preset="accurate")
+    (signal,) = result.unresolved_signals
+    assert "hardly any" not in result.summary() and "infer it with" in result.summary()
+
+    def n_cherries(other):
+        pair = (signal.species[0], other)
+        return sum(
+            len(re.findall(r"\({}:[\d.e-]+,{}:".format(*own), genes.read_text()))
+            for own in (pair, pair[::-1])
+        )
+
+    assert signal[:2] == (("ash",), "misplaced")
+    assert n_cherries(signal.toward_species[0]) > n_cherries("yew")

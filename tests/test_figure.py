@@ -5,12 +5,14 @@ import re
 from itertools import combinations
 from xml.etree import ElementTree
 
+import matplotlib.style
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.image import imread
 from matplotlib.text import Text
 
 from histories import uneven_tree
-from mulrf_plugin import mulrf_assess, mulrf_supertree
+from mulrf_plugin import mulrf_assess, mulrf_supertree, simulate
 from mulrf_plugin._present.species_names import typeset
 
 DATED = "((Picea_abies:1,Pinus_taeda:3):1,(c_1:1,(d:1,e:4):1):1,f:2);"
@@ -111,3 +113,30 @@ def test_names_are_text_in_svg_and_pdf(tmp_path):
     pdf = (tmp_path / "tree.pdf").read_bytes()
     assert re.search(rb"/BaseFont /\S*(Oblique|Italic)", pdf) and b"/ToUnicode" in pdf
     assert b"/Type3" not in pdf
+
+
+def test_a_users_dark_style_does_not_reach_the_figure(tmp_path):
+    result = mulrf_assess(DATED, [DATED] * 3, lengths=True)
+    result.plot(tmp_path / "plain.png")
+    with matplotlib.style.context(["dark_background", {"font.size": 30, "lines.linewidth": 9}]):
+        result.plot(tmp_path / "dark.png").savefig(tmp_path / "own.png", dpi=300)
+    assert (tmp_path / "dark.png").read_bytes() == (tmp_path / "plain.png").read_bytes()
+    assert (imread(tmp_path / "own.png") == imread(tmp_path / "plain.png")).mean() > 0.999
+
+
+@pytest.mark.parametrize("cladogram", [False, True])
+def test_a_second_parents_arrow_goes_round_the_charts(cladogram):
+    n_arrows = n_crossing = 0
+    for seed in range(12):
+        truth = simulate(
+            n_species=16, n_trees=200, condition="none", genome_event="hybrid", seed=seed
+        )
+        result = mulrf_supertree(truth.gene_trees, preset="accurate", root="auto")
+        (axes,) = result.plot(cladogram=cladogram).axes
+        charts = axes.collections[-1].get_paths()
+        for arrow in axes.patches:
+            n_arrows += 1
+            n_crossing += any(
+                arrow._path_original.intersects_path(own, filled=False) for own in charts
+            )
+    assert n_arrows >= 10 and n_crossing == 0

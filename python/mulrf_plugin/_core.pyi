@@ -193,9 +193,7 @@ class Forest:
         """For `Genes`."""
     def apply(self, workers: Workers, rule: SpeciesRule) -> None: ...
     def apply_function(self, workers: Workers, rule: Callable[[str], str | None]) -> None: ...
-    def group_by_map(
-        self, workers: Workers, text: str, is_by_column: bool, other_genes: bool
-    ) -> MapGroups:
+    def group_by_map(self, workers: Workers, text: str, is_by_column: bool) -> MapGroups:
         """With `other_genes`, the excerpt also has the entries that name no label exactly."""
     def name_groups(self, workers: Workers, groups: MapGroups, species: list[str]) -> None: ...
     def census(self) -> Census: ...
@@ -253,6 +251,7 @@ class Families:
         """One family, from an unrooted tree."""
     def sizes(self, workers: Workers) -> Sizes: ...
     def occupancy(self) -> Occupancy: ...
+    def has_together(self, pair: tuple[int, int]) -> bool: ...
     def survey_supports(self) -> SupportSurvey: ...
     def reduce(
         self,
@@ -506,6 +505,7 @@ class Factors:
     species: list[int]
     votes: list[float]
     """The weights of the families with ab|cd, ac|bd and ad|bc."""
+    n_families: int
 
 @final
 class FamilyVoting:

@@ -17,6 +17,7 @@ from .._read.other_inputs.outgroup import outgroup_species
 from .._read.other_inputs.single_trees import SingleTree
 from .._reduce.prepared import Prepared, prepare
 from .._search.find import Found, search
+from .._search.guides import Guides
 from .._search.jobs import connected
 
 SpeciesCheck = Callable[[int], None] | None
@@ -27,10 +28,11 @@ def infer_tree(gene_trees: object, options: Options, check: SpeciesCheck = None)
     plan = plan_run(options, "infer")
     workers = start_workers(plan.machine)
     with noting_warnings() as noted, connected(plan.machine, plan.searching) as executor:
-        dataset = Dataset.load(gene_trees, plan.reading, workers)
+        guides = Guides(plan.searching.start, plan.searching.constraints, workers)
+        dataset = Dataset.load(gene_trees, plan.reading, workers, guides=guides.keys)
         plan = plan.with_root_from_data() if plan.rooting.is_needed else plan
         run = _prepare(dataset, plan, check)
-        found = search(run, plan.searching, executor, None)
+        found = search(run, plan.searching, guides, executor, None)
         try:
             root = proposed_root(run, plan.rooting.method, found.shape, None)
         except InputError as fault:
@@ -52,7 +54,8 @@ def assess_tree(
             plan = plan.with_root_from_data()
         run, shape = _prepare(dataset, plan, check), given.shape(dataset.index)
         root = proposed_root(run, plan.rooting.method, shape, given)
-        return _result(run, plan, search(run, plan.searching, executor, shape), root, noted)
+        found = search(run, plan.searching, Guides(None, None, workers), executor, shape)
+        return _result(run, plan, found, root, noted)
 
 
 def _prepare(dataset: Dataset, plan: Plan, check: SpeciesCheck) -> Prepared:

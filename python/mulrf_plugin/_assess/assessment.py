@@ -43,11 +43,13 @@ def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None)
     )
     has_votes, weighs_root = plan.measuring.quartets, plan.rooting.method is not None
     measures = measure(run, plan.measuring, weighs_root, shape, proposed)
-    root = weighed_root(dataset.names, shape, measures, proposed) if weighs_root else proposed
     votes = measures if has_votes else None
     supports = count_supports(run, found)
     weak = without_margin(supports)
     shares = terrace_shares(dataset, found, supports, has_votes)
+    root = (
+        weighed_root(dataset.names, shape, measures, proposed, shares) if weighs_root else proposed
+    )
     by_node = quartets_by_node(votes, shares)
     dropped = branches_to_collapse(plan.collapsing, found, weak, by_node, root)
     tree = root_and_collapse(shape, root, dropped)

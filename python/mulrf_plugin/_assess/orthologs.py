@@ -47,7 +47,8 @@ def _family_names(dataset: Dataset, chosen: list[int]) -> dict[int, str]:
 
 
 def _newick(group: _core.Group, name: str) -> str:
-    texts, genes = [name], map(quoted, group.genes)
+    # ETE takes a label there for a support, and refuses it. It reads this comment as the name.
+    texts, genes = [f"[&&NHX:name={name}]"], map(quoted, group.genes)
     edges = zip(group.shape.labels[1:], group.supports[1:], group.lengths[1:], strict=True)
     for label, support, length in edges:
         text = next(genes) if label >= 0 else "" if support is None else f"{support:g}"

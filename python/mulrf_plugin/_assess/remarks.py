@@ -17,4 +17,7 @@ def remarks_on_input(run: Prepared, uses_votes: bool) -> Iterator[str]:
     if run.cut and uses_votes:
         yield describe_weights(dataset, run.cut, run.cutter.is_scale_given)
         if run.cut.seems_error_free:
-            yield "short gene-tree branches count in full, since hardly any has a length of zero"
+            yield (
+                "the gene trees seem free of error (hardly a branch has length zero), so short "
+                "branches count in full"
+            )

@@ -56,7 +56,11 @@ def proposed_root(
 
 
 def weighed_root(
-    names: list[str], shape: Shape, measured: "_core.Measures | None", proposed: PlacedRoot | None
+    names: list[str],
+    shape: Shape,
+    measured: "_core.Measures | None",
+    proposed: PlacedRoot | None,
+    terrace_shares: list[float],
 ) -> PlacedRoot | None:
     """The proposed root, or else the likeliest, with its support. Warns if that is low."""
     if not measured or len(names) <= 2:
@@ -64,11 +68,20 @@ def weighed_root(
     measures = measured.edges
     ranked = sorted(range(1, len(measures)), key=lambda node: -measures[node].root_probability)
     root = proposed or PlacedRoot(ranked[0])
-    support = measures[root.node].root_probability
+    # A root is no surer than the branches that meet its own, which the families may leave open.
+    ends = (root.node, shape.parents[root.node])
+    meeting = (node for node, parent in enumerate(shape.parents) if node in ends or parent in ends)
+    certainty = min(terrace_shares[node] for node in meeting)
+    support = certainty * measures[root.node].root_probability
     if root.ties:
         warn(
             f"the duplications and losses do not decide the root: {root.ties + 1:,} branches "
             "do equally well; use an outgroup if you can"
+        )
+    elif certainty < SURE_ROOT:
+        warn(
+            "the data do not settle the root, since they leave a branch beside it open; "
+            f"give an outgroup ({option('outgroup')}) if you can"
         )
     elif support < SURE_ROOT:
 

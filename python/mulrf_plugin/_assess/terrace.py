@@ -1,5 +1,7 @@
 """Branches that the families overlap too little to decide."""
 
+from itertools import combinations, islice
+
 from .. import _core
 from .._errors import counted, some_of, warn
 from .._read.dataset import Dataset
@@ -7,6 +9,15 @@ from .._search.find import Found
 from .record import Support
 
 _MOST_NAMED = 3
+
+
+def _never_together(dataset: Dataset, gaps: list[list[int]]) -> str:
+    pairs = dict.fromkeys(pair for four in gaps for pair in combinations(sorted(four), 2))
+    apart = (pair for pair in pairs if not dataset.families.has_together(pair))
+    named = [
+        " and ".join(repr(dataset.names[s]) for s in pair) for pair in islice(apart, _MOST_NAMED)
+    ]
+    return f". These never meet in one family: {'; '.join(named)}" if named else ""
 
 
 def terrace_shares(
@@ -26,5 +37,6 @@ def terrace_shares(
             f"{', and the posteriors allow for that' if has_posteriors else ''}. "
             "To join the blocks, add families that have these species together: "
             + "; or ".join(list(wanted)[:_MOST_NAMED])
+            + _never_together(dataset, gaps[:_MOST_NAMED])
         )
     return shares

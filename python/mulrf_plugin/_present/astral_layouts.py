@@ -6,22 +6,24 @@ from collections.abc import Iterator, Sequence
 
 from .._assess.record import Quartets, Record
 from .._core import Shape
+from .._read.species_labels.label_to_species import given_names
 from .._trees.names import name_key, quoted
-from .._trees.shape import leaves_of, subtree_ends, to_newick
+from .._trees.shape import count_below, leaves_of, subtree_ends, to_newick
 
 LENGTHS = ("SULength", "CULength")
 _BARE, _SIMPLE = 0, 1
 _NO_VOTES = Quartets((), (1 / 3,) * 3, 1 / 3, 0.0, (0.0,) * 3, 0.0, (1 / 3,) * 2)
 
 
-def _hung_from(record: Record, leaf: int) -> tuple[Shape, list[int]]:
-    """The tree with that leaf as the last child of its root, and the old node of each edge."""
+def _hung_from(record: Record, top: int) -> tuple[Shape, list[int]]:
+    """The tree with the clade of `top` as the last child of its root, and the old node of each edge."""
     neighbours: list[list[tuple[int, int]]] = [[] for _ in record.parents]
     for node, parent in enumerate(record.parents[1:], 1):
         neighbours[parent].append((node, node))
         neighbours[node].append((parent, node))
     parents, labels, old_edges = [-1], [-1], [0]
-    pending = [(*neighbours[leaf][0], leaf, 0)]
+    above = record.parents[top]
+    pending = [(top, top, above, 0), (above, top, top, 0)]
     while pending:
         node, edge, source, parent = pending.pop()
         onward = [way for way in neighbours[node] if way[0] != source]
@@ -32,16 +34,20 @@ def _hung_from(record: Record, leaf: int) -> tuple[Shape, list[int]]:
             old_edges.append(edge)
             parent = len(parents) - 1
         pending += [(*way, node, parent) for way in reversed(onward)]
-    return Shape([*parents, 0], [*labels, record.labels[leaf]]), [*old_edges, leaf]
+    return Shape(parents, labels), old_edges
 
 
 class AstralTree:
-    """As there, the tree is always rooted on one species, whether or not that is an outgroup."""
+    """As there, the tree is always rooted: on the outgroup, or else on the first species."""
 
     def __init__(self, record: Record, outgroup: str | None) -> None:
-        keys = list(map(name_key, record.species))
-        leaf = record.labels.index(keys.index(name_key(outgroup)) if outgroup else 0)
-        shape, self._old_edges = _hung_from(record, leaf) if len(keys) > 1 else (record.shape, [0])
+        numbers = {name_key(name): number for number, name in enumerate(record.species)}
+        side = {numbers[name_key(name)] for name in given_names(outgroup or (), numbers)} or {0}
+        shape, self._old_edges = record.shape, [0]
+        if len(numbers) > 1:
+            counts = zip(count_below(shape), count_below(shape, side), strict=True)
+            top = list(counts).index((len(side), len(side)))
+            shape, self._old_edges = _hung_from(record, top)
         self._record, self._parents, self._labels = record, shape.parents, shape.labels
         self._ends, self._names = subtree_ends(self._parents), list(map(quoted, record.species))
 

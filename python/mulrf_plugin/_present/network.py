@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 
 from .. import _core
 from .._assess.event_rows import Hybrid
 from .._assess.record import Record
-from .._trees.names import quoted
+from .._errors import some_of, warn
+from .._trees.names import name_key
 from .._trees.shape import count_below, subtree_ends
 from .event_places import Places
 from .result_tables import Table
@@ -20,6 +22,25 @@ def _rooted_at_centre(shape: _core.Shape) -> _core.Shape:
     return shape.rerooted(centre).shape
 
 
+def plain_names(names: Sequence[str]) -> list[str]:
+    """PhyloNetworks has no quoting, so an underscore stands for each mark that would end a name."""
+    keys = list(map(name_key, names))
+    taken, plain, changed = set(keys), [], []
+    for name, key in zip(names, keys, strict=True):
+        own = re.sub(r"[()\[\]:;,#'\x00-\x1f]", "_", key)
+        if own != key:
+            while own in taken:
+                own += "_"
+            taken.add(own)
+            changed.append(name)
+        plain.append(own)
+    if changed:
+        warn(
+            f"network programs take no punctuation in names, so it became underscores in {some_of(changed)}"
+        )
+    return plain
+
+
 def extended_newick(record: Record, hybrids: Sequence[Hybrid]) -> str:
     """Each hybrid's two edges have their shares in the third field after a colon.
 
@@ -29,7 +50,8 @@ def extended_newick(record: Record, hybrids: Sequence[Hybrid]) -> str:
     places, ends = Places(shape, record.species), subtree_ends(shape.parents)
     # What is written before and after each node's subtree.
     before = ["" if label >= 0 else "(" for label in shape.labels]
-    after = [quoted(record.species[label]) if label >= 0 else ")" for label in shape.labels]
+    names = plain_names(record.species)
+    after = [names[label] if label >= 0 else ")" for label in shape.labels]
     numbered = [(n, places.reticulation(h), round(h.share, 3)) for n, h in enumerate(hybrids, 1)]
     for number, place, share in numbered:
         before[place.donor] = "(" + before[place.donor]
@@ -50,10 +72,12 @@ def extended_newick(record: Record, hybrids: Sequence[Hybrid]) -> str:
 def quartet_table(names: Sequence[str], factors: Iterable[_core.Factors]) -> Table:
     """In the columns that SNaQ reads."""
 
+    plain = plain_names(names)
+
     def row(found: _core.Factors) -> tuple[object, ...]:
         total = sum(found.votes)
-        numbers = (*(votes / total for votes in found.votes), total)
-        return (*(names[s] for s in found.species), *(float(f"{number:.8g}") for number in numbers))
+        shares = (float(f"{votes / total:.8g}") for votes in found.votes)
+        return (*(plain[s] for s in found.species), *shares, found.n_families)
 
     columns = ("t1", "t2", "t3", "t4", "CF12_34", "CF13_24", "CF14_23", "ngenes")
     return Table(columns, map(row, factors))

@@ -303,7 +303,7 @@ class Result(HasTree):
         self._write(path, self._table("species").tsv())
 
     def write_orthologs(self, path: str | os.PathLike[str]) -> None:
-        """Write `orthologs` as Newick, one a line, each with its name as the label of its root."""
+        """Write `orthologs` as Newick, one a line, each with its name in a comment at its root."""
         self._write(path, self._ortholog_trees())
 
     def write_rooted_genes(self, path: str | os.PathLike[str]) -> None:

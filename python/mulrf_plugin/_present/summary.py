@@ -15,7 +15,10 @@ from .tables import format_number
 def _score(record: Record) -> str:
     score = f"MulRF score {format_number(record.score)}"
     if record.notes or record.n_collapsed:
-        score += f"; objective {format_number(record.objective)}"
+        meaning = "" if record.has_plain_summary else ", the score as the search counted it"
+        score += f"; objective {format_number(record.objective)}{meaning}"
+    if len(record.species) < 4 and not record.has_plain_summary:
+        return score
     if record.proven:
         return score + " (proven optimal)"
     if record.settings.get("refine"):
@@ -81,7 +84,10 @@ def _found(record: Record) -> Iterator[str]:
 
 
 def _support(record: Record) -> Iterator[str]:
-    yield _branches(record)
+    if len(record.species) < 4:
+        yield "under four species have only one unrooted tree, so there is no branch to support"
+    else:
+        yield _branches(record)
     if record.quartet_score is not None:
         yield f"{record.quartet_score:.0%} of the families' quartets around the branches agree with the tree"
     if record.root_support is not None:
@@ -90,11 +96,20 @@ def _support(record: Record) -> Iterator[str]:
 
 def _weakest_branch(record: Record) -> Iterator[str]:
     measure = "concordance" if record.quartets is None else "posterior"
-    values = ((getattr(record.branch(node), measure) or 0, node) for node in record.branch_nodes())
-    value, node = min(values, default=(1, 0))
+    values = {node: getattr(record.branch(node), measure) for node in record.branch_nodes()}
+
+    def side(node: int) -> str:
+        return some_of([record.species[s] for s in smaller_side(record.shape, node)], 3)
+
+    if uninformed := [node for node, value in values.items() if value is None]:
+        others = f", or {counted(len(uninformed) - 1, 'other')}" if uninformed[1:] else ""
+        yield f"no family informs the branch to {side(uninformed[0])}{others}, so treat that as unresolved"
+    value, node = min(((own, n) for n, own in values.items() if own is not None), default=(1, 0))
     if node and value < (100 if measure == "concordance" else 1):
-        side = some_of([record.species[s] for s in smaller_side(record.shape, node)], 3)
-        yield f"the weakest branch leads to {side} ({measure} {value:g})"
+        yield (
+            f"the weakest {'informed ' if uninformed else ''}branch leads to {side(node)} "
+            f"({measure} {value:g})"
+        )
         yield (
             f"{either('--report FILE.html', 'write_report(path)')} shows the families for and "
             "against each branch"
@@ -103,7 +118,11 @@ def _weakest_branch(record: Record) -> Iterator[str]:
 
 def _next(record: Record) -> Iterator[str]:
     if record.warnings:
-        yield f"read the {counted(len(record.warnings), 'warning')}"
+        yield (
+            f"read the {len(record.warnings):,} warnings"
+            if record.warnings[1:]
+            else "read the warning"
+        )
     yield from record.advice
     yield from events_to_check(record)
     yield from _weakest_branch(record)

@@ -1,7 +1,7 @@
 """Gene trees with species and weights, checked and loaded into the core."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from math import fsum
 from operator import mul
@@ -147,10 +147,11 @@ class Dataset:
         reading: Reading,
         workers: _core.Workers,
         tree: SingleTree | None = None,
+        guides: Collection[str] = (),
     ) -> "Dataset":
         collection = read_gene_trees(source, reading, workers)
         collection.raise_errors()
-        assignment = Assignment(collection, reading.labels, set(tree.keys) if tree else ())
+        assignment = Assignment(collection, reading.labels, set(tree.keys) if tree else (), guides)
         ends = family_ends(collection, reading.family_per_file)
         weights = weights_of_trees(reading.weights, collection.forest.weights(), ends)
         dataset = cls(collection, assignment, weights, ends, reading, tree)

@@ -102,7 +102,9 @@ def advice_on_duplications(dataset: Dataset, decompose: bool) -> list[str]:
 
 
 def warn_if_undecidable(problem: _core.Problem, names: list[str]) -> bool:
-    """Returns whether it warned."""
+    """Returns whether it warned. Under four species there is only one tree, and nothing to decide."""
+    if len(names) < 4:
+        return False
     if not problem.n_splits:
         warn(
             "the gene trees have no informative split (one with two or more species on each side "

@@ -50,13 +50,15 @@ def describe_weights(dataset: Dataset, cut: _core.CutFamilies, is_scale_given: b
     def among(count: int) -> str:
         return "" if count == n_trees else f" in {count:,} of {n_trees:,} trees"
 
-    supports = "no supports"
+    used = []
     if cut.full_support:
         scale = f"0 to {cut.full_support:g}"
         if cut.full_support > 1 and survey.trees_of_fractions and not is_scale_given:
             scale = "0 to 1 or 0 to 100, by tree"
         kind = "aBayes-like, " if cut.supports_start_at_a_third else ""
-        supports = f"supports ({kind}{scale}){among(survey.trees_with_values)}"
-    with_lengths = cut.trees_with_lengths
-    lengths = f"branch lengths{among(with_lengths)}" if with_lengths else "no branch lengths"
-    return f"quartet weights use {supports} and {lengths}"
+        used.append(f"supports ({kind}{scale}){among(survey.trees_with_values)}")
+    if cut.trees_with_lengths:
+        used.append(f"branch lengths{among(cut.trees_with_lengths)}")
+    if not used:
+        return "all quartets weigh the same, since no supports or branch lengths are used"
+    return f"quartets are weighted by the gene trees' {' and '.join(used)}{'' if used[1:] else ' alone'}"

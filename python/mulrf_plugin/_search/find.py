@@ -6,14 +6,13 @@ from .. import _core
 from .._core import Shape
 from .._errors import warn
 from .._plan import Searching
-from .._read.dataset import Dataset, paths_among
-from .._read.other_inputs.constraints import read_constraints, refuse_contradiction
+from .._read.other_inputs.constraints import only_clade
 from .._read.other_inputs.outgroup import refuse_split_outgroup
-from .._read.other_inputs.single_trees import SingleTree, species_numbers
 from .._reduce.criterion import warn_if_undecidable
 from .._reduce.prepared import Prepared
 from .._trees.shape import centered, node_dividing
 from .batches import Deadline, Job
+from .guides import Guides
 from .jobs import run_jobs
 
 
@@ -29,43 +28,53 @@ class Found(NamedTuple):
     """Whether the user has been told that some species have no link to the others."""
 
 
-def _start_and_constraint(plan: Searching, dataset: Dataset) -> tuple[Shape | None, Shape | None]:
-    start = constraint = None
-    dataset.paths += paths_among([plan.start, plan.constraints])
-    if plan.start is not None:
-        tree = SingleTree(plan.start, "the start tree", dataset.workers).single_copy()
-        tree.drop(dataset.excluded)
-        species_numbers(tree.names, dataset.index, tree.where)
-        start = tree.shape(dataset.index)
-    if plan.constraints is not None:
-        constraint = read_constraints(plan.constraints, dataset.species, dataset.workers)
-        if start:
-            refuse_contradiction(constraint, start, dataset.names, tree.where, dataset.workers)
-    return start, constraint
-
-
-def _warn_before_bootstrap(shape: Shape, outgroup: set[int], names: list[str]) -> None:
-    """A wrong outgroup is better heard of before a long bootstrap than after it."""
-    if node_dividing(shape, outgroup) is None:
-        warn("the outgroup is not a clade of the tree found, so the result will be unrooted")
-
-
-def search(run: Prepared, plan: Searching, executor: Any, given: Shape | None) -> Found:
-    """Finds the best tree, unless one is `given`, and the bootstrap replicates' trees."""
-    dataset, outgroup, criterion = run.dataset, run.outgroup, run.criterion
-    start, constraint = _start_and_constraint(plan, dataset)
-    if outgroup and constraint:
-        refuse_split_outgroup(constraint, outgroup, dataset.names)
-    is_unlinked = warn_if_undecidable(criterion.problem, dataset.names)
-    task = _core.Task(
-        criterion.problem,
-        dataset.families,
+def _task(
+    run: Prepared, plan: Searching, start: Shape | None, constraint: Shape | None
+) -> _core.Task:
+    return _core.Task(
+        run.criterion.problem,
+        run.dataset.families,
         seed=plan.seed,
         effort=plan.effort,
         refine=run.cut if plan.refine else None,
         start=start,
         constraint=constraint,
     )
+
+
+def _with_whole_outgroup(run: Prepared, plan: Searching, found: Found, deadline: Deadline) -> Found:
+    """Of trees that fit equally, one in which the outgroup is a clade is the one that the user needs."""
+    dataset, problem, outgroup = run.dataset, run.criterion.problem, run.outgroup
+    if not outgroup or found.constraint or node_dividing(found.shape, outgroup) is not None:
+        return found
+    task = _task(run, plan, None, only_clade(outgroup, len(dataset.names)))
+    (other,) = run_jobs(task, [Job("search", 0)], dataset.workers, deadline)
+    if not other or dataset.score(other.shape, problem) > dataset.score(found.shape, problem):
+        return found
+    warn(
+        "the gene trees fit no worse with the outgroup together than with it divided, so it was kept together"
+    )
+    return found._replace(shape=centered(other.shape))
+
+
+def _warn_before_bootstrap(shape: Shape, outgroup: set[int], names: list[str]) -> None:
+    """A wrong outgroup is better heard of before a long bootstrap than after it."""
+    if node_dividing(shape, outgroup) is None:
+        warn(
+            "the outgroup is not a clade of the tree found, so the result will probably be unrooted"
+        )
+
+
+def search(
+    run: Prepared, plan: Searching, guides: Guides, executor: Any, given: Shape | None
+) -> Found:
+    """Finds the best tree, unless one is `given`, and the bootstrap replicates' trees."""
+    dataset, outgroup, criterion = run.dataset, run.outgroup, run.criterion
+    start, constraint = guides.shapes(dataset)
+    if outgroup and constraint:
+        refuse_split_outgroup(constraint, outgroup, dataset.names)
+    is_unlinked = warn_if_undecidable(criterion.problem, dataset.names)
+    task = _task(run, plan, start, constraint)
     deadline = Deadline(plan.time_limit)
     first = [] if given else [Job("search", 0)]
     outcomes = run_jobs(task, first, dataset.workers, deadline)
@@ -94,7 +103,7 @@ def search(run: Prepared, plan: Searching, executor: Any, given: Shape | None) -
     if others:
         best = min([best, *others], key=lambda found: dataset.score(found.shape, criterion.problem))
     is_settled = bool(plan.refine) and best.finished
-    return Found(
+    found = Found(
         centered(best.shape),
         replicates,
         best.proven,
@@ -103,3 +112,4 @@ def search(run: Prepared, plan: Searching, executor: Any, given: Shape | None) -
         is_settled,
         is_unlinked,
     )
+    return _with_whole_outgroup(run, plan, found, deadline)

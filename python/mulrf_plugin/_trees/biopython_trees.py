@@ -13,6 +13,11 @@ from .flat import Annotations, FlatTree, Wanted, checked_weight, first, preorder
 from .names import unquoted
 from .phyloxml import TAXONOMY_FIELDS, Clade, flatten_clades
 
+_NEXML_IDS = (
+    "Biopython names the leaves of NeXML by their ids, such as 'otu1', and drops their labels, so one "
+    "name may be different species in different files; give the files' paths instead"
+)
+
 
 def _as_phyloxml(clade: Any) -> Clade:
     def field(name: str) -> str | None:
@@ -26,6 +31,11 @@ def _as_phyloxml(clade: Any) -> Clade:
         taxonomy=tuple(map(field, TAXONOMY_FIELDS)),
         sequence_name=first(sequence.name for sequence in getattr(clade, "sequences", ())),
     )
+
+
+def _are_ids(flat: FlatTree) -> bool:
+    leaves = (name for node, name in enumerate(flat.names) if flat.is_leaf(node))
+    return all(any(map(str.isdigit, name or "")) for name in leaves)
 
 
 def flatten(tree: Any, wanted: Wanted) -> FlatTree:
@@ -51,6 +61,8 @@ def flatten(tree: Any, wanted: Wanted) -> FlatTree:
             text.removeprefix("[").removesuffix("]").split("][") if text else None for text in texts
         ]
         flat, notes = flat.with_comments(comments, wanted), comments[0] or []
+    if type(root).__module__ == "Bio.Phylo.NeXML" and _are_ids(flat):
+        flat = flat._replace(unread=_NEXML_IDS)
     weight = checked_weight(notes, getattr(tree, "weight", None))
     return flat._replace(name=tree.name if whole else None, weight=weight, rooted=rooted)
 

@@ -11,7 +11,7 @@ use crate::trees::Shape;
 use crate::workers::Workers;
 
 record!(FamilyVote { family: usize, votes: [f64; 3] });
-record!(Factors { species: [u32; 4], votes: [f64; 3] });
+record!(Factors { species: [u32; 4], votes: [f64; 3], n_families: usize });
 record!(Duplications { count: f64, families: f64, informative: f64 });
 
 fn named(cast: Vec<family_votes::FamilyVote>) -> Vec<FamilyVote> {
@@ -81,8 +81,12 @@ impl FamilyVoting {
             let n_species = tree.leaf_labels().count();
             let quartets = concordance_factors::quartets(n_species as u32, most, seed);
             let rows = concordance_factors::count(&quartets, n_species, voters).into_iter();
-            rows.map(|concordance_factors::Factors { species, votes }| Factors { species, votes })
-                .collect()
+            rows.map(|concordance_factors::Factors { species, votes, n_families }| Factors {
+                species,
+                votes,
+                n_families,
+            })
+            .collect()
         })
     }
 

@@ -213,10 +213,9 @@ impl Forest {
         workers: &Workers,
         text: PyBackedStr,
         is_by_column: bool,
-        other_genes: bool,
     ) -> PyResult<MapGroups> {
         self.change(py, workers, move |forest| {
-            let found = map_groups::group(&forest.labels, &text, is_by_column, other_genes);
+            let found = map_groups::group(&forest.labels, &text, is_by_column);
             MapGroups::new(found, &forest.labels)
         })
     }

@@ -94,6 +94,10 @@ impl Families {
         Occupancy { families, leaves }
     }
 
+    fn has_together(&self, py: Python, pair: [u32; 2]) -> bool {
+        py.detach(|| self.inner.has_together(pair))
+    }
+
     fn survey_supports(&self) -> SupportSurvey {
         let survey = self.survey;
         SupportSurvey {

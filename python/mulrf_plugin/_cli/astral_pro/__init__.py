@@ -8,6 +8,7 @@ from functools import partial
 
 from ... import _core
 from ..._api import pipeline
+from ..._errors import warn
 from ..._options import PRESETS, Options
 from ..._present import astral_layouts
 from ..._present.files import check_writable, write_all
@@ -48,6 +49,8 @@ def _options(request: Request) -> Options:
 
 def _run(request: Request, terminal: Terminal) -> None:
     terminal.show_summary("\n".join(request.notes))
+    for text in request.ignored:
+        warn(text)
     wants_quartets = request.support == 3 and not request.tagging
     for path in filter(None, [request.output, _QUARTET_FILE if wants_quartets else None]):
         check_writable(

@@ -1,4 +1,4 @@
-"""ASTRAL-Pro3's arguments: those that we follow, those without effect, and those that we refuse."""
+"""ASTRAL-Pro3's arguments: those that we follow, and those without effect."""
 
 import argparse
 import math
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..._present.astral_layouts import LENGTHS
 
+_ANNOTATED = 2
 _SEARCH = "only tunes ASTRAL-Pro3's own search"
 _WITHOUT_EFFECT = {
     "moreround": f"-R (--moreround) {_SEARCH}",
@@ -34,6 +35,8 @@ class Request(NamedTuple):
     quiet: bool
     notes: list[str]
     """Lines for the log, on the arguments that have no effect."""
+    ignored: list[str]
+    """Warnings, on those that would change ASTRAL-Pro3's numbers, or that it does not define."""
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -49,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
     add("-o", "--output", metavar="FILE", help="default: standard output")
     add("-a", "--mapping", metavar="FILE", help="'gene species' on each line; it may be partial")
     add("-t", "--thread", type=int, default=1, metavar="N", help="default: 1")
-    add("--root", metavar="SPECIES", help="the outgroup; without it the root means nothing")
+    add("--root", metavar="A,B", help="the outgroup; without it the root means nothing")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("-c", "--constraint", metavar="FILE", help="a tree on which to place the other species")
     add("-C", "--scoring", action="store_true", help="measure the whole tree given with -c")
@@ -59,13 +62,13 @@ def _parser() -> argparse.ArgumentParser:
         "--support",
         type=int,
         default=1,
-        choices=range(4),
+        metavar="N",
         help="0: the bare tree; 1 (default): posteriors and lengths; 2: annotations; 3: freqQuad.csv too",
     )
     add(
         "--length",
         default=LENGTHS[0],
-        choices=LENGTHS,
+        metavar="|".join(LENGTHS),
         help="substitutions (default), or coalescent units",
     )
     add("-w", "--downweightrepeat", type=float, default=1, metavar="N", help="trees a locus")
@@ -75,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="write the gene trees rooted and tagged instead",
     )
-    add("-e", "--exit", type=int, default=0, choices=range(3), help="1 is -E, and 2 is -T")
+    add("-e", "--exit", type=int, default=0, metavar="N", help="1 is -E, and 2 is -T")
     add("-v", "--verbose", type=int, default=2, metavar="N", help="1 drops the summary")
     add = parser.add_argument_group("accepted, without effect").add_argument
     add("-R", "--moreround", action="store_true", default=None)
@@ -84,9 +87,8 @@ def _parser() -> argparse.ArgumentParser:
     add("-s", "--subsample", type=int, metavar="N")
     add("--proportion", type=float, metavar="X")
     add("--genelength", type=float, metavar="N")
-    add = parser.add_argument_group("refused, but for ASTRAL-Pro3's default").add_argument
-    add("-l", "--lambda", type=float, default=0.5, dest="yule_rate", metavar="0.5")
-    add("--sulengthtype", type=int, default=1, metavar="1")
+    add("-l", "--lambda", type=float, default=0.5, dest="yule_rate", metavar="X")
+    add("--sulengthtype", type=int, default=1, metavar="N")
     return parser
 
 
@@ -95,12 +97,25 @@ def _refusals(given: argparse.Namespace) -> Iterator[str]:
         yield f"the gene trees are given twice, as {given.input!r} and {given.last!r}; keep one"
     if not (given.input or given.last):
         yield "no gene trees were given; name their file with -i, or as the last argument"
+
+
+def _length(given: argparse.Namespace) -> str:
+    return next((own for own in LENGTHS if own.lower() == given.length.lower()), LENGTHS[0])
+
+
+def _ignored(given: argparse.Namespace) -> Iterator[str]:
     if given.yule_rate != 0.5:
-        yield "-l (--lambda) would change the posteriors' prior, which is fixed here at 0.5; leave it out"
+        yield "-l (--lambda) is ignored: the posteriors' prior is fixed here, at 0.5"
     if given.sulengthtype != 1:
-        yield "--sulengthtype asks for the gene trees' mean lengths, which we do not give; leave it out"
-    if not (math.isfinite(given.downweightrepeat) and given.downweightrepeat >= 1):
-        yield "-w (--downweightrepeat) is the number of trees for each locus, so it must be 1 or more"
+        yield "--sulengthtype is ignored: the lengths are always those of the species tree, as for 1"
+    if not 1 <= given.downweightrepeat < math.inf:
+        yield "-w (--downweightrepeat) is ignored: it is the number of trees a locus, which is 1 or more"
+    if given.support not in range(4):
+        yield f"-u (--support) goes from 0 to 3, so {given.support} is taken for {_ANNOTATED}"
+    if given.exit not in range(3):
+        yield f"-e (--exit) goes from 0 to 2, so {given.exit} is ignored"
+    if given.length not in LENGTHS:
+        yield f"--length is {' or '.join(LENGTHS)}, so {given.length!r} is taken for {_length(given)}"
 
 
 def _without_effect(given: argparse.Namespace) -> Iterator[str]:
@@ -127,10 +142,11 @@ def parse_request(arguments: Sequence[str]) -> Request:
         root=given.root,
         threads=given.thread,
         seed=given.seed % 2**64,
-        support=given.support,
-        length=given.length,
-        trees_a_locus=given.downweightrepeat,
+        support=given.support if given.support in range(4) else _ANNOTATED,
+        length=_length(given),
+        trees_a_locus=given.downweightrepeat if 1 <= given.downweightrepeat < math.inf else 1,
         tagging=given.tagging or given.exit == 2,
         quiet=given.verbose < 2,
         notes=[f"{why}, so it has no effect" for why in _without_effect(given)],
+        ignored=list(_ignored(given)),
     )

@@ -11,6 +11,7 @@ from ... import _core
 from ..._errors import warn
 from ..._read.sources.files import PathText, display_name
 from ..._read.sources.walk import AS_WRITTEN, read_source
+from ..._read.species_labels.maps import GeneFirstMap
 from ..._trees.names import quoted
 from ..._trees.shape import to_newick
 
@@ -40,7 +41,7 @@ def species_map(path: str | None) -> PathText | dict[str, str]:
     """With no map, or an empty one, each label is a species."""
     if not path or (_is_plain_file(path) and not os.path.getsize(path)):
         return {}
-    return PathText(path)
+    return GeneFirstMap(path)
 
 
 def first_guide(path: str) -> object:

@@ -25,6 +25,7 @@ _STYLE: Any = {
     "text.usetex": False,
     "text.parse_math": False,
 }
+_FONT_SETTINGS: Any = ("font.family", "font.sans-serif", "font.serif", "font.monospace")
 _MOST_PIXELS_ACROSS, _MOST_PIXELS = 30_000, 80e6
 _PRINT_DPI, _LEAST_DPI = 300, 25
 # With more rows than this, those pixels come to about 40 an inch.
@@ -60,15 +61,23 @@ def check_size(path: str, n_species: int) -> None:
         )
 
 
+@contextmanager
+def _own_style() -> Iterator[None]:
+    """Of the user's style only the fonts are kept, which their species' names may need."""
+    import matplotlib.style
+
+    fonts: Any = {name: matplotlib.rcParams[name] for name in _FONT_SETTINGS}
+    with matplotlib.style.context(["default", fonts | _STYLE]):
+        yield
+
+
 def _drawings(
     record: Record, labels: Sequence[float | None], *, cladogram: bool, tallest_page: float | None
 ) -> list[Figure]:
     require_matplotlib()
-    import matplotlib
-
     from .drawing import draw_pages
 
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with _own_style(), warnings.catch_warnings():
         # Missing letters are told when the figure is saved.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         return list(draw_pages(record, labels, cladogram=cladogram, tallest_page=tallest_page))
@@ -114,9 +123,7 @@ def render(figure: Figure, extension: str) -> bytes:
 
 @contextmanager
 def _saving(extension: str) -> Iterator[io.BytesIO]:
-    import matplotlib
-
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:
+    with _own_style(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield io.BytesIO()
     if extension != "svg" and any("Glyph" in str(warning.message) for warning in caught):

@@ -9,6 +9,7 @@ from typing import Any
 
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from ..._assess.record import Record
 from ..event_places import Places, Reticulation
@@ -32,6 +33,7 @@ def draw_pages(
     places, events = Places(record.shape, record.species), record.events
     hybrids, doublings = (events.hybrids or [], events.doublings or []) if events else ([], [])
     arrows = list(map(places.reticulation, hybrids))
+    flows = list(map(places.exchange, events.gene_flow or ())) if events else []
     shares = (
         (arrow.recipient, hybrid.share) for arrow, hybrid in zip(arrows, hybrids, strict=True)
     )
@@ -43,7 +45,7 @@ def draw_pages(
     for page in range(n_pages):
         note = f"Page {page + 1} of {n_pages}." if n_pages > 1 else ""
         span = (top + height * page / n_pages, top + height * (page + 1) / n_pages)
-        yield _Drawing(record, placed, arrows, span, note).figure
+        yield _Drawing(record, placed, arrows, flows, span, note).figure
 
 
 class _Drawing:
@@ -54,19 +56,22 @@ class _Drawing:
         record: Record,
         placed: Placement,
         arrows: list[Reticulation],
+        flows: list[tuple[int, int]],
         span: tuple[float, float],
         note: str,
     ) -> None:
         self._record, self._placed, (self._top, self._bottom) = record, placed, span
         self._shown = [node for node, y in enumerate(placed.y) if self._top <= y < self._bottom]
         self.figure = Figure(facecolor="white")
+        # A dark style can replace the figure's own colour when the user saves it.
+        self.figure.add_artist(Rectangle((0, 0), 1, 1, color="white", linewidth=0, zorder=-1))
         self._axes = self.figure.add_axes((0, 0, 1, 1))
         self._axes.set_axis_off()
         self._fit_page(note)
         self._draw_branches()
-        self._draw_charts()
+        charts = self._draw_charts()
         self._write_captions()
-        draw_events(self._axes, record, placed, arrows, set(self._shown))
+        draw_events(self._axes, record, placed, arrows, flows, set(self._shown), charts)
         if placed.to_scale:
             self._draw_scale_bar()
 
@@ -138,7 +143,8 @@ class _Drawing:
         angles = (math.tau * (start + (end - start) * step / steps) for step in range(steps + 1))
         return [(x, y), *((x + radius * math.sin(a), y - radius * math.cos(a)) for a in angles)]
 
-    def _draw_charts(self) -> None:
+    def _draw_charts(self) -> list[list[Point]]:
+        """Returns the outlines of their parts."""
         shapes, colours = [], []
         for node in self._shown:
             bounds = pairwise(accumulate(self._shares(node), initial=0.0))
@@ -148,6 +154,7 @@ class _Drawing:
         self._axes.add_collection(
             PolyCollection(shapes, facecolors=colours, linewidths=0, zorder=3)
         )
+        return shapes
 
     def _write_captions(self) -> None:
         placed, events = self._placed, self._record.events

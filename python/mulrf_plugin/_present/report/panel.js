@@ -76,7 +76,7 @@ function describeBranch(node) {
     ]),
   ];
   if (!branch.shares) {
-    const reason = data.branches[node] ? "No quartet votes are known for this branch." : "This branch has no alternatives to vote on.";
+    const reason = data.branches[node] ? (branch.decisive ? "No quartet votes are known for this branch." : "No family informs this branch.") : "This branch has no alternatives to vote on.";
     return [...parts, html("p", { class: "note" }, reason)];
   }
   const quadripartition = branch.four.map((species, k) => [`Part ${"ABCD"[k]}`, andMore(names[species], partSize(node, species))]);

@@ -18,7 +18,9 @@ from ..species_labels.label_to_species import as_name
 from ..species_labels.species_set import SpeciesSet
 from .single_trees import SingleTree, species_numbers
 
-_STARTS_AS_TREE = re.compile(r"\s*(\[[^\]]*\]\s*)*(\(|<|#nexus)", re.IGNORECASE)
+_STARTS_AS_TREE = re.compile(
+    r"\s*(\d+(\s+\d+)?\s*[\r\n]\s*|# [^\r\n]*[\r\n]\s*|\[[^\]]*\]\s*)*(\(|<|#nexus)", re.IGNORECASE
+)
 _TOKEN = re.compile(r"\[[^\]]*\]|'(?:[^']|'')*'|[;\r\n]|[^\s,;\[][^,;\[\t\r\n]*")
 
 
@@ -39,7 +41,7 @@ def _clade_statements(text: str) -> list[list[str]]:
 def _tree_of_clades(clades: list[list[str]], known: SpeciesSet, where: str) -> Shape:
     index = known.numbers
     clades = [[name for name in clade if name_key(name) not in known.excluded] for clade in clades]
-    species_numbers([name for clade in clades for name in clade], index, where)
+    species_numbers([name for clade in clades for name in clade], index, where, can_exclude=True)
     everyone = frozenset(index.values())
     sides: dict[frozenset[int], list[str]] = {}
     for clade in clades:
@@ -76,34 +78,61 @@ def _tree_of_clades(clades: list[list[str]], known: SpeciesSet, where: str) -> S
     return Shape(parents, labels)
 
 
-def read_constraints(source: object, known: SpeciesSet, workers: _core.Workers) -> Shape:
-    where = "the constraint"
-    if isinstance(source, str | os.PathLike):
-        text = path = os.fsdecode(source)
-        if not files.is_inline(source, r"[(,;]"):
-            text, where = files.read_text(path), f"the constraint file {files.display_name(path)}"
-        if not _STARTS_AS_TREE.match(text):
-            if not (clades := _clade_statements(text)):
-                raise InputError(f"{where} is empty; write one clade a line, like: goose, duck;")
-            return _tree_of_clades(clades, known, where)
-        source = encoded(text)
-    elif not libraries.library_of(source):
-        listed = list(source) if isinstance(source, Iterable) else [None]
-        if not all(isinstance(c, Iterable) and not isinstance(c, str) for c in listed):
-            raise InputError(
-                "constraints must be a path, text, a tree, or clades like [['goose', 'duck']]"
+class Constraints:
+    """As they were written: lists of names, or a tree."""
+
+    def __init__(self, source: object, workers: _core.Workers) -> None:
+        self._where = "the constraint"
+        self._clades: list[list[str]] | None = None
+        if isinstance(source, str | os.PathLike):
+            text = path = os.fsdecode(source)
+            if not files.is_inline(source, r"[(,;]"):
+                text = files.read_text(path)
+                self._where = f"the constraint file {files.display_name(path)}"
+            self._clades = None if _STARTS_AS_TREE.match(text) else _clade_statements(text)
+            if self._clades == []:
+                raise InputError(
+                    f"{self._where} is empty; write one clade a line, like: goose, duck;"
+                )
+            source = encoded(text)
+        elif not libraries.library_of(source):
+            self._clades = _listed_clades(source)
+        if self._clades is None:
+            self._tree = SingleTree(source, self._where, workers).single_copy()
+
+    @property
+    def keys(self) -> list[str]:
+        if self._clades is None:
+            return self._tree.keys
+        return [name_key(name) for clade in self._clades for name in clade]
+
+    def shape(self, known: SpeciesSet) -> Shape:
+        if self._clades is not None:
+            return _tree_of_clades(self._clades, known, self._where)
+        tree = self._tree.drop(known.excluded)
+        species_numbers(tree.names, known.numbers, self._where, can_exclude=True)
+        shape = tree.shape(known.numbers)
+        if not internal_edges(shape):
+            warn(
+                f"{self._where}: this tree has no internal branch, so it constrains nothing; to make "
+                "species a clade among all others, list them without parentheses: goose, duck;"
             )
-        named = [[as_name(name) or "" for name in clade or ()] for clade in listed]
-        return _tree_of_clades(named, known, where)
-    tree = SingleTree(source, where, workers).single_copy().drop(known.excluded)
-    species_numbers(tree.names, known.numbers, where)
-    shape = tree.shape(known.numbers)
-    if not internal_edges(shape):
-        warn(
-            f"{where}: this tree has no internal branch, so it constrains nothing; to make "
-            "species a clade among all others, list them without parentheses: goose, duck;"
+        return shape
+
+
+def _listed_clades(source: object) -> list[list[str]]:
+    listed = list(source) if isinstance(source, Iterable) else [None]
+    if not all(isinstance(c, Iterable) and not isinstance(c, str) for c in listed):
+        raise InputError(
+            "constraints must be a path, text, a tree, or clades like [['goose', 'duck']]"
         )
-    return shape
+    return [[as_name(name) or "" for name in clade or ()] for clade in listed]
+
+
+def only_clade(clade: set[int], n_species: int) -> Shape:
+    """The constraint that keeps these species together, and nothing else."""
+    others = [species for species in range(n_species) if species not in clade]
+    return Shape([-1, 0, *[1] * len(clade), *[0] * len(others)], [-1, -1, *sorted(clade), *others])
 
 
 def refuse_contradiction(

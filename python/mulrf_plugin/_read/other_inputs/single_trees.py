@@ -8,6 +8,7 @@ from collections.abc import Mapping, Set
 from ... import _core
 from ..._core import Shape
 from ..._errors import InputError, some_of
+from ..._spelling import option
 from ..._trees.flat import FlatTree
 from ..._trees.libraries import can_build
 from ..._trees.names import name_key, near_matches
@@ -15,11 +16,14 @@ from ..._trees.shape import subtree_ends
 from ..sources.walk import AS_WRITTEN, read_source
 
 
-def species_numbers(names: list[str], index: Mapping[str, int], where: str) -> list[int]:
+def species_numbers(
+    names: list[str], index: Mapping[str, int], where: str, can_exclude: bool = False
+) -> list[int]:
     if unknown := [name for name in names if name_key(name) not in index]:
+        other_way = f", or drop them with {option('exclude')}" if can_exclude else ""
         raise InputError(
             f"{where} names species that are in no gene tree: {some_of(unknown)}"
-            f"{near_matches(unknown, index)}; correct or remove them"
+            f"{near_matches(unknown, index)}; correct or remove them{other_way}"
         )
     return [index[name_key(name)] for name in names]
 

@@ -7,14 +7,17 @@ import posixpath
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
+from typing import Any
 
 from ... import _core
 from ..._errors import InputError
-from .compression import decompress
+from .compression import decompress, decompress_zip_member
 from .streams import read_stream
 
 MOST_MEMBERS = 1_000_000
 _MOST_LINKS = 8
+_STORED, _VOLUME_LABEL = 0, b"V"
 
 Members = dict[str, bytes | None]
 """Each file's content by its path, and None for a folder."""
@@ -55,6 +58,17 @@ def _refuse_too_large(name: str, sizes: Iterable[int], room: int) -> None:
         raise InputError(f"{name}: {_core.TOO_LARGE}")
 
 
+def _zip_content(archive: Any, member: Any, name: str) -> bytes:
+    if member.compress_type == _STORED:
+        return read_stream(archive.open(member), name)
+    # As if it were stored, and had no checksum, zipfile gives its bytes as they are.
+    packed = copy(member)
+    packed.compress_type, packed.file_size = _STORED, member.compress_size
+    del packed.CRC
+    data = read_stream(archive.open(packed), name)
+    return decompress_zip_member(data, member.compress_type, member.file_size, member.CRC)
+
+
 def _zip_members(data: bytes, name: str, room: int) -> Members:
     from zipfile import ZipFile
 
@@ -69,7 +83,7 @@ def _zip_members(data: bytes, name: str, room: int) -> Members:
         # Some Windows programs write backslashes, which unpacking takes for separators.
         written = member.filename.replace("\\", "/")
         path = _normalized(written)
-        found[path] = None if written.endswith("/") else read_stream(archive.open(member), name)
+        found[path] = None if written.endswith("/") else _zip_content(archive, member, name)
         if stat.S_ISLNK(member.external_attr >> 16):
             links[path] = (found[path] or b"").decode(errors="replace")
     return _with_links_followed(found, links)
@@ -87,7 +101,7 @@ def _tar_members(data: bytes, name: str, room: int) -> Members:
     _refuse_too_large(name, (member.size for member in archive), room)
     found: Members = {}
     links: dict[str, str] = {}
-    for member in archive:
+    for member in (own for own in archive if own.type != _VOLUME_LABEL):
         path = _normalized(member.name)
         links.pop(path, None)
         if member.issym():

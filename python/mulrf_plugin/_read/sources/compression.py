@@ -1,4 +1,4 @@
-"""gzip, bzip2 and xz data, each of which may be several streams one after another."""
+"""gzip, bzip2 and xz data, which may be several streams one after another, and the members of a zip."""
 
 from __future__ import annotations
 
@@ -92,6 +92,17 @@ def _stated_size(data: bytes) -> int:
     return total
 
 
+def _within(room: int, chunks: Callable[[], Iterator[bytes]], too_large: Exception) -> bytes:
+    kept, size = [], 0
+    for chunk in chunks():
+        size += len(chunk)
+        if size > room:
+            raise too_large
+        if size <= _TRUSTED_BYTES:
+            kept.append(chunk)
+    return b"".join(kept if size <= _TRUSTED_BYTES else chunks())
+
+
 def decompress(data: bytes, name: str, room: int) -> bytes:
     """Data that are not compressed come back as they are. The libraries' errors are passed on."""
     if not (new_decompressor := _new_decompressor(data)):
@@ -99,11 +110,43 @@ def decompress(data: bytes, name: str, room: int) -> bytes:
     too_large = InputError(f"{name}: {_core.TOO_LARGE}")
     if _stated_size(data) > room:
         raise too_large
-    kept, size = [], 0
-    for chunk in _chunks(data, new_decompressor):
-        size += len(chunk)
-        if size > room:
-            raise too_large
-        if size <= _TRUSTED_BYTES:
-            kept.append(chunk)
-    return b"".join(kept if size <= _TRUSTED_BYTES else _chunks(data, new_decompressor))
+    return _within(room, lambda: _chunks(data, new_decompressor), too_large)
+
+
+def _zip_decompressor(data: bytes, method: int, size: int) -> tuple[Any, bytes]:
+    """With the data after the method's own header."""
+    import bz2
+    import lzma
+    import zipfile
+    import zlib
+
+    if method == zipfile.ZIP_DEFLATED:
+        return zlib.decompressobj(-zlib.MAX_WBITS), data
+    if method == zipfile.ZIP_BZIP2:
+        return bz2.BZ2Decompressor(), data
+    if method != zipfile.ZIP_LZMA:
+        raise ValueError(f"it is packed by method {method}, not by deflate, bzip2 or LZMA")
+    window = min(int.from_bytes(data[5:9], "little"), max(size, 4096), _MOST_XZ_MEMORY)
+    bits = {"lc": data[4] % 9, "lp": data[4] // 9 % 5, "pb": data[4] // 45}
+    filters = [{"id": lzma.FILTER_LZMA1, "dict_size": window, **bits}]
+    return lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=filters), data[9:]
+
+
+def decompress_zip_member(data: bytes, method: int, stated_size: int, checksum: int) -> bytes:
+    """zipfile itself unpacks bzip2 and LZMA without a bound, whatever size the member states."""
+    from zlib import crc32
+
+    def chunks() -> Iterator[bytes]:
+        stream, rest = _zip_decompressor(data, method, stated_size)
+        size = found = 0
+        while not stream.eof and (chunk := stream.decompress(rest, _OUTPUT_CHUNK)):
+            rest, size, found = (
+                getattr(stream, "unconsumed_tail", b""),
+                size + len(chunk),
+                crc32(chunk, found),
+            )
+            yield chunk
+        if (size, found) != (stated_size, checksum):
+            raise ValueError("a member does not have the size or the checksum that it states")
+
+    return _within(stated_size, chunks, ValueError("a member is larger than it states"))

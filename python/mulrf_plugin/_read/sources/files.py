@@ -105,7 +105,8 @@ def read_text(path: str) -> str:
     return decoded.text
 
 
-def numbered_lines(text: str) -> list[tuple[int, str]]:
+def numbered_lines(text: str, keeps_tabs: bool = False) -> list[tuple[int, str]]:
     """The lines that are not blank, stripped. Only CR and LF end a line."""
     lines = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    return [(number, kept) for number, line in enumerate(lines, 1) if (kept := line.strip())]
+    kept = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+    return [(number, line.rstrip() if keeps_tabs else line.strip()) for number, line in kept]

@@ -21,7 +21,8 @@ class Entry(NamedTuple):
 
 
 def _is_hidden(name: str) -> bool:
-    return name.startswith(".") or name == "__MACOSX"
+    """An archive that was made of `../trees` has a folder `..`, which is not hidden."""
+    return (name.startswith(".") and name != "..") or name == "__MACOSX"
 
 
 def on_disk(folder: str) -> Entry:

@@ -59,8 +59,16 @@ class Assignment:
     Where the labels are many, the core first puts their species in the place of all that it can read.
     """
 
-    def __init__(self, collection: TreeCollection, given: Labels, known: Collection[str]) -> None:
-        """`known` are the keys of a species tree's names, which need no further vouching."""
+    def __init__(
+        self,
+        collection: TreeCollection,
+        given: Labels,
+        known: Collection[str],
+        guides: Collection[str] = (),
+    ) -> None:
+        """`known` are the keys of a species tree's names, which need no further vouching. Those and the
+        names of a start tree or constraints, the `guides`, may be excluded though no gene tree has them."""
+        self._excludable = [*known, *guides]
         self._collection, self._known, exclude = collection, known, given.exclude
         self._exclude = list(exclude) if isinstance(exclude, Iterator) else exclude
         self._from_cogent3 = "cogent3" in collection.libraries
@@ -99,7 +107,7 @@ class Assignment:
             return found
 
         names = [str(name or label) for name, label in zip(found, self.labels, strict=True)]
-        self.excluded = excluded_keys(self._exclude, names, self._known)
+        self.excluded = excluded_keys(self._exclude, names, self._excludable)
         stays = [name_key(name) not in self.excluded for name in names]
         if not any(stays):
             raise InputError(f"{option('exclude')} leaves no species; keep some")

@@ -17,24 +17,19 @@ def _as_core_rule(table: SpeciesMap) -> _core.SpeciesRule:
     )
 
 
-def apply_large_map(
-    collection: TreeCollection, text: str, other_genes: bool = False
-) -> SpeciesMap | None:
+def apply_large_map(collection: TreeCollection, gene_first: bool, text: str) -> SpeciesMap | None:
     """Gives the labels their species, and returns the entries for those that are left.
 
     None if the excerpt does not serve, and the whole map must be read.
     """
-    by_column = has_a_column_a_species(text[:100])
-    groups = collection.forest.group_by_map(collection.workers, text, by_column, other_genes)
+    groups = collection.forest.group_by_map(collection.workers, text, has_a_column_a_species(text))
     examples, others = (list(map(name_key, names)) for names in (groups.examples, groups.others))
     try:
-        table = parse_map(groups.excerpt, {*examples, *others}, "")
+        table = parse_map(groups.excerpt, {*examples, *others}, "", gene_first)
     except InputError:
         return None
     if not all(key in table.species_of and key not in table.rivals for key in examples):
         return None
-    if not (other_genes or all(map(table.entry, others))):
-        return apply_large_map(collection, text, other_genes=True)
     collection.name_groups(groups, [table.species_of[key] for key in examples])
     collection.apply(_as_core_rule(table))
     return table

@@ -16,7 +16,8 @@ _SPECIES_HEADING = re.compile(r"(species|tax(on|a)|organism)\D*", re.IGNORECASE)
 _SPECIES_ID = re.compile(r"(\d+): (.+)\.(?:fa|faa|fas|fasta|fna|pep)(?:\.gz)?", re.IGNORECASE)
 _COMMENT = re.compile(r"\s#(\s.*|\D[^\"']*)?$")
 _ROW_NUMBER = re.compile(r'"\d*"[ \t,;]')
-_ORTHOGROUPS_TITLE = re.compile(r'"?(orthogroup|hog) ?"?([\t,;])', re.IGNORECASE)
+_NOT_SPECIES = ("orthogroup", "hog", "og", "gene tree parent clade")
+_MOST_TITLE_LINES = 10
 # OrthoFinder puts underscores for these characters in the labels that it writes.
 _as_in_orthofinder = partial(re.compile(r"[:,()\[\];=]").sub, "_")
 
@@ -50,26 +51,36 @@ def _orthofinder_prefixes(species: str) -> Iterator[Pair]:
         yield f"{prefix}_*", species
 
 
+def _orthogroups_header(lines: list[str]) -> tuple[int, str] | None:
+    """Its line and its delimiter. A title may come first, and the columns may be in any order."""
+    for number, line in enumerate(lines[:_MOST_TITLE_LINES]):
+        for delimiter in "\t;,":
+            cells = [cell.lower() for cell in _cells(line, delimiter)]
+            names_a_column = any(map(_SPECIES_HEADING.fullmatch, cells)) and len(cells) < 4
+            if len(cells) > 1 and {"orthogroup", "hog"} & set(cells) and not names_a_column:
+                return number, delimiter
+    return None
+
+
 def has_a_column_a_species(text: str) -> bool:
     """Whether it is OrthoFinder's table, with tabs between the columns."""
-    title = _ORTHOGROUPS_TITLE.match(text)
-    return title is not None and title[2] == "\t"
+    header = _orthogroups_header([line for line in text[:100_000].splitlines() if line.strip()])
+    return header is not None and header[1] == "\t"
 
 
 def _orthogroups(lines: list[str]) -> Iterator[Pair]:
     """OrthoFinder's table, with a column of genes for each species."""
-    title = _ORTHOGROUPS_TITLE.match(lines[0]) if lines else None
-    if not title:
+    if not (header := _orthogroups_header(lines)):
         return
-    first = 3 if title[1].lower() == "hog" else 1
+    start, mark = header
     # One cell can hold more genes than the csv module takes.
-    rows = (_cells(line, title[2]) if '"' in line else line.split(title[2]) for line in lines)
-    every = [_clean(cell) for cell in next(rows)[first:]]
-    for species in every:
+    rows = (_cells(line, mark) if '"' in line else line.split(mark) for line in lines[start:])
+    headings = ["" if own.lower() in _NOT_SPECIES else own for own in map(_clean, next(rows))]
+    for species in filter(None, headings):
         yield from _orthofinder_prefixes(species)
     for row in rows:
-        for species, genes in zip(every, row[first:], strict=False):
-            for gene in genes.split(", "):
+        for species, genes in zip(headings, row, strict=False):
+            for gene in genes.split(", ") if species else ():
                 yield _as_in_orthofinder(_clean(gene)), species
 
 
@@ -91,6 +102,12 @@ def _lists(lines: list[str]) -> Iterator[Pair]:
         yield from ((_clean(gene), _clean(species)) for gene in re.split("[,;\t]", genes))
 
 
+def _spaced_lists(lines: list[str]) -> Iterator[Pair]:
+    for line in lines:
+        species, _, genes = line.partition(":")
+        yield from ((_clean(gene), _clean(species)) for gene in re.split(r"[,;\s]+", genes))
+
+
 def _cells(line: str, delimiter: str) -> list[str]:
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -103,13 +120,13 @@ def _table(delimiter: str, leaf_keys: Collection[str]) -> Form:
     """A table whose header names the column of species; a gene may be in any other."""
 
     def pairs(lines: list[str]) -> Iterator[Pair]:
-        for start, line in enumerate(lines[:10], 1):
+        for start, line in enumerate(lines[:_MOST_TITLE_LINES], 1):
             header = _cells(line, delimiter)
             named = [i for i, cell in enumerate(header) if _SPECIES_HEADING.fullmatch(cell)]
             if (
                 len(header) > 1
                 and named
-                and not any(name_key(cell) in leaf_keys for cell in header)
+                and not any(name_key(cell) in leaf_keys or cell.endswith("*") for cell in header)
             ):
                 at = next((i for i in named if header[i].lower() == "species"), named[0])
                 for row in (_cells(line, delimiter) for line in lines[start:]):
@@ -174,7 +191,7 @@ def _with_extra_fields(gene_first: bool) -> Form:
 EXTRA_FIELDS = [_with_extra_fields(gene_first) for gene_first in (True, False)]
 
 
-def forms(leaf_keys: Collection[str]) -> list[Form]:
+def forms(leaf_keys: Collection[str], gene_first: bool) -> list[Form]:
     """Where two forms explain equally many leaves, the earlier one wins."""
     spaced = (_at_space(str.split), _at_space(str.rsplit))
     return [
@@ -185,9 +202,10 @@ def forms(leaf_keys: Collection[str]) -> list[Form]:
         _lists,
         *(_table(delimiter, leaf_keys) for delimiter in "\t;, "),
         plainest,
-        *EXTRA_FIELDS,
+        *EXTRA_FIELDS[: 1 if gene_first else 2],
         *(_columns(split, swapped=False) for split in spaced),
-        *(_columns(split, swapped=True) for split in (_delimited, *spaced)),
+        *(_columns(split, swapped=True) for split in (_delimited, *spaced) if not gene_first),
+        _spaced_lists,
     ]
 
 

@@ -22,6 +22,10 @@ _NO_SPECIES = frozenset(
 )
 
 
+class GeneFirstMap(files.PathText):
+    """A map whose columns are not to be guessed."""
+
+
 class SpeciesMap:
     """Exact names, and prefixes written with a final `*`."""
 
@@ -67,12 +71,16 @@ class SpeciesMap:
             )
 
 
-def parse_map(text: str, leaf_keys: Collection[str], source: str) -> SpeciesMap:
-    lines = map_forms.tidied([line for _, line in files.numbered_lines(text)])
+def parse_map(
+    text: str, leaf_keys: Collection[str], source: str, gene_first: bool = False
+) -> SpeciesMap:
+    # A row of OrthoFinder's table may start with empty cells, once its columns have been moved.
+    by_column = map_forms.has_a_column_a_species(text)
+    lines = map_forms.tidied([line for _, line in files.numbered_lines(text, keeps_tabs=by_column)])
     keys = leaf_keys if isinstance(leaf_keys, set) else set(leaf_keys)
     # Where no form explains any leaf, the plainest one gives the best near matches.
     best, best_form, most = SpeciesMap(map_forms.plainest(lines)), map_forms.plainest, 0
-    for form in map_forms.forms(keys):
+    for form in map_forms.forms(keys, gene_first):
         candidate = SpeciesMap(form(lines))
         explained = candidate.explained(keys)
         if explained > most or not (best.species_of or most):
@@ -105,7 +113,7 @@ class Maps:
         self,
         sources: list[Any],
         leaf_keys: Callable[[], set[str]],
-        read_large: Callable[[str], SpeciesMap | None] | None = None,
+        read_large: Callable[[bool, str], SpeciesMap | None] | None = None,
     ) -> None:
         """`read_large` is tried first on the text of a map that is one file."""
         self._leaf_keys, self._read_large = (
@@ -124,7 +132,7 @@ class Maps:
                     tables += (
                         self._from_folder(path)
                         if os.path.isdir(path)
-                        else [self._from_file(path, is_alone)]
+                        else [self._from_file(path, is_alone, isinstance(source, GeneFirstMap))]
                     )
             else:
                 raise InputError(
@@ -137,11 +145,11 @@ class Maps:
         if len(sources) > 1:
             self.name = f"the maps {some_of(names, 3)}" if names else "the mappings"
 
-    def _from_file(self, path: str, is_alone: bool) -> SpeciesMap:
+    def _from_file(self, path: str, is_alone: bool, gene_first: bool) -> SpeciesMap:
         name = files.display_name(path)
         text = self._texts[name] = files.read_text(path)
-        table = self._read_large(text) if self._read_large and is_alone else None
-        table = table or parse_map(text, self._leaf_keys(), name)
+        table = self._read_large(gene_first, text) if self._read_large and is_alone else None
+        table = table or parse_map(text, self._leaf_keys(), name, gene_first)
         _warn_of_extra_fields(table, name)
         return table
 

@@ -24,6 +24,8 @@ pub struct Factors {
     pub species: [u32; 4],
     /// The weights of the families with ab|cd, ac|bd and ad|bc.
     pub votes: Pairings<f64>,
+    /// How many families those are, whatever their weights and their numbers of samples.
+    pub n_families: usize,
 }
 
 /// Every set of four species, in order, or a random `most` of them if there are more.
@@ -104,15 +106,19 @@ fn pairs(first: &[(u32, u16)], second: &[(u32, u16)]) -> impl Iterator<Item = (u
 pub fn count(quartets: &[[u32; 4]], n_species: usize, voters: &Voters) -> Vec<Factors> {
     let part = |quartets: &[[u32; 4]]| {
         let mut rows: Vec<_> =
-            quartets.iter().map(|&species| Factors { species, votes: [0.0; 3] }).collect();
+            quartets.iter().map(|&species| Factors { species, ..Factors::default() }).collect();
         let mut index = TreeIndex { tips: vec![Vec::new(); n_species], ..TreeIndex::default() };
-        for (_, family, weight) in
-            (0..voters.n_families()).flat_map(|family| voters.trees_of(family))
-        {
-            index.load(&family.subtrees);
-            for row in &mut rows {
-                let counts = index.count(row.species);
-                add(&mut row.votes, counts, weight / counts.iter().sum::<f64>().max(1.0));
+        let mut last_counted = vec![usize::MAX; rows.len()];
+        for number in 0..voters.n_families() {
+            for (_, family, weight) in voters.trees_of(number) {
+                index.load(&family.subtrees);
+                for (row, last) in rows.iter_mut().zip(&mut last_counted) {
+                    let counts = index.count(row.species);
+                    let total = counts.iter().sum::<f64>();
+                    add(&mut row.votes, counts, weight / total.max(1.0));
+                    row.n_families +=
+                        usize::from(total > 0.0 && std::mem::replace(last, number) != number);
+                }
             }
         }
         rows

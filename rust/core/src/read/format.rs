@@ -2,6 +2,7 @@
 
 use super::lexer::{Cursor, Stops, statements};
 use super::newick::tree_name;
+use super::newick_file::past_preamble;
 use super::{emf, table};
 
 const WORD: Stops = Stops::new(b"()[],:; ");
@@ -46,7 +47,7 @@ impl Format {
             Self::Emf
         } else if table::is_table(rest) {
             Self::Table
-        } else if starts("(") || is_named_tree(cursor) || is_lone_leaf(rest) {
+        } else if starts_as_tree(text, cursor.at) || is_lone_leaf(rest) {
             Self::Newick
         } else if starts(">")
             || starts("clustal")
@@ -61,6 +62,11 @@ impl Format {
             Self::Unknown
         }
     }
+}
+
+fn starts_as_tree(text: &str, at: usize) -> bool {
+    let mut cursor = Cursor::new(text, past_preamble(text, at)..text.len());
+    cursor.skip_comments().is_ok() && (cursor.peek() == Some(b'(') || is_named_tree(cursor))
 }
 
 /// A line of a script may also start with a word and a parenthesis, but does not end as a tree does.

@@ -37,6 +37,11 @@ fn words(line: &str) -> impl Iterator<Item = Range<usize>> + '_ {
     })
 }
 
+/// Whether every form of map takes the name as it stands.
+fn is_plain(name: &str) -> bool {
+    name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.|@/+-".contains(&byte))
+}
+
 /// Finds a label by its name.
 struct Index<'a> {
     labels: &'a Labels,
@@ -125,6 +130,49 @@ impl Reader<'_> {
         self.is_by_column || (genes.len() > 1 && before())
     }
 
+    /// Whether each gene is a whole item of the list, with no comment or quote that could hide it.
+    fn is_plain_list(&self, line: &str, genes: &[(u32, Range<usize>)]) -> bool {
+        let is_item = |(_, word): &(u32, Range<usize>)| {
+            let (before, after) = (&line[..word.start], &line[word.end..]);
+            if self.is_by_column {
+                (before.is_empty() || before.ends_with('\t') || before.ends_with(", "))
+                    && (after.is_empty() || after.starts_with('\t') || after.starts_with(", "))
+            } else {
+                let after = after.trim_start_matches(' ');
+                before.trim_end_matches(' ').ends_with([':', ',', ';', '\t'])
+                    && (after.is_empty() || after.starts_with([',', ';', '\t']))
+            }
+        };
+        !line.contains(['#', '"', '\'', '<']) && genes.iter().all(is_item)
+    }
+
+    /// From where a line's text starts, back over the tabs of a table's empty first cells.
+    fn with_empty_cells(&self, start: usize) -> usize {
+        if self.is_by_column {
+            self.text[..start].trim_end_matches(['\t', ' ']).len()
+        } else {
+            start
+        }
+    }
+
+    /// The labels that the line may write with spaces for underscores.
+    fn respelled<'b>(&'b self, line: &'b str) -> impl Iterator<Item = u32> + 'b {
+        let spaced = if line.contains(' ') { line } else { "" };
+        let cells = spaced.split(['\t', ',', ';', ':', '"', '\'', '<', '>', '#']).map(str::trim);
+        // Or a space parts the gene from its species, on either side.
+        let names = cells.flat_map(|cell| {
+            [
+                Some(cell),
+                cell.rsplit_once(' ').map(|own| own.0),
+                cell.split_once(' ').map(|own| own.1),
+            ]
+        });
+        names
+            .flatten()
+            .filter(|name| name.contains(' '))
+            .filter_map(|name| self.index.find(&name.replace(' ', "_")))
+    }
+
     fn genes_in(&self, line: &str, genes: &mut Vec<(u32, Range<usize>)>) {
         genes.clear();
         genes.extend(
@@ -137,19 +185,23 @@ impl Reader<'_> {
         let (mut mentions, mut spare, mut genes) = (Vec::new(), Vec::new(), Vec::new());
         let hash = FixedState::default();
         for range in lines(&self.text[chunk.clone()]) {
-            let line_start = (chunk.start + range.start) as u32;
-            let line = &self.text[chunk.clone()][range];
+            let start = self.with_empty_cells(chunk.start + range.start);
+            let (line_start, line) = (start as u32, &self.text[start..chunk.start + range.end]);
             self.genes_in(line, &mut genes);
             let lists = self.lists(line, &genes);
             spare.extend((lists || genes.is_empty()).then_some(line_start));
+            let respelled = self.respelled(line);
+            mentions.extend(respelled.map(|label| Mention { label, line_start, context: UNCLEAR }));
             let heading = line.split(':').next().filter(|_| lists && !self.is_by_column);
+            let is_plain_list = lists && self.is_plain_list(line, &genes);
             let (mut column, mut counted_to) = (0, 0);
             for (label, word) in &genes {
                 let (before, after) = (&line[..word.start], &line[word.end..]);
-                let context = if self.is_by_column {
-                    column += before[std::mem::replace(&mut counted_to, word.start)..]
-                        .matches('\t')
-                        .count();
+                column +=
+                    before[std::mem::replace(&mut counted_to, word.start)..].matches('\t').count();
+                let context = if !is_plain(&line[word.clone()]) || (lists && !is_plain_list) {
+                    UNCLEAR
+                } else if self.is_by_column {
                     hash.hash_one(column)
                 } else if lists {
                     hash.hash_one(heading)
@@ -178,7 +230,9 @@ impl Reader<'_> {
 
     /// Those lines, in order. A list keeps only the genes that are `wanted`, and other words.
     fn excerpt(&self, mut starts: Vec<u32>, wanted: impl Fn(u32) -> bool) -> String {
-        starts.extend(lines(self.text).take(FIRST_LINES).map(|line| line.start as u32));
+        starts.extend(
+            lines(self.text).take(FIRST_LINES).map(|line| self.with_empty_cells(line.start) as u32),
+        );
         starts.sort_unstable();
         starts.dedup();
         let (mut excerpt, mut genes) = (String::new(), Vec::new());
@@ -186,7 +240,7 @@ impl Reader<'_> {
             let line =
                 &rest[..memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())];
             self.genes_in(line, &mut genes);
-            let (lists, mut at) = (self.lists(line, &genes), 0);
+            let (lists, mut at) = (self.lists(line, &genes) && self.is_plain_list(line, &genes), 0);
             for (_, word) in genes.iter().filter(|(label, _)| lists && !wanted(*label)) {
                 excerpt.push_str(&line[at..word.start]);
                 at = line.len() - line[word.end..].trim_start_matches([',', ' ']).len();
@@ -210,9 +264,8 @@ pub struct MapGroups {
     pub excerpt: String,
 }
 
-/// `is_by_column` says that the map has a column of genes for each species, between tabs. With
-/// `other_genes`, the excerpt also has the entries that name no label exactly.
-pub fn group(labels: &Labels, text: &str, is_by_column: bool, other_genes: bool) -> MapGroups {
+/// `is_by_column` says that the map has a column of genes for each species, between tabs.
+pub fn group(labels: &Labels, text: &str, is_by_column: bool) -> MapGroups {
     let wide = || WideTable::of(text).filter(|_| !is_by_column);
     let (index, wide) = rayon::join(|| Index::new(labels), wide);
     let reader = Reader { text, index, wide, is_by_column };
@@ -240,7 +293,9 @@ pub fn group(labels: &Labels, text: &str, is_by_column: bool, other_genes: bool)
     }
     let group = |&first: &u32| groups.get(&contexts[first as usize]).copied().unwrap_or(NONE);
     let group_of: Vec<u32> = reader.index.firsts.par_iter().map(group).collect();
-    kept.extend(spare.iter().flatten().filter(|_| other_genes));
+    // A label in no group may be named by a prefix, or in another spelling, on any other line.
+    let has_others = group_of.contains(&NONE);
+    kept.extend(spare.iter().flatten().filter(|_| has_others));
     let wanted = |label: u32| {
         examples.get(group_of[label as usize] as usize).is_none_or(|&own| own == label)
     };

@@ -9,6 +9,7 @@ mod labels;
 mod lexer;
 pub mod map_groups;
 mod newick;
+mod newick_file;
 mod nexus;
 pub mod node_numbers;
 mod parse;

@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use super::error::{Fault, ParseError};
 use super::forest::{Forest, Keep, Notes};
 use super::format::Format;
-use super::lexer::{Cursor, statements};
+use super::lexer::Cursor;
 use super::newick::{Parser, Reading};
+use super::newick_file::tree_ranges;
 use super::statement::{MAX_TREES, Statement};
 use super::{emf, nexus, table};
 use crate::control::Control;
@@ -98,7 +99,7 @@ fn newick_statements(text: &str) -> Result<Vec<Statement<'_>>, ParseError> {
         }
         ahead.peek().map(|_| Statement::bare(cursor))
     };
-    let found: Vec<_> = statements(text, false).filter_map(statement).take(MAX_TREES + 1).collect();
+    let found: Vec<_> = tree_ranges(text).filter_map(statement).take(MAX_TREES + 1).collect();
     // The last tree needs no semicolon, but a stray line at the end must not become a species.
     if let Some(Statement { cursor, .. }) = found.last()
         && cursor.at + cursor.rest().len() == text.len()

@@ -95,6 +95,16 @@ fn inflate(bytes: &[u8], limit: u64) -> Result<Vec<u8>, TextError> {
     Ok(data)
 }
 
+/// The oldest tars, and those that start with a volume's label, have no mark but their checksum.
+fn is_tar_header(block: &[u8; 512]) -> bool {
+    let field = 148..156;
+    let counted =
+        block.iter().enumerate().map(|(at, &b)| if field.contains(&at) { b' ' } else { b });
+    let sum: u32 = counted.map(u32::from).sum();
+    let stated = std::str::from_utf8(&block[field]).map(|text| text.trim_matches([' ', '\0']));
+    block.contains(&0) && stated.is_ok_and(|digits| u32::from_str_radix(digits, 8) == Ok(sum))
+}
+
 /// Without a mark, UTF-16 shows in the zero bytes that accompany ASCII characters.
 fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(512)];
@@ -137,6 +147,9 @@ pub fn decode(bytes: &[u8], limit: u64) -> Result<Decoded<'_>, TextError> {
         if bytes.get(at..).is_some_and(|rest| rest.starts_with(mark)) {
             return Err(TextError::Packed(kind));
         }
+    }
+    if bytes.first_chunk().is_some_and(is_tar_header) {
+        return Err(TextError::Packed("tar"));
     }
     let declared = Encoding::for_bom(&bytes).or_else(|| Some((wide_encoding(&bytes)?, 0)));
     let (text, guessed) = match (declared, bytes) {

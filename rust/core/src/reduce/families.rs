@@ -51,6 +51,12 @@ impl Families {
         counts
     }
 
+    /// Whether a family that counts has both species.
+    pub fn has_together(&self, pair: [u32; 2]) -> bool {
+        let has_both = |tree: &Tree| pair.iter().all(|species| tree.label.contains(species));
+        self.trees.iter().zip(&self.weights).any(|(tree, &weight)| weight > 0.0 && has_both(tree))
+    }
+
     pub fn survey_supports(&self) -> SupportSurvey {
         let of_tree = |tree: &Tree| {
             let Some((lowest, highest)) = support_range(tree) else {
