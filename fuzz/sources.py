@@ -32,7 +32,13 @@ PHYLOXML = (
 def sound_files() -> list[bytes]:
     zipped, tarred = io.BytesIO(), io.BytesIO()
     with zipfile.ZipFile(zipped, "w") as archive:
-        archive.writestr("a/g.nwk", TREE)
+        for method in (
+            zipfile.ZIP_STORED,
+            zipfile.ZIP_DEFLATED,
+            zipfile.ZIP_BZIP2,
+            zipfile.ZIP_LZMA,
+        ):
+            archive.writestr(f"a/g{method}.nwk", TREE, method)
     with tarfile.open(fileobj=tarred, mode="w") as tar:
         member = tarfile.TarInfo("a/g.nwk")
         member.size = len(TREE)

@@ -127,7 +127,7 @@ def test_every_form_gives_each_gene_its_species(write, form, threshold):
     assert (found[0]["gene_scores"], found[1]) == (expected[0]["gene_scores"], expected[1])
 
 
-@settings(max_examples=int(__import__("os").environ.get("N", 200)))
+@settings(max_examples=200)
 @given(
     st.sampled_from(list(FORMS)),
     st.lists(

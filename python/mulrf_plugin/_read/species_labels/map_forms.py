@@ -24,7 +24,8 @@ _as_in_orthofinder = partial(re.compile(r"[:,()\[\];=]").sub, "_")
 
 def tidied(lines: list[str]) -> list[str]:
     """Without comments at the ends of lines, and without the row numbers that R writes."""
-    lines = [_COMMENT.sub("", line).rstrip() if "#" in line else line for line in lines]
+    bare = (_COMMENT.sub("", line).rstrip() if "#" in line else line for line in lines)
+    lines = list(filter(None, bare))
     numbered = len(lines) > 1 and all(map(_ROW_NUMBER.match, lines[1:]))
     if numbered and (lines[0].startswith('""') or lines[0].count('"') < lines[1].count('"')):
         rows = (

@@ -91,7 +91,8 @@ def parse_map(
         found = f"it starts with {lines[0][:60]!r}" if lines else "it is empty"
         raise InputError(
             f"{source} is not a species map ({found}); write one 'gene species' or "
-            "'species:gene,gene' a line, or give a wider table a header with a 'species' column"
+            "'species:gene,gene' a line, or give a wider table a header with a 'species' column; "
+            "OrthoFinder's table needs its 'Orthogroup' column"
         )
     best.has_extra_fields = most > 0 and best_form in map_forms.EXTRA_FIELDS
     return best

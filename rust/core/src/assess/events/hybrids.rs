@@ -188,6 +188,27 @@ impl<'a> Search<'a> {
         })
     }
 
+    /// A hybrid can mislead the tree so far that a neighbour's signal is the stronger, and is called
+    /// first. So each hybrid must still be one with those that were found after it set aside.
+    fn doubt_what_later_hybrids_explain(&mut self, threshold: Threshold) {
+        let is_event = |found: &&Finding| found.verdict.is_event();
+        let last = self.findings.iter().rposition(|found| found.verdict.is_event()).unwrap_or(0);
+        for at in 0..last {
+            let Finding { node, verdict: Verdict::Hybrid, .. } = self.findings[at] else {
+                continue;
+            };
+            let events = self.findings.iter().filter(is_event).map(|found| found.node);
+            self.set_aside = events.filter(|&other| other != node).collect();
+            let step = Step { from: self.working.tree.parent(node), to: node };
+            let remaining = self.tree_for(node).clade_below(step);
+            let signal = ranked(self.walk([remaining].into_iter())).pop();
+            let again = signal.and_then(|signal| signal.judge(self.walker, threshold));
+            if again.is_none_or(|judgement| !judgement.verdict.is_event()) {
+                self.findings[at].verdict = Verdict::UnknownDirection;
+            }
+        }
+    }
+
     /// Each doubted signal shows from several clades, and is reported from the strongest.
     fn into_findings(self) -> Vec<Finding> {
         let Self { working, mut doubted, mut findings, .. } = self;
@@ -245,6 +266,7 @@ pub fn search(working: &WorkingTree, walker: &Walker) -> HybridSearch {
         search.accept(signal, judgement);
         search.judge_all(threshold);
     }
+    search.doubt_what_later_hybrids_explain(threshold);
     // A hybrid that only topologies show must pass two forks, which takes five species.
     let least_share = least_share(&visits, threshold).filter(|_| n_nodes >= 9);
     HybridSearch { findings: search.into_findings(), least_share }
