@@ -68,7 +68,7 @@ def test_biopythons_ids_from_nexml_are_told_of():
     ],
 )
 def test_a_species_of_only_the_start_or_the_constraints_can_be_excluded(guide):
-    with pytest.raises(InputError, match="'y'.*drop them with exclude="):
+    with pytest.raises(InputError, match=r"'y'.*drop them with exclude="):
         mulrf_supertree(GENES, **guide)
     assert mulrf_supertree(GENES, exclude="y", **guide).species == list("abcde")
     with pytest.raises(InputError, match="no gene tree: 'z'"):

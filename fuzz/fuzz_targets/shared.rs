@@ -31,7 +31,7 @@ pub fn read(text: &str, format: Format) {
             let signs: Vec<_> = forest.notes.iter().map(|notes| notes.signs).collect();
             node_numbers::judge(&signs, std::slice::from_ref(&(0..signs.len())));
             for is_by_column in [false, true] {
-                map_groups::group(&forest.labels, text, is_by_column, true);
+                map_groups::group(&forest.labels, text, is_by_column);
             }
             let samples: Vec<_> = forest.notes.iter().map(|notes| &notes.gene_sample).collect();
             repeated_genes::repeats(&samples, &(0..signs.len()).collect::<Vec<_>>());

@@ -8,13 +8,14 @@ from ._api.simulation.simulate import FamilyEvents, Simulation, simulate
 from ._assess.branch import Branch
 from ._assess.event_rows import ForkVotes, GeneFlow, GenomeDuplication, Hybrid, UnresolvedSignal
 from ._assess.gene_table import GeneRow
-from ._assess.rows import CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
+from ._assess.rows import Age, CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 from ._core import VERSION as _VERSION
 from ._errors import InputError, InputWarning
 from ._present.result import Result
 
 __version__ = _VERSION
 __all__ = [
+    "Age",
     "Branch",
     "CladeDuplications",
     "FamilyEvents",

@@ -251,6 +251,8 @@ class Families:
         """One family, from an unrooted tree."""
     def sizes(self, workers: Workers) -> Sizes: ...
     def occupancy(self) -> Occupancy: ...
+    def copies(self, trees: list[int]) -> list[list[int]]:
+        """For each of the trees, the leaves of each species."""
     def has_together(self, pair: tuple[int, int]) -> bool: ...
     def survey_supports(self) -> SupportSurvey: ...
     def reduce(
@@ -590,6 +592,22 @@ class GenomeEvents:
     least_share: float | None
     doublings: list[Doubling]
     ages: list[Ages]
+
+@type_check_only
+class Dating:
+    ages: list[tuple[float, float, float]]
+    """For each node: its age, and the ends of a 95% interval."""
+    disagreeing: list[tuple[int, float]]
+    """The calibrations that disagree with the others, each with the age that those give its node."""
+
+def date(
+    workers: Workers,
+    shape: Shape,
+    lengths: list[float | None],
+    coalescence_time: float,
+    calibrations: Sequence[tuple[int, float, float]],
+) -> Dating:
+    """Of a rooted tree. A calibration is a node, its least age or 0, and its greatest or infinity."""
 
 def genome_events(
     workers: Workers, families: Families, cut: CutFamilies, shape: Shape, wanted: WantedEvents

@@ -42,6 +42,7 @@ Species = (
 )
 Names = str | Iterable[str] | None
 Weights = Iterable[float] | Path | None
+Calibrations = Mapping[Any, Any] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
 RootMethod = Literal["auto", "dup-loss"]
 GeneRooting = Literal["reconciliation", "outgroup"]
@@ -266,6 +267,16 @@ class Options(NamedTuple):
             "find genome duplications, if the tree is rooted (default: with --hybrids or --duplications)",
         ),
     ] = None
+    calibrations: Annotated[
+        Calibrations,
+        Flag(
+            _SUPPORT,
+            "date the tree by these ages of clades: a table, or treePL's, LSD2's or MCMCTree's",
+            "FILE",
+        ),
+    ] = None
+    dated: bool = False
+    gene_counts: bool = False
     orthologs: bool = False
     rooted_genes: bool = False
     gene_rooting: Annotated[
@@ -292,8 +303,8 @@ class Options(NamedTuple):
             value = getattr(self, name)
             if value is not self._field_defaults[name]:
                 flag.check(name, value)
-        truth_value("orthologs", self.orthologs)
-        truth_value("rooted_genes", self.rooted_genes)
+        for name in ASKED_BY_A_FILE:
+            truth_value(name, getattr(self, name))
         if self.root is not None and self.outgroup is not None:
             raise InputError("outgroup and root each place the root; give only one")
         if self.individual_field is not None and not (self.individuals is None or self.individuals):
@@ -320,6 +331,8 @@ class Options(NamedTuple):
 FLAGS: dict[str, Flag] = {
     name: get_args(hint)[1] for name, hint in Options.__annotations__.items() if get_args(hint)
 }
+ASKED_BY_A_FILE = ("dated", "gene_counts", "orthologs", "rooted_genes")
+"""Switches in Python, whose flags name the file to write."""
 SEARCH_ONLY = ("searches", "refine", "start", "constraints")
 """What has no meaning when the species tree is given."""
 ASTRAL_PRO_ONLY = ("trees_a_locus", "marks_duplications_by_letter")

@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 from ._options import (
     ASTRAL_PRO_ONLY,
     SEARCH_ONLY,
+    Calibrations,
     Effort,
     Names,
     Options,
@@ -102,6 +103,9 @@ class Plan(NamedTuple):
     doubts_a_given_root: bool
     finds_hybrids: bool
     finds_doublings: bool
+    is_dated: bool
+    calibrations: Calibrations
+    counts_genes: bool
     lists_orthologs: bool
     roots_genes: GeneStyle | None
     settings: dict[str, Any]
@@ -110,7 +114,7 @@ class Plan(NamedTuple):
     @property
     def cuts_families(self) -> bool:
         """Whether any step counts quartets."""
-        steps = (self.searching.refine, self.rooting.method, self.finds_hybrids)
+        steps = (self.searching.refine, self.rooting.method, self.finds_hybrids, self.is_dated)
         return self.measuring.quartets or any(steps)
 
     def with_root_from_data(self) -> "Plan":
@@ -155,7 +159,9 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
     measuring, doublings = _measuring(options), options.doublings
     if doublings is None:
         doublings = options.hybrids or options.duplications
+    is_dated = bool(options.dated) or options.calibrations is not None
     need_edges = (
+        is_dated,
         *(options.decompose, options.min_support is not None, options.support_weighting),
         *(options.refine, options.root, measuring.quartets, task == "check"),
         *(
@@ -178,14 +184,18 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         rooting=Rooting(
             options.outgroup,
             options.root,
-            is_needed=bool(options.duplications) and (options.outgroup is options.root is None),
+            is_needed=bool(options.duplications or is_dated)
+            and (options.outgroup is options.root is None),
         ),
         measuring=measuring,
         collapsing=Collapsing(bool(options.collapse), options.collapse_below),
         counts_duplications=bool(options.duplications or doublings),
-        doubts_a_given_root=bool(options.duplications),
+        doubts_a_given_root=bool(options.duplications or is_dated),
         finds_hybrids=bool(options.hybrids),
         finds_doublings=bool(doublings),
+        is_dated=is_dated,
+        calibrations=options.calibrations,
+        counts_genes=bool(options.gene_counts),
         lists_orthologs=bool(options.orthologs),
         roots_genes=style if options.rooted_genes else None,
         settings=options.settings(name for name in Options._fields if name not in left_out),

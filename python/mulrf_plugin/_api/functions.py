@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from .. import _core
 from .._options import (
+    Calibrations,
     Effort,
     Executor,
     GeneRooting,
@@ -69,6 +70,9 @@ def mulrf_supertree(
     duplications: bool = False,
     hybrids: bool = False,
     doublings: bool | None = None,
+    calibrations: Calibrations = None,
+    dated: bool = False,
+    gene_counts: bool = False,
     orthologs: bool = False,
     rooted_genes: bool = False,
     gene_rooting: GeneRooting = "reconciliation",
@@ -129,6 +133,11 @@ def mulrf_supertree(
         hybrids: Find clades with a second parent, and list them in `Result.hybrids`.
         doublings: On a rooted tree, count duplications, and list the branches on which the whole
             genome doubled in `Result.genome_duplications`. By default, with either of the two above.
+        calibrations: Date the tree by these: the path of a file, or a mapping from two or more species
+            to (least age, greatest age), either of which may be None. See `Result.ages`.
+        dated: Date the tree even without calibrations, with its root at 1. Dating roots an unrooted
+            tree as by "auto".
+        gene_counts: Keep each family's copies by species, for `Result.table("gene_counts")`.
         orthologs: Keep the genes' names, and cut the families into `Result.orthologs`.
         rooted_genes: Keep the genes' names, and root each gene tree for `Result.rooted_genes`.
         gene_rooting: "reconciliation" marks their duplications. "outgroup" roots them on the
@@ -176,6 +185,9 @@ def mulrf_supertree(
         duplications=duplications,
         hybrids=hybrids,
         doublings=doublings,
+        calibrations=calibrations,
+        dated=dated,
+        gene_counts=gene_counts,
         orthologs=orthologs,
         rooted_genes=rooted_genes,
         gene_rooting=gene_rooting,
@@ -222,6 +234,9 @@ def mulrf_assess(
     duplications: bool = False,
     hybrids: bool = False,
     doublings: bool | None = None,
+    calibrations: Calibrations = None,
+    dated: bool = False,
+    gene_counts: bool = False,
     orthologs: bool = False,
     rooted_genes: bool = False,
     gene_rooting: GeneRooting = "reconciliation",
@@ -265,6 +280,9 @@ def mulrf_assess(
         duplications=duplications,
         hybrids=hybrids,
         doublings=doublings,
+        calibrations=calibrations,
+        dated=dated,
+        gene_counts=gene_counts,
         orthologs=orthologs,
         rooted_genes=rooted_genes,
         gene_rooting=gene_rooting,

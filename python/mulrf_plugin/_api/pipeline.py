@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from .. import _core
 from .._assess.assessment import assess
@@ -12,13 +13,17 @@ from .._errors import InputError, noting_warnings
 from .._options import Options
 from .._plan import Plan, plan_run
 from .._present.result import Result
-from .._read.dataset import Dataset, start_workers
+from .._read.dataset import Dataset, paths_among, start_workers
 from .._read.other_inputs.outgroup import outgroup_species
 from .._read.other_inputs.single_trees import SingleTree
 from .._reduce.prepared import Prepared, prepare
 from .._search.find import Found, search
 from .._search.guides import Guides
 from .._search.jobs import connected
+from .._trees.names import name_key
+
+if TYPE_CHECKING:
+    from .._read.other_inputs.calibration_files import Calibration
 
 SpeciesCheck = Callable[[int], None] | None
 """Told the number of species before the search, so that it can refuse them."""
@@ -29,9 +34,11 @@ def infer_tree(gene_trees: object, options: Options, check: SpeciesCheck = None)
     workers = start_workers(plan.machine)
     with noting_warnings() as noted, connected(plan.machine, plan.searching) as executor:
         guides = Guides(plan.searching.start, plan.searching.constraints, workers)
-        dataset = Dataset.load(gene_trees, plan.reading, workers, guides=guides.keys)
+        calibrations = _calibrations(plan, workers)
+        named = [*guides.keys, *_named_in(calibrations)]
+        dataset = Dataset.load(gene_trees, plan.reading, workers, guides=named)
         plan = plan.with_root_from_data() if plan.rooting.is_needed else plan
-        run = _prepare(dataset, plan, check)
+        run = _prepare(dataset, plan, calibrations, check)
         found = search(run, plan.searching, guides, executor, None)
         try:
             root = proposed_root(run, plan.rooting.method, found.shape, None)
@@ -49,19 +56,47 @@ def assess_tree(
     workers = start_workers(plan.machine)
     with noting_warnings() as noted, connected(plan.machine, plan.searching) as executor:
         given = SingleTree(species_tree, "the species tree", workers).single_copy()
-        dataset = Dataset.load(gene_trees, plan.reading, workers, given)
+        calibrations = _calibrations(plan, workers)
+        dataset = Dataset.load(gene_trees, plan.reading, workers, given, _named_in(calibrations))
         if plan.rooting.is_needed and not given.root_side():
             plan = plan.with_root_from_data()
-        run, shape = _prepare(dataset, plan, check), given.shape(dataset.index)
+        run, shape = _prepare(dataset, plan, calibrations, check), given.shape(dataset.index)
         root = proposed_root(run, plan.rooting.method, shape, given)
         found = search(run, plan.searching, Guides(None, None, workers), executor, shape)
         return _result(run, plan, found, root, noted)
 
 
-def _prepare(dataset: Dataset, plan: Plan, check: SpeciesCheck) -> Prepared:
+def _calibrations(plan: Plan, workers: _core.Workers) -> list[Calibration]:
+    if plan.calibrations is None:
+        return []
+    from .._read.other_inputs.calibrations import read_calibrations
+
+    return read_calibrations(plan.calibrations, workers)
+
+
+def _named_in(calibrations: list[Calibration]) -> list[str]:
+    return [name_key(name) for own in calibrations for name in own.species]
+
+
+def _ready_for_dating(run: Prepared, plan: Plan, calibrations: list[Calibration]) -> Prepared:
+    from .._read.other_inputs.calibrations import on_species
+
+    if len(run.dataset.names) < 3 or not (run.cut and run.cut.trees_with_lengths):
+        raise InputError(
+            "dating needs three species or more, and gene trees with branch lengths; give such trees, "
+            "or leave out the dating"
+        )
+    run.dataset.paths += paths_among([plan.calibrations])
+    return run._replace(calibrations=on_species(calibrations, run.dataset.species))
+
+
+def _prepare(
+    dataset: Dataset, plan: Plan, calibrations: list[Calibration], check: SpeciesCheck
+) -> Prepared:
     _check_size(len(dataset.names), plan.searching.effort, check)
     outgroup = outgroup_species(plan.rooting.outgroup, dataset.species)
-    return prepare(dataset, outgroup, plan.counting, plan.cuts_families)
+    run = prepare(dataset, outgroup, plan.counting, plan.cuts_families)
+    return _ready_for_dating(run, plan, calibrations) if plan.is_dated else run
 
 
 def _result(
@@ -73,10 +108,16 @@ def _result(
     fault: str | None = None,
 ) -> Result:
     plan = plan._replace(settings=plan.settings | _names_as_understood(run, plan))
-    record, genes, evidence, orthologs, rooted_genes = assess(run, plan, found, root)
-    record = record._replace(warnings=[*warnings, *filter(None, [fault])])
+    record, genes, evidence, orthologs, rooted_genes, undated = assess(run, plan, found, root)
+    record = record._replace(warnings=[*warnings, *(str(own) for own in (fault, undated) if own)])
     inputs = list(map(os.path.abspath, run.dataset.paths))
-    return Result(record, genes.rows, run.dataset.target, inputs, evidence, orthologs, rooted_genes)
+    result = Result(
+        record, genes.rows, run.dataset.target, inputs, evidence, orthologs, rooted_genes
+    )
+    if undated:
+        undated.result = result
+        raise undated
+    return result
 
 
 def _check_size(n_species: int, effort: str, check: SpeciesCheck) -> None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from .. import _core
+from .._errors import InputError
 from .._plan import Plan, presentation
 from .._reduce.criterion import advice_on_duplications
 from .._reduce.prepared import Prepared
@@ -12,11 +13,12 @@ from .branch import TEST_COLUMNS
 from .duplications import count_duplications
 from .events import find_events
 from .evidence import Evidence
-from .final_tree import branches_to_collapse, root_and_collapse
+from .final_tree import FinalTree, branches_to_collapse, root_and_collapse
+from .gene_counts import count_genes
 from .gene_table import GeneTable
 from .measures import branch_lengths, measure, quartet_support, quartets_by_node
 from .orthologs import describe_groups, ortholog_groups
-from .record import Record
+from .record import Ages, Record
 from .remarks import remarks_on_input
 from .rooted_genes import rooted_genes
 from .rooting import PlacedRoot, weighed_root
@@ -32,6 +34,24 @@ class Assessment(NamedTuple):
     evidence: Evidence
     orthologs: list[OrthologGroup] | None
     rooted_genes: list[str] | None
+    fault: InputError | None
+    """Why the tree could not be dated. The rest is whole."""
+
+
+def _ages(
+    run: Prepared,
+    tree: FinalTree,
+    measures: "_core.Measures | None",
+    lengths: list[float | None] | None,
+) -> tuple[Ages | None, InputError | None]:
+    from .dating import date_tree
+
+    if not (tree.root and measures and lengths):
+        return None, None
+    try:
+        return date_tree(run.dataset, tree, measures, lengths, run.calibrations), None
+    except InputError as fault:
+        return None, fault
 
 
 def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None) -> Assessment:
@@ -42,7 +62,7 @@ def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None)
         plan.machine.threads,
     )
     has_votes, weighs_root = plan.measuring.quartets, plan.rooting.method is not None
-    measures = measure(run, plan.measuring, weighs_root, shape, proposed)
+    measures = measure(run, plan.measuring, weighs_root, plan.is_dated, shape, proposed)
     votes = measures if has_votes else None
     supports = count_supports(run, found)
     weak = without_margin(supports)
@@ -55,7 +75,10 @@ def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None)
     tree = root_and_collapse(shape, root, dropped)
     scores = score_tree(run, shape, tree)
     quartets = quartet_support(dataset.names, found, votes, by_node, tree)
-    lengths = branch_lengths(run, plan.measuring, measures, tree)
+    lengths = None
+    if plan.measuring.lengths or plan.is_dated:
+        lengths = branch_lengths(run, plan.measuring.warns_without_lengths, measures, tree)
+    ages, fault = _ages(run, tree, measures, lengths) if plan.is_dated else (None, None)
     duplications = count_duplications(dataset, tree) if plan.counts_duplications else None
     events = find_events(run, tree, plan.finds_hybrids, plan.finds_doublings)
     genes = GeneTable(dataset, shape, root, scores.distances, threads)
@@ -87,7 +110,7 @@ def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None)
         settings=plan.settings,
         remarks=list(remarks_on_input(run, has_votes or plan.searching.refine)),
         quartets=quartets.by_node,
-        lengths=lengths,
+        lengths=lengths if plan.measuring.lengths else None,
         root_support=root.support if root else None,
         duplications=duplications,
         quartet_score=quartets.score,
@@ -97,8 +120,10 @@ def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None)
         individuals=dataset.individuals is not None,
         test_columns=TEST_COLUMNS,
         advice=advice_on_duplications(dataset, plan.counting.decompose),
+        ages=ages,
+        gene_counts=count_genes(dataset) if plan.counts_genes else None,
         advises_flags=spells_flags(),
         **presentation(plan.settings),
     )
     evidence = Evidence(run, shape, tree.old_nodes, shares, plan.searching.seed, threads)
-    return Assessment(record, genes, evidence, orthologs, gene_trees)
+    return Assessment(record, genes, evidence, orthologs, gene_trees, fault)

@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from .later_fields import LaterFields
+
 Clade = tuple[str, ...]
 Cause = Literal[
     "unknown direction", "long branches", "contamination", "misplaced", "burst", "unchanged copies"
@@ -18,9 +20,7 @@ class ForkVotes(NamedTuple):
     neither: float
 
 
-class Hybrid(NamedTuple):
-    """A clade with a second parent. A parent is named by the species of the sister lineage there."""
-
+class _UnpackedHybrid(NamedTuple):
     species: Clade
     parents: tuple[Clade, Clade]
     """First the one at the tree's own place, or nearest to it."""
@@ -32,6 +32,16 @@ class Hybrid(NamedTuple):
     forks: tuple[ForkVotes, ...]
     gene_trees: tuple[int, ...]
     """The numbers, from 1, of those that lead to the second parent; the clearest first."""
+
+
+class Hybrid(LaterFields, _UnpackedHybrid):
+    """A clade with a second parent. A parent is named by the species of the sister lineage there.
+
+    If the tree was dated, the attributes `age_low` and `age_high` say when the parents met.
+    """
+
+    age_low: float | None = None
+    age_high: float | None = None
 
 
 class GeneFlow(NamedTuple):
@@ -52,9 +62,7 @@ class DuplicationAges(NamedTuple):
     counts: tuple[float, ...]
 
 
-class GenomeDuplication(NamedTuple):
-    """A doubling of the whole genome, on the branch that leads to `species`."""
-
+class _UnpackedDoubling(NamedTuple):
     species: Clade
     retained: float
     """The share of the gene lineages that have two copies or more from that branch."""
@@ -66,6 +74,19 @@ class GenomeDuplication(NamedTuple):
     """None if only an allopolyploid shows the doubling."""
     gene_trees: tuple[int, ...]
     """The numbers, from 1, of those with a duplication there; the clearest first."""
+
+
+class GenomeDuplication(LaterFields, _UnpackedDoubling):
+    """A doubling of the whole genome, on the branch that leads to `species`.
+
+    If the tree was dated, the attributes `age_low` and `age_high` say when it happened.
+    """
+
+    age_low: float | None = None
+    age_high: float | None = None
+
+
+AGE_COLUMNS = ("age_low", "age_high")
 
 
 class UnresolvedSignal(NamedTuple):

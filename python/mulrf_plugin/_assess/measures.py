@@ -31,13 +31,20 @@ class QuartetSupport(NamedTuple):
 
 
 def measure(
-    run: Prepared, plan: Measuring, weighs_root: bool, shape: _core.Shape, root: PlacedRoot | None
+    run: Prepared,
+    plan: Measuring,
+    weighs_root: bool,
+    is_dated: bool,
+    shape: _core.Shape,
+    root: PlacedRoot | None,
 ) -> "_core.Measures | None":
     """The one pass over the quartets, if anything needs it."""
     dataset = run.dataset
-    if not (run.cut and (plan.quartets or weighs_root)):
+    if not (run.cut and (plan.quartets or weighs_root or is_dated)):
         return None
-    wanted = Wanted(plan.lengths, weighs_root, root.node if root else None, plan.trees_a_locus)
+    wanted = Wanted(
+        plan.lengths or is_dated, weighs_root, root.node if root else None, plan.trees_a_locus
+    )
     return _core.measure(dataset.workers, dataset.one_of_each, run.cut, shape, wanted)
 
 
@@ -91,13 +98,13 @@ def quartet_support(
 
 
 def branch_lengths(
-    run: Prepared, plan: Measuring, measures: "_core.Measures | None", tree: FinalTree
+    run: Prepared, warns_of_none: bool, measures: "_core.Measures | None", tree: FinalTree
 ) -> list[float | None] | None:
-    """Of the edge above each node, if they were asked for and the gene trees have any."""
-    if not (measures and run.cut and plan.lengths):
+    """Of the edge above each node, if the gene trees have any."""
+    if not (measures and run.cut):
         return None
     if not run.cut.trees_with_lengths:
-        if plan.warns_without_lengths:
+        if warns_of_none:
             warn(f"{NO_LENGTHS}; give the gene trees with their lengths")
         return None
     warn_of_far_paths(measures.near_pairs, run.dataset.names)

@@ -83,6 +83,13 @@ class Duplicated(NamedTuple):
         return round(self.families / self.informative, 4) if self.informative else None
 
 
+class Ages(NamedTuple):
+    by_node: list[tuple[float, ...]]
+    """The age, and the ends of its 95% interval."""
+    calibrations: list[tuple[int, float, float]]
+    """Each has its node, its least age or 0, and its greatest or infinity."""
+
+
 class Record(NamedTuple):
     """A result as plain data. Its lists of shape and measures run over the nodes in preorder."""
 
@@ -134,6 +141,9 @@ class Record(NamedTuple):
     """Those that a paper's methods give."""
     advises_flags: bool = True
     """Otherwise the run was made from Python, and its summary names keywords."""
+    ages: Ages | None = None
+    gene_counts: dict[str, list[int]] | None = None
+    """For each family, its copies in each species."""
 
     @property
     def shape(self) -> Shape:

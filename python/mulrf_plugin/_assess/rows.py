@@ -40,6 +40,15 @@ class CladeDuplications(NamedTuple):
     share: float | None
 
 
+class Age(NamedTuple):
+    """When the last common ancestor of a clade lived, with a 95% interval."""
+
+    species: tuple[str, ...]
+    age: float
+    low: float
+    high: float
+
+
 class FamilyVotes(NamedTuple):
     """A family's votes for the three pairings of a branch. Samples go by their first tree."""
 

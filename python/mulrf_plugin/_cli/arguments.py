@@ -78,11 +78,15 @@ def _output(parser: argparse.ArgumentParser, tree_help: str | None) -> None:
         add(
             "--rooted-genes", metavar="FILE", help="the gene trees rooted, with duplications in NHX"
         )
+        add("--dated", metavar="FILE", help="the tree in time; .nex adds the intervals")
+        add("--gene-counts", metavar="FILE", help="copies by family and species, for CAFE 5")
+        add("--mcmctree", metavar="FILE", help="the topology with its calibrations, for MCMCTree")
         add("--network", metavar="FILE", help="the tree with its hybrids, as extended Newick")
         add("--quartet-table", metavar="FILE", help="concordance factors for SNaQ, as CSV")
         add("--report", metavar="FILE.html", help="an interactive page that works offline")
         add("--plot", metavar="FILE", help="a figure: .png, .svg or .pdf")
         add("--cladogram", action="store_true", help="draw the figure without branch lengths")
+        add("--no-time-axis", action="store_true", help="draw a dated tree by its branch lengths")
     add("--json", metavar="FILE", help="the result and all settings")
     parser.add_argument("-q", "--quiet", action="store_true", help="no summary or progress")
 

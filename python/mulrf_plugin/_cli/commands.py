@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .. import _core
@@ -44,22 +44,35 @@ def _report(
         species_table=lambda: result._table("species").tsv(),
         orthologs=result._ortholog_trees,
         rooted_genes=result._rooted_gene_trees,
+        dated=lambda: result._dated_text(outputs.paths["dated"]),
+        gene_counts=lambda: result._table("gene_counts").tsv(),
+        mcmctree=result.mcmctree,
         network=lambda: result.network() + "\n",
         quartet_table=lambda: result._table("quartets").csv(),
         report=lambda: result._report(terminal.warnings),
-        plot=lambda: result._rendered(outputs.paths["plot"], cladogram=outputs.cladogram),
+        plot=lambda: result._rendered(
+            outputs.paths["plot"], cladogram=outputs.cladogram, time_axis=outputs.time_axis
+        ),
     )
+
+
+def _despite_faults(run: Callable[[], Result]) -> tuple[Result, list[str]]:
+    try:
+        return run(), []
+    except InputError as error:
+        if error.result is None:
+            raise
+        return error.result, [
+            f"{error}. The tree was left {'undated' if error.result.rooted else 'unrooted'}"
+        ]
 
 
 def infer(options: dict[str, Any], terminal: Terminal) -> None:
     options |= preset_values(options, functions.mulrf_supertree)
-    outputs, genes, faults = Outputs(options), _genes(options), []
-    try:
-        result = pipeline.infer_tree(genes, Options(**options), outputs.check_species)
-    except InputError as error:
-        if error.result is None:
-            raise
-        result, faults = error.result, [f"{error}. The tree was left unrooted"]
+    outputs, genes = Outputs(options), _genes(options)
+    result, faults = _despite_faults(
+        lambda: pipeline.infer_tree(genes, Options(**options), outputs.check_species)
+    )
     _report(
         result,
         "" if "output" in outputs.paths else result.newick() + "\n",
@@ -73,11 +86,13 @@ def score(options: dict[str, Any], terminal: Terminal) -> None:
     options |= preset_values(options, functions.mulrf_assess)
     outputs, per_tree = Outputs(options), options.pop("per_tree", False)
     tree, genes = PathText(options.pop("species_tree")), _genes(options)
-    result = pipeline.assess_tree(tree, genes, Options(**options), outputs.check_species)
+    result, faults = _despite_faults(
+        lambda: pipeline.assess_tree(tree, genes, Options(**options), outputs.check_species)
+    )
     standard = format_number(result.score) + "\n"
     if per_tree:
         standard = to_tsv(("tree", "score"), enumerate(result.gene_scores, 1))
-    _report(result, standard, outputs, terminal)
+    _report(result, standard, outputs, terminal, faults)
 
 
 def check(options: dict[str, Any], terminal: Terminal) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from .._errors import InputError, warn
+from .._options import ASKED_BY_A_FILE
 from .._present.files import check_writable, write_all
 from .terminal import write_output
 
@@ -18,14 +19,17 @@ _OUTPUTS = (
     "species_table",
     "orthologs",
     "rooted_genes",
+    "dated",
+    "gene_counts",
+    "mcmctree",
     "network",
     "quartet_table",
     "plot",
     "report",
     "json",
 )
-_TREE_OUTPUTS = ("output", "orthologs", "rooted_genes", "network")
-_INPUTS = ("species_tree", "species", "weights", "start", "constraints")
+_TREE_OUTPUTS = ("output", "orthologs", "rooted_genes", "dated", "mcmctree", "network")
+_INPUTS = ("species_tree", "species", "weights", "start", "constraints", "calibrations")
 
 
 def to_json(data: Mapping[str, object]) -> str:
@@ -42,9 +46,12 @@ class Outputs:
             name: options.pop(name) for name in _OUTPUTS if name in options
         }
         self.cladogram: bool = options.pop("cladogram", False)
+        self.time_axis = not options.pop("no_time_axis", False)
         if self.cladogram and "plot" not in self.paths:
             raise InputError("--cladogram is a way to draw the figure; add --plot FILE")
-        options.update((name, True) for name in ("orthologs", "rooted_genes") if name in self.paths)
+        options.update((name, True) for name in ASKED_BY_A_FILE if name in self.paths)
+        if "mcmctree" in self.paths:
+            options["dated"] = True
         if "network" in self.paths and "hybrids" not in options:
             # An output brings only what it needs.
             options.setdefault("doublings", options.get("duplications", False))

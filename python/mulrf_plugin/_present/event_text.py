@@ -36,6 +36,15 @@ def _p(p_value: float) -> str:
     return "p < 1e-10" if p_value < 1e-10 else f"p = {p_value:.1g}"
 
 
+def when(event: Hybrid | GenomeDuplication) -> str:
+    """Empty unless the tree was dated."""
+    return (
+        ""
+        if event.age_high is None
+        else f", at an age of {event.age_low:.3g} to {event.age_high:.3g}"
+    )
+
+
 def hybrid_sentence(hybrid: Hybrid) -> str:
     kind = "a hybrid" if hybrid.kind == "hybrid" else "an allopolyploid"
     verb = "is" if len(hybrid.species) == 1 else "descend from"
@@ -46,7 +55,7 @@ def hybrid_sentence(hybrid: Hybrid) -> str:
     )
     return (
         f"{_named(hybrid.species)} {verb} {kind}, with one parent beside {own} and a second, which "
-        f"gave {hybrid.share:.0%} of the genes, beside {second} ({_p(hybrid.p_value)}){further}"
+        f"gave {hybrid.share:.0%} of the genes, beside {second} ({_p(hybrid.p_value)}){when(hybrid)}{further}"
     )
 
 
@@ -61,7 +70,8 @@ def gene_flow_sentence(flow: GeneFlow) -> str:
 def doubling_sentence(doubling: GenomeDuplication, is_second: bool) -> str:
     verb = "doubled again, later," if is_second else "doubled"
     return (
-        f"the genome {verb} on the branch to {_named(doubling.species)}: {doubling.retained:.0%} of "
+        f"the genome {verb} on the branch to {_named(doubling.species)}{when(doubling)}: "
+        f"{doubling.retained:.0%} of "
         f"the gene lineages kept two copies, where {doubling.expected:.0%} were expected"
     )
 

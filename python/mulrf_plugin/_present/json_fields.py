@@ -6,7 +6,7 @@ from typing import Any
 from .._assess.branch import Branch
 from .._assess.event_rows import Events
 from .._assess.record import Record
-from .._assess.rows import CladeDuplications
+from .._assess.rows import Age, CladeDuplications
 
 _INTERNAL = ("parents", "labels", "supports", "notes", *Record._field_defaults)
 
@@ -14,7 +14,7 @@ _INTERNAL = ("parents", "labels", "supports", "notes", *Record._field_defaults)
 def _copied(value: Any) -> Any:
     """In new lists and dictionaries, with each row's fields by name."""
     if hasattr(value, "_asdict"):
-        value = value._asdict()
+        value = value._asdict() | getattr(value, "__dict__", {})
     if isinstance(value, dict):
         return {name: _copied(item) for name, item in value.items()}
     return list(map(_copied, value)) if isinstance(value, list | tuple) else value
@@ -37,6 +37,7 @@ def to_dict(
     branches: Sequence[Branch],
     terminal_lengths: dict[str, float | None],
     duplications: Sequence[CladeDuplications] | None,
+    ages: Sequence[Age] | None,
 ) -> dict[str, Any]:
     fields = {"newick": newick, "n_trees": len(record.gene_scores)}
     fields |= {name: value for name, value in record._asdict().items() if name not in _INTERNAL}
@@ -50,6 +51,8 @@ def to_dict(
         fields["terminal_lengths"] = terminal_lengths
     if duplications:
         fields["duplications"] = duplications
+    if ages:
+        fields["ages"] = ages
     if record.events:
         fields |= _event_fields(record.events)
     fields["branches"] = [{name: getattr(b, name) for name in record.columns} for b in branches]

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 
 from .. import _core
 from .._assess.event_rows import Hybrid
 from .._assess.record import Record
-from .._errors import some_of, warn
-from .._trees.names import name_key
+from .._trees.names import plain_names
 from .._trees.shape import count_below, subtree_ends
 from .event_places import Places
 from .result_tables import Table
@@ -20,25 +18,6 @@ def _rooted_at_centre(shape: _core.Shape) -> _core.Shape:
     sizes = count_below(shape)
     centre = min(range(1, len(sizes)), key=lambda node: abs(2 * sizes[node] - sizes[0]))
     return shape.rerooted(centre).shape
-
-
-def plain_names(names: Sequence[str]) -> list[str]:
-    """PhyloNetworks has no quoting, so an underscore stands for each mark that would end a name."""
-    keys = list(map(name_key, names))
-    taken, plain, changed = set(keys), [], []
-    for name, key in zip(names, keys, strict=True):
-        own = re.sub(r"[()\[\]:;,#'\x00-\x1f]", "_", key)
-        if own != key:
-            while own in taken:
-                own += "_"
-            taken.add(own)
-            changed.append(name)
-        plain.append(own)
-    if changed:
-        warn(
-            f"network programs take no punctuation in names, so it became underscores in {some_of(changed)}"
-        )
-    return plain
 
 
 def extended_newick(record: Record, hybrids: Sequence[Hybrid]) -> str:

@@ -9,22 +9,24 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from .._assess.branch import Branch
 from .._assess.branch_lookup import node_of_side
-from .._assess.event_rows import GeneFlow, GenomeDuplication, Hybrid, UnresolvedSignal
+from .._assess.event_rows import AGE_COLUMNS, GeneFlow, GenomeDuplication, Hybrid, UnresolvedSignal
 from .._assess.evidence import Evidence
 from .._assess.gene_table import GeneRow
-from .._assess.record import Record
+from .._assess.record import Ages, Record
 from .._assess.rows import (
     INDIVIDUAL_COLUMNS,
+    Age,
     CladeDuplications,
     FamilyVotes,
     OrthologGroup,
     SpeciesRow,
 )
 from .._errors import InputError, NotKeptError, counted, noting_warnings
-from .._spelling import either
+from .._spelling import either, option
 from .._trees.flat import FlatTree
 from .._trees.kinds import HasTree
 from .._trees.libraries import Target
+from .._trees.names import plain_names
 from .._trees.shape import smaller_side, subtree_ends
 from .._validate import choice, truth_value
 from . import storage, tree_text
@@ -47,8 +49,11 @@ TableName = Literal[
     "gene_flow",
     "genome_duplications",
     "orthologs",
+    "ages",
+    "gene_counts",
 ]
 _COLUMNS = {
+    "ages": Age._fields,
     "duplications": CladeDuplications._fields,
     "hybrids": tuple(name for name in Hybrid._fields if name != "forks"),
     "gene_flow": GeneFlow._fields,
@@ -56,11 +61,21 @@ _COLUMNS = {
     "orthologs": OrthologGroup._fields,
 }
 _NEEDS = {
+    "ages": "calibrations= or dated=True",
+    "gene_counts": "gene_counts=True",
     "duplications": "duplications=True",
     "hybrids": "hybrids=True",
     "gene_flow": "hybrids=True",
     "genome_duplications": "doublings=True and a root",
 }
+
+
+def _with_dated_events(record: Record) -> Record:
+    if not (record.ages and record.events):
+        return record
+    from .dated import dated_events
+
+    return record._replace(events=dated_events(record, record.ages, record.events))
 
 
 class Result(HasTree):
@@ -76,7 +91,12 @@ class Result(HasTree):
         orthologs: list[OrthologGroup] | None = None,
         rooted_genes: list[str] | None = None,
     ) -> None:
-        self._record, self._gene_rows, self._target, self._inputs = record, genes, target, inputs
+        self._record, self._gene_rows, self._target, self._inputs = (
+            _with_dated_events(record),
+            genes,
+            target,
+            inputs,
+        )
         self._evidence, self._orthologs, self._rooted_genes = evidence, orthologs, rooted_genes
 
     @property
@@ -200,6 +220,45 @@ class Result(HasTree):
         """About the least share that a second parent needs to be found; None if no share would do."""
         return self._record.events.least_share if self._record.events else None
 
+    @cached_property
+    def ages(self) -> list[Age] | None:
+        """Of every inner node, the root first; None unless the tree was dated."""
+        if not (record := self._record).ages:
+            return None
+        ends = subtree_ends(record.parents)
+        inner = (node for node, label in enumerate(record.labels) if label < 0)
+        return [Age(record.clade(node, ends), *record.ages.by_node[node]) for node in inner]
+
+    def _dates(self) -> Ages:
+        if not self._record.ages:
+            raise NotKeptError(
+                f"this tree was not dated; that needs a root, and {option('calibrations')} "
+                f"or {either('--dated', 'dated=True')}"
+            )
+        return self._record.ages
+
+    def dated_newick(self) -> str:
+        """The tree with durations for lengths, ultrametric to the last digit, as CAFE needs it."""
+        from . import dated
+
+        return dated.newick(self._record, self._dates())
+
+    def dated_nexus(self) -> str:
+        """That tree with the ages' intervals and the branches' values, for FigTree and treeio."""
+        from . import dated
+
+        return dated.nexus(self._record, self._dates(), self._flat(), self._annotations())
+
+    def mcmctree(self) -> str:
+        """The topology with its calibrations, as MCMCTree reads it."""
+        from . import dated
+
+        return dated.mcmctree(self._record, self._dates())
+
+    def _dated_text(self, path: str) -> str:
+        as_nexus = path.lower().endswith(tree_text.NEXUS_ENDINGS)
+        return self.dated_nexus() if as_nexus else self.dated_newick() + "\n"
+
     @property
     def orthologs(self) -> list[OrthologGroup]:
         """The families' single-copy groups of four or more genes. Needs `orthologs=True`."""
@@ -235,9 +294,13 @@ class Result(HasTree):
             from .network import quartet_table
 
             return quartet_table(self._record.species, rows)
-        if (found := getattr(self, name)) is None:
+        if name == "gene_counts" and (counts := self._record.gene_counts) is not None:
+            columns = ("Desc", "Family ID", *plain_names(self._record.species))
+            return Table(columns, (("(null)", family, *own) for family, own in counts.items()))
+        if (found := getattr(self, name, None)) is None:
             raise InputError(f"this run has no {name}; run it with {_NEEDS[name]}")
-        return Table.of_attributes(_COLUMNS[name], found)
+        has_ages = self._record.ages and name in ("hybrids", "genome_duplications")
+        return Table.of_attributes(_COLUMNS[name] + (AGE_COLUMNS if has_ages else ()), found)
 
     def votes(self, branch: Branch | str | Iterable[str]) -> list[FamilyVotes]:
         """Each family's three votes at one of `branches`, or at the branch that sets some species apart."""
@@ -283,7 +346,12 @@ class Result(HasTree):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` writes."""
         return to_dict(
-            self._record, self.newick(), self.branches, self.terminal_lengths, self.duplications
+            self._record,
+            self.newick(),
+            self.branches,
+            self.terminal_lengths,
+            self.duplications,
+            self.ages,
         )
 
     def summary(self) -> str:
@@ -301,6 +369,18 @@ class Result(HasTree):
     def write_species_table(self, path: str | os.PathLike[str]) -> None:
         """Write `species_table` as tab-separated text."""
         self._write(path, self._table("species").tsv())
+
+    def write_dated(self, path: str | os.PathLike[str]) -> None:
+        """Write `dated_newick()`, or with a name that ends in .nex, `dated_nexus()`."""
+        self._write(path, self._dated_text(os.fsdecode(path)))
+
+    def write_mcmctree(self, path: str | os.PathLike[str]) -> None:
+        """Write `mcmctree()`."""
+        self._write(path, self.mcmctree())
+
+    def write_gene_counts(self, path: str | os.PathLike[str]) -> None:
+        """Write each family's copies by species, as CAFE 5 reads them. Needs `gene_counts=True`."""
+        self._write(path, self._table("gene_counts").tsv())
 
     def write_orthologs(self, path: str | os.PathLike[str]) -> None:
         """Write `orthologs` as Newick, one a line, each with its name in a comment at its root."""
@@ -323,24 +403,47 @@ class Result(HasTree):
         self._write(path, self._report())
 
     def plot(
-        self, path: str | os.PathLike[str] | None = None, *, cladogram: bool = False
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        cladogram: bool = False,
+        time_axis: bool = True,
     ) -> Figure:
         """Draw the tree with matplotlib, and save it as PNG, SVG or PDF if given a path.
 
-        A `cladogram` ignores the branch lengths, and lines the species up.
+        A `cladogram` ignores the branch lengths, and lines the species up. A dated tree is otherwise drawn
+        against a `time_axis`, with its intervals and calibrations.
         """
         from . import figure
 
         truth_value("cladogram", cladogram)
-        drawn = figure.draw(self._record, self._labels, cladogram=cladogram)
+        record = self._as_drawn(truth_value("time_axis", time_axis) and not cladogram)
+        drawn = figure.draw(record, self._labels, cladogram=cladogram)
         if path is not None:
-            self._write(path, self._rendered(os.fsdecode(path), drawn, cladogram=cladogram))
+            self._write(
+                path,
+                self._rendered(os.fsdecode(path), drawn, cladogram=cladogram, time_axis=time_axis),
+            )
         return drawn
 
-    def _rendered(self, path: str, drawn: Figure | None = None, *, cladogram: bool) -> bytes:
+    def _as_drawn(self, in_time: bool) -> Record:
+        """It has ages only if they are to be drawn."""
+        from . import dated
+
+        record = self._record
+        return (
+            dated.in_time(record, record.ages)
+            if in_time and record.ages
+            else record._replace(ages=None)
+        )
+
+    def _rendered(
+        self, path: str, drawn: Figure | None = None, *, cladogram: bool, time_axis: bool
+    ) -> bytes:
         from . import figure
 
-        return figure.file_content(path, self._record, self._labels, drawn, cladogram=cladogram)
+        record = self._as_drawn(time_axis and not cladogram)
+        return figure.file_content(path, record, self._labels, drawn, cladogram=cladogram)
 
     def _write(self, path: str | os.PathLike[str], content: str | bytes) -> None:
 
@@ -422,7 +525,10 @@ class Result(HasTree):
     def __setstate__(self, state: dict[str, Any]) -> None:
 
         state = storage.migrated(state)
-        self._record, self._target = storage.restored(state["record"]), Target(state["library"])
+        self._record, self._target = (
+            _with_dated_events(storage.restored(state["record"])),
+            Target(state["library"]),
+        )
         self._gene_rows, self._inputs = lambda: [GeneRow(*row) for row in state["genes"]], ()
         self._evidence, groups = None, state["orthologs"]
         self._orthologs = groups and [OrthologGroup(*group) for group in groups]

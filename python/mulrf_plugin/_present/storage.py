@@ -13,7 +13,7 @@ from .._assess.event_rows import (
     Hybrid,
     UnresolvedSignal,
 )
-from .._assess.record import Duplicated, Quartets, Record, Support
+from .._assess.record import Ages, Duplicated, Quartets, Record, Support
 from .._errors import InputError
 from .._plan import presentation
 
@@ -25,7 +25,7 @@ def as_built_ins(record: Record) -> dict[str, Any]:
     fields = record._asdict()
     for name in _ROWS:
         fields[name] = fields[name] and [row and tuple(row) for row in fields[name]]
-    return fields | {"events": _plain(record.events)}
+    return fields | {"events": _plain(record.events), "ages": _plain(record.ages)}
 
 
 def _plain(value: object) -> object:
@@ -85,4 +85,6 @@ def restored(fields: dict[str, Any]) -> Record:
     }
     if fields.get("events"):
         rows["events"] = _restored_events(fields["events"])
+    if fields.get("ages"):
+        rows["ages"] = Ages(*fields["ages"])
     return Record(**fields | rows)

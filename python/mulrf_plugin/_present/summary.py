@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from .._assess.record import NO_LENGTHS, SURE_POSTERIOR, Record
 from .._errors import counted, some_of
 from .._spelling import either, option, spelling
-from .._trees.shape import smaller_side
+from .._trees.shape import count_below, smaller_side
 from .event_text import events_found, events_to_check
 from .tables import format_number
 
@@ -72,6 +72,20 @@ def _data(record: Record) -> str:
     )
 
 
+def _ages(record: Record) -> Iterator[str]:
+    if not record.ages:
+        return
+    (age, low, high), calibrations = record.ages.by_node[0], record.ages.calibrations
+    if not calibrations:
+        yield "with no calibration, ages are shares of the root's"
+        return
+    sizes = count_below(record.shape)
+    spans = ", ".join([f"{sizes[node]:,}" for node, *_ in calibrations[:10]])
+    clades = counted(len(calibrations), "calibration spans a clade", "calibrations span clades")
+    yield f"the root's age is {age:.4g} (95%: {low:.4g} to {high:.4g}), in the calibrations' unit"
+    yield f"the {clades} of {spans}{', ...' if calibrations[10:] else ''} species"
+
+
 def _found(record: Record) -> Iterator[str]:
     yield _tree(record)
     if record.settings.get("lengths") and not record.lengths:
@@ -79,6 +93,7 @@ def _found(record: Record) -> Iterator[str]:
     yield _score(record)
     if record.settings.get("duplications"):
         yield _duplications(record)
+    yield from _ages(record)
     yield from events_found(record)
     yield from record.findings
 

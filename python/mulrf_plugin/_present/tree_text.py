@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping, Sequence
 
-from .._trees.flat import Annotations, FlatTree
+from .._trees.flat import FlatTree
 from .._trees.names import quoted
 from .._trees.shape import to_newick
 from .tables import format_number
 
 NEXUS_ENDINGS = (".nex", ".nexus")
+Value = float | tuple[float, ...]
 
 
-def _length(flat: FlatTree, node: int) -> str:
+def _length(flat: FlatTree, node: int, digits: int = 6) -> str:
     length = flat.lengths[node] if flat.lengths else None
-    return "" if length is None else f":{length:g}"
+    return "" if length is None else f":{length:.{digits}g}"
 
 
 def newick(flat: FlatTree) -> str:
@@ -36,17 +38,25 @@ def _word(name: str) -> str:
     )
 
 
-def nexus(flat: FlatTree, annotations: Annotations) -> str:
+def _value(value: Value) -> str:
+    return (
+        f"{{{','.join(map(format_number, value))}}}"
+        if isinstance(value, tuple)
+        else format_number(value)
+    )
+
+
+def nexus(flat: FlatTree, annotations: Sequence[Mapping[str, Value]], digits: int = 6) -> str:
     """In BEAST's manner, which FigTree and ggtree read: numbered leaves, and values in comments."""
     names = sorted(filter(None, flat.names))
     numbers = {name: str(number) for number, name in enumerate(names, 1)}
 
     def text(node: int) -> str:
-        values = ",".join(f"{k}={format_number(v)}" for k, v in (annotations[node] or {}).items())
+        values = ",".join(f"{k}={_value(v)}" for k, v in annotations[node].items())
         return (
             numbers.get(flat.names[node] or "", "")
             + (values and f"[&{values}]")
-            + (_length(flat, node) or (stand_in if node else ""))
+            + (_length(flat, node, digits) or (stand_in if node else ""))
         )
 
     # treeio finds each node's values by the colon after them, so every branch needs a length.

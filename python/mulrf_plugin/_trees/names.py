@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from .._errors import some_of, warn
 
@@ -87,3 +87,23 @@ def near_matches(names: Iterable[str], known: Iterable[str]) -> str:
         if close := prefixes or get_close_matches(key, likely, 1, 0.7):
             pairs.append(f"{name!r} is close to {folded[close[0]]!r}")
     return f" ({'; '.join(pairs)})" if pairs else ""
+
+
+def plain_names(names: Sequence[str]) -> list[str]:
+    """For PhyloNetworks, CAFE and MCMCTree, which have no quoting: each mark is an underscore."""
+    keys = list(map(name_key, names))
+    taken, plain, changed = set(keys), [], []
+    for name, key in zip(names, keys, strict=True):
+        own = re.sub(r"[()\[\]:;,#'\x00-\x1f]", "_", key)
+        if own != key:
+            while own in taken:
+                own += "_"
+            taken.add(own)
+            changed.append(name)
+        plain.append(own)
+    if changed:
+        warn(
+            "the programs that read this take no punctuation in names, so it became "
+            f"underscores in {some_of(changed)}"
+        )
+    return plain

@@ -1,6 +1,7 @@
 //! The private module `mulrf_plugin._core`. Its documentation is the stub, `_core.pyi`.
 
 mod assess;
+mod dating;
 mod events;
 mod explain;
 mod forest;
@@ -24,6 +25,8 @@ mod _core {
         best_root, branch_counts, distances, duplications_and_losses, measure, mul_tree_distance,
         split_counts, terrace,
     };
+    #[pymodule_export]
+    use crate::dating::date;
     #[pymodule_export]
     use crate::events::genome_events;
     #[pymodule_export]

@@ -94,6 +94,10 @@ impl Families {
         Occupancy { families, leaves }
     }
 
+    fn copies(&self, trees: Vec<usize>) -> Vec<Vec<u32>> {
+        trees.into_iter().map(|tree| self.inner.copies(tree)).collect()
+    }
+
     fn has_together(&self, py: Python, pair: [u32; 2]) -> bool {
         py.detach(|| self.inner.has_together(pair))
     }

@@ -19,9 +19,11 @@ from .captions import Words, write_captions
 from .event_marks import draw_events
 from .key import add_key, charts_show_votes
 from .placement import Placement, Point, place
+from .time_axis import TimeAxis
 
 _BAR_LENGTH, _BAR_HEIGHT = 0.76, 0.4  # of a step, and of a row
 _MARGIN, _LEFT_MARGIN, _ROOT_STUB, _ROOM_FOR_SCALE_BAR = 8, 18, 10, 26
+_ROOM_FOR_AXIS_NAME = 90
 
 
 def draw_pages(
@@ -67,20 +69,24 @@ class _Drawing:
         self.figure.add_artist(Rectangle((0, 0), 1, 1, color="white", linewidth=0, zorder=-1))
         self._axes = self.figure.add_axes((0, 0, 1, 1))
         self._axes.set_axis_off()
+        self._time = TimeAxis(record.ages, placed) if record.ages else None
         self._fit_page(note)
         self._draw_branches()
         charts = self._draw_charts()
         self._write_captions()
         draw_events(self._axes, record, placed, arrows, flows, set(self._shown), charts)
-        if placed.to_scale:
+        if self._time:
+            self._time.draw(self._axes, set(self._shown), self._bottom + _MARGIN)
+        elif placed.to_scale:
             self._draw_scale_bar()
 
     def _fit_page(self, note: str) -> None:
         placed, to_points = self._placed, 72 / self.figure.dpi
         key = add_key(self.figure, self._record, placed.to_scale, note)
         boxes = [part.get_window_extent() for part in key]
-        left = -_LEFT_MARGIN
-        right = max(placed.width, *(box.width * to_points for box in boxes))
+        left = min(-_LEFT_MARGIN, self._time.left_edge - _LEFT_MARGIN if self._time else 0)
+        named_axis = max(placed.x) + _ROOM_FOR_AXIS_NAME if self._time else 0
+        right = max(placed.width, named_axis, *(box.width * to_points for box in boxes))
         top = self._top - 2 * _MARGIN - sum(box.height * to_points for box in boxes)
         bottom = self._bottom + _MARGIN + (_ROOM_FOR_SCALE_BAR if placed.to_scale else 0)
         self.figure.set_size_inches((right + _MARGIN - left) / 72, (bottom - top) / 72)

@@ -30,6 +30,10 @@ def _marks(record: Record, to_scale: bool) -> list[Artist]:
     if to_scale and any(record.length(node) is None for node in range(1, len(record.parents))):
         label = "no family measures the length"
         marks.append(Line2D([], [], color=looks.INK, lw=looks.LINE_WIDTH, ls=":", label=label))
+    if record.ages:
+        marks.append(Line2D([], [], label="95% interval of the age", **looks.INTERVAL))
+    if record.ages and record.ages.calibrations:
+        marks.append(Line2D([], [], ls="", label="bound of a calibration", **looks.CALIBRATION))
     if duplication_shares(record):
         label = (
             f"families with a duplication on the branch, if {LEAST_DUPLICATION_SHARE:.0%} or more"

@@ -7,6 +7,8 @@ CHART_COLOURS = ("#0072B2", "#D55E00", "#C8C8C8")
 INK, DUPLICATED_INK, SECOND_PARENT = "#333333", "#00664A", "#AA3377"
 LINE_WIDTH = 0.8
 
+INTERVAL: dict[str, Any] = {"color": "#56B4E9", "alpha": 0.45, "linewidth": 4}
+CALIBRATION: dict[str, Any] = {"marker": "v", "markersize": 4, "color": "black", "mew": 0}
 DIAMOND: dict[str, Any] = {"marker": "D", "markersize": 5.5, "color": "#009E73", "mew": 0}
 STAR: dict[str, Any] = {
     "marker": "*",

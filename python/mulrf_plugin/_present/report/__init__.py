@@ -16,7 +16,16 @@ from .data import as_json, page_data
 from .methods import methods, references
 
 # Each may use what the earlier ones define.
-_SCRIPTS = ("common.js", "marks.js", "tree.js", "panel.js", "events.js", "tables.js", "main.js")
+_SCRIPTS = (
+    "common.js",
+    "marks.js",
+    "tree.js",
+    "time.js",
+    "panel.js",
+    "events.js",
+    "tables.js",
+    "main.js",
+)
 
 
 def _source(name: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
+from math import inf
 from typing import Any
 
 from ..._assess.evidence import Evidence
@@ -125,6 +126,11 @@ def page_data(
         ],
         "events": events,
         **branch_notes(record),
+        "dates": record.ages and [list(map(_short, own)) for own in record.ages.by_node],
+        "calibrations": [
+            (node, least, None if greatest == inf else greatest)
+            for node, least, greatest in (record.ages.calibrations if record.ages else ())
+        ],
         "steps": layout.steps,
         "toScale": layout.to_scale,
         "rooted": record.rooted,

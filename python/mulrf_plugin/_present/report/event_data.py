@@ -21,6 +21,12 @@ def _families(gene_trees: Sequence[int]) -> dict[str, Any]:
     return {"families": gene_trees[:_MOST_FAMILIES], "nFamilies": len(gene_trees)}
 
 
+def _age(event: Hybrid | GenomeDuplication) -> list[tuple[str, str]]:
+    return (
+        [] if event.age_high is None else [("Age", f"{event.age_low:.3g} to {event.age_high:.3g}")]
+    )
+
+
 def _hybrid(hybrid: Hybrid, places: Places) -> dict[str, Any]:
     place = places.reticulation(hybrid)
     return _families(hybrid.gene_trees) | {
@@ -33,6 +39,7 @@ def _hybrid(hybrid: Hybrid, places: Places) -> dict[str, Any]:
             *(("More genes", f"beside {_named(parent)}") for parent in hybrid.further_parents),
             ("Second's share", f"{hybrid.share:.0%}"),
             ("p-value", f"{hybrid.p_value:.1g}, allowing for all the clades tested"),
+            *_age(hybrid),
         ],
         "forks": [(_named(fork.toward_species), *fork[1:]) for fork in hybrid.forks],
     }
@@ -65,6 +72,7 @@ def _doubling(doubling: GenomeDuplication, places: Places) -> dict[str, Any]:
             ("Expected", f"{doubling.expected:.0%}, at the background rate"),
             ("Duplicated again", f"{doubling.repeated:.0%} of those retained"),
             ("p-value", p_value),
+            *_age(doubling),
         ],
     }
 

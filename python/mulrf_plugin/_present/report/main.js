@@ -6,7 +6,7 @@ const frame = byId("tree");
 const view = { row: ROW, stretch: 1, chosen: null, found: [], scale: null };
 
 const fittingRow = () => Math.min(1.5 * ROW, (frame.clientHeight - MARGIN.top - MARGIN.bottom - 1) / names.length);
-const switches = () => ({ toScale: byId("to-scale").checked, withDuplications: byId("show-duplications").checked });
+const switches = () => ({ toScale: byId("to-scale").checked, inTime: byId("in-time").checked, withDuplications: byId("show-duplications").checked });
 
 function markChoice() {
   byId("choice")?.remove();
@@ -122,6 +122,7 @@ const listeners = [
     if (event.key === "Enter" && view.found.length) chooseMatch((view.found.indexOf(view.chosen) + 1) % view.found.length);
   }],
   ["to-scale", "change", redraw],
+  ["in-time", "change", redraw],
   ["show-duplications", "change", redraw],
   ["zoom-in", "click", () => zoomTo(view.row * ZOOM_STEP)],
   ["zoom-out", "click", () => zoomTo(view.row / ZOOM_STEP)],
@@ -137,6 +138,8 @@ byId("events").append(...data.events.map((event, index) => html("button", { clic
 byId("events").hidden = !data.events.length;
 byId("scale-switch").hidden = !data.toScale;
 byId("to-scale").checked = data.toScale;
+byId("time-switch").hidden = !data.dates;
+byId("in-time").checked = Boolean(data.dates);
 byId("duplications-switch").hidden = !data.duplications;
 byId("show-duplications").checked = Boolean(data.duplications);
 view.row = Math.max(fittingRow(), LEAST_ROW_WITH_LABELS + 3);

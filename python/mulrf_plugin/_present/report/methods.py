@@ -14,6 +14,10 @@ _WORKS = {
     "species trees. Molecular Biology and Evolution 39:msac215.",
     "Sayyari and Mirarab 2016": "Fast coalescent-based computation of local branch support from "
     "quartet frequencies. Molecular Biology and Evolution 33:1654-1668.",
+    "Mai and Mirarab 2021": "Log transformation improves dating of phylogenies. Molecular Biology and "
+    "Evolution 38:1151-1167.",
+    "Thorne et al. 1998": "Estimating the rate of evolution of the rate of molecular evolution. "
+    "Molecular Biology and Evolution 15:1647-1657.",
     "Emms and Kelly 2017": "STRIDE: species tree root inference from gene duplication events. "
     "Molecular Biology and Evolution 34:3267-3278.",
 }
@@ -88,6 +92,10 @@ def methods(record: Record) -> str:
         f"Branches with a posterior below {settings.get('collapse_below')} were "
         "collapsed.": settings.get("collapse_below"),
         _root(record): True,
+        "Ages were fitted to the branch lengths under a relaxed clock with independent and inherited "
+        "variation of the log rates (adapted from Mai and Mirarab 2021, and Thorne et al. 1998), with "
+        f"{counted(len(record.ages.calibrations) if record.ages else 0, 'calibration')} "
+        "as hard bounds.": record.ages,
         "Duplications whose copies share a species were mapped to the least clade that has all their "
         "species.": record.duplications,
         "Each clade was tested for a second parent, by an excess of orthologous quartets that place its "

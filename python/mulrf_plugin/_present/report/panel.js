@@ -69,6 +69,7 @@ function describeBranch(node) {
       ["Polytomy test", branch.p_polytomy == null ? null : `p = ${branch.p_polytomy}`],
       ["Uneven alternatives", branch.p_uneven == null ? null : `p = ${branch.p_uneven}; only a number, since errors give that as gene flow does`],
       ["Bootstrap", branch.bootstrap == null ? null : `${branch.bootstrap}%`],
+      ...ageFacts(node),
       ["Length", data.lengths[node]],
       ["Coalescent units", branch.coalescent_length],
       ["Concordance", branch.decisive ? `${number(branch.concordant)} of ${number(branch.decisive)} trees agree` : null],

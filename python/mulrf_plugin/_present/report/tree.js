@@ -6,8 +6,8 @@ const INK = "#333333";
 const longestName = names.reduce((most, name) => Math.max(most, name.length), 0);
 
 /** Where things go, for rows of this height and a drawing of this width. */
-function scaleFor(row, width, { toScale, withDuplications }) {
-  const depths = toScale ? data.depths : data.steps;
+function scaleFor(row, width, { toScale, inTime, withDuplications }) {
+  const depths = inTime ? data.dates.map(([age]) => oldestShown - age) : toScale ? data.depths : data.steps;
   const deepest = depths.reduce((a, b) => Math.max(a, b), 0) || 1;
   const font = Math.min(14, row * 0.8);
   const room = Math.min(longestName, 80) * Math.max(font, 12) * 0.62 + 70;
@@ -18,7 +18,8 @@ function scaleFor(row, width, { toScale, withDuplications }) {
     ...places,
     row,
     font,
-    toScale,
+    toScale: toScale && !inTime,
+    inTime,
     deepest,
     width: MARGIN.left + span + room,
     height: MARGIN.top + names.length * row + MARGIN.bottom,
@@ -28,7 +29,7 @@ function scaleFor(row, width, { toScale, withDuplications }) {
   };
 }
 
-const startOf = (node, scale) => (node ? scale.x(data.parents[node]) : MARGIN.left - 30);
+const startOf = (node, scale) => (node ? scale.x(data.parents[node]) : scale.x(0) - 30);
 
 function drawLines(scale) {
   const paths = { solid: "", dotted: "" };
@@ -82,10 +83,13 @@ function drawDiamond(node, scale) {
   return svg("path", { d, class: "duplications", fill: "#009E73", stroke: "#000", "stroke-width": 0.7, "data-node": node });
 }
 
+function roundLength(most) {
+  const power = 10 ** Math.floor(Math.log10(most));
+  return power * [5, 2, 1].find((n) => n === 1 || n * power <= most);
+}
+
 function drawScaleBar(scale) {
-  const { deepest } = scale;
-  const power = 10 ** Math.floor(Math.log10(deepest / 4));
-  const length = power * [5, 2, 1].find((n) => n === 1 || n * power <= deepest / 4);
+  const length = roundLength(scale.deepest / 4);
   const [y, span] = [scale.height - 16, length * scale.unit];
   return [
     svg("path", { d: `M${MARGIN.left},${y - 4}v8m0,-4h${span}m0,-4v8`, stroke: INK, fill: "none" }),
@@ -104,7 +108,7 @@ function drawTarget(node, scale) {
 function drawTree(scale, { found, interactive }) {
   const { width, height, row } = scale;
   const drawing = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": "sans-serif" });
-  drawing.append(svg("rect", { width, height, fill: "#fff" }), ...drawLines(scale));
+  drawing.append(svg("rect", { width, height, fill: "#fff" }), ...(scale.inTime ? drawTime(scale) : []), ...drawLines(scale));
   const each = (applies, draw) => nodes.filter(applies).forEach((node) => drawing.append(draw(node, scale, found.has(node))));
   each((node) => interactive && (node > 0 || data.rooted), drawTarget);
   each((node) => row >= LEAST_ROW_WITH_NAMES && data.branches[node]?.shares, drawPie);
@@ -128,12 +132,13 @@ function legend() {
   return [
     "Pies, clockwise from the top: weighted votes for q1, the tree's own pairing (dark), q2 and q3 (light).",
     labels[data.label] && `Numbers: ${labels[data.label]} under ${FULL_SUPPORT}.`,
+    data.dates && "On the time axis, blue bars are 95% intervals of the ages, and triangles the bounds of calibrations.",
     data.duplications && "Diamonds: the share of families with a duplication.",
     data.events.some((event) => event.forks) && "Curved arrows: from a second parent to a hybrid.",
     data.events.some((event) => event.isUndirected) && "Dashed curves: gene flow, in an unknown direction.",
     data.events.some((event) => !event.donors) && "Stars: genome duplications.",
     (data.duplications || doubled.size) && "A mark with no room on its branch follows it.",
-    !data.toScale && "Not to scale: that needs --lengths, and gene trees with lengths.",
+    !data.toScale && !data.dates && "Not to scale: that needs --lengths, and gene trees with lengths.",
     data.toScale && data.lengths.includes(null, 1) && "Dotted branches have no measured length.",
     !data.rooted && "The tree is unrooted.",
   ]

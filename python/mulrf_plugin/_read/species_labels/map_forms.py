@@ -56,7 +56,7 @@ def _orthogroups_header(lines: list[str]) -> tuple[int, str] | None:
     """Its line and its delimiter. A title may come first, and the columns may be in any order."""
     for number, line in enumerate(lines[:_MOST_TITLE_LINES]):
         for delimiter in "\t;,":
-            cells = [cell.lower() for cell in _cells(line, delimiter)]
+            cells = [cell.lower() for cell in cells_of(line, delimiter)]
             names_a_column = any(map(_SPECIES_HEADING.fullmatch, cells)) and len(cells) < 4
             if len(cells) > 1 and {"orthogroup", "hog"} & set(cells) and not names_a_column:
                 return number, delimiter
@@ -75,7 +75,7 @@ def _orthogroups(lines: list[str]) -> Iterator[Pair]:
         return
     start, mark = header
     # One cell can hold more genes than the csv module takes.
-    rows = (_cells(line, mark) if '"' in line else line.split(mark) for line in lines[start:])
+    rows = (cells_of(line, mark) if '"' in line else line.split(mark) for line in lines[start:])
     headings = ["" if own.lower() in _NOT_SPECIES else own for own in map(_clean, next(rows))]
     for species in filter(None, headings):
         yield from _orthofinder_prefixes(species)
@@ -109,7 +109,7 @@ def _spaced_lists(lines: list[str]) -> Iterator[Pair]:
         yield from ((_clean(gene), _clean(species)) for gene in re.split(r"[,;\s]+", genes))
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def cells_of(line: str, delimiter: str) -> list[str]:
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:
@@ -122,7 +122,7 @@ def _table(delimiter: str, leaf_keys: Collection[str]) -> Form:
 
     def pairs(lines: list[str]) -> Iterator[Pair]:
         for start, line in enumerate(lines[:_MOST_TITLE_LINES], 1):
-            header = _cells(line, delimiter)
+            header = cells_of(line, delimiter)
             named = [i for i, cell in enumerate(header) if _SPECIES_HEADING.fullmatch(cell)]
             if (
                 len(header) > 1
@@ -130,7 +130,7 @@ def _table(delimiter: str, leaf_keys: Collection[str]) -> Form:
                 and not any(name_key(cell) in leaf_keys or cell.endswith("*") for cell in header)
             ):
                 at = next((i for i in named if header[i].lower() == "species"), named[0])
-                for row in (_cells(line, delimiter) for line in lines[start:]):
+                for row in (cells_of(line, delimiter) for line in lines[start:]):
                     # Split at spaces, a longer row has a name with a space in it.
                     if len(row) > at and (delimiter != " " or len(row) == len(header)):
                         yield from ((gene, row[at]) for gene in row[:at] + row[at + 1 :])
@@ -151,7 +151,7 @@ def _columns(split: Callable[[str], list[str]], swapped: bool) -> Form:
 def _delimited(line: str) -> list[str]:
     delimiter = next((mark for mark in "\t;," if mark in line), None)
     if delimiter and ('"' in line or "'" in line):
-        return max((_cells(line, mark) for mark in "\t;,"), key=lambda cells: len(cells) == 2)
+        return max((cells_of(line, mark) for mark in "\t;,"), key=lambda cells: len(cells) == 2)
     return [cell.strip() for cell in line.split(delimiter)]
 
 

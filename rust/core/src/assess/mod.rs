@@ -3,6 +3,7 @@
 pub mod clock;
 pub mod compare;
 pub mod concordance_factors;
+pub mod dating;
 pub mod duplications;
 pub mod events;
 pub mod family_votes;

@@ -51,6 +51,13 @@ impl Families {
         counts
     }
 
+    /// For each species, its leaves in the tree.
+    pub fn copies(&self, tree: usize) -> Vec<u32> {
+        let mut counts = vec![0; self.n_species];
+        self.trees[tree].leaf_labels().for_each(|species| counts[species as usize] += 1);
+        counts
+    }
+
     /// Whether a family that counts has both species.
     pub fn has_together(&self, pair: [u32; 2]) -> bool {
         let has_both = |tree: &Tree| pair.iter().all(|species| tree.label.contains(species));
