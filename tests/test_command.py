@@ -164,7 +164,7 @@ def test_only_modules_for_one_format_or_library_are_imported_late():
         if isinstance(node, ast.ImportFrom) and node.level
     }
     assert late == {
-        *("cluster", "dendropy_trees", "drawing", "tskit_trees"),
+        *("cluster", "dendropy_trees", "drawing", "tskit_trees", "calibrations", "dating", "dated"),
         *("archives", "xml_trees", "maps", "large_maps", "figure", "network", "notebook", "report"),
     }
 

@@ -34,7 +34,14 @@ PAIRS = [(sample, species) for species, own in SAMPLES.items() for sample in own
 @pytest.fixture(scope="module")
 def result():
     truth = simulate(n_species=9, n_trees=200, condition="dl", genome_event="allopolyploid")
-    return mulrf_supertree(truth.gene_trees, preset="accurate", root="auto", orthologs=True)
+    return mulrf_supertree(
+        truth.gene_trees,
+        preset="accurate",
+        root="auto",
+        orthologs=True,
+        dated=True,
+        gene_counts=True,
+    )
 
 
 @pytest.mark.parametrize("name", ["branches", "genes", "species", "quartets"])

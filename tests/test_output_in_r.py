@@ -61,3 +61,14 @@ def test_ape_reads_the_network(rscript, tmp_path):
     mulrf_supertree(genes, preset="accurate", root="auto").write_network(tmp_path / "network")
     script = "found <- ape::read.evonet('network'); cat(ape::Ntip(found), nrow(found$reticulation))"
     assert subprocess.check_output([rscript, "-e", script], cwd=tmp_path, text=True) == "16 1"
+
+
+def test_ape_finds_the_dated_tree_ultrametric(rscript, write):
+    result = mulrf_supertree(FAMILIES, root="auto", calibrations={("amber", "sepia"): (10, 15)})
+    files = write("tree.nwk", result.dated_newick()), write("tree.nex", result.dated_nexus())
+    code = """library(ape); files <- commandArgs(TRUE)
+    for (tree in list(read.tree(files[1]), read.nexus(files[2])))
+      cat(is.ultrametric(tree), max(branching.times(tree)), "")"""
+    output = subprocess.check_output([rscript, write("read.R", code), *files], text=True).split()
+    assert output[::2] == ["TRUE"] * 2
+    assert list(map(float, output[1::2])) == pytest.approx([result.ages[0].age] * 2)

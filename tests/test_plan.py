@@ -38,7 +38,7 @@ EXTRAS = [
 ]
 OUTPUTS = [
     *("--output", "--branch-table", "--gene-table", "--species-table", "--quartet-table"),
-    *("--orthologs", "--rooted-genes", "--network", "--report", "--json"),
+    *("--orthologs", "--rooted-genes", "--network", "--report", "--json", "--gene-counts"),
 ]
 
 

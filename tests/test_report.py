@@ -297,3 +297,17 @@ def test_gene_flow_and_the_ages_of_a_doubling_are_drawn(page):
     page.open(mulrf_supertree(truth.gene_trees, preset="accurate", root="auto"))
     page.browser.execute_script("chooseEvent(0)")
     assert len(page.texts("#panel .ages rect")) == 25
+
+
+def test_a_dated_tree_is_drawn_in_time_until_that_is_switched_off(page):
+    fossils = {("amber", "sepia"): (10, 15)}
+    result = page.open(
+        mulrf_supertree(FAMILIES, preset="accurate", root="auto", calibrations=fossils)
+    )
+    assert page.one("#tree .intervals").get_attribute("d").count("M") == len(result.ages)
+    assert page.one("#tree .calibrations").get_attribute("d").count("M") == 2
+    node = page.browser.execute_script("return data.parents[nodeOf[names.indexOf('amber')]]")
+    page.one(f'#tree g[data-node="{node}"]').click()
+    assert "at least 10, at most 15" in page.one("#panel").text
+    page.one("#in-time").click()
+    assert not page.texts("#tree .time-axis")

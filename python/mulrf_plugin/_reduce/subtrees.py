@@ -61,4 +61,4 @@ def describe_weights(dataset: Dataset, cut: _core.CutFamilies, is_scale_given: b
         used.append(f"branch lengths{among(cut.trees_with_lengths)}")
     if not used:
         return "all quartets weigh the same, since no supports or branch lengths are used"
-    return f"quartets are weighted by the gene trees' {' and '.join(used)}{'' if used[1:] else ' alone'}"
+    return f"quartets are weighted {'by' if used[1:] else 'only by'} the gene trees' {' and '.join(used)}"

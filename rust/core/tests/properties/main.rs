@@ -1,6 +1,7 @@
 //! Each fast routine against a slow one written from the definition, on seeded random trees.
 
 mod compare;
+mod dating;
 mod decompose;
 mod events;
 mod explain;
