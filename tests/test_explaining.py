@@ -243,9 +243,9 @@ def test_groups_keep_names_lengths_and_supports_and_lead_back_to_their_family(
     status, text, said = mulrf("infer", tmp_path / "trees", *options)
     assert status == 0 and "12 genes fell into 3 ortholog groups" in said
     assert text.splitlines() == [
-        "(a|1:1,b|1:2,(c|1:4,'d|it''s 1':5)90:9)OG7_group1;",
-        "(a|2:1,b|2:2,(c|2:4,'d|it''s 2':5)90:9)OG7_group2;",
-        "((a|3:1,b|3:2)50:1,c|3:1,d|3:1)OG8_group1;",
+        "(a|1:1,b|1:2,(c|1:4,'d|it''s 1':5)90:9)[&&NHX:name=OG7_group1];",
+        "(a|2:1,b|2:2,(c|2:4,'d|it''s 2':5)90:9)[&&NHX:name=OG7_group2];",
+        "((a|3:1,b|3:2)50:1,c|3:1,d|3:1)[&&NHX:name=OG8_group1];",
     ]
 
 

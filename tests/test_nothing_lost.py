@@ -57,7 +57,7 @@ def test_an_outgroup_that_is_no_clade_leaves_the_tree_unrooted(mulrf, tmp_path):
 
 def test_in_python_the_error_holds_the_result():
     with (
-        pytest.warns(InputWarning, match="will be unrooted"),
+        pytest.warns(InputWarning, match="will probably be unrooted"),
         pytest.raises(InputError, match="not a clade") as raised,
     ):
         mulrf_supertree(GENES, outgroup="a,e", bootstrap=10)

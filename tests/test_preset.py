@@ -116,7 +116,7 @@ def test_the_unit_of_length_changes_no_branch(unit):
 @pytest.mark.parametrize(
     ("genes", "used"),
     [
-        (AB, "no supports and no branch lengths"),
+        (AB, "all quartets weigh the same"),
         (quartet("b", 95), "supports (0 to 100) and branch lengths"),
         (quartet("b", 0.333) + quartet("b", 0.9), "supports (aBayes-like, 0 to 1) and"),
         (quartet("b", 0.9) + AB, "(0 to 1) in 1 of 2 trees and branch lengths in 1 of 2 trees"),
@@ -129,7 +129,7 @@ def test_the_summary_says_what_the_votes_used(genes, used):
 
 def test_labels_that_are_no_supports_are_ignored_aloud():
     with pytest.warns(InputWarning, match="reach 750"):
-        assert "use no supports" in mulrf_supertree(quartet("b", 750), refine=True).summary()
+        assert "only by the gene trees' branch lengths" in mulrf_supertree(quartet("b", 750), refine=True).summary()
 
 
 def test_one_seed_gives_one_result_wherever_it_runs():
@@ -173,7 +173,7 @@ def test_a_default_run_names_the_preset_when_duplications_hide_most_splits():
 def test_short_edges_are_doubted_unless_the_lengths_fill_the_range_down_to_zero():
     def is_trusted(genes):
         return (
-            "short gene-tree branches count in full"
+            "so short branches count in full"
             in mulrf_supertree(genes, refine=True).summary()
         )
 

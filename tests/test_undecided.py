@@ -29,7 +29,7 @@ def test_blocks_that_barely_overlap_are_told_with_the_species_that_would_join_th
     with pytest.warns(InputWarning, match="overlap too little.*have these species") as caught:
         result = mulrf_supertree(ONE_SHARED, preset=preset)
     (message,) = (str(w.message) for w in caught if "terrace" in str(w.message))
-    named = set(message.rpartition(": ")[2].split("; or ")[0].replace("'", "").split(", "))
+    named = set(message.partition("together: ")[2].split("; or ")[0].replace("'", "").split(", "))
     assert len(named) == 4 and named & set("abcde") and named & set("pqrst")
     assert all((branch.posterior or 0) < 0.95 for branch in result.branches)
 
