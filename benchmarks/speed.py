@@ -18,12 +18,15 @@ from statistics import median
 
 import in_process
 import peers
+import real_sizes
 import speed_data
 from processes import MULRF, Run, hardware, markdown_table, run
 from study_data import read_text
 
 SETS = ("paper100", "onekp", "fungi16.all", "plants", "mid200", "big1000", "uneven")
 ACCURATE = ("--preset", "accurate")
+ROOTED = (*ACCURATE, "--root", "auto")
+REAL, REAL_MB = ("aeonium", "plants24", "cynipoids", "onekp"), 30
 SPECIES_SERIES = [(n, 200) for n in (100, 300, 1000, 3000, 10_000)]
 TREE_SERIES = [(100, k) for k in (200, 1000, 3000, 10_000)]
 DOWNLOADS = {
@@ -31,6 +34,7 @@ DOWNLOADS = {
     "radiation": (speed_data.radiation, 35_100),
 }
 SECTIONS = (
+    "real",
     "processes",
     "downloads",
     "hybrids",
@@ -92,6 +96,30 @@ class Benchmark:
 
     def preferring(self, *names: str) -> dict[str, Path]:
         return self.found(*names) or self.sets
+
+    def repeated(self, name: str, megabytes: int) -> Path:
+        trees = real_sizes.repeated(read_text(self.paths[name]), megabytes * 10**6)
+        return self.cached(f"{name}-{megabytes}MB", trees)
+
+    def real(self) -> str:
+        rows = []
+        for name in self.found(*REAL):
+            path = self.repeated(name, REAL_MB)
+            ours, parse, alone, tenth = self.side_by_side(
+                self.infer(path, *ROOTED),
+                [sys.executable, "-c", BIOPYTHON_PARSE, path],
+                self.infer(path, *ROOTED, "--threads", 1),
+                self.infer(self.repeated(name, REAL_MB // 10), *ROOTED),
+                repeats=3,
+            )
+            ratios = (
+                f"{ours.seconds / parse.seconds:.2f}",
+                f"{alone.seconds / ours.seconds:.1f}",
+                f"{ours.seconds / tenth.seconds:.1f}, {ours.peak_mib / tenth.peak_mib:.1f}",
+            )
+            rows.append((name, f"{read_text(path).count(';'):,}", cost(ours), *ratios))
+        header = ("Set", "Trees", "Rooted preset", "÷ Biopython's parse", "Gain of a second thread")
+        return markdown_table((*header, "Time and memory ÷ a tenth's"), rows)
 
     def processes(self) -> str:
         rows = []

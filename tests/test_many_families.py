@@ -11,7 +11,7 @@ import pytest
 
 from cases import newick
 from histories import coalesced
-from mulrf_plugin import InputWarning, mulrf_assess, mulrf_supertree
+from mulrf_plugin import InputWarning, mulrf_assess, mulrf_supertree, rf_distance
 
 AB = "((a,b),(c,d));"
 
@@ -105,3 +105,25 @@ def test_a_branch_that_only_long_quartets_support_is_doubted_aloud():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert attracted(long=(100, 200, 200), short=(900, 100, 100)).posterior == 1
+
+
+def test_a_draw_of_the_families_decides_no_close_branch_and_misses_no_heavy_family():
+    ac = "((a,c),(b,d));"
+    for lead in range(1, 6):
+        genes = [AB] * 2000 + [ac] * (2000 + lead)
+        Random(lead).shuffle(genes)
+        assert rf_distance(mulrf_supertree(genes, preset="accurate", start=AB), ac) == 0
+        weights = [1] * 6000
+        weights[lead] = 10_000
+        genes = [ac if weight > 1 else AB for weight in weights]
+        assert rf_distance(mulrf_supertree(genes, preset="accurate", weights=weights), ac) == 0
+
+
+def test_a_few_families_with_duplications_root_the_tree_among_thousands_without():
+    clade = "((a,b),c)"
+    plain, duplicated = f"({clade},d,e);", f"((({clade},d),({clade},d)),e);"
+    few, many = (
+        mulrf_supertree([duplicated] * 20 + [plain] * n, preset="accurate", root="auto")
+        for n in (1000, 20_000)
+    )
+    assert few.root_support > 0.9 and many.root_support == pytest.approx(few.root_support, abs=0.02)

@@ -129,7 +129,10 @@ def test_the_summary_says_what_the_votes_used(genes, used):
 
 def test_labels_that_are_no_supports_are_ignored_aloud():
     with pytest.warns(InputWarning, match="reach 750"):
-        assert "only by the gene trees' branch lengths" in mulrf_supertree(quartet("b", 750), refine=True).summary()
+        assert (
+            "only by the gene trees' branch lengths"
+            in mulrf_supertree(quartet("b", 750), refine=True).summary()
+        )
 
 
 def test_one_seed_gives_one_result_wherever_it_runs():
@@ -172,10 +175,7 @@ def test_a_default_run_names_the_preset_when_duplications_hide_most_splits():
 
 def test_short_edges_are_doubted_unless_the_lengths_fill_the_range_down_to_zero():
     def is_trusted(genes):
-        return (
-            "so short branches count in full"
-            in mulrf_supertree(genes, refine=True).summary()
-        )
+        return "so short branches count in full" in mulrf_supertree(genes, refine=True).summary()
 
     def with_lengths(genes, change):
         return [re.sub(r"(?<=:)[\d.]+", lambda x: str(change(float(x[0]))), gene) for gene in genes]

@@ -75,10 +75,6 @@ def quartets_by_node(
     return list(map(_quartets_of, measures.edges, terrace_shares)) if measures else []
 
 
-def _rounded_score(score: float | None) -> float | None:
-    return None if score is None else round(score, 4)
-
-
 def quartet_support(
     names: list[str],
     found: Found,
@@ -92,8 +88,8 @@ def quartet_support(
     warn_of_circles(quartets, found, names)
     return QuartetSupport(
         tree.carried_over(quartets),
-        _rounded_score(measures.quartet_score),
-        list(map(_rounded_score, measures.tree_scores)),
+        measures.quartet_score,
+        measures.tree_scores,
     )
 
 

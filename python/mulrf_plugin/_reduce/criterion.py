@@ -76,12 +76,16 @@ def _reduce(dataset: Dataset, counting: Counting) -> Criterion:
         # 0.7 and 70 mean the same, whichever scale the trees use.
         least = least * scale if least < 1 else least * scale / 100 if least > 1 else least
         notes.append(f"gene-tree branches with support below {least:g} are collapsed")
-    problem = dataset.one_of_each.reduce(
-        dataset.workers,
-        decompose=bool(decompose),
-        min_support=least if scale else None,
-        full_support=scale if weighting else None,
-    )
+    if not (scale or dataset.individuals) and dataset.families.are_single_copy(dataset.workers):
+        # There is nothing to cut.
+        problem = dataset.plain
+    else:
+        problem = dataset.one_of_each.reduce(
+            dataset.workers,
+            decompose=bool(decompose),
+            min_support=least if scale else None,
+            full_support=scale if weighting else None,
+        )
     if dataset.individuals:
         notes.append("concordance counts one individual of each species, drawn for each family")
     if decompose:

@@ -145,10 +145,11 @@ pub fn measure(
         young_path,
         old_path,
     };
+    let rounded = |score: Option<f64>| score.map(|own| (own * 1e4).round_ties_even() / 1e4);
     Ok(Measures {
         edges: found.edges.into_iter().map(edge).collect(),
-        quartet_score: found.quartet_score,
-        tree_scores: found.tree_scores,
+        quartet_score: rounded(found.quartet_score),
+        tree_scores: found.tree_scores.into_iter().map(rounded).collect(),
         near_pairs: found.near_pairs.into_iter().map(pair).collect(),
     })
 }

@@ -18,6 +18,10 @@ mod workers;
 
 use pyo3::prelude::*;
 
+// Each family needs many small arrays, on which the system's allocator spends up to a quarter of a run.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 #[pymodule]
 mod _core {
     #[pymodule_export]

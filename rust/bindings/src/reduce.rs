@@ -88,6 +88,11 @@ impl Families {
         Ok(Sizes { leaves, species })
     }
 
+    fn are_single_copy(&self, py: Python, workers: &Workers) -> PyResult<bool> {
+        let families = self.inner.clone();
+        workers.run(py, move |_| families.are_single_copy())
+    }
+
     fn occupancy(&self, py: Python) -> Occupancy {
         let (families, leaves) =
             py.detach(|| self.inner.occupancy(&self.samples).into_iter().unzip());

@@ -5,6 +5,7 @@
 //! least clade that has all its species.
 
 use foldhash::{HashMap, HashMapExt};
+use rayon::prelude::*;
 
 use super::reconcile::with_rooted_families;
 use crate::reduce::samples::Samples;
@@ -39,8 +40,23 @@ pub fn on_branches(trees: &[Tree], samples: &Samples, species_tree: &Tree) -> Ve
     let leaves_of = |tree: &Tree| -> Vec<u32> {
         tree.leaf_labels().map(|species| node_of[species as usize]).collect()
     };
+    // For each tree, the nodes at which it could show a duplication, and whether it repeats a species.
+    let shown = |tree: &Tree| {
+        let mut nodes = leaves_of(tree);
+        let n_leaves = nodes.len();
+        nodes.sort_unstable();
+        nodes.dedup();
+        let has_copies = nodes.len() < n_leaves;
+        (1..nodes.len()).for_each(|at| nodes.push(ancestors.lca(nodes[at - 1], nodes[at])));
+        nodes.sort_unstable();
+        nodes.dedup();
+        (nodes, has_copies)
+    };
+    let (shown, has_copies): (Vec<Vec<u32>>, Vec<bool>) = trees.par_iter().map(shown).unzip();
+    let with_copies: Vec<&Tree> =
+        trees.iter().zip(&has_copies).filter_map(|(tree, has)| has.then_some(tree)).collect();
     let place = |number: usize, gene: &Tree| {
-        let leaves = leaves_of(&trees[number]);
+        let leaves = leaves_of(with_copies[number]);
         let is_duplication = overlaps(gene, |rank| leaves[rank as usize]);
         let spanned = |&rank: &u32| leaves.get(rank as usize).copied().unwrap_or(NONE);
         let mut spans: Vec<u32> = gene.label.iter().map(spanned).collect();
@@ -54,7 +70,10 @@ pub fn on_branches(trees: &[Tree], samples: &Samples, species_tree: &Tree) -> Ve
         places.sort_unstable();
         places
     };
-    let places: Vec<Vec<u32>> = with_rooted_families(trees, species_tree, |_| None, place);
+    let trees_asked = with_copies.par_iter().copied();
+    let mut found = with_rooted_families(trees_asked, species_tree, |_| None, place).into_iter();
+    let next_if = |&has: &bool| if has { found.next().unwrap_or_default() } else { Vec::new() };
+    let places: Vec<Vec<u32>> = has_copies.iter().map(next_if).collect();
 
     let mut totals = vec![Duplications::default(); species_tree.n_nodes()];
     for (number, share) in samples.shares(trees.len()) {
@@ -62,12 +81,7 @@ pub fn on_branches(trees: &[Tree], samples: &Samples, species_tree: &Tree) -> Ve
             totals[run[0] as usize].count += share * run.len() as f64;
             totals[run[0] as usize].families += share;
         }
-        let mut nodes = leaves_of(&trees[number]);
-        nodes.sort_unstable();
-        (1..nodes.len()).for_each(|at| nodes.push(ancestors.lca(nodes[at - 1], nodes[at])));
-        nodes.sort_unstable();
-        nodes.dedup();
-        nodes.iter().for_each(|&node| totals[node as usize].informative += share);
+        shown[number].iter().for_each(|&node| totals[node as usize].informative += share);
     }
     totals
 }

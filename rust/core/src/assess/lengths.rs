@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::observe::{BranchPaths, TreeLengths};
 use super::quantiles::Quantiles;
 use super::terminal::{self, Sample};
+use crate::search::quartets::tally::{add, summed};
 use crate::search::quartets::votes::Voters;
 use crate::trees::rooted::RootedTree;
 
@@ -19,6 +20,8 @@ const OUTLIER: f64 = 3.0;
 const FIRST_LIMIT: f64 = 30.0;
 /// Rates and lengths are estimated from each other in turn, this many times.
 const ROUNDS: usize = 4;
+/// The families are added up in this many runs, whatever the threads.
+const RUNS: usize = 8;
 /// More triplets than this sharpen no quantile.
 const MOST_TRIPLETS: usize = 2000;
 /// A correction leaves at least this share of an internal branch.
@@ -66,22 +69,28 @@ fn total(measure: &BranchPaths) -> f64 {
 
 /// Outliers are cut down to a limit that follows from the `earlier` sums.
 fn add_up(families: &[Family], n_nodes: usize, earlier: Option<&[Sums]>) -> Vec<Sums> {
-    let mut sums = vec![Sums::default(); n_nodes];
     let limit =
         |branch: usize| earlier.map_or(FIRST_LIMIT, |sums| OUTLIER * sums[branch].mean_path());
     let limits: Vec<f64> = (0..n_nodes).map(limit).collect();
+    let runs = families.par_chunks(families.len().div_ceil(RUNS));
+    let runs: Vec<_> = runs.map(|run| add_up_run(run, &limits)).collect();
+    let named = |[subtrees, discord, paths @ ..]: [f64; 5]| Sums { subtrees, paths, discord };
+    summed(runs, n_nodes).into_iter().map(named).collect()
+}
+
+fn add_up_run(families: &[Family], limits: &[f64]) -> Vec<[f64; 5]> {
+    let mut sums = vec![[0.0; 5]; limits.len()];
     for family in families {
         for measure in family.measures {
             let (branch, subtrees) = (measure.branch as usize, f64::from(measure.subtrees));
             let limit = subtrees * limits[branch];
-            let scale = family.weight * (1.0 / family.relative_rate).min(limit / total(measure));
-            let sum = &mut sums[branch];
-            sum.subtrees += family.weight * subtrees;
-            sum.discord += family.weight * f64::from(measure.discord);
-            sum.paths
-                .iter_mut()
-                .zip(measure.paths)
-                .for_each(|(sum, path)| *sum += scale * f64::from(path));
+            let scale = (1.0 / family.relative_rate).min(limit / total(measure));
+            let [own, second, third] = measure.paths.map(|path| scale * f64::from(path));
+            add(
+                &mut sums[branch],
+                [subtrees, measure.discord.into(), own, second, third],
+                family.weight,
+            );
         }
     }
     sums

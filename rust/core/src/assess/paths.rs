@@ -9,8 +9,6 @@ use crate::trees::rooted::RootedTree;
 
 /// A median of fewer distances than this is too rough to raise a doubt.
 const FEWEST_DISTANCES: usize = 10;
-/// Only about this many trees are asked for the distance of one pair.
-const MOST_DISTANCES: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NearPair {
@@ -57,7 +55,9 @@ pub fn near_pairs(tree: &RootedTree, lengths: &[Option<f64>], voters: &Voters) -
     };
     let mut distances = vec![Vec::new(); n_species];
     let (mut tip_of, mut mrca_depths) = (vec![0u16; n_species], MrcaDepths::default());
-    for (_, family, weight) in scattered(voters.n_families()).flat_map(|f| voters.trees_of(f)) {
+    let drawn = voters.drawn(n_species, |_| true);
+    let voters = voters.among(&drawn);
+    for (_, family, weight) in (0..voters.n_families()).flat_map(|f| voters.trees_of(f)) {
         let Some(unit) = family.mean_length.map(|mean| mean * family.step) else { continue };
         for subtree in &family.subtrees {
             let tips = || (1..=u16::MAX).zip(&subtree.tips[1..]).filter(|(_, tip)| tip.turn == 0);
@@ -65,14 +65,13 @@ pub fn near_pairs(tree: &RootedTree, lengths: &[Option<f64>], voters: &Voters) -
             let mut is_loaded = false;
             for (at, tip) in tips().filter(|(_, tip)| is_asked(tip.species.into())) {
                 let other = tip_of[nearest(tip.species.into()).1 as usize];
-                let found = &mut distances[tip.species as usize];
-                if other > 0 && found.len() < MOST_DISTANCES {
+                if other > 0 {
                     if !std::mem::replace(&mut is_loaded, true) {
                         mrca_depths.load(subtree);
                     }
                     let depths = tip.length + subtree.tips[usize::from(other)].length;
                     let steps = depths - 2 * mrca_depths.of(at, other).length();
-                    found.push((f64::from(steps) * unit, weight));
+                    distances[tip.species as usize].push((f64::from(steps) * unit, weight));
                 }
             }
             tips().for_each(|(_, tip)| tip_of[tip.species as usize] = 0);
@@ -92,11 +91,4 @@ pub fn near_pairs(tree: &RootedTree, lengths: &[Option<f64>], voters: &Voters) -
         })
     };
     distances.into_par_iter().enumerate().filter_map(pair).collect()
-}
-
-/// The numbers below `count` in a fixed, shuffled order, since files are often sorted by size.
-fn scattered(count: usize) -> impl Iterator<Item = usize> {
-    let mut order: Vec<usize> = (0..count).collect();
-    fastrand::Rng::with_seed(0).shuffle(&mut order);
-    order.into_iter()
 }

@@ -67,7 +67,10 @@ pub struct BestRoot {
 
 impl<'a> Reconciler<'a> {
     /// `species_tree` must be binary, [`Tree::unrooted`], and have at least two species.
-    pub fn new(trees: impl IntoParallelIterator<Item = &'a Tree>, species_tree: &'a Tree) -> Self {
+    pub fn new<'b>(
+        trees: impl IntoParallelIterator<Item = &'b Tree>,
+        species_tree: &'a Tree,
+    ) -> Self {
         let guide = Resolved::arbitrarily(species_tree).tree;
         let binary = |tree| Family {
             tree: resolve_like(tree, &guide),
@@ -169,8 +172,8 @@ impl<'a> Reconciler<'a> {
 ///
 /// The root is where it needs fewest events, unless `suggested` gives a run of leaves, not the first,
 /// on whose edge it needs at most one duplication more: losses alone cannot overrule other evidence.
-pub fn with_rooted_families<T: Send + Default>(
-    trees: &[Tree],
+pub fn with_rooted_families<'a, T: Send + Default>(
+    trees: impl IntoParallelIterator<Item = &'a Tree>,
     species_tree: &Tree,
     suggested: impl Fn(usize) -> Option<Range<u32>> + Sync,
     visit: impl Fn(usize, &Tree) -> T + Sync,

@@ -79,8 +79,8 @@ fn excess_events(
     voters: &Voters,
     branches: &[usize],
 ) -> Vec<f64> {
-    let has_duplication =
-        |family: &Family| family.subtrees.iter().any(|subtree| subtree.root_credit() > 0.0);
+    let shows_one = |subtree: &Subtree| subtree.root_credit() > 0.0;
+    let has_duplication = |family: &Family| family.subtrees.iter().any(shows_one);
     let trees_of = |family| {
         voters
             .trees_of(family)
@@ -88,9 +88,12 @@ fn excess_events(
             .map(move |tree| (family, tree.0))
     };
     // Each tree with its family.
-    let asked: Vec<(usize, usize)> = (0..voters.n_families()).flat_map(trees_of).collect();
+    let mut asked: Vec<(usize, usize)> = (0..voters.n_families()).flat_map(trees_of).collect();
     let nodes: usize = asked.iter().map(|&(_, tree)| families.trees[tree].n_nodes()).sum();
     let tried = (2 * LEAF_VISITS / (nodes + voters.n_families())).max(FEWEST_TRIED);
+    if let Some(drawn) = voters.drawn(families.n_species, shows_one) {
+        asked.retain(|&(_, tree)| drawn[tree] > 0.0);
+    }
     let (binary, stands_for) = tree.unrooted();
     let unrooted = binary.to_tree();
     // `to_tree` keeps the numbers from 2 on, and has leaf 0 at node 1.

@@ -51,6 +51,15 @@ impl Families {
         counts
     }
 
+    pub fn are_single_copy(&self) -> bool {
+        let is_so = |last_tree: &mut Vec<usize>, (number, tree): (usize, &Tree)| {
+            tree.leaf_labels()
+                .all(|own| std::mem::replace(&mut last_tree[own as usize], number) != number)
+        };
+        let trees = self.trees.par_iter().enumerate();
+        trees.map_init(|| vec![usize::MAX; self.n_species], is_so).all(|is_so| is_so)
+    }
+
     /// For each species, its leaves in the tree.
     pub fn copies(&self, tree: usize) -> Vec<u32> {
         let mut counts = vec![0; self.n_species];

@@ -1,6 +1,8 @@
 //! Where a gene family is rooted: on the edge of fewest duplications and losses, after DISCO (Willson
 //! and others 2022). No species tree is needed.
 
+use std::cell::LazyCell;
+
 use foldhash::{HashMap, HashMapExt};
 
 use super::evidence::{Lengths, mean_length};
@@ -9,17 +11,19 @@ use crate::trees::tree::{NONE, Tree};
 
 /// For each node, how many species there are below it, and how many on the other side of its edge.
 pub(super) fn species_counts(tree: &Tree) -> (Vec<i32>, Vec<i32>) {
-    let ancestors = Ancestors::new(&tree.parent);
+    // A single-copy tree never needs the table.
+    let ancestors = LazyCell::new(|| Ancestors::new(&tree.parent));
+    let lca = |a: u32, b: u32| if a == b { a as usize } else { ancestors.lca(a, b) as usize };
     let (mut below, mut only_below) = (vec![0; tree.n_nodes()], vec![0; tree.n_nodes()]);
     let mut copies: HashMap<u32, (u32, u32)> = HashMap::with_capacity(tree.n_nodes() / 2);
     for (leaf, &species) in (0..).zip(&tree.label).filter(|&(_, &label)| label != NONE) {
         below[leaf as usize] += 1;
         let (_, previous) = copies.entry(species).or_insert((leaf, leaf));
         if *previous != leaf {
-            below[ancestors.lca(std::mem::replace(previous, leaf), leaf) as usize] -= 1;
+            below[lca(std::mem::replace(previous, leaf), leaf)] -= 1;
         }
     }
-    copies.values().for_each(|&(first, last)| only_below[ancestors.lca(first, last) as usize] += 1);
+    copies.values().for_each(|&(first, last)| only_below[lca(first, last)] += 1);
     for node in (1..tree.n_nodes()).rev() {
         below[tree.parent[node] as usize] += below[node];
         only_below[tree.parent[node] as usize] += only_below[node];

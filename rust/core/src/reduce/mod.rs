@@ -2,6 +2,7 @@
 
 pub mod cut;
 pub mod decompose;
+pub mod drawn;
 pub mod evidence;
 pub mod families;
 pub mod gene;

@@ -97,8 +97,9 @@ impl Problem {
             )
             .collect();
 
-        let (mut genes, mut members) = (Vec::new(), Vec::new());
-        let mut known = HashMap::new();
+        let n_members = reduced.iter().map(Vec::len).sum();
+        let (mut genes, mut members) = (Vec::new(), Vec::with_capacity(n_members));
+        let mut known = HashMap::with_capacity(n_members);
         let mut most_levels = 1;
         for (family, subtrees) in (0..).zip(reduced) {
             let mut levels = 0;

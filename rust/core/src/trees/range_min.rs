@@ -59,3 +59,40 @@ impl Ancestors {
         if a == b { a } else { self.0.min(a.min(b) as usize + 1, a.max(b) as usize + 1) }
     }
 }
+
+const BLOCK: usize = 8;
+
+/// The same in a quarter of the memory, for when thousands of large trees are held at once.
+#[derive(Clone, Debug)]
+pub struct CompactAncestors {
+    /// For each node: its parent, and the least parent from its block's start, and to its block's end.
+    nodes: Vec<[u32; 3]>,
+    blocks: RangeMin<u32>,
+}
+
+impl CompactAncestors {
+    pub fn new(parent: &[u32]) -> Self {
+        let mut nodes: Vec<[u32; 3]> = parent.iter().map(|&own| [own; 3]).collect();
+        for block in nodes.chunks_mut(BLOCK) {
+            (1..block.len()).for_each(|at| block[at][1] = block[at][1].min(block[at - 1][1]));
+            (1..block.len())
+                .rev()
+                .for_each(|at| block[at - 1][2] = block[at - 1][2].min(block[at][2]));
+        }
+        let blocks = RangeMin::new(nodes.iter().step_by(BLOCK).map(|first| first[2]).collect());
+        Self { nodes, blocks }
+    }
+
+    #[inline(always)]
+    pub fn lca(&self, a: u32, b: u32) -> u32 {
+        let (first, last) = (a.min(b) as usize + 1, a.max(b) as usize);
+        if first / BLOCK >= last / BLOCK {
+            return self.nodes[first..last + 1]
+                .iter()
+                .fold(a.min(b), |least, own| least.min(own[0]));
+        }
+        let (ends, inner) =
+            (self.nodes[first][2].min(self.nodes[last][1]), first / BLOCK + 1..last / BLOCK);
+        if inner.is_empty() { ends } else { ends.min(self.blocks.min(inner.start, inner.end)) }
+    }
+}

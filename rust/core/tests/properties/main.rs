@@ -3,6 +3,7 @@
 mod compare;
 mod dating;
 mod decompose;
+mod drawn;
 mod events;
 mod explain;
 mod individuals;

@@ -1,19 +1,15 @@
 //! Families rooted but not cut. Cutting would part an allopolyploid from its second parent.
 
-use fastrand::Rng;
 use rayon::prelude::*;
 
+use crate::reduce::drawn::draw;
 use crate::reduce::evidence::{Edges, Lengths};
 use crate::reduce::families::Families;
 use crate::reduce::subtrees::CutFamilies;
 use crate::search::quartets::votes::Voters;
-use crate::trees::range_min::Ancestors;
+use crate::trees::range_min::CompactAncestors;
 use crate::trees::rooted::RootedTree;
 use crate::trees::tree::{NONE, Tree};
-
-/// Families are drawn until each species is in this many. With more, a share's sampling error would
-/// be far below the error that gene trees share.
-pub const FAMILIES_A_SPECIES: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct GeneCopy {
@@ -46,7 +42,7 @@ pub struct WholeTree {
     /// Lengths that are all alike are placeholders, and do not count.
     pub mean_length: Option<f64>,
     pub parent: Vec<u32>,
-    pub ancestors: Ancestors,
+    pub ancestors: CompactAncestors,
     pub nodes: Vec<GeneNode>,
     /// In order of species, and then of leaves.
     pub copies: Vec<GeneCopy>,
@@ -56,7 +52,11 @@ pub struct WholeTree {
     pub duplications: Vec<Duplication>,
 }
 
-fn duplications(rooted: &Tree, ancestors: &Ancestors, copies: &[GeneCopy]) -> Vec<Duplication> {
+fn duplications(
+    rooted: &Tree,
+    ancestors: &CompactAncestors,
+    copies: &[GeneCopy],
+) -> Vec<Duplication> {
     let pairs = copies.windows(2).filter(|pair| pair[0].species == pair[1].species);
     let mut shared: Vec<(u32, u32)> =
         pairs.map(|pair| (ancestors.lca(pair[0].leaf, pair[1].leaf), pair[0].species)).collect();
@@ -113,7 +113,7 @@ impl WholeTree {
             }
         }
         copies.sort_unstable_by_key(|copy| u64::from(copy.species) << 32 | u64::from(copy.leaf));
-        let ancestors = Ancestors::new(&rooted.parent);
+        let ancestors = CompactAncestors::new(&rooted.parent);
         let duplications = duplications(&rooted, &ancestors, &copies);
         for (number, duplication) in (0..).zip(&duplications) {
             nodes[duplication.node as usize].duplication = number;
@@ -188,27 +188,13 @@ impl WholeFamilies {
     pub fn new(all: &Families, cut: &CutFamilies, voters: &Voters, species: &RootedTree) -> Self {
         // A tree of one or two leaves has no root.
         let trees_of = |number| voters.trees_of(number).filter(|tree| tree.1.root.is_some());
-        // Files are often sorted by size, so the first families would be no fair sample.
-        let mut order: Vec<usize> = (0..voters.n_families()).collect();
-        let mut rng = Rng::with_seed(0);
-        (1..order.len()).for_each(|last| order.swap(last, rng.u32(..=last as u32) as usize));
-        let (mut drawn, mut with_species) = (Vec::new(), vec![Vec::new(); species.n_nodes()]);
-        let mut n_wanting = all.n_species;
-        for number in order {
-            let (index, mut is_needed) = (drawn.len() as u32, false);
-            for own in trees_of(number).flat_map(|tree| all.trees[tree.0].leaf_labels()) {
-                let families: &mut Vec<u32> = &mut with_species[species.node_of(own) as usize];
-                if families.len() < FAMILIES_A_SPECIES && families.last() != Some(&index) {
-                    families.push(index);
-                    is_needed = true;
-                    n_wanting -= usize::from(families.len() == FAMILIES_A_SPECIES);
-                }
-            }
-            drawn.extend(is_needed.then_some(number));
-            if n_wanting == 0 {
-                break;
-            }
-        }
+        let mut with_species = vec![Vec::new(); species.n_nodes()];
+        let drawn = draw(
+            voters.n_families(),
+            all.n_species,
+            |number| trees_of(number).flat_map(|tree| all.trees[tree.0].leaf_labels()),
+            |own, index| with_species[species.node_of(own) as usize].push(index),
+        );
         let whole = |number: usize| {
             let trees = trees_of(number).filter_map(|(index, family, weight)| {
                 let tree = &all.trees[index];

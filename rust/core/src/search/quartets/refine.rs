@@ -15,6 +15,8 @@ use crate::trees::tree::{NONE, Tree};
 const MOST_PASSES: usize = 100;
 /// After an interchange, branches within this many nodes of it are voted on again.
 const REACH: usize = 2;
+/// If a draw of the families gives a lead of this many standard errors, the rest cannot overturn it.
+const SETTLED_LEAD: f64 = 5.0;
 /// A lead of less than this share of the votes is rounding, and so a tie.
 const ROUNDING: f64 = 1e-5;
 
@@ -71,6 +73,8 @@ struct Standing {
 
 struct Settling<'a> {
     voters: &'a Voters<'a>,
+    /// See [`Voters::drawn`].
+    drawn: Option<Vec<f64>>,
     /// The constraint, as the only voter.
     guard: Option<Voters<'a>>,
     tree: RootedTree,
@@ -80,9 +84,23 @@ struct Settling<'a> {
 }
 
 impl Settling<'_> {
+    /// For each node whose vote is due. All the families are asked only where a draw leaves doubt.
+    fn narrow_votes(&self) -> Vec<Tally> {
+        let is_due = |branch: usize| self.standings[branch].is_none();
+        let first = self.voters.among(&self.drawn).tallies(&self.tree, Count::Narrow, is_due);
+        let is_open = |(branch, votes): (usize, &Tally)| {
+            self.drawn.is_some() && is_due(branch) && votes.margin() < SETTLED_LEAD
+        };
+        let is_open: Vec<bool> = first.iter().enumerate().map(is_open).collect();
+        let all = self.voters.tallies(&self.tree, Count::Narrow, |branch| is_open[branch]);
+        (0..all.len())
+            .map(|branch| if is_open[branch] { all[branch] } else { first[branch] })
+            .collect()
+    }
+
     fn vote(&mut self) {
+        let mut narrow = self.narrow_votes();
         let Self { voters, tree, standings, .. } = self;
-        let mut narrow = voters.tallies(tree, Count::Narrow, |branch| standings[branch].is_none());
         for (standing, narrow) in standings.iter_mut().zip(&mut narrow) {
             let fresh = Standing { narrow: *narrow, wide: None, is_current: true };
             *narrow = standing.get_or_insert(fresh).narrow;
@@ -209,7 +227,9 @@ pub fn refine(start: BinaryTree, voters: &Voters, constraint: Option<&Tree>) -> 
     });
     let tree = rooted_by_duplications(&start, voters);
     let standings = vec![None; tree.n_nodes()];
-    let mut settling = Settling { voters, guard, tree, standings, given_up: GivenUp::default() };
+    let drawn = voters.drawn(start.n_leaves(), |_| true);
+    let mut settling =
+        Settling { voters, drawn, guard, tree, standings, given_up: GivenUp::default() };
     let mut has_changed = false;
     for _ in 0..MOST_PASSES {
         settling.vote();

@@ -17,6 +17,8 @@ use crate::trees::rooted::RootedTree;
 /// `credit` is the weight of a subtree's root.
 pub fn directions(tree: &RootedTree, voters: &Voters, credit: fn(&Subtree) -> f64) -> Vec<Tally> {
     let nodes = tree.n_nodes();
+    let drawn = voters.drawn(nodes.div_ceil(2), |subtree| credit(subtree) > 0.0);
+    let voters = voters.among(&drawn);
     let start = || (vec![Tally::default(); nodes], FamilySums::new(nodes));
     let runs = voters.in_runs(
         nodes,

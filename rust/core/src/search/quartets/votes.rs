@@ -8,6 +8,7 @@ use super::weigh::{self, MrcaDepths};
 use super::wide::Panel;
 use crate::control::Control;
 use crate::cpu::tuned;
+use crate::reduce::drawn::{FAMILIES_A_SPECIES, draw};
 use crate::reduce::samples::Samples;
 use crate::reduce::subtrees::{CutFamilies, Family, Subtree};
 use crate::trees::rooted::RootedTree;
@@ -78,6 +79,35 @@ impl<'a> Voters<'a> {
             .trees_of(family)
             .map(|tree| (tree, &self.families[tree], self.weights[tree]));
         trees.filter(|tree| tree.2 > 0.0 && !self.control.is_cancelled())
+    }
+
+    /// The weights with only a [`draw`] of the families left, which goes by the subtrees that `count`.
+    /// `None` if the families are too few to need one, or if some weigh so much that a draw could miss them.
+    pub fn drawn(&self, n_species: usize, count: impl Fn(&Subtree) -> bool) -> Option<Vec<f64>> {
+        let counted = self.weights.iter().filter(|&&weight| weight > 0.0);
+        let [n_trees, sum, squares] =
+            [0, 1, 2].map(|power| counted.clone().map(|own| own.powi(power)).sum::<f64>());
+        // Kish's effective size is at least half of their number.
+        let are_alike = 2.0 * sum * sum >= n_trees * squares;
+        (self.n_families() > 2 * FAMILIES_A_SPECIES && are_alike).then(|| {
+            let species_of = |family| {
+                let subtrees = self.trees_of(family).flat_map(|tree| &tree.1.subtrees);
+                subtrees
+                    .filter(|own| count(own))
+                    .flat_map(|own| &own.tips[1..])
+                    .map(|tip| tip.species.into())
+            };
+            let mut weights = vec![0.0; self.weights.len()];
+            for family in draw(self.n_families(), n_species, species_of, |_, _| {}) {
+                self.trees_of(family).for_each(|(tree, _, weight)| weights[tree] = weight);
+            }
+            weights
+        })
+    }
+
+    /// With the [`Self::drawn`] weights, if there are any.
+    pub fn among(&self, drawn: &'a Option<Vec<f64>>) -> Self {
+        Self { weights: drawn.as_deref().unwrap_or(self.weights), ..*self }
     }
 
     /// Gives `visit` the number of each family, and returns each run's state in order.

@@ -1,0 +1,43 @@
+//! What only thousands of families call for: a draw of them, and a smaller table of ancestors.
+
+use mulrf_core::reduce::drawn::{FAMILIES_A_SPECIES, draw};
+use mulrf_core::trees::range_min::{Ancestors, CompactAncestors};
+
+use crate::random::{self, for_seeds};
+
+#[test]
+fn the_compact_table_has_the_same_ancestors() {
+    for_seeds(100, |rng| {
+        let tree = random::species_tree(rng.usize(2..60), rng.bool(), rng);
+        let (full, compact) = (Ancestors::new(&tree.parent), CompactAncestors::new(&tree.parent));
+        let nodes = 0..tree.n_nodes() as u32;
+        for (a, b) in nodes.clone().flat_map(|a| nodes.clone().map(move |b| (a, b))) {
+            assert_eq!(compact.lca(a, b), full.lca(a, b));
+        }
+    });
+}
+
+#[test]
+fn a_draw_has_enough_families_for_each_species_and_no_idle_one() {
+    for_seeds(10, |rng| {
+        let shares = [0.9, 0.5, 0.3 * rng.f64(), 0.01];
+        let family = |_| {
+            (0..8).map(|copy| copy % 4).filter(|&own| rng.f64() < shares[own as usize]).collect()
+        };
+        let families: Vec<Vec<u32>> = (0..5000).map(family).collect();
+        let mut places = vec![Vec::new(); 4];
+        let species_of = |number: usize| families[number].iter().copied();
+        let drawn =
+            draw(5000, 4, species_of, |own, place| places[own as usize].push(place as usize));
+        for (species, places) in (0..).zip(&places) {
+            let n_with = families.iter().filter(|own| own.contains(&species)).count();
+            assert_eq!(places.len(), n_with.min(FAMILIES_A_SPECIES));
+            assert!(places.is_sorted_by(|a, b| a < b));
+            assert!(places.iter().all(|&place| families[drawn[place]].contains(&species)));
+        }
+        assert!((0..drawn.len()).all(|place| places.iter().any(|own| own.contains(&place))));
+        assert!(
+            drawn.iter().filter(|&&number| number < 2500).count().abs_diff(drawn.len() / 2) < 100
+        );
+    });
+}
