@@ -93,7 +93,7 @@ fn errors_name_the_tree_the_place_and_the_cause() {
         ("(a,b);\n(a,(b,c);", "tree 2, line 2, column 1: unbalanced parentheses: 1 '(' not closed"),
         ("(a,b));", "tree 1, line 1, column 6: unbalanced parentheses"),
         ("(é,,b);", "tree 1, line 1, column 4: a leaf has no name"),
-        ("(a,b)\r(c,d)", "tree 1, line 2, column 1: unexpected '(' after the end of the tree"),
+        ("\r(a,b)(c,d)", "tree 1, line 2, column 6: unexpected '(' after the end of the tree"),
         ("(a,\r\n'b);", "tree 1, line 2, column 1: a quoted label is never closed"),
         ("(a,b[x);", "tree 1, line 1, column 5: a comment is never closed"),
         ("(a:x,b);", "tree 1, line 1, column 4: the branch length \"x\" is not a number"),
@@ -121,6 +121,11 @@ fn errors_name_the_tree_the_place_and_the_cause() {
         .describe(text);
         assert!(found.starts_with(expected), "{text:?} gave {found:?}");
     }
+}
+
+#[test]
+fn a_line_that_holds_a_whole_tree_needs_no_semicolon() {
+    assert_eq!(Forest::from_newick("(a,b)\r(c,\nd)").unwrap().trees.len(), 2);
 }
 
 #[test]
