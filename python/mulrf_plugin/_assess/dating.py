@@ -22,12 +22,8 @@ _FAR_LARGER = 3
 
 class _Clades:
     def __init__(self, shape: _core.Shape) -> None:
-        self._parents, self.ends, self.sizes = (
-            shape.parents,
-            subtree_ends(shape.parents),
-            count_below(shape),
-        )
-        self.labels = shape.labels
+        self._parents, self.labels = shape.parents, shape.labels
+        self.ends, self.sizes = subtree_ends(self._parents), count_below(shape)
         self._leaves = {label: node for node, label in enumerate(self.labels) if label >= 0}
 
     def in_order(self, species: set[int]) -> list[int]:
@@ -51,10 +47,8 @@ def _warn_if_too_wide(
 ) -> None:
     """Two far species are the usual way to name a large clade. One stray among near ones is not."""
     node = clades.ancestor(leaves)
-    size, span = (
-        clades.sizes[node],
-        f"{own.where} spans {counted(clades.sizes[node], 'species', 'species')}",
-    )
+    size = clades.sizes[node]
+    span = f"{own.where} spans {counted(size, 'species', 'species')}"
     for stray, rest in ((leaves[0], leaves[1:]), (leaves[-1], leaves[:-1])):
         if rest[1:] and _FAR_LARGER * (smaller := clades.sizes[clades.ancestor(rest)]) <= size:
             warn(

@@ -91,12 +91,8 @@ class Result(HasTree):
         orthologs: list[OrthologGroup] | None = None,
         rooted_genes: list[str] | None = None,
     ) -> None:
-        self._record, self._gene_rows, self._target, self._inputs = (
-            _with_dated_events(record),
-            genes,
-            target,
-            inputs,
-        )
+        self._record = _with_dated_events(record)
+        self._gene_rows, self._target, self._inputs = genes, target, inputs
         self._evidence, self._orthologs, self._rooted_genes = evidence, orthologs, rooted_genes
 
     @property
@@ -420,10 +416,10 @@ class Result(HasTree):
         record = self._as_drawn(truth_value("time_axis", time_axis) and not cladogram)
         drawn = figure.draw(record, self._labels, cladogram=cladogram)
         if path is not None:
-            self._write(
-                path,
-                self._rendered(os.fsdecode(path), drawn, cladogram=cladogram, time_axis=time_axis),
+            content = figure.file_content(
+                os.fsdecode(path), record, self._labels, drawn, cladogram=cladogram
             )
+            self._write(path, content)
         return drawn
 
     def _as_drawn(self, in_time: bool) -> Record:
@@ -437,13 +433,11 @@ class Result(HasTree):
             else record._replace(ages=None)
         )
 
-    def _rendered(
-        self, path: str, drawn: Figure | None = None, *, cladogram: bool, time_axis: bool
-    ) -> bytes:
+    def _rendered(self, path: str, *, cladogram: bool, time_axis: bool) -> bytes:
         from . import figure
 
         record = self._as_drawn(time_axis and not cladogram)
-        return figure.file_content(path, record, self._labels, drawn, cladogram=cladogram)
+        return figure.file_content(path, record, self._labels, None, cladogram=cladogram)
 
     def _write(self, path: str | os.PathLike[str], content: str | bytes) -> None:
 
@@ -525,10 +519,8 @@ class Result(HasTree):
     def __setstate__(self, state: dict[str, Any]) -> None:
 
         state = storage.migrated(state)
-        self._record, self._target = (
-            _with_dated_events(storage.restored(state["record"])),
-            Target(state["library"]),
-        )
+        self._record = _with_dated_events(storage.restored(state["record"]))
+        self._target = Target(state["library"])
         self._gene_rows, self._inputs = lambda: [GeneRow(*row) for row in state["genes"]], ()
         self._evidence, groups = None, state["orthologs"]
         self._orthologs = groups and [OrthologGroup(*group) for group in groups]

@@ -96,11 +96,12 @@ def _from_table(lines: Lines, name: str) -> Iterator[Calibration]:
         (at + 1 for at, (_, cells) in enumerate(rows[:10]) if len(cells) > 1 and _columns(cells)), 0
     )
     header = rows[start - 1][1] if start else ["species", "min", "max"]
+    columns = _columns(header) or {}
     for number, cells in (row for row in rows[start:] if not row[1][0].startswith("#")):
         where = f"{name}, line {number}"
         if not start and len(cells) < 3:
             raise InputError(f"{where} has no least and greatest age; {_TABLE}")
-        yield _row(cells, header, _columns(header) or {}, where)
+        yield _row(cells, header, columns, where)
 
 
 def _from_treepl(lines: Lines, name: str) -> Iterator[Calibration]:
