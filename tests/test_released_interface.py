@@ -1,4 +1,4 @@
-"""What commits b33c1fb, 4c016b8 and ac86beb released. Things may be added; none here may go."""
+"""What commits b33c1fb, 4c016b8, ac86beb and 662cd46 released. Things may be added; none here may go."""
 
 import inspect
 import json
@@ -47,6 +47,16 @@ ASSESSING = READING | {
     "supports": "auto",
     "hybrids": False,
     "rooted_genes": False,
+    "individuals": None,
+    "find_individuals": False,
+    "individual_field": None,
+    "collapse_below": None,
+    "quartets": False,
+    "doublings": None,
+    "calibrations": None,
+    "dated": False,
+    "gene_counts": False,
+    "gene_rooting": "reconciliation",
 }
 INFERRING = ASSESSING | {"searches": 1, "refine": False, "start": None, "constraints": None}
 SIMULATING = {
@@ -91,8 +101,15 @@ EVENT_TUPLES = {
     "GenomeDuplication": "species retained expected repeated p_value gene_trees",
     "UnresolvedSignal": "species cause toward_species share",
     "GenomeEvent": "kind species parents share time",
+    "GeneFlow": "lineages share p_value",
+    "Age": "species age low high",
 }
+TABLES = (
+    "branches genes species quartets duplications hybrids gene_flow genome_duplications orthologs "
+    "ages gene_counts"
+)
 FREQUENCY_ATTRIBUTES = "f1 f2 f3 attraction"
+TEST_ATTRIBUTES = "p_polytomy p_uneven"
 BRANCH_ATTRIBUTES = (
     "q1 q2 q3 posterior length coalescent_length duplications duplication_share "
     "q1_pairing q2_pairing q3_pairing"
@@ -102,12 +119,14 @@ RESULT_MEMBERS = (
     "to_biopython to_dendropy to_dict tree write_branch_table write_gene_table duplications nexus "
     "orthologs root_support species_table terminal_lengths votes write_orthologs write_report "
     "write_species_table quartet_score hybrids genome_duplications unresolved_signals "
-    "detectable_share network rooted_genes write_rooted_genes write_network write_quartet_table"
+    "detectable_share network rooted_genes write_rooted_genes write_network write_quartet_table "
+    "individuals gene_flow table ages dated_newick dated_nexus mcmctree write_dated write_mcmctree "
+    "write_gene_counts"
 )
 RESULT_KEYS = (
     "newick n_trees version species rooted score objective gene_scores proven timed_out n_species "
     "n_leaves n_replicates n_without_margin n_collapsed support_scale species_from settings "
-    "branches warnings"
+    "branches warnings individuals"
 )
 CHECK_KEYS = (
     "n_trees n_leaves n_species species species_from n_multi_copy_trees n_informative_splits "
@@ -133,6 +152,9 @@ READING_FLAGS = [
     "--family-per-file",
     "--no-decompose",
     *(f"--supports {kind}" for kind in ("auto", "none", "0-1", "0-100", "abayes", "part-1")),
+    "--individuals",
+    "--no-individuals",
+    "--individual-field 1",
 ]
 ASSESSING_FLAGS = [
     *READING_FLAGS,
@@ -166,6 +188,22 @@ ASSESSING_FLAGS = [
     "--rooted-genes out",
     "--network out",
     "--quartet-table out",
+    *(
+        f"--{no}{name}"
+        for no in ("", "no-")
+        for name in ("find-individuals", "quartets", "doublings")
+    ),
+    "--collapse-below 0.5",
+    "--gene-counts out",
+    "--rooted-genes out --gene-rooting reconciliation",
+    "--rooted-genes out --gene-rooting outgroup --outgroup e",
+]
+DATING_FLAGS = [
+    "--calibrations fossils.tsv",
+    "--dated out",
+    "--dated out.nex",
+    "--calibrations fossils.tsv --mcmctree out",
+    "--dated out --plot out.svg --no-time-axis",
 ]
 FLAGS = {
     "infer genes.nwk": [
@@ -177,6 +215,8 @@ FLAGS = {
         "--constraints species.nwk",
     ],
     "score species.nwk genes.nwk": [*ASSESSING_FLAGS, "--per-tree"],
+    "infer timed.nwk --outgroup e": DATING_FLAGS,
+    "score species.nwk timed.nwk --outgroup e": DATING_FLAGS,
     "check genes.nwk": READING_FLAGS,
     "compare species.nwk species.nwk": ["--json out"],
     "simulate --n-species 5 --n-trees 2": [
@@ -209,6 +249,8 @@ def files(write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write("genes.nwk", "".join(f"{c}[&&NHX:S={c}]" if c.isalpha() else c for c in GENES))
     write("species.nwk", SPECIES_TREE)
+    write("timed.nwk", "(((a:1,b:1):1,c:2):1,d:3,e:5);\n" * 3)
+    write("fossils.tsv", "a,b\t10\t12\n")
     write("map.txt", "".join(f"{name} {name}\n" for name in "abcde"))
     write("weights.txt", "1\n2\n1\n1\n")
 
@@ -253,6 +295,21 @@ def test_methods_keep_their_keywords(tmp_path):
     result.plot(path="cladogram.svg", cladogram=True)
     written = ("rooted", "network", "quartets", "cladogram.svg")
     assert all((tmp_path / name).stat().st_size for name in written)
+
+
+def test_a_dated_result_keeps_its_methods_and_tables(tmp_path):
+    asked = {"calibrations": {("a", "b"): (10, 12)}, "gene_counts": True, "orthologs": True}
+    result = mulrf_plugin.mulrf_supertree("timed.nwk", preset="accurate", outgroup="e", **asked)
+    result.write_dated(path="dated")
+    result.write_mcmctree(path="mcmctree")
+    result.write_gene_counts(path="counts")
+    result.plot(path="lengths.svg", time_axis=False)
+    assert all(
+        (tmp_path / n).stat().st_size for n in ("dated", "mcmctree", "counts", "lengths.svg")
+    )
+    assert all(isinstance(result.table(name=name), list) for name in TABLES.split())
+    assert list(result.to_dict()["ages"][0])[:4] == EVENT_TUPLES["Age"].split()
+    assert (result.species_table[0].individuals, result.species_table[0].monophyly) == (None, None)
 
 
 @pytest.mark.parametrize("name", EVENT_TUPLES)
@@ -376,7 +433,7 @@ def test_table_columns(command, columns, mulrf):
 
 def test_what_the_preset_adds_to_the_tables_and_the_json(mulrf):
     command = ("infer", ROOT / "examples/families.nwk", "--preset", "accurate", "--root", "auto")
-    attributes = f"{BRANCH_ATTRIBUTES} {FREQUENCY_ATTRIBUTES}"
+    attributes = f"{BRANCH_ATTRIBUTES} {FREQUENCY_ATTRIBUTES} {TEST_ATTRIBUTES}"
     for table, columns in [
         ("--branch-table", f"{TUPLES['Branch']} {attributes}".split()),
         ("--gene-table", [*TUPLES["GeneRow"].split(), "quartet_score"]),
@@ -386,7 +443,9 @@ def test_what_the_preset_adds_to_the_tables_and_the_json(mulrf):
         assert header[: len(columns)] == columns
     report = json.loads(mulrf(*command, "--json", "-")[1])
     assert set(attributes.split()) <= report["branches"][0].keys()
-    events = "quartet_score hybrids genome_duplications unresolved_signals detectable_share"
+    events = (
+        "quartet_score hybrids genome_duplications unresolved_signals detectable_share gene_flow"
+    )
     assert set(events.split()) <= report.keys()
     assert set(TUPLES["CladeDuplications"].split()) <= report["duplications"][0].keys()
     assert report["terminal_lengths"].keys() == set(report["species"])
@@ -465,3 +524,23 @@ def test_what_ac86beb_pickled_opens_whole():
     assert (rows["species"], rows["genes"]) == (polyploid.species_table, polyploid.genes[:3])
     for name in f"{BRANCH_ATTRIBUTES} {FREQUENCY_ATTRIBUTES}".split():
         assert getattr(rows["branches"][0], name) == shown[0]["dict"]["branches"][0][name]
+
+
+def test_what_662cd46_pickled_opens_whole():
+    """The JSON file is what that commit itself showed of the same results."""
+    stored = pickle.loads((ROOT / "tests/stored/662cd46.pickle").read_bytes())
+    shown = json.loads((ROOT / "tests/stored/662cd46.json").read_text())
+    for original, expected in zip(stored["results"], shown, strict=True):
+        for result in (original, pickle.loads(pickle.dumps(original))):
+            assert as_json(result.to_dict()) == expected["dict"]
+            for text in expected.keys() - {"dict", "tables"}:
+                assert getattr(result, text)() == expected[text]
+            for name, table in expected["tables"].items():
+                assert as_json(result.table(name)) == table
+            result.write_report("report.html")
+    (dated, with_flow, of_individuals), rows = stored["results"], stored["rows"]
+    assert rows["hybrids"] == dated.hybrids and rows["hybrids"][0].age_high
+    assert rows["doublings"] == dated.genome_duplications and rows["doublings"][0].age_high
+    assert rows["gene_flow"] == with_flow.gene_flow != []
+    assert (rows["ages"], rows["branches"]) == (dated.ages, dated.branches)
+    assert rows["species"] == of_individuals.species_table and rows["species"][0].individuals == 2
