@@ -200,5 +200,8 @@ def test_what_is_said_of_a_misplaced_clade_is_true(field_cases):
             for own in (pair, pair[::-1])
         )
 
-    assert signal[:2] == (("ash",), "misplaced")
+    assert (signal.cause, {*signal.species, *signal.toward_species}) == (
+        "misplaced",
+        {"ash", "birch"},
+    )
     assert n_cherries(signal.toward_species[0]) > n_cherries("yew")

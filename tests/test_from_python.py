@@ -60,7 +60,9 @@ def test_a_table_has_the_written_tables_columns_and_values(result, name, tmp_pat
 
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])
-@pytest.mark.parametrize("name", sorted(set(typing.get_args(TableName)) - {"gene_flow"}))
+@pytest.mark.parametrize(
+    "name", sorted(set(typing.get_args(TableName)) - {"gene_flow", "suspect_samples"})
+)
 def test_data_frames_take_every_table(result, library, name):
     rows = result.table(name)
     assert pytest.importorskip(library).DataFrame(rows).shape == (len(rows), len(rows[0]))

@@ -106,13 +106,21 @@ def test_identical_genes_are_contamination():
     assert "of the genes of 'h' are identical to those of 'f'" in result.summary()
 
 
-def test_long_branches_that_attract_are_no_hybrid():
+@pytest.mark.parametrize("long", [0.3, 1])
+def test_long_branches_that_attract_are_no_hybrid(long):
     def with_long_branches(beside):
-        tree = with_lengths(family().replace(beside, f"({beside},h)"), 0.01)
-        return re.sub(r"([fh]):[\d.]+", r"\1:1", tree)
+        tree = with_lengths(family().replace(beside, f"({beside},h)"), 0.01 * long)
+        return re.sub(r"([fh]):[\d.]+", rf"\1:{long}", tree)
 
     result = assess(map(with_long_branches, "aaaaaaaafffffffbbccddeeggoo" * 40))
-    assert causes(result) == ["long branches"]
+    assert (causes(result), result.gene_flow) == (["long branches"], [])
+
+
+def test_lineages_that_are_far_apart_do_not_cross():
+    genes = [with_lengths(tree, 0.4) for tree in [OWN] * 140 + [SECOND] * 60]
+    assert causes(assess(genes)) == ["too far"]
+    in_changes = [with_lengths(tree, 40) for tree in [OWN] * 140 + [SECOND] * 60]
+    assert [hybrid.species for hybrid in assess(in_changes).hybrids] == [("h",)]
 
 
 def test_the_neighbours_of_an_even_hybrid_are_not_taken_for_it():

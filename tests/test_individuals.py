@@ -75,7 +75,7 @@ def test_the_run_says_what_it_decided_and_can_be_overruled(mulrf, write):
 
     report, summary = decided("--preset", "accurate")
     assert report["individuals"] is True
-    assert re.search("14 individuals.*'ash_1' and 'ash_2'; --no-individuals", summary)
+    assert re.search("14 individuals.*'([a-z]+)_1' and '\\1_2'; --no-individuals", summary)
     report, _ = decided("--preset", "accurate", "--no-individuals")
     assert report["individuals"] is False
     assert {row["share"] for row in report["duplications"] if len(row["species"]) == 1} == {1}
@@ -199,11 +199,12 @@ def test_subgenomes_are_no_individuals():
         (20, (8, "elm", "hybrid_B"), (12, "oak", "yew")),
     )
     for seed in range(10):
-        result = run(genes_of(lambda name: [name], seed, tree=tree))
+        genes = genes_of(lambda name: [name], seed, tree=tree)
+        result, warned = told(genes)
         assert not result.individuals and "keep apart" in result.summary()
-        assert [(row.species, row.kind) for row in result.hybrids] == [
-            (("hybrid",), "allopolyploid")
-        ]
+        assert result.hybrids == [] and "phased subgenomes" in warned
+        called = run(genes, individuals=False).hybrids
+        assert [(row.species, row.kind) for row in called] == [(("hybrid",), "allopolyploid")]
 
 
 def test_the_run_says_when_the_labels_could_be_either():

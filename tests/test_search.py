@@ -107,7 +107,7 @@ def test_a_time_limit_drops_unfinished_replicates():
 
 def test_decompose_leaves_single_copy_input_alone():
     genes = simulate(n_species=25, n_trees=10, condition="lgt", lineage_sorting=50).gene_trees
-    plain, split = (mulrf_supertree(genes, decompose=flag, bootstrap=5) for flag in (False, True))
+    plain, split = (mulrf_supertree(genes, decompose=flag) for flag in (False, True))
     assert (plain.newick(), plain.score, plain.objective) == (
         split.newick(),
         split.score,

@@ -88,3 +88,38 @@ def test_the_median_tip_is_right_on_the_error_free_sets(accuracy_sets):
         leaves = read_trees(truth)[0].leaf_nodes()
         ratios += [tips[leaf.taxon.label] / leaf.edge.length for leaf in leaves]
     assert 0.85 <= median(ratios) <= 1.15
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_gene_that_is_fast_in_one_clade_is_no_lineage_sorting(seed):
+    """As in mouse and rat: the sisters' genes spread in age as widely as coalescence would spread them."""
+    rng = Random(seed)
+
+    def gene():
+        rates = [rng.expovariate(1) for _ in range(4)]
+        noisy = lambda length: length * rng.lognormvariate(0, 0.2)  # noqa: E731
+        names = rng.sample("abcdefgh", 8) if rng.random() < 0.15 else "abcdefgh"
+        pairs = [
+            f"({a}:{noisy(0.03 * rate)},{b}:{noisy(0.03 * rate)}):{noisy(0.2 * rate)}"
+            for a, b, rate in zip(names[::2], names[1::2], rates, strict=True)
+        ]
+        return "(({},{}):0.2,({},{}):0.2);".format(*pairs)
+
+    genes = [gene() for _ in range(500)]
+    assert min(sister_ratios(mulrf_supertree(genes, preset="accurate"), genes)) > 0.7
+
+
+def sister_ratios(result, genes):
+    paths = [re.search(r"\(a:([^,]+),b:([^)]+)\)", gene) for gene in genes]
+    gene_path = median(float(path[1]) + float(path[2]) for path in paths if path)
+    return [
+        (result.terminal_lengths[a] + result.terminal_lengths[b]) / gene_path
+        for a, b in ("ab", "gh")
+    ]
+
+
+def test_mouse_and_rat_are_as_far_apart_as_their_genes(accuracy_sets):
+    genes = accuracy_sets / "accepted/orthobench17.nwk.xz"
+    ratios = sister_paths(mulrf_supertree(genes, preset="accurate").newick(), genes, least_path=0)
+    assert {"Mus_musculus", "Rattus_norvegicus"} in map(set, ratios)
+    assert {pair: ratio for pair, ratio in ratios.items() if not 0.65 <= ratio <= 1.5} == {}

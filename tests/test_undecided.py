@@ -56,6 +56,12 @@ def test_the_polytomy_test_is_a_chi_square_on_the_frequencies():
     assert branch["p_polytomy"] == pytest.approx(exp(-(100 + 16 + 36) / 10 / 2), rel=1e-5)
 
 
+@pytest.mark.parametrize("count", [3, 9])
+def test_too_few_families_have_no_polytomy_test(count):
+    (branch,) = mulrf_supertree(["((a,b),(c,d));"] * count, preset="accurate").branches
+    assert (branch.f1, branch.p_polytomy) == (count, None)
+
+
 def test_the_polytomy_test_keeps_its_level():
     star, values = (1, "a", "b", "c", "d"), []
     for seed in range(200):

@@ -6,7 +6,14 @@ from ._api.neighbors import Neighbor, best_spr_neighbor, spr_neighbors
 from ._api.simulation.genome_event import GenomeEvent
 from ._api.simulation.simulate import FamilyEvents, Simulation, simulate
 from ._assess.branch import Branch
-from ._assess.event_rows import ForkVotes, GeneFlow, GenomeDuplication, Hybrid, UnresolvedSignal
+from ._assess.event_rows import (
+    ForkVotes,
+    GeneFlow,
+    GenomeDuplication,
+    Hybrid,
+    SuspectSample,
+    UnresolvedSignal,
+)
 from ._assess.gene_table import GeneRow
 from ._assess.rows import Age, CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
 from ._core import VERSION as _VERSION
@@ -33,6 +40,7 @@ __all__ = [
     "Result",
     "Simulation",
     "SpeciesRow",
+    "SuspectSample",
     "UnresolvedSignal",
     "best_spr_neighbor",
     "mulrf_assess",

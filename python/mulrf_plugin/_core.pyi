@@ -8,6 +8,7 @@ from typing import Literal, Protocol, final, type_check_only
 
 VERSION: str
 MAX_SPECIES: int
+MOST_GENES_A_FAMILY: float
 MAX_EXACT_SPECIES: int
 MAX_BYTES: int
 MAX_COMPARISON_WORK: int
@@ -199,6 +200,9 @@ class Forest:
     def census(self) -> Census: ...
     def drop_labels(self, workers: Workers, labels: list[int]) -> None:
         """Removes their leaves, and numbers the other labels anew."""
+    def drop_individuals(self, workers: Workers, numbers: list[int]) -> None:
+        """By their numbers in the roster. Their labels stay, even if no leaf is left."""
+    def n_with_orthofinder_nodes(self) -> int: ...
     def leaf_labels(self, trees: list[int]) -> list[list[int]]: ...
     def judge_numbers(self, starts: list[int], ends: list[int]) -> list[str | None]:
         """For each file, what the numbers on its nodes are, if they cannot be supports."""
@@ -260,6 +264,7 @@ class Families:
         self,
         workers: Workers,
         *,
+        canonical: bool = False,
         decompose: bool = False,
         min_support: float | None = None,
         full_support: float | None = None,
@@ -272,6 +277,8 @@ class Roster:
     def __new__(
         cls, field: tuple[int, int, str] | None, is_given: bool, needs_tag: bool
     ) -> Roster: ...
+    def names(self) -> list[str]:
+        """By number; none if they were too many."""
     def first_unnamed(self, forest: Forest) -> int | None:
         """The first tree with a leaf that lacks the field."""
     def take(self, forest: Forest) -> LeafNames | None:
@@ -297,14 +304,29 @@ class Recognition:
     example: list[int] | None
     """Two labels of one species."""
     strays: list[Stray]
+    two_lineages: list[int]
+    """The species whose labels are each other's nearest, and yet far apart."""
 
 @final
 class Individuals:
     names: list[str]
     species_of: list[int]
-    def recognize(self, workers: Workers, families: Families) -> Recognition: ...
-    def one_of_each(self, workers: Workers, families: Families, draws: int) -> Families:
-        """The draws of a tree are samples of its family."""
+    def recognize(self, workers: Workers) -> Recognition: ...
+    def adopt(self, workers: Workers, families: Families) -> Families:
+        """The same families, with their canonical form taken from these individuals."""
+    def one_of_each(self, workers: Workers) -> Families:
+        """With one individual of each species in each tree."""
+
+@type_check_only
+class Contamination:
+    sample: int
+    source: int
+    """Both are individuals if there are any, and else species."""
+    share: float
+
+def contaminations(
+    workers: Workers, families: Families, individuals: Individuals | None
+) -> list[Contamination]: ...
 
 @final
 class Problem:
@@ -354,7 +376,6 @@ class Task:
     def __new__(
         cls,
         problem: Problem,
-        families: Families,
         *,
         seed: int,
         effort: str,
@@ -472,6 +493,8 @@ class Measures:
     quartet_score: float | None
     tree_scores: list[float | None]
     near_pairs: list[NearPair]
+    likeliest_roots: list[int]
+    """The nodes but the first, by the probability of a root above them."""
 
 def measure(
     workers: Workers, families: Families, cut: CutFamilies, shape: Shape, wanted: Wanted
@@ -499,7 +522,8 @@ def mul_tree_distance(workers: Workers, a: Shape, b: Shape) -> int | None: ...
 
 @type_check_only
 class FamilyVote:
-    family: int
+    tree: int
+    """The first of the family."""
     votes: list[float]
     """In the order of `Quartets.shares`."""
 
@@ -542,6 +566,10 @@ class WantedEvents(Protocol):
     def hybrids(self) -> bool: ...
     @property
     def doublings(self) -> bool: ...
+    @property
+    def without_species(self) -> list[int]: ...
+    @property
+    def without_individuals(self) -> list[int]: ...
 
 @type_check_only
 class ForkVotes:
@@ -559,8 +587,9 @@ class Finding:
         "gene flow",
         "unknown direction",
         "long branches",
-        "contamination",
         "misplaced",
+        "too far",
+        "unsteady",
     ]
     species: list[int]
     parents: list[list[int]]
@@ -568,17 +597,17 @@ class Finding:
     share: float
     p_value: float
     forks: list[ForkVotes]
-    families: list[int]
+    trees: list[int]
 
 @type_check_only
 class Doubling:
-    verdict: Literal["doubling", "burst", "unchanged copies"]
+    verdict: Literal["doubling", "burst", "unchanged copies", "unsteady"]
     species: list[int]
     retained: float
     expected: float
     repeated: float
     p_value: float | None
-    families: list[int]
+    trees: list[int]
 
 @type_check_only
 class Ages:
@@ -611,7 +640,11 @@ def date(
     """Of a rooted tree. A calibration is a node, its least age or 0, and its greatest or infinity."""
 
 def genome_events(
-    workers: Workers, families: Families, cut: CutFamilies, shape: Shape, wanted: WantedEvents
+    workers: Workers,
+    families: tuple[Families, Individuals | None],
+    cut: CutFamilies,
+    shape: Shape,
+    wanted: WantedEvents,
 ) -> GenomeEvents: ...
 
 @type_check_only

@@ -68,3 +68,9 @@ def some_of(names: Sequence[str], most: int = 5, count: int | None = None) -> st
 
 def counted(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def listed(phrases: Sequence[str], most: int = 3) -> str:
+    """The first few, for a message."""
+    more = f"; and {len(phrases) - most:,} more" if len(phrases) > most else ""
+    return "; ".join(phrases[:most]) + more

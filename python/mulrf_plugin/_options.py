@@ -41,6 +41,7 @@ Species = (
     | None
 )
 Names = str | Iterable[str] | None
+Excluded = Path | Iterable[Path] | None
 Weights = Iterable[float] | Path | None
 Calibrations = Mapping[Any, Any] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
@@ -173,7 +174,10 @@ class Options(NamedTuple):
         Flag(_SPECIES, "where labels also name the gene: the field for the individual", "FIELD"),
     ] = None
     exclude: Annotated[
-        Names, Flag(_SPECIES, "drop these species before anything else", "A,B", adds_up=True)
+        Excluded,
+        Flag(
+            _SPECIES, "drop these species or samples first, or those in a file", "A,B", adds_up=True
+        ),
     ] = None
     weights: Annotated[
         Weights, Flag(_COUNTS, "one weight a line, in the order of the trees", "FILE")

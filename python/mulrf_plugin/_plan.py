@@ -11,6 +11,7 @@ from ._options import (
     SEARCH_ONLY,
     Calibrations,
     Effort,
+    Excluded,
     Names,
     Options,
     RootMethod,
@@ -33,8 +34,10 @@ class Labels(NamedTuple):
     species_tag: str | None
     individuals: bool | None
     """None if the data are to decide."""
+    checks_labels: bool
+    """Whether to look for mislabelled samples, whatever the labels are taken for."""
     individual_field: int | str | None
-    exclude: Names
+    exclude: Excluded
 
 
 class Reading(NamedTuple):
@@ -46,6 +49,8 @@ class Reading(NamedTuple):
     tells_of_supports: bool
     """Otherwise doubts about them are withheld, until a result is asked something that uses them."""
     keeps_gene_names: bool
+    searches_canonically: bool
+    """Otherwise the search for the paper's optimum takes the trees and the species as they came."""
 
 
 class Counting(NamedTuple):
@@ -101,6 +106,7 @@ class Plan(NamedTuple):
     collapsing: Collapsing
     counts_duplications: bool
     doubts_a_given_root: bool
+    checks_samples: bool
     finds_hybrids: bool
     finds_doublings: bool
     is_dated: bool
@@ -122,12 +128,14 @@ class Plan(NamedTuple):
         return self._replace(rooting=rooting, settings=self.settings | {"root": "auto"})
 
 
-def _reading(options: Options, uses_supports_and_lengths: bool, has_result: bool) -> Reading:
-    labels = Labels(*(getattr(options, name) for name in Labels._fields))
+def _reading(
+    options: Options, uses_supports_and_lengths: bool, has_result: bool, checks_samples: bool
+) -> Reading:
+    given = options._asdict() | {"checks_labels": checks_samples}
+    labels = Labels(*(given[name] for name in Labels._fields))
     if options.individual_field is not None or options.individuals is not None:
-        labels = labels._replace(
-            individuals=options.individuals is None or bool(options.individuals)
-        )
+        are_individuals = options.individuals is None or bool(options.individuals)
+        labels = labels._replace(individuals=are_individuals, checks_labels=are_individuals)
     elif not options.find_individuals:
         labels = labels._replace(individuals=False)
     return Reading(
@@ -139,6 +147,7 @@ def _reading(options: Options, uses_supports_and_lengths: bool, has_result: bool
         keeps_supports_and_lengths=uses_supports_and_lengths or has_result,
         tells_of_supports=uses_supports_and_lengths,
         keeps_gene_names=bool(options.orthologs or options.rooted_genes),
+        searches_canonically=bool(options.decompose or options.refine),
     )
 
 
@@ -160,6 +169,7 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
     if doublings is None:
         doublings = options.hybrids or options.duplications
     is_dated = bool(options.dated) or options.calibrations is not None
+    checks_samples = bool(options.hybrids or doublings or options.find_individuals)
     need_edges = (
         is_dated,
         *(options.decompose, options.min_support is not None, options.support_weighting),
@@ -178,7 +188,7 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
     left_out = (*ASTRAL_PRO_ONLY, *(SEARCH_ONLY if task == "assess" else ()))
     return Plan(
         machine=Machine(options.threads, options.executor, options.scheduler),
-        reading=_reading(options, any(need_edges), has_result=task in ("infer", "assess")),
+        reading=_reading(options, any(need_edges), task in ("infer", "assess"), checks_samples),
         counting=Counting(*(getattr(options, name) for name in Counting._fields)),
         searching=Searching(*(getattr(options, name) for name in Searching._fields)),
         rooting=Rooting(
@@ -191,6 +201,7 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         collapsing=Collapsing(bool(options.collapse), options.collapse_below),
         counts_duplications=bool(options.duplications or doublings),
         doubts_a_given_root=bool(options.duplications or is_dated),
+        checks_samples=checks_samples,
         finds_hybrids=bool(options.hybrids),
         finds_doublings=bool(doublings),
         is_dated=is_dated,

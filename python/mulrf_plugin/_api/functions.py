@@ -8,6 +8,7 @@ from .. import _core
 from .._options import (
     Calibrations,
     Effort,
+    Excluded,
     Executor,
     GeneRooting,
     Label,
@@ -45,7 +46,7 @@ def mulrf_supertree(
     individuals: bool | None = None,
     find_individuals: bool = False,
     individual_field: int | str | None = None,
-    exclude: Names = None,
+    exclude: Excluded = None,
     weights: Weights = None,
     family_per_file: bool = False,
     decompose: bool = False,
@@ -102,7 +103,8 @@ def mulrf_supertree(
             label that one tree repeats is a duplicate gene.
         find_individuals: Unless `individuals` says, decide that from the data.
         individual_field: Where labels also name the gene, the field that names the individual.
-        exclude: Species to drop before anything else, from all the trees given.
+        exclude: Species or samples to drop before anything else, from all the trees given; or the path
+            of a file of their names.
         weights: One number for each gene tree, or the path of a file of them.
         family_per_file: The trees of each file, text or inner list are samples of one family. They
             share one weight and are resampled as one, and `weights` has a number for each.
@@ -213,7 +215,7 @@ def mulrf_assess(
     individuals: bool | None = None,
     find_individuals: bool = False,
     individual_field: int | str | None = None,
-    exclude: Names = None,
+    exclude: Excluded = None,
     weights: Weights = None,
     family_per_file: bool = False,
     decompose: bool = False,
@@ -303,7 +305,7 @@ def mulrf_score(
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
-    exclude: Names = None,
+    exclude: Excluded = None,
     weights: Weights = None,
     family_per_file: bool = False,
     threads: int | None = None,

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from .. import _core
 from .._errors import InputError
-from .._options import Names, Options, Species, Weights
+from .._options import Excluded, Options, Species, Weights
 from .._plan import plan_run
 from .._read.dataset import Dataset, start_workers
 from .._read.other_inputs.single_trees import SingleTree
-from .._read.species_labels.exclusion import excluded_keys
+from .._read.species_labels.exclusion import exclusion
 from .._trees.flat import FlatTree
 from .._trees.kinds import Tree, Trees
 from .._trees.shape import is_binary
@@ -36,7 +36,7 @@ class _Neighborhood:
         tree = SingleTree(species_tree, "the species tree", self.workers).single_copy()
         self.dataset = None
         if gene_trees is None:
-            tree.drop(excluded_keys(plan.reading.labels.exclude or (), tree.names, ()))
+            tree.drop(exclusion(plan.reading.labels.exclude or (), tree.names, ()).species)
             self.names, self.target = tree.names, tree.target
             self.shape = tree.shape({key: number for number, key in enumerate(tree.keys)})
         else:
@@ -71,7 +71,7 @@ def spr_neighbors(
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
-    exclude: Names = None,
+    exclude: Excluded = None,
     weights: Weights = None,
     family_per_file: bool = False,
 ) -> Iterator[Neighbor]:
@@ -109,7 +109,7 @@ def best_spr_neighbor(
     separator: str = "_",
     species_regex: str | None = None,
     species_tag: str | None = None,
-    exclude: Names = None,
+    exclude: Excluded = None,
     weights: Weights = None,
     family_per_file: bool = False,
     threads: int | None = None,

@@ -133,13 +133,11 @@ def _check_size(n_species: int, effort: str, check: SpeciesCheck) -> None:
 
 
 def _names_as_understood(run: Prepared, plan: Plan) -> dict[str, list[str]]:
-    """Of the settings that came as a set, an array or an iterator."""
-    named = {
-        "exclude": (plan.reading.labels.exclude, run.dataset.excluded),
-        "outgroup": (plan.rooting.outgroup, [run.dataset.names[s] for s in run.outgroup or ()]),
-    }
-    return {
-        setting: sorted(names)
-        for setting, (given, names) in named.items()
-        if not isinstance(given, str | list | tuple | None)
-    }
+    """Of the settings that came as a set, an array, an iterator or a file."""
+    dataset, exclude = run.dataset, plan.reading.labels.exclude
+    understood = {}
+    if dataset.excludes_by_file or not isinstance(exclude, str | list | tuple | None):
+        understood["exclude"] = sorted(dataset.excluded | dataset.excluded_samples)
+    if not isinstance(plan.rooting.outgroup, str | list | tuple | None):
+        understood["outgroup"] = sorted(dataset.names[own] for own in run.outgroup or ())
+    return understood

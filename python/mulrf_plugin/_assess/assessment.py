@@ -10,6 +10,7 @@ from .._reduce.prepared import Prepared
 from .._search.find import Found
 from .._spelling import spells_flags
 from .branch import TEST_COLUMNS
+from .doubts import warn_of_huge_families
 from .duplications import count_duplications
 from .events import find_events
 from .evidence import Evidence
@@ -25,6 +26,7 @@ from .rooting import PlacedRoot, weighed_root
 from .rows import OrthologGroup
 from .scores import score_tree
 from .supports import count_supports, without_margin
+from .suspects import check_samples
 from .terrace import terrace_shares
 
 
@@ -63,6 +65,8 @@ def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None)
     )
     has_votes, weighs_root = plan.measuring.quartets, plan.rooting.method is not None
     measures = measure(run, plan.measuring, weighs_root, plan.is_dated, shape, proposed)
+    if has_votes:
+        warn_of_huge_families(dataset)
     votes = measures if has_votes else None
     supports = count_supports(run, found)
     weak = without_margin(supports)
@@ -80,7 +84,8 @@ def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None)
         lengths = branch_lengths(run, plan.measuring.warns_without_lengths, measures, tree)
     ages, fault = _ages(run, tree, measures, lengths) if plan.is_dated else (None, None)
     duplications = count_duplications(dataset, tree) if plan.counts_duplications else None
-    events = find_events(run, tree, plan.finds_hybrids, plan.finds_doublings)
+    suspects = check_samples(dataset) if plan.checks_samples else None
+    events = suspects and find_events(run, tree, suspects, plan.finds_hybrids, plan.finds_doublings)
     genes = GeneTable(dataset, shape, root, scores.distances, threads)
     if plan.doubts_a_given_root:
         genes.check_root(dataset.workers)
@@ -122,6 +127,7 @@ def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None)
         advice=advice_on_duplications(dataset, plan.counting.decompose),
         ages=ages,
         gene_counts=count_genes(dataset) if plan.counts_genes else None,
+        suspects=suspects.rows if suspects else None,
         advises_flags=spells_flags(),
         **presentation(plan.settings),
     )

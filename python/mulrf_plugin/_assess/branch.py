@@ -56,7 +56,8 @@ class Branch(LaterFields, _Unpacked):
         attraction: How much the posterior was lowered because long branches may be attracting;
             usually 0.
         p_polytomy: The chance of f1, f2 and f3 being this unequal if the branch had no length
-            (Sayyari and Mirarab 2018). A large value can also mean too few families.
+            (Sayyari and Mirarab 2018). A large value can also mean too few families, and with under
+            ten it is None.
         p_uneven: The chance of f2 and f3 being this unequal under lineage sorting alone (a sign
             test). Gene flow gives a small value, but so can a bias in the gene trees, and one
             branch in twenty is under 0.05 by chance.

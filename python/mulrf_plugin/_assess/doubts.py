@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import log
+from statistics import median
 
 from .. import _core
-from .._errors import counted, some_of, warn
+from .._errors import counted, listed, some_of, warn
+from .._read.dataset import Dataset
 from .._read.other_inputs.constraints import displaying_branches
 from .._search.find import Found
 from .._spelling import option
@@ -17,7 +19,8 @@ from .record import SURE_POSTERIOR, Quartets
 _FAR = 2
 # An exponential's first decile, over the way from there to its median.
 _DECILE_TO_START = log(10 / 9) / log(9 / 5)
-_MOST_NAMED = 3
+# A family is named if it has this share of all the leaves.
+_HUGE_SHARE = 0.1
 # The search takes a smaller lead, in shares of the votes, for a tie.
 _ROUNDING = 1e-5
 
@@ -26,11 +29,6 @@ def _verdict_changes(quartets: _core.Quartets) -> bool:
     """Whether the short-path votes leave the leading pairing no longer sure, or no longer likely."""
     lowered = quartets.posteriors[quartets.shares.index(max(quartets.shares))]
     return any(lowered < level <= lowered + quartets.attraction for level in (0.5, SURE_POSTERIOR))
-
-
-def _listed(items: list[str]) -> str:
-    more = f"; and {len(items) - _MOST_NAMED:,} more" if len(items) > _MOST_NAMED else ""
-    return "; ".join(items[:_MOST_NAMED]) + more
 
 
 def _branch_name(shape: _core.Shape, node: int, names: list[str]) -> str:
@@ -47,7 +45,7 @@ def warn_of_circles(quartets: Sequence[Quartets | None], found: Found, names: li
     if lost and found.is_settled:
         named = [_branch_name(found.shape, node, names) for node in sorted(lost)]
         warn(
-            f"the votes go in a circle at {counted(len(lost), 'branch', 'branches')}: {_listed(named)}. "
+            f"the votes go in a circle at {counted(len(lost), 'branch', 'branches')}: {listed(named)}. "
             "Another pairing leads there, but taking it makes a neighbour lose, so treat that part of "
             f"the tree as unresolved ({option('collapse_below', 0.5)})"
         )
@@ -65,7 +63,24 @@ def warn_of_long_branches(
         warn(
             f"long branches may be attracting at {counted(len(doubted), 'branch', 'branches')}, where "
             "quartets with short outer paths give less support, so the posterior was lowered: "
-            f"{_listed(doubted)}. Try it without the fastest species, or with a better sequence model"
+            f"{listed(doubted)}. Try it without the fastest species, or with a better sequence model"
+        )
+
+
+def warn_of_huge_families(dataset: Dataset) -> None:
+    """Of those whose copies would outvote the other families, if each counted."""
+    sizes = dataset.one_of_each.sizes(dataset.workers)
+    least = max(_HUGE_SHARE * sum(sizes.leaves), _core.MOST_GENES_A_FAMILY * median(sizes.leaves))
+    named = [
+        f"{dataset.locations[tree]} ({leaves:,} leaves)"
+        for tree, (leaves, species) in enumerate(zip(sizes.leaves, sizes.species, strict=True))
+        if leaves > least and species > 2 and dataset.weights[tree] > 0
+    ]
+    if named:
+        warn(
+            f"{counted(len(named), 'family holds', 'families hold')} much of the data: "
+            f"{listed(named)}. However many copies a family has, it counts as at most "
+            f"{_core.MOST_GENES_A_FAMILY:g} genes in the votes; check that it is not a repeat or a transposon"
         )
 
 
@@ -86,6 +101,6 @@ def warn_of_far_paths(pairs: Sequence[_core.NearPair], names: list[str]) -> None
     ]
     warn(
         f"for {counted(len(far), 'pair')} of near species, the tree's path is far from the gene "
-        f"trees' median: {_listed(named)}. Lineage sorting does not explain that, so do not rely on "
+        f"trees' median: {listed(named)}. Lineage sorting does not explain that, so do not rely on "
         "these lengths; look for a hybrid or a faulty sample among those species"
     )

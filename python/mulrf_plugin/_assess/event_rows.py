@@ -1,4 +1,4 @@
-"""Where a tree is not the whole story: the rows for hybrids and genome duplications."""
+"""Where a tree is not the whole story: the rows for hybrids, genome duplications and suspect samples."""
 
 from typing import Literal, NamedTuple
 
@@ -6,7 +6,14 @@ from .later_fields import LaterFields
 
 Clade = tuple[str, ...]
 Cause = Literal[
-    "unknown direction", "long branches", "contamination", "misplaced", "burst", "unchanged copies"
+    "unknown direction",
+    "long branches",
+    "contamination",
+    "misplaced",
+    "too far",
+    "unsteady",
+    "burst",
+    "unchanged copies",
 ]
 
 
@@ -128,8 +135,8 @@ class UnresolvedSignal(NamedTuple):
 
     Attributes:
         species: The clade that shows it.
-        cause: "unknown direction", "long branches", "contamination", "misplaced", "burst" or
-            "unchanged copies".
+        cause: "unknown direction", "long branches", "contamination", "misplaced", "too far",
+            "unsteady", "burst" or "unchanged copies".
         toward_species: Where its genes are drawn; empty for duplications.
         share: The share of its genes that are drawn there, or of its gene lineages that were
             duplicated.
@@ -138,6 +145,26 @@ class UnresolvedSignal(NamedTuple):
     species: Clade
     cause: Cause
     toward_species: Clade
+    share: float
+
+
+class SuspectSample(NamedTuple):
+    """A sample whose genes lie with another species, in the way that a laboratory's mistake gives.
+
+    Attributes:
+        species: The one that it is labelled as.
+        sample: Its label, or the species' name if that has no other sample.
+        kind: "mislabelled" if it lies apart from the species' other samples, family after family. Of
+            only two, both are listed, and they may also be phased subgenomes. "contaminated" if some of
+            its genes are identical to those of a distant species.
+        near: That other species.
+        share: Of the families with both, those in which it lies with that species.
+    """
+
+    species: str
+    sample: str
+    kind: Literal["mislabelled", "contaminated"]
+    near: str
     share: float
 
 

@@ -17,25 +17,23 @@ from .event_rows import (
     UnresolvedSignal,
 )
 from .final_tree import FinalTree
-
-# Each family is tested with this many individuals of a species in turn. Two diploids have as many.
-_DRAWS = 4
+from .suspects import Suspects
 
 
 class WantedEvents(NamedTuple):
     is_rooted: bool
     hybrids: bool
     doublings: bool
+    without_species: list[int]
+    without_individuals: list[int]
 
 
 def _clade(dataset: Dataset, species: Iterable[int]) -> Clade:
     return tuple(dataset.names[own] for own in species)
 
 
-def _tree_numbers(dataset: Dataset, families: Iterable[int]) -> tuple[int, ...]:
-    """A family of samples goes by its first tree."""
-    starts = [0, *dataset.family_ends] if dataset.family_ends else None
-    return tuple((starts[family] if starts else family) + 1 for family in families)
+def _from_one(trees: Iterable[int]) -> tuple[int, ...]:
+    return tuple(tree + 1 for tree in trees)
 
 
 def _two_digits(p_value: float) -> float:
@@ -64,7 +62,7 @@ def _second_parent(
         p_value=_two_digits(found.p_value),
         further_parents=tuple(further),
         forks=tuple(_fork(dataset, fork) for fork in found.forks),
-        gene_trees=_tree_numbers(dataset, found.families),
+        gene_trees=_from_one(found.trees),
     )
 
 
@@ -78,7 +76,7 @@ def _doubling(dataset: Dataset, found: "_core.Doubling") -> GenomeDuplication | 
         expected=round(found.expected, 4),
         repeated=round(found.repeated, 4),
         p_value=found.p_value and _two_digits(found.p_value),
-        gene_trees=_tree_numbers(dataset, found.families),
+        gene_trees=_from_one(found.trees),
     )
 
 
@@ -88,19 +86,25 @@ def _ages(dataset: Dataset, found: "_core.Ages") -> DuplicationAges:
     return DuplicationAges(_clade(dataset, found.species), end, start, counts)
 
 
-def find_events(run: Prepared, tree: FinalTree, hybrids: bool, doublings: bool) -> Events | None:
+def find_events(
+    run: Prepared, tree: FinalTree, suspects: Suspects, hybrids: bool, doublings: bool
+) -> Events | None:
     """Doublings need a rooted tree."""
-    is_rooted = tree.root is not None
-    dataset, wanted = run.dataset, WantedEvents(is_rooted, hybrids, doublings and is_rooted)
+    dataset, is_rooted = run.dataset, tree.root is not None
+    wanted = WantedEvents(
+        is_rooted, hybrids, doublings and is_rooted, suspects.species, suspects.individuals
+    )
     if not (wanted.hybrids or wanted.doublings):
         return None
-    families, cut = dataset.families, run.cut
-    if dataset.individuals:
-        families = dataset.individuals.one_of_each(dataset.workers, families, _DRAWS)
-    if not cut or dataset.individuals:
-        cut = run.cutter.cut(dataset.workers, families, None)
+    families = (dataset.families, dataset.individuals)
+    cut = run.cut or run.cutter.cut(dataset.workers, *families)
     found = _core.genome_events(dataset.workers, families, cut, tree.shape, wanted)
     rows = [
+        *(
+            UnresolvedSignal((own.species,), "contamination", (own.near,), own.share)
+            for own in suspects.rows
+            if own.kind == "contaminated"
+        ),
         *(_second_parent(dataset, finding) for finding in found.findings),
         *(_doubling(dataset, doubling) for doubling in found.doublings),
     ]

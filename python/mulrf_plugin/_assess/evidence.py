@@ -39,7 +39,7 @@ class Evidence:
         self._seed, self._threads = seed, threads
         self._cut = run.cutter.cut if run.cut else run.cutter.checked
         self._withheld_warnings = dataset.withheld_warnings
-        self.first_trees = (
+        self._first_trees = (
             dataset.locations.file_starts if dataset.family_ends else range(len(self._names))
         )
         """Of each family."""
@@ -67,10 +67,10 @@ class Evidence:
     def votes(self, node: int) -> list[FamilyVotes]:
 
         found = self._voting().at_branch(self._workers(), self._old_nodes[node])
-        cast = {vote.family: vote.votes for vote in found}
+        cast = {vote.tree: vote.votes for vote in found}
         return [
-            FamilyVotes(*self._locations[tree], self._names[tree], *cast.get(family, [0.0] * 3))
-            for family, tree in enumerate(self.first_trees)
+            FamilyVotes(*self._locations[tree], self._names[tree], *cast.get(tree, [0.0] * 3))
+            for tree in self._first_trees
         ]
 
     def strongest(self, count: int) -> list[list[list[_core.FamilyVote]]]:

@@ -48,6 +48,10 @@ def measure(
     return _core.measure(dataset.workers, dataset.one_of_each, run.cut, shape, wanted)
 
 
+# With fewer families the chi-square is far from the exact chance. ASTRAL has the same limit.
+_FEWEST_FOR_POLYTOMY_TEST = 10
+
+
 def _rounded(value: float | None) -> float | None:
     return None if value is None else float(f"{value:.6g}")
 
@@ -65,6 +69,7 @@ def _quartets_of(measure: "_core.Measure", terrace_share: float) -> Quartets | N
         frequencies=tuple(round(families, 4) for families in found.frequencies),
         attraction=round(found.attraction, 4),
         rival_posteriors=tuple(rivals),
+        has_polytomy_test=round(sum(found.frequencies)) >= _FEWEST_FOR_POLYTOMY_TEST,
     )
 
 

@@ -8,7 +8,7 @@ from .._core import Shape
 from .._trees.names import quoted
 from .._trees.shape import leaves_of, subtree_ends
 from .branch import DUPLICATION_COLUMNS, FREQUENCY_COLUMNS, QUARTET_COLUMNS, Branch
-from .event_rows import Events
+from .event_rows import Events, SuspectSample
 
 SURE_POSTERIOR = 0.95
 SURE_ROOT = 0.9
@@ -51,11 +51,14 @@ class Quartets(NamedTuple):
     """The families behind each pairing. This and the rest are None in a result of format 2."""
     attraction: float | None = None
     rival_posteriors: tuple[float, ...] | None = None
+    has_polytomy_test: bool = True
+    """False where the families are too few for the chi-square. Results up to format 4 always have it."""
 
     @property
     def p_polytomy(self) -> float | None:
         """Of the chi-square test, with two degrees of freedom, that the frequencies are equal."""
-        if not (self.frequencies and (expected := sum(self.frequencies) / 3)):
+        expected = sum(self.frequencies or ()) / 3
+        if not (self.frequencies and expected and self.has_polytomy_test):
             return None
         chi_square = sum((found - expected) ** 2 / expected for found in self.frequencies)
         return float(f"{exp(-chi_square / 2):.6g}")
@@ -144,6 +147,8 @@ class Record(NamedTuple):
     ages: Ages | None = None
     gene_counts: dict[str, list[int]] | None = None
     """For each family, its copies in each species."""
+    suspects: list[SuspectSample] | None = None
+    """None unless the samples were checked."""
 
     @property
     def shape(self) -> Shape:

@@ -9,8 +9,8 @@ from .._reduce.subtrees import describe_weights
 
 def remarks_on_input(run: Prepared, uses_votes: bool) -> Iterator[str]:
     dataset = run.dataset
-    if dataset.excluded:
-        yield f"excluded: {some_of(sorted(dataset.excluded))}"
+    if excluded := dataset.excluded | dataset.excluded_samples:
+        yield f"excluded: {some_of(sorted(excluded))}"
     if dataset.family_ends:
         yield f"the trees of each file count as one family: {len(dataset.family_ends):,} in all"
     yield from dataset.remarks
@@ -18,6 +18,6 @@ def remarks_on_input(run: Prepared, uses_votes: bool) -> Iterator[str]:
         yield describe_weights(dataset, run.cut, run.cutter.is_scale_given)
         if run.cut.seems_error_free:
             yield (
-                "the gene trees seem free of error (hardly a branch has length zero), so short "
-                "branches count in full; trees from a distance method can look so too"
+                "they have no supports and hardly a branch of length zero, so short branches count in "
+                "full, as suits simulated trees; give estimated trees their supports"
             )

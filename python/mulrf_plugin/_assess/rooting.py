@@ -66,7 +66,7 @@ def weighed_root(
     if not measured or len(names) <= 2:
         return proposed
     measures = measured.edges
-    ranked = sorted(range(1, len(measures)), key=lambda node: -measures[node].root_probability)
+    ranked = measured.likeliest_roots
     root = proposed or PlacedRoot(ranked[0])
     # A root is no surer than the branches that meet its own, which the families may leave open.
     ends = (root.node, shape.parents[root.node])

@@ -29,7 +29,7 @@ _OUTPUTS = (
     "json",
 )
 _TREE_OUTPUTS = ("output", "orthologs", "rooted_genes", "dated", "mcmctree", "network")
-_INPUTS = ("species_tree", "species", "weights", "start", "constraints", "calibrations")
+_INPUTS = ("species_tree", "species", "exclude", "weights", "start", "constraints", "calibrations")
 
 
 def to_json(data: Mapping[str, object]) -> str:

@@ -2,14 +2,21 @@
 
 from collections.abc import Iterator
 
-from .._assess.event_rows import Clade, GeneFlow, GenomeDuplication, Hybrid, UnresolvedSignal
+from .._assess.event_rows import (
+    Clade,
+    GeneFlow,
+    GenomeDuplication,
+    Hybrid,
+    SuspectSample,
+    UnresolvedSignal,
+)
 from .._assess.record import Record
 from .._errors import counted, some_of
 from .._spelling import either, option
 
 _MOST_SIGNALS = 3
 # A user can do nothing about these, so only the report has them.
-_FOR_THE_REPORT = ("unknown direction", "long branches")
+_FOR_THE_REPORT = ("unknown direction", "long branches", "too far")
 # With fewer, only a doubling that most genes kept can stand out.
 _FAMILIES_FOR_DOUBLINGS = 100
 _SIGNALS = {
@@ -21,6 +28,10 @@ _SIGNALS = {
     "contamination or a very young hybrid, so check the sample",
     "misplaced": "more families put {clade} in the direction of {other} than where the tree has it, so "
     "the tree may be wrong there; infer it with the accurate preset, without constraints on that clade",
+    "too far": "{share:.0%} of the genes of {clade} are drawn toward {other}, but lineages that far apart "
+    "do not cross: that is a bias in the gene trees, or transfer",
+    "unsteady": "{clade} may have {event}, but that does not hold in resamples of the families; more "
+    "families could settle it",
     "burst": "{share:.0%} of the gene lineages were duplicated on the branch to {clade}, but the data "
     "cannot tell a doubling from a burst of single duplications; synteny can",
     "unchanged copies": "{share:.0%} of the genes of {clade} have a second copy, often an unchanged "
@@ -78,7 +89,38 @@ def doubling_sentence(doubling: GenomeDuplication, is_second: bool) -> str:
 
 def signal_sentence(signal: UnresolvedSignal) -> str:
     clade, other = _named(signal.species), _named(signal.toward_species)
-    return _SIGNALS[signal.cause].format(clade=clade, other=other, share=signal.share)
+    event = f"genes from beside {other}" if signal.toward_species else "had a genome duplication"
+    return _SIGNALS[signal.cause].format(clade=clade, other=other, share=signal.share, event=event)
+
+
+def suspect_sentence(suspect: SuspectSample) -> str:
+    sample, near = some_of([suspect.sample]), some_of([suspect.near])
+    if suspect.kind == "contaminated":
+        return (
+            f"{suspect.share:.0%} of the genes of {sample} are identical to those of {near}, so the "
+            "sample may be contaminated"
+        )
+    return (
+        f"{sample} lies with {near} in {suspect.share:.0%} of the families, apart from the rest of "
+        f"{some_of([suspect.species])}: a mislabelled sample, or a phased subgenome"
+    )
+
+
+def suspects_to_check(record: Record) -> Iterator[str]:
+    if not (suspects := record.suspects):
+        return
+    yield from map(suspect_sentence, suspects[:_MOST_SIGNALS])
+    if (more := len(suspects) - _MOST_SIGNALS) > 0:
+        yield f"{either('--json', 'suspect_samples')} lists {counted(more, 'more suspect sample')}"
+    tests = (
+        "the tests for events left those out, but the tree has them"
+        if record.events
+        else "the tree has those"
+    )
+    advice = f"{tests}; drop them with {option('exclude')}"
+    if any(own.kind == "mislabelled" for own in suspects):
+        advice += f", or say {option('individuals', False)} if they are subgenomes"
+    yield advice
 
 
 def _no_doubling(record: Record) -> str:
@@ -111,7 +153,8 @@ def events_found(record: Record) -> Iterator[str]:
 def events_to_check(record: Record) -> Iterator[str]:
     if not (events := record.events):
         return
-    signals = [signal for signal in events.unresolved if signal.cause not in _FOR_THE_REPORT]
+    told = (*_FOR_THE_REPORT, *(["contamination"] if record.suspects else []))
+    signals = [signal for signal in events.unresolved if signal.cause not in told]
     yield from map(signal_sentence, signals[:_MOST_SIGNALS])
     if (more := len(signals) - _MOST_SIGNALS) > 0:
         yield f"{either('--json', 'unresolved_signals')} lists {counted(more, 'more such signal')}"

@@ -53,6 +53,8 @@ def to_dict(
         fields["duplications"] = duplications
     if ages:
         fields["ages"] = ages
+    if record.suspects is not None:
+        fields["suspect_samples"] = record.suspects
     if record.events:
         fields |= _event_fields(record.events)
     fields["branches"] = [{name: getattr(b, name) for name in record.columns} for b in branches]

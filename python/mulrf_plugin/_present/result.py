@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from .._assess.branch import Branch
 from .._assess.branch_lookup import node_of_side
-from .._assess.event_rows import AGE_COLUMNS, GeneFlow, GenomeDuplication, Hybrid, UnresolvedSignal
+from .._assess.event_rows import (
+    AGE_COLUMNS,
+    GeneFlow,
+    GenomeDuplication,
+    Hybrid,
+    SuspectSample,
+    UnresolvedSignal,
+)
 from .._assess.evidence import Evidence
 from .._assess.gene_table import GeneRow
 from .._assess.record import Ages, Record
@@ -51,6 +58,7 @@ TableName = Literal[
     "orthologs",
     "ages",
     "gene_counts",
+    "suspect_samples",
 ]
 _COLUMNS = {
     "ages": Age._fields,
@@ -59,6 +67,7 @@ _COLUMNS = {
     "gene_flow": GeneFlow._fields,
     "genome_duplications": GenomeDuplication._fields,
     "orthologs": OrthologGroup._fields,
+    "suspect_samples": SuspectSample._fields,
 }
 _NEEDS = {
     "ages": "calibrations= or dated=True",
@@ -67,6 +76,7 @@ _NEEDS = {
     "hybrids": "hybrids=True",
     "gene_flow": "hybrids=True",
     "genome_duplications": "doublings=True and a root",
+    "suspect_samples": "hybrids=True",
 }
 
 
@@ -212,6 +222,11 @@ class Result(HasTree):
         return None if not events or events.doublings is None else list(events.doublings)
 
     @property
+    def suspect_samples(self) -> list[SuspectSample] | None:
+        """The samples that seem mislabelled or contaminated; None unless they were checked."""
+        return None if self._record.suspects is None else list(self._record.suspects)
+
+    @property
     def unresolved_signals(self) -> list[UnresolvedSignal]:
         """What may be a second parent or a doubling, but may as well have another cause."""
         return list(self._record.events.unresolved) if self._record.events else []
@@ -282,7 +297,7 @@ class Result(HasTree):
 
         Args:
             name: "branches", "genes", "species", "quartets", "duplications", "hybrids", "gene_flow",
-                "genome_duplications", "orthologs", "ages" or "gene_counts".
+                "genome_duplications", "orthologs", "ages", "gene_counts" or "suspect_samples".
         """
         return self._table(choice("the table", name, get_args(TableName))).records()
 

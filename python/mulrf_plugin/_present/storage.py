@@ -11,14 +11,20 @@ from .._assess.event_rows import (
     GeneFlow,
     GenomeDuplication,
     Hybrid,
+    SuspectSample,
     UnresolvedSignal,
 )
 from .._assess.record import Ages, Duplicated, Quartets, Record, Support
 from .._errors import InputError
 from .._plan import presentation
 
-FORMAT = 4
-_ROWS = {"supports": Support, "quartets": Quartets, "duplications": Duplicated}
+FORMAT = 5
+_ROWS = {
+    "supports": Support,
+    "quartets": Quartets,
+    "duplications": Duplicated,
+    "suspects": SuspectSample,
+}
 
 
 def as_built_ins(record: Record) -> dict[str, Any]:
@@ -70,10 +76,16 @@ def _from_format_3(state: dict[str, Any]) -> dict[str, Any]:
     return state | {"format": 4, "record": record, "species_attributes": attributes}
 
 
+def _from_format_4(state: dict[str, Any]) -> dict[str, Any]:
+    """Format 4 checked no samples."""
+    return state | {"format": 5, "record": state["record"] | {"suspects": None}}
+
+
 def migrated(state: dict[str, Any]) -> dict[str, Any]:
     if state["format"] > FORMAT:
         raise InputError("this result was stored by a newer mulrf-plugin; upgrade to open it")
-    for migrate in (_from_format_1, _from_format_2, _from_format_3)[state["format"] - 1 :]:
+    migrations = (_from_format_1, _from_format_2, _from_format_3, _from_format_4)
+    for migrate in migrations[state["format"] - 1 :]:
         state = migrate(state)
     return state
 

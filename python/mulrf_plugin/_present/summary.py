@@ -8,7 +8,7 @@ from .._assess.record import NO_LENGTHS, SURE_POSTERIOR, Record
 from .._errors import counted, some_of
 from .._spelling import either, option, spelling
 from .._trees.shape import count_below, smaller_side
-from .event_text import events_found, events_to_check
+from .event_text import events_found, events_to_check, suspects_to_check
 from .tables import format_number
 
 
@@ -139,6 +139,7 @@ def _next(record: Record) -> Iterator[str]:
             else "read the warning"
         )
     yield from record.advice
+    yield from suspects_to_check(record)
     yield from events_to_check(record)
     yield from _weakest_branch(record)
     if not record.rooted:

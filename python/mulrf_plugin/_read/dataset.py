@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .. import _core
 from .._core import Shape
-from .._errors import InputError, counted, some_of, warn
+from .._errors import InputError, counted, listed, some_of, warn
 from .._plan import Machine, Reading
 from .._progress import progress_listener
 from .._spelling import option
@@ -21,6 +21,7 @@ from .other_inputs.single_trees import SingleTree
 from .other_inputs.weights import weights_of_trees
 from .sources.collection import TreeCollection, WhatToRead
 from .sources.files import expanded
+from .sources.rearranged import warn_of_rearranged_trees
 from .sources.repeated_genes import warn_of_repeated_families, warn_of_repeats
 from .sources.support_labels import chosen_part, settle_supports
 from .sources.walk import read_source
@@ -50,6 +51,7 @@ def read_gene_trees(source: object, reading: Reading, workers: _core.Workers) ->
         if reading.keeps_supports_and_lengths:
             settle_supports(collection, reading.supports, reading.tells_of_supports)
         _drop_lost_genes(collection)
+        warn_of_rearranged_trees(collection)
     if reading.keeps_gene_names:
         collection.forest.keep_gene_names(workers)
     return collection
@@ -89,7 +91,7 @@ class Scores(NamedTuple):
 
 
 class Dataset:
-    """Species are numbered by sorted name, so the way the trees arrived cannot change a result."""
+    """Species are numbered by sorted name. The core numbers them anew, by content, where ties matter."""
 
     def __init__(
         self,
@@ -103,7 +105,8 @@ class Dataset:
         workers, keys = collection.workers, [name_key(name) for name in assignment.species]
         spelling = dict(zip(keys[::-1], assignment.species[::-1], strict=True))
         self.n_species = len(spelling)
-        self.excluded = assignment.excluded
+        self.excluded, self.excluded_samples = assignment.excluded, assignment.excluded_samples
+        self.excludes_by_file = assignment.excludes_by_file
         if species_tree:
             species_tree.drop(self.excluded)
             _refuse_missing_species(species_tree, keys, assignment)
@@ -129,7 +132,7 @@ class Dataset:
         self.families = _core.Families.take(
             workers, collection.forest, numbers, len(self.names), weights, ends
         )
-        self.individuals, remarks = sampling(
+        self.sampling = sampling(
             leaf_names,
             self.families,
             self.names,
@@ -137,7 +140,11 @@ class Dataset:
             reading.labels.individuals,
             workers,
         )
-        self.remarks = [*collection.remarks, *remarks]
+        self.individuals = self.sampling.individuals
+        if self.individuals:
+            self.families = self.individuals.adopt(workers, self.families)
+        self.is_canonical = reading.searches_canonically or self.individuals is not None
+        self.remarks = [*collection.remarks, *self.sampling.remarks]
         self.withheld_warnings = collection.withheld_warnings
 
     @classmethod
@@ -171,12 +178,12 @@ class Dataset:
         """The families with one individual of each species, so that a repeated species is a gene copy."""
         if not self.individuals:
             return self.families
-        return self.individuals.one_of_each(self.workers, self.families, draws=1)
+        return self.individuals.one_of_each(self.workers)
 
     @cached_property
     def plain(self) -> _core.Problem:
         """The problem under the paper's criterion."""
-        return self.families.reduce(self.workers)
+        return self.families.reduce(self.workers, canonical=self.is_canonical)
 
     @cached_property
     def _whole_weights(self) -> bool:
@@ -224,8 +231,7 @@ def _warn_of_case_twins(names: list[str]) -> None:
         spellings.setdefault(name_key(name).casefold(), []).append(name)
     twins = [" and ".join(map(repr, group)) for group in spellings.values() if len(group) > 1]
     if twins:
-        more = f" (and {len(twins) - 5:,} more)" if len(twins) > 5 else ""
         warn(
-            f"{'; '.join(twins[:5])}{more} differ only in letter case and count as different "
+            f"{listed(twins, 5)} differ only in letter case and count as different "
             "species; if they are one, spell them alike"
         )

@@ -1,31 +1,48 @@
 """Whether a species' different labels are individuals or gene copies, and what the user is told of it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .. import _core
-from .._errors import InputError, counted, some_of, warn
+from .._errors import InputError, counted, listed, some_of, warn
 from .._plan import Labels
 from .._spelling import option
 from .._trees.names import before_cogent3
 from .sources.collection import TreeCollection
 from .species_labels.label_to_species import field_span
 
-_MOST_NAMED = 5
 _WHY_COPIES = {
     "numbered": "they grow rarer with their number",
     "apart": "they keep apart, as old copies and subgenomes do",
 }
 
 
+class Stray(NamedTuple):
+    """A label that sits with another species."""
+
+    individual: int
+    label: str
+    species: int
+    near: int
+    share: float
+
+
 class Sampling(NamedTuple):
     individuals: "_core.Individuals | None" = None
     remarks: tuple[str, ...] = ()
     """Lines for the summary."""
+    strays: Sequence[Stray] = ()
+    unclear_species: Sequence[int] = ()
+    """Their labels were taken for gene copies, but may as well be two populations or two species."""
+
+
+def _reads_samples(labels: Labels) -> bool:
+    return labels.individuals is not False or labels.checks_labels
 
 
 def start_roster(labels: Labels) -> "_core.Roster | None":
-    """What keeps the leaves' own names as they are read, if the run may have individuals."""
-    if labels.individuals is False:
+    """What keeps the leaves' own names as they are read, if they may be those of samples."""
+    if not _reads_samples(labels) and labels.exclude is None:
         return None
     field = None
     if labels.individual_field is not None:
@@ -38,7 +55,7 @@ def start_roster(labels: Labels) -> "_core.Roster | None":
 
 def take_leaf_names(collection: TreeCollection, labels: Labels) -> "_core.LeafNames | None":
     """None if the run has no individuals, or if the names are so many that they must be genes'."""
-    if not (roster := collection.roster):
+    if not (_reads_samples(labels) and (roster := collection.roster)):
         return None
     field = labels.individual_field
     if field is not None and (tree := roster.first_unnamed(collection.forest)) is not None:
@@ -52,24 +69,33 @@ def take_leaf_names(collection: TreeCollection, labels: Labels) -> "_core.LeafNa
     return names
 
 
-def _warn_of_strays(
-    strays: "list[_core.Stray]", found: "_core.Individuals", species: list[str]
-) -> None:
+def _strays(recognition: "_core.Recognition", found: "_core.Individuals") -> list[Stray]:
+    """The clearest first."""
     names, species_of = found.names, found.species_of
-
-    def described(stray: "_core.Stray") -> str:
-        own, other = species[species_of[stray.individual]], species[stray.sits_with]
-        return (
-            f"{names[stray.individual]!r} is nearer to {other!r} than to the rest of {own!r} "
-            f"in {stray.share:.0%} of the families"
+    strays = (
+        Stray(
+            own.individual,
+            names[own.individual],
+            species_of[own.individual],
+            own.sits_with,
+            round(own.share, 4),
         )
+        for own in recognition.strays
+    )
+    return sorted(strays, key=lambda stray: -stray.share)
 
-    strays = sorted(strays, key=lambda stray: -stray.share)
-    more = f"; and {len(strays) - _MOST_NAMED:,} more" if len(strays) > _MOST_NAMED else ""
+
+def _warn_of_strays(strays: list[Stray], species: list[str]) -> None:
+    named = [
+        f"{own.label!r} is nearer to {species[own.near]!r} than to the rest of "
+        f"{species[own.species]!r} in {own.share:.0%} of the families"
+        for own in strays
+    ]
     warn(
         f"{counted(len(strays), 'individual sits', 'individuals sit')} with another species: "
-        f"{'; '.join(map(described, strays[:_MOST_NAMED]))}{more}. That is usually a mislabelled "
-        "sample, which a map can move to its species, or else a hybrid"
+        f"{listed(named, 5)}. That is usually a mislabelled sample: leave it out with "
+        f"{option('exclude')}, or give it its species in a map. But if the labels are phased "
+        f"subgenomes, say {option('individuals', False)}, and an allopolyploid can then be called"
     )
 
 
@@ -92,15 +118,19 @@ def sampling(
             f"individual a label of its own, and its species by {option('species')} or "
             f"{option('species_field')}"
         )
-    recognition = found.recognize(workers, families)
+    recognition = found.recognize(workers)
     pair = " and ".join(some_of([names[label]]) for label in recognition.example or ())
-    if is_told or recognition.verdict == "individuals":
-        if recognition.strays:
-            _warn_of_strays(recognition.strays, found, species)
+    are_individuals = is_told or (is_told is None and recognition.verdict == "individuals")
+    # The number of a copy often follows its place in the tree.
+    may_be_samples = are_individuals or recognition.verdict != "numbered"
+    if strays := _strays(recognition, found) if may_be_samples else []:
+        _warn_of_strays(strays, species)
+    if are_individuals:
         remark = f"the labels name {counted(len(names), 'individual')} or alleles"
         if not is_told:
             remark += f", such as {pair}; {option('individuals', False)} takes them for gene copies"
-        return Sampling(found, (remark,))
+        return Sampling(found, (remark,), strays)
+    copies = Sampling(None, (), strays, recognition.two_lineages)
     if recognition.verdict == "unclear":
         warn(
             f"the data do not show whether labels such as {pair} are individuals or gene copies. They "
@@ -108,7 +138,13 @@ def sampling(
             f"will be wrong, so say which with {option('individuals', True)} or "
             f"{option('individuals', False)}"
         )
+    remarks = []
     if why := _WHY_COPIES.get(recognition.verdict):
         remark = f"labels such as {pair} are taken for gene copies, since {why}"
-        return Sampling(None, (f"{remark}; {option('individuals', True)} overrules that",))
-    return Sampling()
+        remarks.append(f"{remark}; {option('individuals', True)} overrules that")
+    if unclear := [species[own] for own in copies.unclear_species]:
+        remarks.append(
+            f"the labels of {some_of(unclear)} may be two species or two subgenomes, so no event is "
+            f"called there unless you say {option('individuals', False)}"
+        )
+    return copies._replace(remarks=tuple(remarks))

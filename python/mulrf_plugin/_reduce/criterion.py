@@ -82,6 +82,7 @@ def _reduce(dataset: Dataset, counting: Counting) -> Criterion:
     else:
         problem = dataset.one_of_each.reduce(
             dataset.workers,
+            canonical=dataset.is_canonical,
             decompose=bool(decompose),
             min_support=least if scale else None,
             full_support=scale if weighting else None,

@@ -33,7 +33,6 @@ def _task(
 ) -> _core.Task:
     return _core.Task(
         run.criterion.problem,
-        run.dataset.families,
         seed=plan.seed,
         effort=plan.effort,
         refine=run.cut if plan.refine else None,

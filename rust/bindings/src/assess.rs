@@ -1,15 +1,15 @@
 //! What the gene trees say of a species tree.
 
-use mulrf_core::Stage;
 use mulrf_core::assess::reconcile::{EXHAUSTIVE_LEAF_VISITS, Reconciler};
 use mulrf_core::assess::{
     compare, measure as measuring, paths, score, support, terrace as terraces,
 };
 use mulrf_core::search::quartets::votes::Voters;
+use mulrf_core::{Control, Stage, Tree};
 use pyo3::prelude::*;
 
 use crate::record::record;
-use crate::reduce::{CutFamilies, Families, Problem};
+use crate::reduce::{CutFamilies, Families, Numbered, Problem};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -26,7 +26,7 @@ record!(Quartets {
 });
 record!(Measure { quartets: Option<Quartets>, length: Option<f64>, root_probability: f64, root_share: f64 });
 record!(NearPair {
-    species: [u32; 2],
+    species: Vec<u32>,
     tree_path: f64,
     gene_path: f64,
     young_path: f64,
@@ -37,6 +37,7 @@ record!(Measures {
     quartet_score: Option<f64>,
     tree_scores: Vec<Option<f64>>,
     near_pairs: Vec<NearPair>,
+    likeliest_roots: Vec<usize>,
 });
 record!(Terrace { shares: Vec<f64>, gaps: Vec<[u32; 4]> });
 record!(Reconciled { duplications: Vec<u64>, losses: Vec<u64> });
@@ -48,9 +49,11 @@ pub fn distances(
     problem: &Problem,
     shape: &Shape,
 ) -> PyResult<Distances> {
-    let (problem, tree) = (problem.0.clone(), shape.tree.clone());
-    let found =
-        workers.run_stage(py, Stage::Scoring, move |_| score::distances(&problem, &tree))?;
+    let Problem { inner, of } = problem.clone();
+    let tree = of.numbering.canonical_tree(&shape.tree);
+    let found = workers.run_stage(py, Stage::Scoring, move |_| {
+        of.numbering.by_given_tree(&score::distances(&inner, &tree))
+    })?;
     let (values, greatest) = found.into_iter().map(|d| (d.value, d.edges)).unzip();
     Ok(Distances { values, greatest })
 }
@@ -62,7 +65,7 @@ pub fn branch_counts(
     problem: &Problem,
     shape: &Shape,
 ) -> PyResult<Vec<BranchCounts>> {
-    let (problem, tree) = (problem.0.clone(), shape.tree.clone());
+    let (tree, problem) = (problem.of.numbering.canonical_tree(&shape.tree), problem.inner.clone());
     let named = |support::Branch { concordant, conflicting, unresolved, margin }| BranchCounts {
         concordant,
         conflicting,
@@ -93,10 +96,10 @@ pub fn terrace(
     families: &Families,
     shape: &Shape,
 ) -> PyResult<Terrace> {
-    let (families, tree) = (families.inner.clone(), shape.tree.clone());
-    workers.run_stage(py, Stage::Scoring, move |control| {
-        let terraces::Terrace { shares, gaps } = terraces::terrace(&tree, &families, control);
-        Terrace { shares, gaps }
+    families.ask(py, (workers, Stage::Scoring), shape, |own, tree, control| {
+        let terraces::Terrace { shares, gaps } = terraces::terrace(tree, &own.families, control);
+        let given = |four: [u32; 4]| four.map(|species| own.numbering.to_given[species as usize]);
+        Terrace { shares, gaps: gaps.into_iter().map(given).collect() }
     })
 }
 
@@ -117,13 +120,15 @@ pub fn measure(
     shape: &Shape,
     wanted: Wanted,
 ) -> PyResult<Measures> {
-    let samples = families.samples.clone();
-    let (families, cut, tree) = (families.inner.clone(), cut.inner.clone(), shape.tree.clone());
     let Wanted { lengths, root, proposed_root, trees_a_locus } = wanted;
     let wanted = measuring::Wanted { lengths, root, proposed_root, trees_a_locus };
-    let found = workers.run_stage(py, Stage::Measuring, move |control| {
-        measuring::measure(&tree, &families, &Voters::new(&cut, &samples, control), wanted)
-    })?;
+    let cut = cut.inner.clone();
+    let measured = move |own: &Numbered, tree: &Tree, control: &Control| {
+        let voters = Voters::new(&cut, &own.samples, control);
+        measuring::measure((tree, &own.numbering.to_given), &own.families, &voters, wanted)
+    };
+    let found = families.ask(py, (workers, Stage::Measuring), shape, measured)?;
+    let numbering = &families.canonical().numbering;
     let quartets = |found: measuring::Quartets| Quartets {
         species: found.species,
         shares: found.shares,
@@ -139,7 +144,7 @@ pub fn measure(
         root_share: found.root_share,
     };
     let pair = |paths::NearPair { species, tree_path, gene_path, young_path, old_path }| NearPair {
-        species,
+        species: numbering.given_species(&species),
         tree_path,
         gene_path,
         young_path,
@@ -149,8 +154,9 @@ pub fn measure(
     Ok(Measures {
         edges: found.edges.into_iter().map(edge).collect(),
         quartet_score: rounded(found.quartet_score),
-        tree_scores: found.tree_scores.into_iter().map(rounded).collect(),
+        tree_scores: numbering.by_given_tree(&found.tree_scores).into_iter().map(rounded).collect(),
         near_pairs: found.near_pairs.into_iter().map(pair).collect(),
+        likeliest_roots: found.likeliest_roots,
     })
 }
 
@@ -163,10 +169,14 @@ pub fn best_root(
     quick: bool,
 ) -> PyResult<BestRoot> {
     let visits = if quick { 0 } else { EXHAUSTIVE_LEAF_VISITS };
-    let (families, tree) = (families.inner.clone(), shape.tree.clone());
-    let root = workers.run_stage(py, Stage::Measuring, move |control| {
-        Reconciler::new(&families.trees, &tree).best_root(&families.weights, visits, control)
-    })?;
+    let root =
+        families.ask(py, (workers, Stage::Measuring), shape, move |own, tree, control| {
+            Reconciler::new(&own.families.trees, tree).best_root(
+                &own.families.weights,
+                visits,
+                control,
+            )
+        })?;
     Ok(BestRoot { node: root.node, ties: root.ties, exhaustive: root.exhaustive })
 }
 
@@ -178,8 +188,9 @@ pub fn duplications_and_losses(
     shape: &Shape,
     root: usize,
 ) -> PyResult<Reconciled> {
-    let (families, tree) = (families.inner.clone(), shape.tree.clone());
-    let found = workers.run(py, move |_| Reconciler::new(&families.trees, &tree).events(root))?;
+    let found = families.ask(py, (workers, Stage::Measuring), shape, move |own, tree, _| {
+        own.numbering.by_given_tree(&Reconciler::new(&own.families.trees, tree).events(root))
+    })?;
     let (duplications, losses) = found.into_iter().map(|e| (e.duplications, e.losses)).unzip();
     Ok(Reconciled { duplications, losses })
 }

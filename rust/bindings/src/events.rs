@@ -1,13 +1,15 @@
 //! Hybrids, allopolyploids and genome duplications.
 
 use mulrf_core::Stage;
-use mulrf_core::assess::events::signal::Verdict;
+use mulrf_core::assess::events::second_parent::Verdict;
+use mulrf_core::assess::events::whole_families::Genes;
 use mulrf_core::assess::events::{self, doublings, histories, hybrids};
 use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
+use crate::individuals::Individuals;
 use crate::record::record;
-use crate::reduce::{CutFamilies, Families};
+use crate::reduce::{CutFamilies, Families, Numbered};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -19,7 +21,7 @@ record!(Finding {
     share: f64,
     p_value: f64,
     forks: Vec<ForkVotes>,
-    families: Vec<usize>,
+    trees: Vec<u32>,
 });
 record!(Doubling {
     verdict: &'static str,
@@ -28,7 +30,7 @@ record!(Doubling {
     expected: f64,
     repeated: f64,
     p_value: Option<f64>,
-    families: Vec<usize>,
+    trees: Vec<u32>,
 });
 record!(Ages { species: Vec<u32>, branch: [f64; 2], counts: [f64; histories::AGE_BINS] });
 record!(GenomeEvents {
@@ -38,39 +40,50 @@ record!(GenomeEvents {
     ages: Vec<Ages>,
 });
 
-impl From<hybrids::Finding> for Finding {
-    fn from(found: hybrids::Finding) -> Self {
-        let hybrids::Finding { species, parents, share, p_value, families, .. } = found;
-        let verdict = match found.verdict {
+fn given_trees(families: &[usize], own: &Numbered) -> Vec<u32> {
+    families.iter().map(|&family| own.given_tree(family)).collect()
+}
+
+fn finding(found: &hybrids::Finding, own: &Numbered) -> Finding {
+    let fork = |fork: &hybrids::ForkVotes| ForkVotes {
+        next: own.numbering.given_species(&fork.next),
+        n_families: fork.n_families,
+        shares: fork.shares,
+    };
+    Finding {
+        verdict: match found.verdict {
             Verdict::Hybrid => "hybrid",
             Verdict::Allopolyploid => "allopolyploid",
             Verdict::GeneFlow => "gene flow",
             Verdict::UnknownDirection => "unknown direction",
             Verdict::LongBranches => "long branches",
-            Verdict::Contamination => "contamination",
             Verdict::Misplaced => "misplaced",
-        };
-        let fork = |hybrids::ForkVotes { next, n_families, shares }| ForkVotes {
-            next,
-            n_families,
-            shares,
-        };
-        let forks = found.forks.into_iter().map(fork).collect();
-        Self { verdict, species, parents, share, p_value, forks, families }
+            Verdict::TooFar => "too far",
+            Verdict::Unsteady => "unsteady",
+        },
+        species: own.numbering.given_species(&found.species),
+        parents: found.parents.iter().map(|parent| own.numbering.given_species(parent)).collect(),
+        share: found.share,
+        p_value: found.p_value,
+        forks: found.forks.iter().map(fork).collect(),
+        trees: given_trees(&found.families, own),
     }
 }
 
-impl From<doublings::Doubling> for Doubling {
-    fn from(found: doublings::Doubling) -> Self {
-        let doublings::Doubling {
-            species, retained, expected, p_value, families, repeated, ..
-        } = found;
-        let verdict = match found.verdict {
+fn doubling(found: &doublings::Doubling, own: &Numbered) -> Doubling {
+    Doubling {
+        verdict: match found.verdict {
             doublings::Verdict::Doubling => "doubling",
             doublings::Verdict::Burst => "burst",
             doublings::Verdict::Unchanged => "unchanged copies",
-        };
-        Self { verdict, species, retained, expected, repeated, p_value, families }
+            doublings::Verdict::Unsteady => "unsteady",
+        },
+        species: own.numbering.given_species(&found.species),
+        retained: found.retained,
+        expected: found.expected,
+        repeated: found.repeated,
+        p_value: found.p_value,
+        trees: given_trees(&found.families, own),
     }
 }
 
@@ -79,35 +92,48 @@ pub struct WantedEvents {
     is_rooted: bool,
     hybrids: bool,
     doublings: bool,
+    without_species: Vec<usize>,
+    without_individuals: Vec<u32>,
 }
 
 #[pyfunction]
 pub fn genome_events(
     py: Python,
     workers: &Workers,
-    families: &Families,
+    families: (PyRef<Families>, Option<PyRef<Individuals>>),
     cut: &CutFamilies,
     shape: &Shape,
     wanted: WantedEvents,
 ) -> PyResult<GenomeEvents> {
-    let samples = families.samples.clone();
-    let (families, cut, tree) = (families.inner.clone(), cut.inner.clone(), shape.tree.clone());
-    let WantedEvents { is_rooted, hybrids, doublings } = wanted;
-    let found = workers.run_stage(py, Stage::Testing, move |control| {
-        let voters = Voters::new(&cut, &samples, control);
-        events::find(
-            &tree,
-            is_rooted,
-            (&families, &cut),
-            &voters,
+    let (families, individuals) = families;
+    let WantedEvents { is_rooted, hybrids, doublings, without_species, without_individuals } =
+        wanted;
+    let individuals = individuals.map(|own| {
+        let is_left_out = own.given_labels.iter().map(|label| without_individuals.contains(label));
+        (own.canonical.clone(), Vec::from_iter(is_left_out))
+    });
+    let cut = cut.inner.clone();
+    families.ask(py, (workers, Stage::Testing), shape, move |own, tree, control| {
+        let individuals =
+            individuals.as_ref().map(|(found, is_left_out)| (&**found, &is_left_out[..]));
+        let suspects = without_species.iter().map(|&species| own.numbering.to_canonical[species]);
+        let found = events::find(
+            (tree, is_rooted),
+            Genes { families: &own.families, individuals, trust: cut.trust },
+            &Vec::from_iter(suspects),
+            &Voters::new(&cut, &own.samples, control),
             events::Wanted { hybrids, doublings },
-        )
-    })?;
-    let ages = |histories::Ages { species, branch, counts }| Ages { species, branch, counts };
-    Ok(GenomeEvents {
-        findings: found.hybrids.findings.into_iter().map(Finding::from).collect(),
-        least_share: found.hybrids.least_share,
-        doublings: found.doublings.findings.into_iter().map(Doubling::from).collect(),
-        ages: found.doublings.ages.into_iter().map(ages).collect(),
+        );
+        let ages = |histories::Ages { species, branch, counts }| Ages {
+            species: own.numbering.given_species(&species),
+            branch,
+            counts,
+        };
+        GenomeEvents {
+            findings: found.hybrids.findings.iter().map(|found| finding(found, own)).collect(),
+            least_share: found.hybrids.least_share,
+            doublings: found.doublings.findings.iter().map(|found| doubling(found, own)).collect(),
+            ages: found.doublings.ages.into_iter().map(ages).collect(),
+        }
     })
 }

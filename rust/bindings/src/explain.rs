@@ -6,18 +6,20 @@ use mulrf_core::{Stage, Tree};
 use pyo3::prelude::*;
 
 use crate::record::record;
-use crate::reduce::{CutFamilies, Families};
+use crate::reduce::{CutFamilies, Families, Numbered};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
-record!(FamilyVote { family: usize, votes: [f64; 3] });
+record!(FamilyVote { tree: u32, votes: [f64; 3] });
 record!(Factors { species: [u32; 4], votes: [f64; 3], n_families: usize });
 record!(Duplications { count: f64, families: f64, informative: f64 });
 
-fn named(cast: Vec<family_votes::FamilyVote>) -> Vec<FamilyVote> {
-    cast.into_iter()
-        .map(|family_votes::FamilyVote { family, votes }| FamilyVote { family, votes })
-        .collect()
+fn named(cast: Vec<family_votes::FamilyVote>, own: &Numbered) -> Vec<FamilyVote> {
+    let by_tree = |family_votes::FamilyVote { family, votes }| FamilyVote {
+        tree: own.given_tree(family),
+        votes,
+    };
+    cast.into_iter().map(by_tree).collect()
 }
 
 /// The families, voting on one unrooted species tree.
@@ -33,12 +35,11 @@ impl FamilyVoting {
         &self,
         py: Python,
         workers: &Workers,
-        work: impl FnOnce(&Tree, &Voters) -> T + Send + 'static,
+        work: impl FnOnce(&Numbered, &Tree, &Voters) -> T + Send + 'static,
     ) -> PyResult<T> {
-        let (samples, cut) = (self.families.get().samples.clone(), self.cut.get().inner.clone());
-        let tree = self.shape.get().tree.clone();
-        workers.run_stage(py, Stage::Measuring, move |control| {
-            work(&tree, &Voters::new(&cut, &samples, control))
+        let (cut, stage) = (self.cut.get().inner.clone(), (workers, Stage::Measuring));
+        self.families.get().ask(py, stage, self.shape.get(), move |own, tree, control| {
+            work(own, tree, &Voters::new(&cut, &own.samples, control))
         })
     }
 }
@@ -51,8 +52,8 @@ impl FamilyVoting {
     }
 
     fn at_branch(&self, py: Python, workers: &Workers, node: usize) -> PyResult<Vec<FamilyVote>> {
-        self.run(py, workers, move |tree, voters| {
-            named(family_votes::at_branch(tree, voters, node))
+        self.run(py, workers, move |own, tree, voters| {
+            named(family_votes::at_branch((tree, &own.numbering.to_given), voters, node), own)
         })
     }
 
@@ -62,10 +63,10 @@ impl FamilyVoting {
         workers: &Workers,
         count: usize,
     ) -> PyResult<Vec<[Vec<FamilyVote>; 3]>> {
-        self.run(py, workers, move |tree, voters| {
-            family_votes::strongest(tree, voters, count)
+        self.run(py, workers, move |own, tree, voters| {
+            family_votes::strongest((tree, &own.numbering.to_given), voters, count)
                 .into_iter()
-                .map(|lists| lists.map(named))
+                .map(|lists| lists.map(|cast| named(cast, own)))
                 .collect()
         })
     }
@@ -77,26 +78,31 @@ impl FamilyVoting {
         most: usize,
         seed: u64,
     ) -> PyResult<Vec<Factors>> {
-        self.run(py, workers, move |tree, voters| {
+        self.run(py, workers, move |own, tree, voters| {
             let n_species = tree.leaf_labels().count();
             let quartets = concordance_factors::quartets(n_species as u32, most, seed);
-            let rows = concordance_factors::count(&quartets, n_species, voters).into_iter();
-            rows.map(|concordance_factors::Factors { species, votes, n_families }| Factors {
+            let canonical = |four: &[u32; 4]| four.map(|s| own.numbering.to_canonical[s as usize]);
+            let asked: Vec<_> = quartets.iter().map(canonical).collect();
+            let rows = concordance_factors::count(&asked, n_species, voters).into_iter();
+            let named = |(row, species): (concordance_factors::Factors, _)| Factors {
                 species,
-                votes,
-                n_families,
-            })
-            .collect()
+                votes: row.votes,
+                n_families: row.n_families,
+            };
+            rows.zip(quartets).map(named).collect()
         })
     }
 
     fn stability(&self, py: Python, workers: &Workers) -> PyResult<Vec<Option<f64>>> {
-        self.run(py, workers, stability::stability)
+        self.run(py, workers, |own, tree, voters| {
+            own.numbering.by_given_species(&stability::stability(tree, voters))
+        })
     }
 
     fn monophyly(&self, py: Python, workers: &Workers) -> PyResult<Vec<Option<f64>>> {
-        self.run(py, workers, |tree, voters| {
-            monophyly::monophyly(tree.leaf_labels().count(), voters)
+        self.run(py, workers, |own, tree, voters| {
+            own.numbering
+                .by_given_species(&monophyly::monophyly(tree.leaf_labels().count(), voters))
         })
     }
 }
@@ -108,14 +114,15 @@ pub fn duplications_on(
     families: &Families,
     shape: &Shape,
 ) -> PyResult<Vec<Duplications>> {
-    let (samples, families) = (families.samples.clone(), families.inner.clone());
-    let tree = shape.tree.clone();
     let named = |duplications::Duplications { count, families, informative }| Duplications {
         count,
         families,
         informative,
     };
-    workers.run_stage(py, Stage::Measuring, move |_| {
-        duplications::on_branches(&families.trees, &samples, &tree).into_iter().map(named).collect()
+    families.ask(py, (workers, Stage::Measuring), shape, move |own, tree, _| {
+        duplications::on_branches(&own.families, &own.samples, tree)
+            .into_iter()
+            .map(named)
+            .collect()
     })
 }

@@ -80,7 +80,7 @@ impl Forest {
         let (mut label_parts, mut gene_sample) = (0, repeated_genes::GeneSample::default());
         let (mut met, mut individuals) = (read::Labels::default(), Vec::new());
         let FlatTree { parents, names, supports, tags, lengths, name, weight } = flat;
-        let mut tree = Tree::with_capacity(parents.len());
+        let (mut tree, mut has_orthofinder_nodes) = (Tree::with_capacity(parents.len()), false);
         for (node, name) in names.iter().enumerate() {
             let text = name.cast::<PyString>().ok().map(|name| name.to_str()).transpose()?;
             let is_leaf = parents.get(node + 1) != Some(&(node as i32));
@@ -100,6 +100,7 @@ impl Forest {
                 let given = supports.as_ref().and_then(|supports| supports[node]);
                 let in_label = text.and_then(|text| annotation::support_in_label(text, part));
                 label_parts = label_parts.max(in_label.and(text).map_or(0, annotation::n_parts));
+                has_orthofinder_nodes |= text.is_some_and(annotation::is_orthofinder_node);
                 let support = in_label.or(given);
                 support
                     .filter(|s| s.is_finite())
@@ -119,6 +120,7 @@ impl Forest {
             weight,
             root_split: tree.root_split(),
             signs: Signs::of(&tree),
+            has_orthofinder_nodes,
             label_parts,
             gene_sample,
             individuals,
@@ -238,6 +240,19 @@ impl Forest {
 
     fn drop_labels(&mut self, py: Python, workers: &Workers, labels: Vec<u32>) -> PyResult<()> {
         self.change(py, workers, move |forest| forest.drop_labels(&labels))
+    }
+
+    fn drop_individuals(
+        &mut self,
+        py: Python,
+        workers: &Workers,
+        numbers: Vec<u32>,
+    ) -> PyResult<()> {
+        self.change(py, workers, move |forest| forest.drop_individuals(&numbers))
+    }
+
+    fn n_with_orthofinder_nodes(&self) -> usize {
+        self.0.notes.iter().filter(|notes| notes.has_orthofinder_nodes).count()
     }
 
     fn leaf_labels(&self, trees: Vec<usize>) -> Vec<Vec<u32>> {

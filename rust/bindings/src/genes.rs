@@ -68,11 +68,11 @@ impl Genes {
         shape: &Shape,
     ) -> PyResult<Vec<Group>> {
         let (families, individuals) = families;
-        let (families, named, species_tree) =
-            (families.inner.clone(), self.0.clone(), shape.tree.clone());
-        let individuals = individuals.map(|individuals| individuals.inner.clone());
+        let (given, named, species_tree) =
+            (families.given.clone(), self.0.clone(), shape.tree.clone());
+        let individuals = individuals.map(|individuals| individuals.given.clone());
         workers.run(py, move |_| {
-            let trees = only(&chosen, &families.trees);
+            let trees = only(&chosen, &given.families.trees);
             let by_individual = individuals.as_ref().map(|own| only(&chosen, &own.families.trees));
             let roots: Vec<_> = chosen.iter().map(|&tree| named.root_splits[tree]).collect();
             let mut found = Vec::new();
@@ -83,7 +83,7 @@ impl Genes {
                 &species_tree,
             )) {
                 let names = &named.names[tree];
-                let species: Vec<u32> = families.trees[tree].leaf_labels().collect();
+                let species: Vec<u32> = given.families.trees[tree].leaf_labels().collect();
                 found.extend(groups.into_iter().map(|group| Group {
                     tree,
                     supports: (0..group.n_nodes()).map(|node| group.support(node)).collect(),
@@ -105,8 +105,8 @@ impl Genes {
         families: &Families,
         shape: &Shape,
     ) -> PyResult<OnOutgroup> {
-        let (families, named, species_tree) =
-            (families.inner.clone(), self.0.clone(), shape.tree.bifurcated());
+        let (given, named, species_tree) =
+            (families.given.clone(), self.0.clone(), shape.tree.bifurcated());
         workers.run(py, move |_| {
             let rooter = OutgroupRooter::new(&species_tree);
             let write = |(tree, names): (&Tree, &Texts)| {
@@ -115,7 +115,7 @@ impl Genes {
                 (RootedGenes::plain(tree, root).newick(Marks::Without, leaf), fit)
             };
             let (trees, fits): (_, Vec<_>) =
-                families.trees.par_iter().zip(&named.names).map(write).unzip();
+                given.families.trees.par_iter().zip(&named.names).map(write).unzip();
             let with = |fit: Fit| (0..fits.len()).filter(|&tree| fits[tree] == Some(fit)).collect();
             OnOutgroup {
                 trees,
@@ -135,21 +135,21 @@ impl Genes {
         by_letter: bool,
     ) -> PyResult<Vec<String>> {
         let (families, individuals) = families;
-        let (families, named, species_tree) =
-            (families.inner.clone(), self.0.clone(), shape.tree.clone());
-        let individuals = individuals.map(|individuals| individuals.inner.clone());
+        let (given, named, species_tree) =
+            (families.given.clone(), self.0.clone(), shape.tree.clone());
+        let individuals = individuals.map(|individuals| individuals.given.clone());
         let marks = if by_letter { Marks::Letter } else { Marks::Nhx };
         workers.run(py, move |_| {
             let write = |tree: usize, rooted: &RootedGenes| {
                 let names = &named.names[tree];
-                let species: Vec<u32> = families.trees[tree].leaf_labels().collect();
+                let species: Vec<u32> = given.families.trees[tree].leaf_labels().collect();
                 let species_of =
                     |rank: u32| species_names[species[rank as usize] as usize].as_str();
                 rooted.newick(marks, |rank| (names.get(rank as usize), species_of(rank)))
             };
             let by_individual = individuals.as_ref().map(|own| &own.families.trees[..]);
             with_rooted_genes(
-                &families.trees,
+                &given.families.trees,
                 by_individual,
                 &named.root_splits,
                 &species_tree,

@@ -4,18 +4,20 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use mulrf_core::read::{Fields, roster};
+use mulrf_core::reduce::canonical::{Canonical, Numbering};
 use mulrf_core::reduce::individuals;
 use mulrf_core::reduce::recognition::{Verdict, recognize};
+use mulrf_core::reduce::samples::Samples;
 use mulrf_core::{NONE, Stage};
 use pyo3::prelude::*;
 
 use crate::forest::Forest;
 use crate::record::record;
-use crate::reduce::Families;
+use crate::reduce::{Families, Numbered};
 use crate::workers::Workers;
 
 record!(Stray { individual: u32, sits_with: u32, share: f64 });
-record!(Recognition { verdict: &'static str, example: Option<[u32; 2]>, strays: Vec<Stray> });
+record!(Recognition { verdict: &'static str, example: Option<[u32; 2]>, strays: Vec<Stray>, two_lineages: Vec<u32> });
 
 #[pyclass(frozen, module = "mulrf_plugin._core")]
 pub struct Roster(pub Arc<roster::Roster>);
@@ -31,8 +33,12 @@ impl Roster {
     fn take(&self, forest: &mut Forest) -> Option<LeafNames> {
         let notes = forest.0.notes.iter_mut();
         let leaves = notes.map(|notes| std::mem::take(&mut notes.individuals)).collect();
-        let names = self.0.take_names();
-        (!self.0.is_given_up()).then_some(LeafNames { leaves, names })
+        (!self.0.is_given_up()).then(|| LeafNames { leaves, names: self.0.names() })
+    }
+
+    fn names(&self) -> Vec<String> {
+        let names = (!self.0.is_given_up()).then(|| self.0.names());
+        names.into_iter().flatten().map(String::from).collect()
     }
 
     fn first_unnamed(&self, forest: &Forest) -> Option<usize> {
@@ -75,35 +81,61 @@ impl LeafNames {
         families: &Families,
     ) -> PyResult<Individuals> {
         let (leaves, names) = (std::mem::take(&mut self.leaves), std::mem::take(&mut self.names));
-        let families = families.inner.clone();
+        let own = families.given.clone();
         workers.run_stage(py, Stage::Reading, move |_| {
-            let (inner, names) = individuals::Individuals::named(&families, &leaves, &names);
-            Individuals { inner: Arc::new(inner), names }
+            let (given, names) = individuals::Individuals::named(&own.families, &leaves, &names);
+            let (species_of, n_species) = (&given.species_of, given.n_species);
+            let Canonical { families, samples, numbering, given_labels } =
+                Canonical::of_individuals(&given.families, &own.samples, species_of, n_species);
+            let species =
+                |&label: &u32| numbering.to_canonical[species_of[label as usize] as usize];
+            let species_of = given_labels.iter().map(species).collect();
+            Individuals {
+                canonical: Arc::new(individuals::Individuals { families, species_of, n_species }),
+                given: Arc::new(given),
+                samples,
+                numbering: Arc::new(numbering),
+                given_labels,
+                names,
+            }
         })
     }
 }
 
 #[pyclass(frozen, module = "mulrf_plugin._core")]
 pub struct Individuals {
-    pub inner: Arc<individuals::Individuals>,
+    pub given: Arc<individuals::Individuals>,
+    pub canonical: Arc<individuals::Individuals>,
+    samples: Samples,
+    numbering: Arc<Numbering>,
+    /// The given number of each canonical individual.
+    pub given_labels: Vec<u32>,
     #[pyo3(get)]
     names: Vec<String>,
+}
+
+impl Individuals {
+    fn derive(
+        &self,
+        py: Python,
+        workers: &Workers,
+        make: fn(&individuals::Individuals) -> mulrf_core::Families,
+    ) -> PyResult<Numbered> {
+        let canonical = self.canonical.clone();
+        let families = workers.run_stage(py, Stage::Reading, move |_| make(&canonical))?;
+        Ok(Numbered::new(families, self.samples.clone(), self.numbering.clone()))
+    }
 }
 
 #[pymethods]
 impl Individuals {
     #[getter]
     fn species_of(&self) -> Vec<u32> {
-        self.inner.species_of.clone()
+        self.given.species_of.clone()
     }
 
-    fn recognize(
-        &self,
-        py: Python,
-        workers: &Workers,
-        families: &Families,
-    ) -> PyResult<Recognition> {
-        let (individuals, samples) = (self.inner.clone(), families.samples.clone());
+    fn recognize(&self, py: Python, workers: &Workers) -> PyResult<Recognition> {
+        let (individuals, samples) = (self.canonical.clone(), self.samples.clone());
         let found =
             workers.run_stage(py, Stage::Reading, move |_| recognize(&individuals, &samples))?;
         let verdict = match found.verdict {
@@ -111,28 +143,31 @@ impl Individuals {
             Verdict::Individuals => "individuals",
             Verdict::Numbered => "numbered",
             Verdict::Apart => "apart",
-            Verdict::Unclear => "unclear",
+            Verdict::Lineages | Verdict::Unclear => "unclear",
         };
-        let strays = found.strays.iter();
-        let strays = strays.map(|own| Stray {
-            individual: own.individual,
-            sits_with: own.sits_with,
+        let given = |label: u32| self.given_labels[label as usize];
+        let strays = found.strays.iter().map(|own| Stray {
+            individual: given(own.individual),
+            sits_with: self.numbering.to_given[own.sits_with as usize],
             share: own.share,
         });
-        Ok(Recognition { verdict, example: found.example, strays: strays.collect() })
+        Ok(Recognition {
+            verdict,
+            example: found.example.map(|pair| pair.map(given)),
+            strays: strays.collect(),
+            two_lineages: self.numbering.given_species(&found.two_lineages),
+        })
     }
 
-    fn one_of_each(
-        &self,
-        py: Python,
-        workers: &Workers,
-        families: &Families,
-        draws: usize,
-    ) -> PyResult<Families> {
-        let samples = families.samples.repeated(families.inner.trees.len(), draws);
-        let individuals = self.inner.clone();
-        workers.run_stage(py, Stage::Reading, move |_| {
-            Families::new(individuals.one_of_each(draws), samples)
-        })
+    fn adopt(&self, py: Python, workers: &Workers, families: &Families) -> PyResult<Families> {
+        Ok(families.with_canonical(self.derive(
+            py,
+            workers,
+            individuals::Individuals::by_species,
+        )?))
+    }
+
+    fn one_of_each(&self, py: Python, workers: &Workers) -> PyResult<Families> {
+        Ok(Families::derived(self.derive(py, workers, individuals::Individuals::one_of_each)?))
     }
 }

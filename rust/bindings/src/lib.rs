@@ -13,6 +13,7 @@ mod record;
 mod reduce;
 mod search;
 mod species_rule;
+mod suspects;
 mod trees;
 mod workers;
 
@@ -58,6 +59,8 @@ mod _core {
     #[pymodule_export]
     use crate::species_rule::{MapGroups, SpeciesRule};
     #[pymodule_export]
+    use crate::suspects::contaminations;
+    #[pymodule_export]
     use crate::trees::Shape;
     #[pymodule_export]
     use crate::workers::Workers;
@@ -66,6 +69,8 @@ mod _core {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     #[pymodule_export]
     const MAX_SPECIES: usize = mulrf_core::MAX_SPECIES;
+    #[pymodule_export]
+    const MOST_GENES_A_FAMILY: f64 = mulrf_core::reduce::families::MOST_GENES_A_FAMILY;
     #[pymodule_export]
     const MAX_EXACT_SPECIES: usize = mulrf_core::search::exact::MAX_SPECIES;
     #[pymodule_export]

@@ -32,7 +32,7 @@ impl Neighbors {
         py.detach(|| Self {
             tree: Arc::new(Resolved::arbitrarily(&shape.tree).tree),
             scorer: scored_by
-                .map(|problem| Arc::new(paper::Scorer::new(&problem.0.plain_profile()))),
+                .map(|problem| Arc::new(paper::Scorer::new(&problem.inner.plain_profile()))),
         })
     }
 
@@ -58,7 +58,7 @@ impl Neighbors {
         workers: &Workers,
         problem: &Problem,
     ) -> PyResult<Option<ScoredMove>> {
-        let (tree, problem) = (self.tree.clone(), problem.0.clone());
+        let (tree, problem) = (self.tree.clone(), problem.inner.clone());
         workers.run(py, move |_| {
             let best = Neighborhood::of(&tree, &problem.plain_profile()).best_move(&tree);
             best.map(named)

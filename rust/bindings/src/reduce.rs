@@ -2,11 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
+use mulrf_core::reduce::canonical::{Canonical, Numbering, inverse};
 use mulrf_core::reduce::cut::Cuts;
 use mulrf_core::reduce::evidence::SupportScale;
 use mulrf_core::reduce::samples::Samples;
+use mulrf_core::reduce::subtrees::SupportReading;
 use mulrf_core::reduce::{families, subtrees};
-use mulrf_core::{Control, Criterion, Stage};
+use mulrf_core::{Control, Criterion, Stage, Tree};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
@@ -26,32 +28,83 @@ record!(SupportSurvey {
     trees_of_fractions: usize,
 });
 
-#[pyclass(frozen, module = "mulrf_plugin._core")]
-pub struct Families {
-    pub inner: Arc<mulrf_core::Families>,
+/// Families in one order and with one numbering of the species: as given, or canonical.
+pub struct Numbered {
+    pub families: mulrf_core::Families,
     pub samples: Samples,
-    survey: families::SupportSurvey,
-    cuts: SharedCuts,
+    pub numbering: Arc<Numbering>,
+    /// Found when first needed, and then used by both the criterion and the quartets.
+    cuts: OnceLock<Cuts>,
 }
 
-/// Found when first needed, and then used by both the criterion and the quartets.
-#[derive(Clone, Default)]
-struct SharedCuts(Arc<OnceLock<Cuts>>);
+impl Numbered {
+    pub fn new(
+        families: mulrf_core::Families,
+        samples: Samples,
+        numbering: Arc<Numbering>,
+    ) -> Self {
+        Self { families, samples, numbering, cuts: OnceLock::new() }
+    }
 
-impl SharedCuts {
-    fn of(&self, families: &mulrf_core::Families, control: &Control) -> &Cuts {
-        self.0.get_or_init(|| Cuts::new(families, control))
+    fn cuts(&self, control: &Control) -> &Cuts {
+        self.cuts.get_or_init(|| Cuts::new(&self.families, control))
+    }
+
+    /// A family goes by the given number of its first tree.
+    pub fn given_tree(&self, family: usize) -> u32 {
+        let trees = &self.numbering.given_trees[self.samples.trees_of(family)];
+        trees.iter().copied().min().unwrap_or_default()
     }
 }
 
+/// Python knows only the given numbers of trees and species, so each binding translates.
+#[pyclass(frozen, module = "mulrf_plugin._core")]
+#[derive(Clone)]
+pub struct Families {
+    pub given: Arc<Numbered>,
+    canonical: Arc<OnceLock<Arc<Numbered>>>,
+    survey: families::SupportSurvey,
+}
+
 impl Families {
-    pub fn new(inner: mulrf_core::Families, samples: Samples) -> Self {
-        Self {
-            survey: inner.survey_supports(),
-            inner: Arc::new(inner),
-            samples,
-            cuts: SharedCuts::default(),
-        }
+    fn new(families: mulrf_core::Families, samples: Samples) -> Self {
+        let (survey, numbering) = (families.survey_supports(), Numbering::as_given(&families));
+        let given = Arc::new(Numbered::new(families, samples, Arc::new(numbering)));
+        Self { given, canonical: Arc::default(), survey }
+    }
+
+    /// Families that were made from canonical ones, and so have no other form.
+    pub fn derived(canonical: Numbered) -> Self {
+        let (survey, given) = (canonical.families.survey_supports(), Arc::new(canonical));
+        Self { canonical: Arc::new(given.clone().into()), given, survey }
+    }
+
+    pub fn with_canonical(&self, canonical: Numbered) -> Self {
+        Self { canonical: Arc::new(Arc::new(canonical).into()), ..self.clone() }
+    }
+
+    /// Made when first needed, so this must be called on the workers.
+    pub fn canonical(&self) -> &Arc<Numbered> {
+        self.canonical.get_or_init(|| {
+            let Canonical { families, samples, numbering, .. } =
+                Canonical::new(&self.given.families, &self.given.samples);
+            Arc::new(Numbered::new(families, samples, Arc::new(numbering)))
+        })
+    }
+
+    /// Runs `work` on the canonical families, and on the species tree with their numbers.
+    pub fn ask<T: Send + 'static>(
+        &self,
+        py: Python,
+        (workers, stage): (&Workers, Stage),
+        shape: &Shape,
+        work: impl FnOnce(&Numbered, &Tree, &Control) -> T + Send + 'static,
+    ) -> PyResult<T> {
+        let (families, tree) = (self.clone(), shape.tree.clone());
+        workers.run_stage(py, stage, move |control| {
+            let own = families.canonical();
+            work(own, &own.numbering.canonical_tree(&tree), control)
+        })
     }
 }
 
@@ -78,34 +131,42 @@ impl Families {
     #[staticmethod]
     fn of_shape(shape: &Shape, n_species: usize) -> Self {
         let (trees, weights) = (vec![shape.tree.clone()], vec![1.0]);
-        let inner = Arc::new(mulrf_core::Families { n_species, trees, weights });
-        let (survey, cuts) = Default::default();
-        Self { inner, samples: Samples(None), survey, cuts }
+        let families = mulrf_core::Families { n_species, trees, weights };
+        let numbering = Arc::new(Numbering::as_given(&families));
+        let given = Arc::new(Numbered::new(families, Samples(None), numbering));
+        Self { given, canonical: Arc::default(), survey: Default::default() }
     }
 
     fn sizes(&self, py: Python, workers: &Workers) -> PyResult<Sizes> {
-        let families = self.inner.clone();
-        let (leaves, species) = workers.run(py, move |_| families.sizes().into_iter().unzip())?;
+        let own = self.given.clone();
+        let sizes = workers.run(py, move |_| own.numbering.by_given_tree(&own.families.sizes()))?;
+        let (leaves, species) = sizes.into_iter().unzip();
         Ok(Sizes { leaves, species })
     }
 
     fn are_single_copy(&self, py: Python, workers: &Workers) -> PyResult<bool> {
-        let families = self.inner.clone();
-        workers.run(py, move |_| families.are_single_copy())
+        let own = self.given.clone();
+        workers.run(py, move |_| own.families.are_single_copy())
     }
 
     fn occupancy(&self, py: Python) -> Occupancy {
-        let (families, leaves) =
-            py.detach(|| self.inner.occupancy(&self.samples).into_iter().unzip());
+        let Numbered { families, samples, numbering, .. } = &*self.given;
+        let counts = py.detach(|| numbering.by_given_species(&families.occupancy(samples)));
+        let (families, leaves) = counts.into_iter().unzip();
         Occupancy { families, leaves }
     }
 
     fn copies(&self, trees: Vec<usize>) -> Vec<Vec<u32>> {
-        trees.into_iter().map(|tree| self.inner.copies(tree)).collect()
+        let Numbered { families, numbering, .. } = &*self.given;
+        let places = inverse(&numbering.given_trees);
+        let of_tree =
+            |tree: usize| numbering.by_given_species(&families.copies(places[tree] as usize));
+        trees.into_iter().map(of_tree).collect()
     }
 
-    fn has_together(&self, py: Python, pair: [u32; 2]) -> bool {
-        py.detach(|| self.inner.has_together(pair))
+    fn has_together(&self, py: Python, pair: [usize; 2]) -> bool {
+        let Numbered { families, numbering, .. } = &*self.given;
+        py.detach(|| families.has_together(pair.map(|species| numbering.to_canonical[species])))
     }
 
     fn survey_supports(&self) -> SupportSurvey {
@@ -119,51 +180,58 @@ impl Families {
         }
     }
 
-    #[pyo3(signature = (workers, *, decompose=false, min_support=None, full_support=None))]
+    #[pyo3(signature = (workers, *, canonical=false, decompose=false, min_support=None, full_support=None))]
     fn reduce(
         &self,
         py: Python,
         workers: &Workers,
+        canonical: bool,
         decompose: bool,
         min_support: Option<f32>,
         full_support: Option<f32>,
     ) -> PyResult<Problem> {
-        let (families, cuts) = (self.inner.clone(), self.cuts.clone());
+        let families = self.clone();
         let stage = if decompose { Stage::Cutting } else { Stage::Scoring };
         workers.run_stage(py, stage, move |control| {
-            let cuts = decompose.then(|| cuts.of(&families, control));
+            let own = if canonical { families.canonical() } else { &families.given };
+            let cuts = decompose.then(|| own.cuts(control));
             let criterion = Criterion { cuts, min_support, full_support };
-            Problem(Arc::new(mulrf_core::Problem::watched(&families, criterion, control)))
+            let inner = Arc::new(mulrf_core::Problem::watched(&own.families, criterion, control));
+            Problem { inner, of: own.clone() }
         })
     }
 }
 
 #[pyclass(frozen, module = "mulrf_plugin._core")]
-pub struct Problem(pub Arc<mulrf_core::Problem>);
+#[derive(Clone)]
+pub struct Problem {
+    pub inner: Arc<mulrf_core::Problem>,
+    pub of: Arc<Numbered>,
+}
 
 #[pymethods]
 impl Problem {
     #[getter]
     fn n_splits(&self) -> usize {
-        self.0.n_splits()
+        self.inner.n_splits()
     }
 
     #[getter]
     fn hidden_share(&self) -> f64 {
-        self.0.hidden_share()
+        self.inner.hidden_share()
     }
 
     #[getter]
     fn n_members(&self) -> usize {
-        self.0.members.len()
+        self.inner.members.len()
     }
 
     fn distance_worth(&self, displayed: i64) -> f64 {
-        self.0.distance_worth(displayed)
+        self.inner.distance_worth(displayed)
     }
 
     fn linked_groups(&self, py: Python) -> Vec<Option<u32>> {
-        py.detach(|| self.0.linked_groups())
+        py.detach(|| self.of.numbering.by_given_species(&self.inner.linked_groups()))
     }
 }
 
@@ -191,33 +259,31 @@ impl CutFamilies {
         min_support: Option<f32>,
         given_scale: Option<(f32, bool)>,
     ) -> PyResult<Self> {
-        let (families, cuts) = (families.inner.clone(), families.cuts.clone());
-        let individuals = individuals.map(|individuals| individuals.inner.clone());
+        let (families, individuals) =
+            (families.clone(), individuals.map(|own| own.canonical.clone()));
         workers.run_stage(py, Stage::Cutting, move |control| {
             let given = |(full, starts_at_a_third)| SupportScale {
                 full: Some(full),
                 starts_at_a_third,
                 is_given: true,
             };
-            let scale = given_scale.map_or_else(|| SupportScale::of(&families.trees), given);
+            let supports = SupportReading { scale: given_scale.map(given), min_support };
+            let own = families.canonical();
             let cut = |families, cuts, species_of| {
+                let families = (families, &own.samples);
                 Arc::new(subtrees::CutFamilies::watched(
-                    families,
-                    cuts,
-                    species_of,
-                    (scale, min_support),
-                    control,
+                    families, cuts, species_of, supports, control,
                 ))
             };
             let inner = match individuals.as_deref() {
-                None => cut(&families, cuts.of(&families, control), None),
+                None => cut(&own.families, own.cuts(control), None),
                 Some(own) => {
                     cut(&own.families, &Cuts::new(&own.families, control), Some(&own.species_of))
                 }
             };
             Self {
-                full_support: scale.full,
-                supports_start_at_a_third: scale.starts_at_a_third,
+                full_support: inner.trust.scale.full,
+                supports_start_at_a_third: inner.trust.scale.starts_at_a_third,
                 seems_error_free: inner.trust.seems_error_free,
                 trees_with_lengths: inner
                     .families

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use mulrf_core::Control;
+use mulrf_core::reduce::canonical::Numbering;
 use mulrf_core::search::{self, Effort, Job, Plan};
+use mulrf_core::trees::resolve::Resolved;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::record::record;
-use crate::reduce::{CutFamilies, Families, Problem};
+use crate::reduce::{CutFamilies, Problem};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -24,15 +26,15 @@ record!(Outcome { shape: Shape, proven: bool, finished: bool });
 pub struct Task {
     problem: Arc<mulrf_core::Problem>,
     plan: Plan,
+    numbering: Arc<Numbering>,
 }
 
 #[pymethods]
 impl Task {
     #[new]
-    #[pyo3(signature = (problem, families, *, seed, effort, refine, start, constraint))]
+    #[pyo3(signature = (problem, *, seed, effort, refine, start, constraint))]
     fn new(
         problem: &Problem,
-        families: &Families,
         seed: u64,
         effort: &str,
         refine: Option<&CutFamilies>,
@@ -43,29 +45,30 @@ impl Task {
             "quick" => Effort::Quick,
             "default" => Effort::Default,
             "thorough" => Effort::Thorough,
-            "exact" if problem.0.n_species <= search::exact::MAX_SPECIES => Effort::Exact,
+            "exact" if problem.inner.n_species <= search::exact::MAX_SPECIES => Effort::Exact,
             _ => return Err(PyValueError::new_err(format!("effort {effort:?} is not possible"))),
         };
+        let numbering = problem.of.numbering.clone();
         let plan = Plan {
             seed,
             effort,
             refine: refine.map(|cut| cut.inner.clone()),
-            samples: families.samples.clone(),
-            start: start.map(|shape| shape.tree.clone()),
-            constraint: constraint.map(|shape| shape.tree.clone()),
+            samples: problem.of.samples.clone(),
+            start: start.map(|shape| numbering.canonical_tree(&shape.tree)),
+            constraint: constraint.map(|shape| numbering.canonical_tree(&shape.tree)),
         };
-        Ok(Self { problem: problem.0.clone(), plan })
+        Ok(Self { problem: problem.inner.clone(), plan, numbering })
     }
 
     fn pack(&self, py: Python) -> Vec<u8> {
-        py.detach(|| search::pack(&self.problem, &self.plan))
+        py.detach(|| search::pack(&self.problem, &self.plan, &self.numbering))
     }
 
     #[staticmethod]
     fn unpack(py: Python, bytes: &[u8]) -> PyResult<Self> {
-        let (problem, plan) = (py.detach(|| search::unpack(bytes)))
+        let (problem, plan, numbering) = (py.detach(|| search::unpack(bytes)))
             .ok_or_else(|| PyValueError::new_err("the packed gene trees are damaged"))?;
-        Ok(Self { problem: Arc::new(problem), plan })
+        Ok(Self { problem: Arc::new(problem), plan, numbering: Arc::new(numbering) })
     }
 
     fn run(
@@ -81,12 +84,18 @@ impl Task {
             _ => Job::Replicate(job.number),
         };
         let jobs: Vec<Job> = jobs.into_iter().map(job).collect();
-        let (problem, plan) = (self.problem.clone(), self.plan.clone());
+        let (problem, plan, numbering) =
+            (self.problem.clone(), self.plan.clone(), self.numbering.clone());
         workers.run_watched(py, Control::with_time_limit(time_limit), jobs_done, move |control| {
             let outcomes = search::run_all(&problem, &plan, &jobs, control).into_iter();
             let convert = |found: search::Outcome| {
-                let decided =
+                let mut decided =
                     found.tree.contracted(|node| found.ties.binary_search(&(node as u32)).is_ok());
+                decided.relabel(&numbering.to_given);
+                if found.ties.is_empty() {
+                    // That puts the children in the order of their species' names.
+                    decided = Resolved::arbitrarily(&decided).tree.to_tree();
+                }
                 let search::Outcome { proven, finished, .. } = found;
                 Outcome { shape: decided.into(), proven, finished }
             };

@@ -98,10 +98,7 @@ def page_data(
     if evidence:
         record = record._replace(quartets=record.quartets or evidence.quartets())
         strongest = [
-            [
-                [[evidence.first_trees[p.family] + 1, *map(_short, p.votes)] for p in own]
-                for own in lists
-            ]
+            [[[p.tree + 1, *map(_short, p.votes)] for p in own] for own in lists]
             for lists in evidence.strongest(_STRONGEST)
         ]
     cited = {int(vote[0] or 0) - 1 for lists in strongest or () for own in lists for vote in own}

@@ -6,7 +6,7 @@ from typing import Any
 from ..._assess.event_rows import Clade, GeneFlow, GenomeDuplication, Hybrid
 from ..._assess.record import Record
 from ..event_places import Places
-from ..event_text import signal_sentence
+from ..event_text import signal_sentence, suspect_sentence
 
 _MOST_FAMILIES = 200
 _MOST_NAMED = 3
@@ -92,9 +92,14 @@ def branch_notes(record: Record) -> dict[str, dict[int, Any]]:
     """By node: the ages of its branch's duplications, and the signals there that are no findings."""
     ages: dict[int, Any] = {}
     signals: dict[int, list[str]] = {}
-    if events := record.events:
-        places = Places(record.shape, record.species)
+    places, events = Places(record.shape, record.species), record.events
+    for suspect in record.suspects or ():
+        signals.setdefault(places.branch((suspect.species,)), []).append(suspect_sentence(suspect))
+    if events:
         ages = {places.branch(own.species): own[1:] for own in events.ages or ()}
         for signal in events.unresolved:
-            signals.setdefault(places.branch(signal.species), []).append(signal_sentence(signal))
+            if signal.cause != "contamination" or not record.suspects:
+                signals.setdefault(places.branch(signal.species), []).append(
+                    signal_sentence(signal)
+                )
     return {"ages": ages, "signals": signals}

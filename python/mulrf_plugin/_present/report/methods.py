@@ -65,7 +65,9 @@ def methods(record: Record) -> str:
         f"Robinson-Foulds distance to multi-copy gene trees ({criterion}).": from_paths,
         f"A given species tree was assessed against {trees} with {program}, by its Robinson-Foulds "
         f"distance to multi-copy gene trees ({criterion}).": not inferred,
-        f"These species were excluded: {_names(settings.get('exclude'))}.": settings.get("exclude"),
+        f"These species or samples were excluded: {_names(settings.get('exclude'))}.": settings.get(
+            "exclude"
+        ),
         "The trees of each file counted as samples of one family.": settings.get("family_per_file"),
         "A species' different labels were taken for individuals.": record.individuals,
         "The gene trees were weighted.": settings.get("weights"),
@@ -101,12 +103,17 @@ def methods(record: Record) -> str:
         "as hard bounds.": record.ages,
         "Duplications whose copies share a species were mapped to the least clade that has all their "
         "species.": record.duplications,
+        "Samples that seemed mislabelled or contaminated were left out of the tests for hybrids and genome "
+        f"duplications: {_names([own.sample for own in record.suspects or ()])}.": record.events
+        and record.suspects,
         "Each clade was tested for a second parent, by an excess of orthologous quartets that place its "
         "genes toward another lineage at successive nodes, with a Bonferroni correction for all clades "
         "and places.": record.events and record.events.hybrids is not None,
         "Genome duplications were inferred where more gene lineages were duplicated on a branch than "
         "its duration predicts, and too few of them twice or recently for single duplications.": record.events
         and record.events.doublings is not None,
+        "An event was called only if it held in resamples of the families.": record.events
+        and record.suspects is not None,
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)
 

@@ -84,6 +84,10 @@ class TreeCollection:
         self.forest.drop_labels(self.workers, labels)
         self._forget_labels()
 
+    def drop_individuals(self, numbers: list[int]) -> None:
+        self.forest.drop_individuals(self.workers, numbers)
+        self._forget_labels()
+
     def apply(self, rule: "_core.SpeciesRule | Callable[[str], str | None]") -> None:
         """Puts its species in place of each label for which the rule gives one."""
         if isinstance(rule, _core.SpeciesRule):

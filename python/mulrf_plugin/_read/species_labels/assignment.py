@@ -20,7 +20,7 @@ from . import label_to_species
 from .branch_marks import unmarked, without_branch_marks
 from .core_rules import MANY_LABELS, core_rule
 from .diagnosis import Diagnosis, hardly_recur
-from .exclusion import excluded_keys
+from .exclusion import excluded_names, exclusion
 from .mappings import is_mapping
 
 if TYPE_CHECKING:
@@ -73,7 +73,9 @@ class Assignment:
         self._exclude = list(exclude) if isinstance(exclude, Iterator) else exclude
         self._from_cogent3 = "cogent3" in collection.libraries
         self.excluded: set[str] = set()
-        """The keys of the species that were dropped."""
+        self.excluded_samples: set[str] = set()
+        """The keys of the species, and of the single samples, that were dropped."""
+        self.excludes_by_file = False
         self.species, self.method = self._assign(given, known)
         self.n_leaves = sum(collection.census.leaves)
         self.has_replaced_names = any(collection.labels.are_species)
@@ -107,8 +109,22 @@ class Assignment:
             return found
 
         names = [str(name or label) for name, label in zip(found, self.labels, strict=True)]
-        self.excluded = excluded_keys(self._exclude, names, self._excludable)
+        collection = self._collection
+        samples = collection.roster.names() if collection.roster else []
+        self.excluded, self.excluded_samples, paths = exclusion(
+            self._exclude, [*self._excludable, *names], samples
+        )
+        collection.paths += paths
+        self.excludes_by_file = bool(paths)
         stays = [name_key(name) not in self.excluded for name in names]
+        if self.excluded_samples:
+            numbered = enumerate(map(name_key, samples))
+            collection.drop_individuals([n for n, key in numbered if key in self.excluded_samples])
+            stays = [
+                kept and n > 0 for kept, n in zip(stays, collection.census.leaves, strict=True)
+            ]
+            # A species goes with its last sample.
+            self.excluded |= {*map(name_key, names)} - {*map(name_key, compress(names, stays))}
         if not any(stays):
             raise InputError(f"{option('exclude')} leaves no species; keep some")
         self._collection.drop_labels([label for label, kept in enumerate(stays) if not kept])
@@ -195,10 +211,14 @@ class Assignment:
 
     def _all_tagged(self) -> bool:
         """A stray leaf without a tag does not count if it is excluded."""
-        excluded = [] if self._exclude is None else label_to_species.given_names(self._exclude, ())
-        strays, forest = set(map(name_key, excluded)), self._collection.forest
-        untagged = forest.untagged(2 * len(strays) + 1)
-        return len(untagged) < forest.n_labels and strays.issuperset(map(name_key, untagged))
+        forest = self._collection.forest
+        untagged = set(map(name_key, first := forest.untagged(MANY_LABELS)))
+        if len(first) in (forest.n_labels, MANY_LABELS):
+            return False
+        excluded = (
+            excluded_names(self._exclude, untagged) if first and self._exclude is not None else ()
+        )
+        return untagged <= set(map(name_key, excluded))
 
     def _from_labels(self, known: Collection[str]) -> list[str]:
         self._refuse_far_too_many(are_labels=True)

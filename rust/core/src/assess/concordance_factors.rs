@@ -20,7 +20,7 @@ const MOST_TIPS: u16 = 2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Factors {
-    /// In order: a, b, c and d.
+    /// As asked: a, b, c and d.
     pub species: [u32; 4],
     /// The weights of the families with ab|cd, ac|bd and ad|bc.
     pub votes: Pairings<f64>,

@@ -8,6 +8,7 @@ use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 
 use super::reconcile::with_rooted_families;
+use crate::reduce::families::Families;
 use crate::reduce::samples::Samples;
 use crate::search::quartets::tally::{run_size, summed};
 use crate::trees::range_min::Ancestors;
@@ -36,10 +37,17 @@ pub fn overlaps(gene: &Tree, species_of: impl Fn(u32) -> u32) -> Vec<bool> {
     found
 }
 
-/// For each node of `species_tree`; those of the root came before all the species parted.
-pub fn on_branches(trees: &[Tree], samples: &Samples, species_tree: &Tree) -> Vec<Duplications> {
+/// For each node of `species_tree`; those of the root came before all the species parted. Trees of no
+/// weight do not count.
+pub fn on_branches(
+    families: &Families,
+    samples: &Samples,
+    species_tree: &Tree,
+) -> Vec<Duplications> {
     let (ancestors, node_of) = (Ancestors::new(&species_tree.parent), species_tree.leaf_nodes());
-    let shares: Vec<(usize, f64)> = samples.shares(trees.len()).collect();
+    let Families { trees, weights, .. } = families;
+    let shares: Vec<(usize, f64)> =
+        samples.shares(trees.len()).filter(|&(tree, _)| weights[tree] > 0.0).collect();
     let with_copies: Vec<(&Tree, f64)> = (shares.par_iter())
         .map(|&(number, share)| (&trees[number], share))
         .filter(|(tree, _)| !tree.is_single_copy())

@@ -20,15 +20,16 @@ impl FamilyVote {
     }
 }
 
-/// Gives `note` each family's vote at each `wanted` branch of the guide. Returns the runs' states.
+/// Gives `note` each family's vote at each `wanted` branch of the guide. Returns the runs' states. The
+/// `given` number of each species orders the pairings.
 fn gather<T: Send>(
-    guide: &BinarySpeciesTree,
+    (guide, given): (&BinarySpeciesTree, &[u32]),
     voters: &Voters,
     wanted: impl Fn(usize) -> bool + Sync,
     start: impl Fn() -> T + Sync,
     note: impl Fn(&mut T, usize, FamilyVote) + Sync,
 ) -> Vec<T> {
-    let (tree, names) = (&guide.tree, guide.names());
+    let (tree, names) = (&guide.tree, guide.names(given));
     let counts = voters.counts(tree, &voters.tallies(tree, Count::Narrow, |_| true));
     let start = || (start(), FamilySums::new(tree.n_nodes()));
     let runs = voters.in_runs(tree.n_nodes(), start, |(state, sums), indexed, family| {
@@ -45,15 +46,19 @@ fn gather<T: Send>(
 }
 
 /// The families that vote on the branch above `node`, in order. `species_tree` is unrooted.
-pub fn at_branch(species_tree: &Tree, voters: &Voters, node: usize) -> Vec<FamilyVote> {
+pub fn at_branch(
+    (species_tree, given): (&Tree, &[u32]),
+    voters: &Voters,
+    node: usize,
+) -> Vec<FamilyVote> {
     let guide = BinarySpeciesTree::new(species_tree, voters);
     let wanted = |branch| branch == guide.branches[node].0;
-    gather(&guide, voters, wanted, Vec::new, |cast, _, vote| cast.push(vote)).concat()
+    gather((&guide, given), voters, wanted, Vec::new, |cast, _, vote| cast.push(vote)).concat()
 }
 
 /// For each node and pairing, the families that lead most for it, at most `count` of them.
 pub fn strongest(
-    species_tree: &Tree,
+    (species_tree, given): (&Tree, &[u32]),
     voters: &Voters,
     count: usize,
 ) -> Vec<Pairings<Vec<FamilyVote>>> {
@@ -70,7 +75,7 @@ pub fn strongest(
         }
     };
     let mut best = blank();
-    for run in gather(&guide, voters, |_| true, blank, note) {
+    for run in gather((&guide, given), voters, |_| true, blank, note) {
         for (branch, lists) in run.iter().enumerate() {
             lists.iter().flatten().for_each(|&vote| note(&mut best, branch, vote));
         }

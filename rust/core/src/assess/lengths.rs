@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::observe::{BranchPaths, Observations, Triplet};
 use super::quantiles::Quantiles;
-use super::terminal::{self, Sample};
+use super::terminal::{Sample, Tip, sorting_shown};
 use crate::search::quartets::tally::{add, run_size, summed};
 use crate::search::quartets::votes::Voters;
 use crate::trees::rooted::RootedTree;
@@ -115,7 +115,8 @@ impl Family<'_> {
 /// The mean rate over the pairs of species that the families relate, which goes with the square of
 /// the branches that each measures. Patchy families, which are often fast ones, so count little.
 fn mean_rate(families: &[Family]) -> f64 {
-    let most = OUTLIER * Quantiles::new(families.iter().map(|family| (family.rate(), 1.0))).at(0.5);
+    let most = OUTLIER
+        * Quantiles::new(families.iter().map(|family| (family.rate(), family.weight))).at(0.5);
     let say = |family: &Family| family.weight * (family.measures.len() as f64).powi(2);
     let rates = families.iter().map(|family| say(family) * family.rate().min(most));
     rates.sum::<f64>() / families.iter().map(say).sum::<f64>()
@@ -153,12 +154,13 @@ pub fn lengths(tree: &RootedTree, voters: &Voters, observed: &Observations) -> L
         let scaled = |path: f32| f64::from(path) / family.relative_rate;
         let within =
             triplet.within.map(|path| scaled(path).min(OUTLIER * sums[branch].mean_path()));
-        Sample { arms: triplet.arms.map(scaled), within, weight: stands_for * family.weight }
-    };
-    let length = |branch: usize| {
-        if tree.is_internal_branch(branch) {
-            return sums[branch].internal_length();
+        Sample {
+            arms: triplet.arms.map(scaled),
+            within,
+            weight: stands_for * family.weight * f64::from(triplet.say),
         }
+    };
+    let tip = |branch: usize| {
         let from_discord = |side: usize| {
             let next = tree.beside_terminal(branch)[side];
             let is_measured = tree.is_internal_branch(next) && sums[next].subtrees > 0.0;
@@ -166,10 +168,19 @@ pub fn lengths(tree: &RootedTree, voters: &Voters, observed: &Observations) -> L
         };
         let triplets = observed.triplets.iter().flat_map(|run| run[branch].values());
         let samples: Vec<Sample> = triplets.map(|own| sample(branch, own)).collect();
-        terminal::length(sums[branch].mean_path(), &samples, from_discord, voters.seems_error_free)
+        Tip::new(sums[branch].mean_path(), &samples, from_discord, voters.seems_error_free)
     };
-    let measured = |branch: usize| (sums[branch].subtrees > 0.0).then(|| rate * length(branch));
-    let corrected: Vec<_> = (0..nodes).into_par_iter().map(measured).collect();
+    let is_measured = |branch: usize| sums[branch].subtrees > 0.0;
+    let is_tip = |branch: usize| is_measured(branch) && !tree.is_internal_branch(branch);
+    let tips: Vec<_> =
+        (0..nodes).into_par_iter().map(|own| is_tip(own).then(|| tip(own))).collect();
+    let sorting = sorting_shown(tips.iter().flatten());
+    let length = |branch: usize| match &tips[branch] {
+        Some(tip) => tip.length(sorting),
+        None => sums[branch].internal_length(),
+    };
+    let corrected =
+        Vec::from_iter((0..nodes).map(|own| is_measured(own).then(|| rate * length(own))));
     let for_clock = |branch: usize| match tree.is_internal_branch(branch) {
         true => corrected[branch],
         false => corrected[branch].map(|_| rate * sums[branch].mean_path()),

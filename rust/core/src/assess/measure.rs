@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::observe::observe;
 use super::paths::{NearPair, near_pairs};
-use super::{clock, lengths, posterior, root};
+use super::rare_species::{greatest_posteriors, is_common, rare_species};
+use super::{backbone, clock, lengths, posterior, root};
 use crate::reduce::families::Families;
 use crate::search::quartets::refine::refine;
 use crate::search::quartets::rooting::rooted_by_duplications;
@@ -61,6 +62,8 @@ pub struct Measures {
     pub quartet_score: Option<f64>,
     pub tree_scores: Vec<Option<f64>>,
     pub near_pairs: Vec<NearPair>,
+    /// The nodes but the first, by the probability that the root is above them: the likeliest first.
+    pub likeliest_roots: Vec<usize>,
 }
 
 /// A binary tree that has all the edges of another, which is unrooted and has three or more species.
@@ -97,10 +100,11 @@ impl BinarySpeciesTree {
     }
 
     /// For each internal branch, the least species of its four parts as [`Quartets`] orders them,
-    /// and whether that order swaps the second and third pairing.
-    pub fn names(&self) -> impl Fn(usize) -> ([u32; 4], bool) + Sync {
+    /// and whether that order swaps the second and third pairing. The species go by their `given` numbers.
+    pub fn names(&self, given: &[u32]) -> impl Fn(usize) -> ([u32; 4], bool) + Sync {
         let tree = &self.tree;
-        let mut below = tree.tree.label.clone();
+        let number = |&label: &u32| given.get(label as usize).copied().unwrap_or(NONE);
+        let mut below: Vec<u32> = tree.tree.label.iter().map(number).collect();
         for node in (1..below.len()).rev() {
             below[tree.parent(node)] = below[tree.parent(node)].min(below[node]);
         }
@@ -118,9 +122,9 @@ impl BinarySpeciesTree {
     }
 }
 
-/// `species_tree` must be [`Tree::unrooted`].
+/// `species_tree` must be [`Tree::unrooted`]. The `given` number of each species names the [`Quartets`].
 pub fn measure(
-    species_tree: &Tree,
+    (species_tree, given): (&Tree, &[u32]),
     families: &Families,
     voters: &Voters,
     wanted: Wanted,
@@ -131,16 +135,23 @@ pub fn measure(
         return Measures { edges, tree_scores, ..Measures::default() };
     }
     let guide = BinarySpeciesTree::new(species_tree, voters);
-    let (tree, names) = (&guide.tree, guide.names());
+    let (tree, names) = (&guide.tree, guide.names(given));
     let mut is_own = vec![false; tree.n_nodes()];
     guide.branches.iter().for_each(|&(branch, _)| is_own[branch] = true);
     let mut observed = observe(tree, voters, wanted.lengths || wanted.root, &is_own);
     let trees_a_locus = wanted.trees_a_locus.unwrap_or(1.0);
     let narrow: Vec<_> = observed.weighted.iter().map(|votes| votes.part(0)).collect();
+    let rare = rare_species(given.len(), voters);
     let (mut deciding, lengths::Lengths { corrected: lengths, for_clock }) = rayon::join(
         || voters.deciding(tree, &narrow),
-        || lengths::lengths(tree, voters, &observed),
+        || {
+            let mut found = lengths::lengths(tree, voters, &observed);
+            backbone::keep_its_lengths(&mut found, tree, &is_common(&rare, given.len()), voters);
+            found
+        },
     );
+    let n_voters: Vec<f64> = observed.plain.iter().map(|votes| votes.total()).collect();
+    let at_most = greatest_posteriors(tree, voters, &rare, &n_voters);
     std::mem::take(&mut observed.lengths).into_par_iter().for_each(drop);
     deciding.iter_mut().for_each(|tally| tally.repeat(trees_a_locus));
     observed.weighted.iter_mut().for_each(|tally| tally.repeat(trees_a_locus));
@@ -151,19 +162,19 @@ pub fn measure(
         wanted.root.then(|| root::probabilities(tree, families, voters, clock.as_deref(), rival));
 
     let shared_error = posterior::shared_error(&deciding);
-    // The voters' weights were scaled to a mean of 1.
-    let unit = families.weights.iter().sum::<f64>() / voters.weights.iter().sum::<f64>();
     let quartets = |branch: usize| {
         let (votes, plain) = (&deciding[branch], &observed.plain[branch]);
         let (species, swapped) = names(branch);
         let ordered = |[own, b, c]: Pairings<f64>| if swapped { [own, c, b] } else { [own, b, c] };
         let verdict = posterior::verdict(votes, &observed.weighted[branch], shared_error)?;
+        let [own, second, third] = verdict.posteriors;
         Some(Quartets {
             species,
             shares: ordered(votes.shares()?),
-            posteriors: ordered(verdict.posteriors),
+            posteriors: ordered([own.min(at_most[branch]), second, third]),
             attraction: verdict.attraction,
-            frequencies: ordered(plain.votes).map(|votes| votes * unit / trees_a_locus),
+            frequencies: ordered(plain.votes)
+                .map(|votes| votes * voters.typical_weight / trees_a_locus),
             coalescent_length: posterior::coalescent_length(plain),
         })
     };
@@ -182,8 +193,15 @@ pub fn measure(
         tree_scores[number] = share(agreement);
         add(&mut total, agreement, voters.weights[number]);
     }
+    let edges: Vec<Measure> = guide.branches.iter().map(of_edge).collect();
+    let mut likeliest_roots = Vec::from_iter(1..edges.len());
+    // Ties go by the guide, whose order does not depend on how the species tree was written.
+    likeliest_roots.sort_by_key(|&node| guide.branches[node].0);
+    likeliest_roots
+        .sort_by(|&a, &b| edges[b].root_probability.total_cmp(&edges[a].root_probability));
     Measures {
-        edges: guide.branches.iter().map(of_edge).collect(),
+        edges,
+        likeliest_roots,
         quartet_score: share(total),
         tree_scores,
         near_pairs: if wanted.lengths { near_pairs(tree, &lengths, voters) } else { Vec::new() },

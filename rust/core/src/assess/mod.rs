@@ -1,5 +1,6 @@
 //! What the gene trees say of a finished species tree.
 
+pub mod backbone;
 pub mod clock;
 pub mod compare;
 pub mod concordance_factors;
@@ -17,6 +18,7 @@ pub mod outgroup_root;
 pub mod paths;
 pub mod posterior;
 pub mod quantiles;
+pub mod rare_species;
 pub mod reconcile;
 pub mod root;
 pub mod rooted_genes;

@@ -28,6 +28,8 @@ pub struct BranchPaths {
 #[derive(Clone, Copy, Debug)]
 pub struct Triplet {
     pub tree: usize,
+    /// See [`Subtree::say`].
+    pub say: f32,
     /// The mean paths from there to the leaf, and to the species of each neighbouring clade.
     pub arms: [f32; 3],
     /// Half the mean path between the species' own individuals, if it has several.
@@ -104,7 +106,7 @@ impl Run {
                 self.votes.add(branch, [a, b, c, d, e, f, 0.0, 0.0, 0.0], weight);
                 let [own, second, third] = middles.totals().map(|steps| steps * family.step);
                 let [x, y, z] = plain.totals();
-                self.measures.add(branch, [own, second, third, x, y, z, 1.0], 1.0);
+                self.measures.add(branch, [own, second, third, x, y, z, 1.0], subtree.say);
             },
         );
     }
@@ -123,10 +125,11 @@ impl Run {
             #[inline(always)]
             |branch, groups| {
                 let arms = arms(subtree, &indexed.mrca_depths, groups).map(|arm| arm * family.step);
-                self.measures.add(branch, [arms[0], 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], 1.0);
+                self.measures.add(branch, [arms[0], 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], subtree.say);
                 let within = || half_path(subtree, &indexed.mrca_depths, &groups[0]);
                 self.triplets[branch].offer(|| Triplet {
                     tree: number,
+                    say: subtree.say as f32,
                     arms: arms.map(|arm| arm as f32),
                     within: has_individuals
                         .then(within)

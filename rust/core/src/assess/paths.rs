@@ -8,7 +8,7 @@ use crate::search::quartets::weigh::MrcaDepths;
 use crate::trees::rooted::RootedTree;
 
 /// A median of fewer distances than this is too rough to raise a doubt.
-const FEWEST_DISTANCES: usize = 10;
+const FEWEST_DISTANCES: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct NearPair {
@@ -71,7 +71,8 @@ pub fn near_pairs(tree: &RootedTree, lengths: &[Option<f64>], voters: &Voters) -
                     }
                     let depths = tip.length + subtree.tips[usize::from(other)].length;
                     let steps = depths - 2 * mrca_depths.of(at, other).length();
-                    distances[tip.species as usize].push((f64::from(steps) * unit, weight));
+                    distances[tip.species as usize]
+                        .push((f64::from(steps) * unit, weight * subtree.say));
                 }
             }
             tips().for_each(|(_, tip)| tip_of[tip.species as usize] = 0);
@@ -79,8 +80,9 @@ pub fn near_pairs(tree: &RootedTree, lengths: &[Option<f64>], voters: &Voters) -
     }
     let pair = |(species, distances): (usize, Vec<(f64, f64)>)| {
         let (tree_path, other) = nearest(species as u32);
+        let count: f64 = distances.iter().map(|(_, weight)| weight).sum();
         let paths =
-            (distances.len() >= FEWEST_DISTANCES).then(|| Quantiles::new(distances.into_iter()))?;
+            (count.round() >= FEWEST_DISTANCES).then(|| Quantiles::new(distances.into_iter()))?;
         let [young_path, gene_path, old_path] = [0.1, 0.5, 0.9].map(|share| paths.at(share));
         Some(NearPair {
             species: [species as u32, other],

@@ -107,7 +107,9 @@ fn excess_events(
     let by_family = |&branch: &usize| {
         let mut costs = vec![0.0; voters.n_families()];
         for (events, &(family, tree)) in reconciler.events(node_of[branch]).iter().zip(&asked) {
-            costs[family] += events.total() as f64 * voters.weights[tree];
+            let says = voters.families[tree].subtrees.iter().map(|subtree| subtree.say);
+            costs[family] +=
+                events.total() as f64 * voters.weights[tree] * says.fold(1.0, f64::min);
         }
         costs
     };

@@ -76,7 +76,14 @@ pub fn stability(species_tree: &Tree, voters: &Voters) -> Vec<Option<f64>> {
                     rng.shuffle(&mut ring);
                     for first in 0..ring.len() {
                         let tips = [0, 1, 2, 3].map(|k| ring[(first + k) % ring.len()]);
-                        judge(&tree, subtree, &indexed.mrca_depths, tips, weight, sums);
+                        judge(
+                            &tree,
+                            subtree,
+                            &indexed.mrca_depths,
+                            tips,
+                            weight * subtree.say,
+                            sums,
+                        );
                     }
                 }
             }

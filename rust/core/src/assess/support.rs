@@ -24,7 +24,7 @@ pub struct Branch {
 }
 
 /// For each node of `species_tree`, which must be [`Tree::unrooted`], the branch above it.
-/// A tree is decisive if it has species in two or more subtrees at each end of the branch.
+/// A tree is decisive if it has species in two or more subtrees at each end of the branch, and any weight.
 pub fn branches(problem: &Problem, species_tree: &Tree) -> Vec<Branch> {
     let Resolved { tree, origin } = Resolved::arbitrarily(species_tree);
     let branch_of = |path: Path| {
@@ -32,7 +32,7 @@ pub fn branches(problem: &Problem, species_tree: &Tree) -> Vec<Branch> {
         (species_tree.parent[a.max(b) as usize] == a.min(b)).then_some(a.max(b) as usize)
     };
     let mut copies = vec![0; problem.genes.len()];
-    for member in &problem.members {
+    for member in problem.members.iter().filter(|member| member.weight > 0) {
         copies.get_mut(member.gene as usize).into_iter().for_each(|count| *count += 1);
     }
     let blank = || vec![Branch::default(); species_tree.n_nodes()];

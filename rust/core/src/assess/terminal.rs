@@ -13,6 +13,9 @@ const YOUNG_GENES_SLACK: f64 = 2.0;
 const NOISE: f64 = 2.0 / 3.0;
 /// In cleaner gene trees it is whole sooner: at this many times the error between the two arms.
 const CLEAR_OF_ERROR: f64 = 6.0;
+/// The correction starts where a tree's correlation is negative, and is whole from this. Real trees without lineage
+/// sorting have 0.1 to 0.3, and those with it -0.1 to -0.5.
+const PLAIN_SORTING: f64 = -0.05;
 /// A correction leaves at least this share of the genes' path.
 const LEAST_SHARE: f64 = 0.1;
 /// Individuals in fewer subtrees than this give too rough a mean.
@@ -35,35 +38,91 @@ fn time_within(samples: &[Sample]) -> Option<f64> {
     (times.count() >= FEWEST_WITH_INDIVIDUALS).then_some(sum / weight)
 }
 
-/// `mean_path` is the mean of the leaf's arm. `from_discord` gives, for the branch to either of the
-/// two neighbouring clades, the bound that its discordance sets.
-pub fn length(
+/// A terminal branch, as the subtrees measure it.
+pub struct Tip {
     mean_path: f64,
-    samples: &[Sample],
-    from_discord: impl Fn(usize) -> f64,
-    seems_error_free: bool,
-) -> f64 {
-    if let Some(time) = time_within(samples) {
-        return (mean_path - time).max(LEAST_SHARE * mean_path);
-    }
-    let quantiles = |value: &dyn Fn(&[f64; 3]) -> f64| {
-        Quantiles::new(samples.iter().map(|sample| (value(&sample.arms), sample.weight)))
+    /// A few faulty genes lift the mean, but no split is older than most of its genes.
+    longest: f64,
+    /// The coalescence time, as its individuals show it, and as the genes' ages suggest it.
+    time_within: Option<f64>,
+    time_suggested: f64,
+    /// See [`sorting_shown`].
+    correlation: f64,
+    n_samples: usize,
+}
+
+/// The share of the weight on the same side of both medians, less the share on different sides.
+fn quadrant_correlation(samples: &[Sample], values: [&dyn Fn(&[f64; 3]) -> f64; 2]) -> f64 {
+    let median = |value: &dyn Fn(&[f64; 3]) -> f64| {
+        Quantiles::new(samples.iter().map(|own| (value(&own.arms), own.weight))).at(0.5)
     };
-    // The nearer neighbour is taken for the sister. The other's branch lies above their split.
-    let ages = [1, 2].map(|side| quantiles(&|arms| (arms[0] + arms[side]) / 2.0));
-    let sister = usize::from(ages[1].at(0.5) < ages[0].at(0.5));
-    let (age, lean) = (&ages[sister], quantiles(&|arms| (arms[0] - arms[1 + sister]) / 2.0));
+    let medians = values.map(median);
+    let agreement = |own: &Sample| {
+        let product = (values[0](&own.arms) - medians[0]) * (values[1](&own.arms) - medians[1]);
+        if product == 0.0 { 0.0 } else { own.weight * product.signum() }
+    };
+    samples.iter().map(agreement).sum::<f64>() / samples.iter().map(|own| own.weight).sum::<f64>()
+}
 
-    // An exponential's quartiles are ln 3 means apart, and its median and first decile ln 1.8.
-    let from_spread = (age.at(0.75) - age.at(0.25)) / 3f64.ln();
-    // Coalescence lengthens both arms alike, so what one varies by against the other is error.
-    let (young, error) = (age.at(0.5) - age.at(0.1), (lean.at(0.9) - lean.at(0.1)) / 2.0);
-    let from_young_genes = (young * young - error * error / 2.0).max(0.0).sqrt() / 1.8f64.ln();
-    let bound = from_discord(1 - sister).min(from_spread).min(YOUNG_GENES_SLACK * from_young_genes);
+/// How far the tree as a whole shows lineage sorting, from 0 to 1.
+///
+/// Genes that meet late move their node toward the root: the two arms below it grow, and the arm above it
+/// shrinks. A gene that is merely fast in those species lengthens all three. One tip has too few genes to tell.
+pub fn sorting_shown<'a>(tips: impl Iterator<Item = &'a Tip>) -> f64 {
+    let (sum, n_samples) = tips.fold((0.0, 0), |sums, tip| {
+        (sums.0 + tip.correlation * tip.n_samples as f64, sums.1 + tip.n_samples)
+    });
+    (sum / n_samples.max(1) as f64 / PLAIN_SORTING).clamp(0.0, 1.0)
+}
 
-    let whole_from = age.at(0.5).min(CLEAR_OF_ERROR * error).max(f64::MIN_POSITIVE);
-    let trust = if seems_error_free { 1.0 } else { (bound / whole_from - NOISE) / (1.0 - NOISE) };
-    // A few faulty genes lift the mean, but no split is older than most of its genes.
-    let median_path = quantiles(&|arms| arms[0]).at(0.5);
-    (mean_path - trust.clamp(0.0, 1.0) * bound).min(median_path).max(LEAST_SHARE * mean_path)
+impl Tip {
+    /// `mean_path` is the mean of the leaf's arm. `from_discord` gives, for the branch to either of the
+    /// two neighbouring clades, the bound that its discordance sets.
+    pub fn new(
+        mean_path: f64,
+        samples: &[Sample],
+        from_discord: impl Fn(usize) -> f64,
+        seems_error_free: bool,
+    ) -> Self {
+        let quantiles = |value: &dyn Fn(&[f64; 3]) -> f64| {
+            Quantiles::new(samples.iter().map(|sample| (value(&sample.arms), sample.weight)))
+        };
+        // The nearer neighbour is taken for the sister. The other's branch lies above their split.
+        let ages = [1, 2].map(|side| quantiles(&|arms| (arms[0] + arms[side]) / 2.0));
+        let sister = usize::from(ages[1].at(0.5) < ages[0].at(0.5));
+        let (age, lean) = (&ages[sister], quantiles(&|arms| (arms[0] - arms[1 + sister]) / 2.0));
+
+        // An exponential's quartiles are ln 3 means apart, and its median and first decile ln 1.8.
+        let from_spread = (age.at(0.75) - age.at(0.25)) / 3f64.ln();
+        // Coalescence lengthens both arms alike, so what one varies by against the other is error.
+        let (young, error) = (age.at(0.5) - age.at(0.1), (lean.at(0.9) - lean.at(0.1)) / 2.0);
+        let from_young_genes = (young * young - error * error / 2.0).max(0.0).sqrt() / 1.8f64.ln();
+        let bound =
+            from_discord(1 - sister).min(from_spread).min(YOUNG_GENES_SLACK * from_young_genes);
+
+        let whole_from = age.at(0.5).min(CLEAR_OF_ERROR * error).max(f64::MIN_POSITIVE);
+        let trust =
+            if seems_error_free { 1.0 } else { (bound / whole_from - NOISE) / (1.0 - NOISE) };
+        Self {
+            mean_path,
+            longest: quantiles(&|arms| arms[0]).at(0.5),
+            time_within: time_within(samples),
+            time_suggested: trust.clamp(0.0, 1.0) * bound,
+            correlation: quadrant_correlation(
+                samples,
+                [&|arms| arms[0] + arms[1 + sister], &|arms| arms[2 - sister]],
+            ),
+            n_samples: samples.len(),
+        }
+    }
+
+    /// `sorting` is the tree's [`sorting_shown`].
+    pub fn length(&self, sorting: f64) -> f64 {
+        match self.time_within {
+            Some(time) => (self.mean_path - time).max(LEAST_SHARE * self.mean_path),
+            None => (self.mean_path - sorting * self.time_suggested)
+                .min(self.longest)
+                .max(LEAST_SHARE * self.mean_path),
+        }
+    }
 }

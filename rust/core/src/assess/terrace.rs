@@ -16,9 +16,9 @@ use crate::trees::binary::{BinaryTree, down, up};
 use crate::trees::resolve::Resolved;
 use crate::trees::tree::Tree;
 
-/// The walk passes over all branches this many times, or as few as the least if it costs much.
-const SWEEPS: std::ops::RangeInclusive<usize> = 20..=2000;
-/// In branches and families looked at.
+/// The walk goes in rounds, each of twice as many passes over all branches, and only the last one counts.
+const ROUNDS: [usize; 7] = [20, 40, 80, 160, 320, 640, 1280];
+/// In branches and families looked at. Beyond this the walk ends once it has forgotten where it began.
 const MUCH_WORK: usize = 2_000_000;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -110,6 +110,51 @@ impl Walk {
             self.work += self.crossing[edge].len() + 1;
         }
     }
+
+    /// Gives an open branch one of its three pairings. False if it is not open.
+    fn stir(&mut self, node: usize, rng: &mut Rng) -> bool {
+        let is_open = self.is_open(node);
+        if is_open && let Some([a, b, c, d]) = self.around(node) {
+            match rng.u8(..3) {
+                0 => self.interchange(node, [a, b, c, d]),
+                1 => self.interchange(node, [b, a, c, d]),
+                _ => {}
+            }
+        }
+        is_open
+    }
+
+    /// For each node of the tree as it is now, the share of the walk's trees that have its branch.
+    fn shares(&mut self, control: &Control) -> Vec<f64> {
+        let nodes = self.parent.len();
+        let internal: Vec<usize> = (2..nodes).filter(|&node| self.around(node).is_some()).collect();
+        let first_with_key: HashMap<u64, usize> =
+            internal.iter().map(|&node| (self.keys[node], node)).collect();
+        let mut stands_for: Vec<Option<usize>> = (0..nodes).map(Some).collect();
+        let (mut rng, mut shares) = (Rng::with_seed(0), vec![1.0; nodes]);
+        let n_unmoved =
+            |shares: &[f64]| internal.iter().filter(|&&node| shares[node] == 1.0).count();
+        for sweeps in ROUNDS {
+            let (unmoved_before, mut times) = (n_unmoved(&shares), vec![0; nodes]);
+            for _ in (0..sweeps).take_while(|_| !control.is_cancelled()) {
+                for &node in &internal {
+                    if self.stir(node, &mut rng) {
+                        stands_for[node] = first_with_key.get(&self.keys[node]).copied();
+                    }
+                }
+                internal
+                    .iter()
+                    .filter_map(|&node| stands_for[node])
+                    .for_each(|first| times[first] += 1);
+                self.work += internal.len();
+            }
+            internal.iter().for_each(|&node| shares[node] = f64::from(times[node]) / sweeps as f64);
+            if self.work >= MUCH_WORK && n_unmoved(&shares) >= unmoved_before {
+                break;
+            }
+        }
+        shares
+    }
 }
 
 /// For each directed edge, the best-covered species that lies ahead, after the number of its families.
@@ -155,31 +200,9 @@ pub fn terrace(species_tree: &Tree, families: &Families, control: &Control) -> T
         found.gaps.push(edges.map(|edge| best[edge as usize].1.0));
     }
 
-    let internal: Vec<usize> = (2..nodes).filter(|&node| walk.around(node).is_some()).collect();
-    let first_with_key: HashMap<u64, usize> =
-        internal.iter().map(|&node| (walk.keys[node], node)).collect();
-    let (mut rng, mut times, mut sweeps) = (Rng::with_seed(0), vec![0; nodes], 0);
-    let mut stands_for: Vec<Option<usize>> = (0..nodes).map(Some).collect();
-    while sweeps < *if walk.work < MUCH_WORK { SWEEPS.end() } else { SWEEPS.start() }
-        && !control.is_cancelled()
-    {
-        for &node in &internal {
-            if walk.is_open(node)
-                && let Some([a, b, c, d]) = walk.around(node)
-            {
-                match rng.u8(..3) {
-                    0 => walk.interchange(node, [a, b, c, d]),
-                    1 => walk.interchange(node, [b, a, c, d]),
-                    _ => {}
-                }
-                stands_for[node] = first_with_key.get(&walk.keys[node]).copied();
-            }
-        }
-        internal.iter().filter_map(|&node| stands_for[node]).for_each(|first| times[first] += 1);
-        (sweeps, walk.work) = (sweeps + 1, walk.work + internal.len());
-    }
-    for (node, own) in internal.iter().filter_map(|&node| Some((node, own_node(node)?))) {
-        found.shares[own] = f64::from(times[node]) / sweeps.max(1) as f64;
+    let shares = walk.shares(control);
+    for (node, own) in (2..nodes).filter_map(|node| Some((node, own_node(node)?))) {
+        found.shares[own] = shares[node];
     }
     found
 }

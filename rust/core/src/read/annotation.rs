@@ -121,3 +121,8 @@ pub fn parse_weight(text: &str) -> Option<f64> {
     let weight = above.trim().parse::<f64>().ok()? / below.trim().parse::<f64>().ok()?;
     (weight.is_finite() && weight >= 0.0).then_some(weight)
 }
+
+/// Such as `n12`.
+pub fn is_orthofinder_node(label: &str) -> bool {
+    label.strip_prefix('n').is_some_and(|number| number.parse::<u32>().is_ok())
+}

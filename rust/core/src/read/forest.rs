@@ -40,6 +40,8 @@ pub struct Notes {
     pub root_split: Option<u32>,
     /// What the tree's numbers look like, if lengths are kept.
     pub signs: Signs,
+    /// Whether an inner node is named as OrthoFinder names those of its resolved trees.
+    pub has_orthofinder_nodes: bool,
     /// The most numbers that one support label has.
     pub label_parts: usize,
     /// The first fault that did not stop the reading.
@@ -67,6 +69,21 @@ pub struct Forest {
     /// Leaves hold numbers of `labels`. Each tree is [`Tree::unrooted`], unless details are kept.
     pub trees: Vec<Tree>,
     pub notes: Vec<Notes>,
+}
+
+/// `stays` tells it for each leaf, in their order.
+fn keep_leaves(stays: &[bool], tree: &mut Tree, notes: &mut Notes) {
+    let kept = |first: u32| stays.iter().take(first as usize).filter(|&&stays| stays).count();
+    notes.root_split = notes.root_split.map(|first| kept(first) as u32);
+    if let Some(names) = &mut notes.gene_names {
+        **names = names.iter().zip(stays).filter(|leaf| *leaf.1).map(|leaf| leaf.0).collect();
+    }
+    let leaves = notes.individuals.iter().zip(stays);
+    notes.individuals = leaves.filter(|leaf| *leaf.1).map(|leaf| *leaf.0).collect();
+    let mut leaves = stays.iter();
+    let by_node: Vec<bool> =
+        tree.label.iter().map(|&label| label != NONE && leaves.next() == Some(&true)).collect();
+    *tree = tree.restricted(|node| by_node[node]);
 }
 
 impl Forest {
@@ -101,20 +118,22 @@ impl Forest {
         kept.for_each(|(number, label)| *number = labels.number(label));
         self.labels = labels;
         self.trees.par_iter_mut().zip(&mut self.notes).for_each(|(tree, notes)| {
-            let stays = |label: &u32| numbers[*label as usize] != NONE;
-            if !tree.leaf_labels().all(|label| stays(&label)) {
-                let kept = |first| tree.leaf_labels().take(first as usize).filter(stays).count();
-                notes.root_split = notes.root_split.map(|first| kept(first) as u32);
-                if let Some(names) = &mut notes.gene_names {
-                    let leaves = names.iter().zip(tree.leaf_labels());
-                    **names = leaves.filter(|leaf| stays(&leaf.1)).map(|leaf| leaf.0).collect();
-                }
-                let leaves = notes.individuals.iter().zip(tree.leaf_labels());
-                notes.individuals =
-                    leaves.filter(|leaf| stays(&leaf.1)).map(|leaf| *leaf.0).collect();
-                *tree = tree.restricted(|node| numbers[tree.label[node] as usize] != NONE);
+            let is_kept = |label: u32| numbers[label as usize] != NONE;
+            if !tree.leaf_labels().all(is_kept) {
+                keep_leaves(&Vec::from_iter(tree.leaf_labels().map(is_kept)), tree, notes);
             }
             tree.relabel(&numbers);
+        });
+    }
+
+    /// Removes the leaves of some of the roster's names. Their labels stay, even if no leaf is left.
+    pub fn drop_individuals(&mut self, dropped: &[u32]) {
+        self.trees.par_iter_mut().zip(&mut self.notes).for_each(|(tree, notes)| {
+            let stays: Vec<bool> =
+                notes.individuals.iter().map(|own| !dropped.contains(own)).collect();
+            if stays.contains(&false) {
+                keep_leaves(&stays, tree, notes);
+            }
         });
     }
 

@@ -1,8 +1,8 @@
 //! One Newick tree, parsed in a loop.
 
 use super::annotation::{
-    Part, is_broken_support, is_hybrid, n_parts, parse_weight, support_in_comment,
-    support_in_label, tag, weight_text,
+    Part, is_broken_support, is_hybrid, is_orthofinder_node, n_parts, parse_weight,
+    support_in_comment, support_in_label, tag, weight_text,
 };
 use super::error::{Fault, ParseError};
 use super::forest::{Detail, Keep, Notes};
@@ -247,7 +247,7 @@ impl<'a> Parser<'a> {
                     return Err(start.error(Fault::Network(shortened(&label))));
                 }
                 None if is_broken_support(&label) => unread = Some(shortened(&label)),
-                None => {}
+                None => self.notes.has_orthofinder_nodes |= is_orthofinder_node(&label),
                 found => {
                     self.notes.label_parts = self.notes.label_parts.max(n_parts(&label));
                     support = found;

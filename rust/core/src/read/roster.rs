@@ -62,12 +62,11 @@ impl Roster {
         leaves.flatten().for_each(|leaf| *leaf = own.get(*leaf as usize).copied().unwrap_or(NONE));
     }
 
-    /// By number. The roster is left empty.
-    pub fn take_names(&self) -> Vec<Box<str>> {
-        let numbers =
-            std::mem::take(&mut *self.numbers.lock().unwrap_or_else(PoisonError::into_inner));
+    /// By number.
+    pub fn names(&self) -> Vec<Box<str>> {
+        let numbers = self.numbers.lock().unwrap_or_else(PoisonError::into_inner);
         let mut names = vec![Box::default(); numbers.len()];
-        numbers.into_iter().for_each(|(name, number)| names[number as usize] = name);
+        numbers.iter().for_each(|(name, &number)| names[number as usize] = name.clone());
         names
     }
 }

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 
 use super::evidence::Lengths;
-use super::families::Families;
+use super::families::{Families, say_of_a_copy};
 use super::gene_root::{balanced_root, species_counts};
 use crate::control::Control;
 use crate::cpu::tuned;
@@ -97,6 +97,14 @@ impl Cut {
         Self { root: Some(root as u32), root_share, mean_length, is_single_copy, copies }
     }
 
+    /// The [`Self::root`] alone.
+    pub fn root_of(lengths: Lengths) -> Option<u32> {
+        let tree = Some(lengths.tree).filter(|tree| tree.n_nodes() >= 4)?;
+        let is_single_copy = tree.is_single_copy();
+        let (below, beyond) = species_counts(tree, is_single_copy);
+        Some(balanced_root(lengths, &below, &beyond, is_single_copy).0 as u32)
+    }
+
     /// The nodes of the rooted family in order, but for the root and for lone leaves that are cut off.
     pub fn members<'a>(&'a self, rooted: &'a Tree) -> impl Iterator<Item = Member<'a>> {
         let (mut copies, mut n_subtrees) = (self.copies.iter().peekable(), 1);
@@ -132,12 +140,15 @@ impl Cuts {
             families.trees.par_iter().with_max_len(families.trees.len().div_ceil(64).max(1));
         let mut cuts: Vec<Cut> =
             trees.inspect(|_| control.advance(1)).map(Cut::at_every_overlap).collect();
-        let counted = cuts.par_iter().zip(&families.weights).filter(|(_, weight)| **weight > 0.0);
-        let telling = counted
-            .flat_map_iter(|(cut, _)| &cut.copies)
-            .filter(|copy| copy.n_species >= FEWEST_TO_TELL);
-        let n_faint = telling.clone().filter(|copy| copy.share() <= FAINT).count();
-        let faint_share = n_faint as f64 / telling.count().max(1) as f64;
+        let (mut faint, mut all) = (0.0, f64::MIN_POSITIVE);
+        for (cut, weight) in cuts.iter().zip(&families.weights) {
+            let telling = cut.copies.iter().filter(|copy| copy.n_species >= FEWEST_TO_TELL);
+            let n_telling = telling.clone().count() as f64;
+            let weight = weight * say_of_a_copy(n_telling);
+            faint += weight * telling.filter(|copy| copy.share() <= FAINT).count() as f64;
+            all += weight * n_telling;
+        }
+        let faint_share = faint / all;
         let least_overlap = (NEEDED_OVER_FAINT * faint_share).min(MOST_NEEDED);
         cuts.par_iter_mut().for_each(|cut| cut.copies.retain(|copy| copy.share() >= least_overlap));
         Self { families: cuts, least_overlap }

@@ -148,24 +148,25 @@ pub struct Trust {
 
 impl Trust {
     /// True lengths fill the range down to zero evenly. Estimated ones come in steps of one change:
-    /// they pile up at zero, or as polytomies, or else a prior keeps them away from it.
+    /// they pile up at zero, or as polytomies, or else a prior keeps them away from it. Distance methods
+    /// fill the range too, but for the terminal edges of identical sequences.
     pub fn new<'a>(
-        trees: impl ParallelIterator<Item = Lengths<'a>>,
+        trees: impl ParallelIterator<Item = (Lengths<'a>, f64)>,
         scale: SupportScale,
         min_support: Option<f32>,
     ) -> Self {
         let edges_below = |own: Lengths| {
-            let n_binary = own.tree.leaf_labels().count().saturating_sub(3);
-            let inner = (1..own.tree.n_nodes()).filter(|&node| !own.tree.is_leaf(node));
-            inner.map(|node| own.relative(node)).fold([n_binary; 3], |counts, length| {
+            let n_binary = (2 * own.tree.leaf_labels().count()).saturating_sub(3);
+            let edges = (1..own.tree.n_nodes()).take(n_binary);
+            edges.map(|node| own.relative(node)).fold([n_binary; 3], |counts, length| {
                 let is_longer = [1.0, 10.0, 100.0].map(|times| length >= times * ZERO_LENGTH);
                 [0, 1, 2].map(|k| counts[k] - usize::from(is_longer[k]))
             })
         };
-        let [zero, tiny, short] = (trees.filter(|own| own.mean.is_some() && scale.full.is_none()))
-            .map(edges_below)
-            .reduce(|| [0; 3], |a, b| [0, 1, 2].map(|k| a[k] + b[k]))
-            .map(|count| count as f64);
+        let trees = trees.filter(|(own, _)| own.mean.is_some() && scale.full.is_none());
+        let counts: Vec<_> = trees.map(|(own, weight)| (edges_below(own), weight)).collect();
+        let [zero, tiny, short] = [0, 1, 2]
+            .map(|k| counts.iter().map(|(own, weight)| own[k] as f64 * weight).sum::<f64>());
         // The edges of no length are so few that two more can be chance.
         let seems_error_free = short >= FEWEST_SHORT_EDGES
             && tiny >= A_TENTH_AS_LONG.start() * short

@@ -9,6 +9,34 @@ use crate::trees::tree::Tree;
 /// Sums of leaf ranks and of their squares must fit 32 and 64 bits.
 pub const MAX_SPECIES: usize = 50_000;
 
+/// However many copies a family has, it counts as at most this many genes.
+pub const MOST_GENES_A_FAMILY: f64 = 10.0;
+
+/// The weight of each of a family's `copies` of one gene.
+pub fn say_of_a_copy(copies: f64) -> f64 {
+    (MOST_GENES_A_FAMILY / copies).min(1.0)
+}
+
+/// Whether a tree can say anything of the species tree: it has weight, and three species or all there
+/// are. If its labels are individuals, `species_of` gives the species of each.
+pub fn informs(tree: &Tree, weight: f64, species_of: Option<&[u32]>, n_species: usize) -> bool {
+    let species = || tree.leaf_labels().map(|own| species_of.map_or(own, |of| of[own as usize]));
+    let first = species().next();
+    let second = species().find(|&own| Some(own) != first);
+    let third = species().find(|&own| ![first, second].contains(&Some(own)));
+    weight > 0.0 && [first, second, third].iter().flatten().count() >= n_species.min(3)
+}
+
+/// How many trees there are up to the end of the last family that [`informs`].
+pub fn n_informing(families: &Families, samples: &Samples, species_of: Option<&[u32]>) -> usize {
+    let Families { trees, weights, n_species } = families;
+    let last_species = species_of.and_then(|of| of.iter().max());
+    let n_species = last_species.map_or(*n_species, |&last| last as usize + 1);
+    let tells = |tree: usize| informs(&trees[tree], weights[tree], species_of, n_species);
+    let runs = (0..samples.n_families(trees.len())).map(|family| samples.trees_of(family));
+    runs.rev().find(|run| run.clone().any(tells)).map_or(0, |run| run.end)
+}
+
 pub struct Families {
     pub n_species: usize,
     /// Each is [`Tree::unrooted`].

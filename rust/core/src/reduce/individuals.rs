@@ -59,28 +59,44 @@ impl Individuals {
         (Self { families: by_individual, species_of, n_species: families.n_species }, own_names)
     }
 
-    /// Each tree `draws` times, with the genes of one individual for each species. They take turns in
-    /// an order drawn by lot. That is what a study of one sample a species would have seen, so any
-    /// analysis of such studies holds for it.
-    pub fn one_of_each(&self, draws: usize) -> Families {
-        let species = |individual: u32| self.species_of[individual as usize];
-        let thinned = |(number, tree): (usize, &Tree)| {
-            let mut present = tree.distinct_labels();
-            present.sort_by_cached_key(|&own| (species(own), lot(number, own)));
-            let draw = |turn: usize| {
-                let by_species = present.chunk_by(|&a, &b| species(a) == species(b));
-                let drawn: HashSet<u32> = by_species.map(|own| own[turn % own.len()]).collect();
-                let mut tree = tree.restricted(|leaf| drawn.contains(&tree.label[leaf]));
-                tree.relabel(&self.species_of);
-                tree
-            };
-            (0..draws).map(draw).collect::<Vec<_>>()
-        };
-        let weights = self.families.weights.iter();
-        Families {
-            n_species: self.n_species,
-            trees: self.families.trees.par_iter().enumerate().flat_map_iter(thinned).collect(),
-            weights: weights.flat_map(|weight| vec![weight / draws as f64; draws]).collect(),
-        }
+    /// The tree with the genes of one individual for each species, among those that `stay`. They take
+    /// turns in an order drawn by lot. That is what a study of one sample a species would have seen, so
+    /// any analysis of such studies holds for it.
+    pub fn in_turns(
+        &self,
+        number: usize,
+        stay: impl Fn(u32) -> bool,
+    ) -> impl Iterator<Item = Tree> {
+        let (tree, species) =
+            (&self.families.trees[number], |own: u32| self.species_of[own as usize]);
+        let mut present = tree.distinct_labels();
+        present.retain(|&own| stay(own));
+        present.sort_by_cached_key(|&own| (species(own), lot(number, own)));
+        (0..).map(move |turn: usize| {
+            let by_species = present.chunk_by(|&a, &b| species(a) == species(b));
+            let drawn: HashSet<u32> = by_species.map(|own| own[turn % own.len()]).collect();
+            let mut tree = tree.restricted(|leaf| drawn.contains(&tree.label[leaf]));
+            tree.relabel(&self.species_of);
+            tree
+        })
+    }
+
+    /// Each tree in its first turn.
+    pub fn one_of_each(&self) -> Families {
+        self.with_trees(|number| self.in_turns(number, |_| true).next().unwrap_or_default())
+    }
+
+    /// With every gene, under its species.
+    pub fn by_species(&self) -> Families {
+        self.with_trees(|number| {
+            let mut tree = self.families.trees[number].clone();
+            tree.relabel(&self.species_of);
+            tree
+        })
+    }
+
+    fn with_trees(&self, tree: impl Fn(usize) -> Tree + Sync + Send) -> Families {
+        let trees = (0..self.families.trees.len()).into_par_iter().map(tree).collect();
+        Families { n_species: self.n_species, trees, weights: self.families.weights.clone() }
     }
 }

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::cut::Cut;
+use super::evidence::Lengths;
 use super::individuals::{Individuals, lot};
 use crate::trees::range_min::Ancestors;
 use crate::trees::tree::{NONE, Tree};
@@ -45,6 +46,8 @@ pub struct Kinship {
     pub against_one: Comparisons,
     /// The same, against the nearest of its own.
     pub against_all: Comparisons,
+    /// Whether it is nearer to that label than the one of its own species is.
+    pub than_its_own: Comparisons,
     /// Whether it is nearer to that label than another of that species is.
     pub among_neighbors: Comparisons,
     /// Its summed paths to the label of its own species, and to the neighbour's.
@@ -69,7 +72,7 @@ struct RootedFamily {
 
 impl RootedFamily {
     fn new(number: usize, tree: &Tree, species_of: &[u32]) -> Option<Self> {
-        let rooted = tree.rerooted(Cut::at_every_overlap(tree).root? as usize);
+        let rooted = tree.rerooted(Cut::root_of(Lengths::of(tree))? as usize);
         let mut depths = vec![0.0; rooted.n_nodes()];
         for node in 1..depths.len() {
             depths[node] =
@@ -120,6 +123,7 @@ impl RootedFamily {
         let others = own_species.iter().filter(|other| other.label != gene.label);
         kinship.against_one.add(mrca(gene, foreign), mrca(gene, own));
         kinship.against_all.add(mrca(gene, foreign), others.map(|&other| mrca(gene, other)).max()?);
+        kinship.than_its_own.add(mrca(foreign, gene), mrca(foreign, own));
         let depth = |node: u32| f64::from(self.depths[node as usize]);
         for (sum, other) in kinship.paths.iter_mut().zip([own, foreign]) {
             *sum += depth(gene.leaf) + depth(other.leaf) - 2.0 * depth(mrca(gene, other));

@@ -1,5 +1,7 @@
 //! From gene families to the splits that count, and how those fit a species tree.
 
+pub mod canonical;
+pub mod contamination;
 pub mod cut;
 pub mod decompose;
 pub mod drawn;
@@ -14,4 +16,5 @@ pub mod profile;
 pub mod recognition;
 pub(crate) mod restriction;
 pub mod samples;
+mod species_order;
 pub mod subtrees;

@@ -6,12 +6,11 @@
 
 use std::cmp::Reverse;
 
+use super::drawn::trees_to_check;
 use super::individuals::Individuals;
 use super::kinship::{Comparisons, Kinship, kinships};
 use super::samples::Samples;
 
-/// More families than this sharpen no verdict.
-const MOST_FAMILIES: usize = 500;
 /// A species in fewer families says nothing of its labels.
 const FEWEST_FAMILIES: u32 = 5;
 /// A species' median individual is in at least this share of the families that have the species.
@@ -32,10 +31,12 @@ pub enum Verdict {
     /// They are numbered within each family, or most are rare.
     Numbered,
     Apart,
+    /// They are each other's nearest, but too far apart for individuals of one population.
+    Lineages,
     Unclear,
 }
 
-/// An individual that sits with another species.
+/// A label that sits with another species, family after family.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stray {
     pub individual: u32,
@@ -49,6 +50,8 @@ pub struct Recognition {
     /// The two commonest labels of a species that bears the verdict out, or else of any.
     pub example: Option<[u32; 2]>,
     pub strays: Vec<Stray>,
+    /// The species whose labels are [`Verdict::Lineages`].
+    pub two_lineages: Vec<u32>,
 }
 
 /// In which families a species has which of its labels.
@@ -119,8 +122,10 @@ fn verdict_on_species(presence: &Presence, counts: &[u32], kinships: &[Kinship])
         Verdict::Numbered
     } else if apart >= APART {
         Verdict::Apart
-    } else if may_be_numbered || are_lineages || presence.families < FEWEST_FAMILIES {
+    } else if may_be_numbered || presence.families < FEWEST_FAMILIES {
         Verdict::Unclear
+    } else if are_lineages {
+        Verdict::Lineages
     } else {
         Verdict::Individuals
     }
@@ -129,9 +134,9 @@ fn verdict_on_species(presence: &Presence, counts: &[u32], kinships: &[Kinship])
 /// The species of one study are labelled alike, so the clear ones speak for the others.
 fn verdict_on_study(verdicts: &[Verdict]) -> Verdict {
     let count = |kind| verdicts.iter().filter(|&&own| own == kind).count();
-    let [individuals, numbered, apart, unclear] =
-        [Verdict::Individuals, Verdict::Numbered, Verdict::Apart, Verdict::Unclear].map(count);
-    let copies = numbered + apart;
+    let [individuals, numbered, apart] =
+        [Verdict::Individuals, Verdict::Numbered, Verdict::Apart].map(count);
+    let (copies, unclear) = (numbered + apart, count(Verdict::Unclear) + count(Verdict::Lineages));
     if individuals > 0 && individuals >= 2 * copies && 4 * individuals >= unclear {
         Verdict::Individuals
     } else if copies >= 2 * individuals && 4 * copies >= unclear {
@@ -145,12 +150,15 @@ fn exceeds(comparisons: Comparisons, level: f64) -> bool {
     comparisons.mean() - STANDARD_ERRORS * comparisons.standard_error() > level
 }
 
+/// A hybrid's alleles sit with other species too, but each with either parent by turns.
+///
 /// Where two individuals keep apart, both seem astray. Then one that mixes with the other species' own
 /// individuals is the stray.
 fn strays(labels: &[u32], kinships: &[Kinship]) -> Vec<Stray> {
     let of = |label: &u32| &kinships[*label as usize];
-    let mut found: Vec<u32> =
-        labels.iter().copied().filter(|own| exceeds(of(own).against_all, APART)).collect();
+    let is_astray =
+        |own: &u32| exceeds(of(own).against_all, APART) && exceeds(of(own).than_its_own, APART);
+    let mut found: Vec<u32> = labels.iter().copied().filter(is_astray).collect();
     let mixes = |label: &u32| {
         of(label).among_neighbors.count > 0 && of(label).among_neighbors.mean() > -APART
     };
@@ -166,9 +174,7 @@ fn strays(labels: &[u32], kinships: &[Kinship]) -> Vec<Stray> {
 }
 
 pub fn recognize(individuals: &Individuals, samples: &Samples) -> Recognition {
-    let n_families = samples.n_families(individuals.families.trees.len());
-    let families = (0..n_families).step_by(n_families.div_ceil(MOST_FAMILIES).max(1));
-    let trees: Vec<usize> = families.map(|family| samples.trees_of(family).start).collect();
+    let trees = trees_to_check(&individuals.families, samples, &individuals.species_of);
     let (mut presences, counts) = presences(individuals, &trees);
     let recurs = |own: &Presence| {
         let commonest = counts[own.labels[0] as usize];
@@ -176,16 +182,32 @@ pub fn recognize(individuals: &Individuals, samples: &Samples) -> Recognition {
     };
     presences.retain(|own| own.with_several > 0 && recurs(own));
     if presences.is_empty() {
-        return Recognition { verdict: Verdict::Genes, example: None, strays: Vec::new() };
+        return Recognition {
+            verdict: Verdict::Genes,
+            example: None,
+            strays: Vec::new(),
+            two_lineages: Vec::new(),
+        };
     }
     let kinships = kinships(individuals, &trees);
     let verdicts: Vec<Verdict> =
         presences.iter().map(|own| verdict_on_species(own, &counts, &kinships)).collect();
     let verdict = verdict_on_study(&verdicts);
     let example = &presences[verdicts.iter().position(|&own| own == verdict).unwrap_or(0)].labels;
+    let species = || presences.iter().map(|own| &own.labels).zip(&verdicts);
+    let mut strays: Vec<_> = species().map(|(labels, _)| strays(labels, &kinships)).collect();
+    strays.retain(|own| !own.is_empty());
+    // No laboratory mixes up most of its species. Their labels are copies from an old doubling.
+    if 2 * strays.len() > individuals.n_species {
+        strays.clear();
+    }
+    let lineages = species().filter(|own| *own.1 == Verdict::Lineages);
     Recognition {
         verdict,
         example: Some([example[0], example[1]]),
-        strays: presences.iter().flat_map(|own| strays(&own.labels, &kinships)).collect(),
+        strays: strays.concat(),
+        two_lineages: lineages
+            .map(|(labels, _)| individuals.species_of[labels[0] as usize])
+            .collect(),
     }
 }

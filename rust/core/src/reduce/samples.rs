@@ -11,20 +11,27 @@ pub struct Samples(pub Option<Vec<u32>>);
 impl Samples {
     pub const NONE: &Self = &Self(None);
 
+    /// Among the first `n_trees`.
     pub fn n_families(&self, n_trees: usize) -> usize {
-        self.0.as_ref().map_or(n_trees, Vec::len)
+        self.0.as_ref().map_or(n_trees, |ends| ends.partition_point(|&end| end as usize <= n_trees))
+    }
+
+    /// Each family's weight, from those of its trees.
+    pub fn weights<'a>(&'a self, of_trees: &'a [f64]) -> impl Iterator<Item = f64> + Clone + 'a {
+        (0..self.n_families(of_trees.len())).map(|own| of_trees[self.trees_of(own)].iter().sum())
+    }
+
+    /// The families' mean weight, with each counted by its weight so that light ones cannot sway it.
+    pub fn typical_weight(&self, of_trees: &[f64]) -> f64 {
+        let total: f64 = of_trees.iter().sum();
+        let heaviest = self.weights(of_trees).fold(f64::MIN_POSITIVE, f64::max);
+        heaviest * (self.weights(of_trees).map(|own| own * (own / heaviest)).sum::<f64>() / total)
     }
 
     /// Each tree's number, with its share of its family.
     pub fn shares(&self, n_trees: usize) -> impl Iterator<Item = (usize, f64)> {
         let families = (0..self.n_families(n_trees)).map(|family| self.trees_of(family));
         families.flat_map(|trees| trees.clone().map(move |tree| (tree, 1.0 / trees.len() as f64)))
-    }
-
-    /// For each of the trees taken several `times` in a row.
-    pub fn repeated(&self, n_trees: usize, times: usize) -> Self {
-        let ends = (0..self.n_families(n_trees)).map(|family| self.trees_of(family).end * times);
-        Self(Some(ends.map(|end| end as u32).collect()))
     }
 
     pub fn trees_of(&self, family: usize) -> Range<usize> {

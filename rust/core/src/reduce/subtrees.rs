@@ -10,8 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::cut::{Cut, Cuts, Member, Overlap};
 use super::evidence::{Edges, Lengths, MOST_EVIDENCE, SupportScale, Trust};
-use super::families::Families;
+use super::families::{Families, n_informing, say_of_a_copy};
 use super::individuals::lot;
+use super::samples::Samples;
 use crate::control::Control;
 use crate::trees::tree::{NONE, Tree};
 
@@ -86,6 +87,8 @@ pub struct Subtree {
     pub shared_species: u32,
     /// A species that the family has just outside that duplication.
     pub outgroup: Option<u16>,
+    /// Its weight within its family: 1, unless its species are in very many of the family's subtrees.
+    pub say: f64,
 }
 
 impl Subtree {
@@ -125,6 +128,7 @@ impl Subtree {
             rooted_at_duplication: copy.is_some_and(Overlap::shows_root),
             shared_species: copy.map_or(0, |copy| copy.shared),
             outgroup: copy.map(|copy| copy.outgroup).filter(|&own| own != NONE).map(species_of),
+            say: 1.0,
         }
     }
 
@@ -146,15 +150,26 @@ impl Subtree {
             self.shared_species = (shared / order.len().max(1)) as u32;
         }
         if order.len() > MOST_TIPS {
-            self.keep_turns_below(MOST_TIPS / self.n_species);
+            let most = MOST_TIPS / self.n_species;
+            self.keep_tips(|tip| usize::from(tip.turn) < most);
         }
     }
 
-    fn keep_turns_below(&mut self, most: usize) {
+    /// With each species' new number, and without those that have none.
+    pub fn relabelled(&self, label: impl Fn(u16) -> Option<u16>) -> Self {
+        let mut subtree =
+            Self { tips: self.tips.clone(), outgroup: self.outgroup.and_then(&label), ..*self };
+        subtree.keep_tips(|tip| tip.species == u16::MAX || label(tip.species).is_some());
+        subtree.tips[1..].iter_mut().for_each(|tip| tip.species = label(tip.species).unwrap_or(0));
+        subtree.n_species = subtree.tips[1..].iter().filter(|tip| tip.turn == 0).count();
+        subtree
+    }
+
+    fn keep_tips(&mut self, keep: impl Fn(&Tip) -> bool) {
         let mut highest = Depth(u64::MAX);
         self.tips.retain_mut(|tip| {
             highest = highest.min(tip.mrca_depth);
-            let stays = usize::from(tip.turn) < most;
+            let stays = keep(tip);
             if stays {
                 tip.mrca_depth = std::mem::replace(&mut highest, Depth(u64::MAX));
             }
@@ -223,51 +238,85 @@ pub struct Family {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct CutFamilies {
+    /// Up to the last family that can inform.
     pub families: Vec<Family>,
-    /// Of each family; those that count have a mean of 1.
+    /// Of each tree, in units of the `typical_weight`.
     pub weights: Vec<f64>,
+    /// See [`Samples::typical_weight`].
+    pub typical_weight: f64,
     pub trust: Trust,
     pub has_individuals: bool,
     /// Whether any subtree is [`Subtree::rooted_at_duplication`].
     pub has_duplications: bool,
 }
 
+/// How supports are read.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SupportReading {
+    /// `None` if the trees are to show it.
+    pub scale: Option<SupportScale>,
+    /// Edges of less support are collapsed.
+    pub min_support: Option<f32>,
+}
+
 impl CutFamilies {
-    /// Edges of less than `min_support` are collapsed.
     pub fn new(families: &Families, scale: SupportScale, min_support: Option<f32>) -> Self {
-        let control = &Control::default();
-        Self::watched(families, &Cuts::new(families, control), None, (scale, min_support), control)
+        let (control, supports) =
+            (&Control::default(), SupportReading { scale: Some(scale), min_support });
+        let cuts = Cuts::new(families, control);
+        Self::watched((families, Samples::NONE), &cuts, None, supports, control)
     }
 
     /// If the leaves are individuals, `species_of` gives the species of each.
     pub fn watched(
-        families: &Families,
+        (families, samples): (&Families, &Samples),
         cuts: &Cuts,
         species_of: Option<&[u32]>,
-        (scale, min_support): (SupportScale, Option<f32>),
+        supports: SupportReading,
         control: &Control,
     ) -> Self {
-        control.start_pass(families.trees.len());
-        let counted = families.weights.iter().filter(|&&weight| weight > 0.0).count().max(1);
-        let mean = (families.weights.iter().sum::<f64>() / counted as f64).max(f64::MIN_POSITIVE);
-        let trees = (families.trees.par_iter().zip(&cuts.families))
+        let n_trees = n_informing(families, samples, species_of);
+        let (trees, weights) = (&families.trees[..n_trees], &families.weights[..n_trees]);
+        let typical_weight = samples.typical_weight(weights);
+        let weights: Vec<f64> = weights.iter().map(|weight| weight / typical_weight).collect();
+
+        control.start_pass(n_trees);
+        let scale = supports.scale.unwrap_or_else(|| SupportScale::of(trees));
+        let trees = (trees.par_iter().zip(&cuts.families))
             .map(|(tree, cut)| (Lengths { tree, mean: cut.mean_length }, cut));
-        let trust = Trust::new(trees.clone().map(|(lengths, _)| lengths), scale, min_support);
-        let found: Vec<Family> =
-            (trees.enumerate().with_max_len(families.trees.len().div_ceil(64).max(1)))
-                .inspect(|_| control.advance(1))
-                .map(|(number, (lengths, cut))| {
-                    Family::new(&Edges::new(lengths, trust), cut, species_of, number)
-                })
-                .collect();
+        let weighted = trees.clone().zip(&weights).map(|((lengths, _), &weight)| (lengths, weight));
+        let trust = Trust::new(weighted, scale, supports.min_support);
+        let found: Vec<Family> = (trees.enumerate().with_max_len(n_trees.div_ceil(64).max(1)))
+            .inspect(|_| control.advance(1))
+            .map(|(number, (lengths, cut))| {
+                Family::new(&Edges::new(lengths, trust), cut, species_of, number)
+            })
+            .collect();
         let subtrees = found.par_iter().flat_map_iter(|family| &family.subtrees);
         Self {
             has_duplications: subtrees.any(|subtree| subtree.rooted_at_duplication),
             families: found,
-            weights: families.weights.iter().map(|weight| weight / mean).collect(),
+            weights,
+            typical_weight,
             trust,
             has_individuals: species_of.is_some(),
         }
+    }
+}
+
+/// Each subtree is one of as many copies as its species have subtrees, on average.
+fn limit_says(subtrees: &mut [Subtree]) {
+    fn species_in(subtree: &Subtree) -> impl Iterator<Item = u16> {
+        subtree.tips[1..].iter().filter(|tip| tip.turn == 0).map(|tip| tip.species)
+    }
+    if say_of_a_copy(subtrees.len() as f64) == 1.0 {
+        return;
+    }
+    let mut copies = foldhash::HashMap::<u16, f64>::default();
+    subtrees.iter().flat_map(species_in).for_each(|own| *copies.entry(own).or_default() += 1.0);
+    for subtree in subtrees {
+        let total: f64 = species_in(subtree).map(|own| copies[&own]).sum();
+        subtree.say = say_of_a_copy(total / subtree.n_species as f64);
     }
 }
 
@@ -337,6 +386,7 @@ impl Family {
             subtree.tips.shrink_to_fit();
         }
         subtrees.retain(|subtree| subtree.n_species >= 3);
+        limit_says(&mut subtrees);
         Self { subtrees, mean_length, step, root: Some(root) }
     }
 }

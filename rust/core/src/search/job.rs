@@ -12,6 +12,7 @@ use super::exact;
 use super::quartets::refine::refine;
 use super::quartets::votes::Voters;
 use crate::control::{Control, Stage};
+use crate::reduce::canonical::Numbering;
 use crate::reduce::gene::Gene;
 use crate::reduce::problem::Problem;
 use crate::reduce::profile::Profile;
@@ -102,7 +103,8 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
     let constraint_gene = constraint_gene.as_ref().filter(|gene| gene.n_splits() > 0);
     let resampled = (!matches!(job, Job::Search(0))).then(|| {
         let mut times = vec![0; problem.n_families];
-        let n_families = plan.samples.n_families(times.len());
+        let n_trees = plan.refine.as_ref().map_or(times.len(), |cut| cut.families.len());
+        let n_families = plan.samples.n_families(n_trees);
         for _ in 0..n_families {
             let drawn = plan.samples.trees_of(rng.u32(..n_families as u32) as usize);
             times[drawn].iter_mut().for_each(|count| *count += 1);
@@ -184,11 +186,11 @@ pub fn run_all(
     outcomes.into_inner().expect("no worker panics")
 }
 
-/// A problem and plan in compact form, for another process of the same version.
-pub fn pack(problem: &Problem, plan: &Plan) -> Vec<u8> {
-    postcard::to_allocvec(&(problem, plan)).expect("plain data always serialises")
+/// All that a job needs, in compact form, for another process of the same version.
+pub fn pack(problem: &Problem, plan: &Plan, numbering: &Numbering) -> Vec<u8> {
+    postcard::to_allocvec(&(problem, plan, numbering)).expect("plain data always serialises")
 }
 
-pub fn unpack(bytes: &[u8]) -> Option<(Problem, Plan)> {
+pub fn unpack(bytes: &[u8]) -> Option<(Problem, Plan, Numbering)> {
     postcard::from_bytes(bytes).ok()
 }

@@ -2,7 +2,7 @@
 
 use super::binary::BinaryTree;
 use super::range_min::Ancestors;
-use super::tree::Tree;
+use super::tree::{NONE, Tree};
 
 /// Both edges at the root lie on one *branch*, which node 1 stands for. Any other branch is the edge
 /// above its node.
@@ -12,6 +12,15 @@ pub struct RootedTree {
     pub ancestors: Ancestors,
     end: Vec<u32>,
     node_of: Vec<u32>,
+}
+
+/// A species tree without some of its species. The others are numbered anew.
+pub struct Restricted {
+    pub tree: RootedTree,
+    /// For each node, the node that it was.
+    pub origins: Vec<usize>,
+    /// For each species by its old number, its leaf, or `NONE`.
+    pub node_of: Vec<u32>,
 }
 
 impl RootedTree {
@@ -90,6 +99,30 @@ impl RootedTree {
         let is_old_root =
             |new: usize| old_edges[new].turned && self.parent(old_edges[new].node as usize) == 0;
         Self::new(tree.contracted(is_old_root))
+    }
+
+    /// The tree on the species that stay; `None` unless they are three or more.
+    pub fn restricted(&self, stays: &[bool]) -> Option<Restricted> {
+        let leaf_stays = |&species: &u32| stays.get(species as usize) == Some(&true);
+        let mut has_any: Vec<bool> = self.tree.label.iter().map(leaf_stays).collect();
+        (1..self.n_nodes()).rev().for_each(|node| has_any[self.parent(node)] |= has_any[node]);
+        let (mut tree, mut origins, mut node_of) =
+            (Tree::default(), Vec::new(), vec![NONE; stays.len()]);
+        let (mut image, mut n_species) = (vec![NONE; self.n_nodes()], 0);
+        for node in (0..self.n_nodes()).filter(|&node| has_any[node]) {
+            let above = image.get(self.parent(node)).copied().unwrap_or(NONE);
+            if self.tree.is_leaf(node) {
+                node_of[self.tree.label[node] as usize] = tree.push(above, n_species);
+                n_species += 1;
+            } else if self.children(node).iter().all(|&child| has_any[child]) {
+                image[node] = tree.push(above, NONE);
+            } else {
+                image[node] = above;
+                continue;
+            }
+            origins.push(node);
+        }
+        (n_species >= 3).then(|| Restricted { tree: Self::new(tree), origins, node_of })
     }
 
     /// The tree without its root, and for each node there the branch above it here.

@@ -312,6 +312,21 @@ impl Tree {
         (result, edges)
     }
 
+    /// The rooted topology, with each node's children in the order of their least labels.
+    pub fn sorted(&self) -> Self {
+        let (end, mut least) = (self.ends(), self.label.clone());
+        for node in (1..self.n_nodes()).rev() {
+            least[self.parent[node] as usize] = least[self.parent[node] as usize].min(least[node]);
+        }
+        let (mut result, mut pending) = (Self::with_capacity(self.n_nodes()), vec![(0, NONE)]);
+        while let Some((node, parent)) = pending.pop() {
+            let (image, first) = (result.push(parent, self.label[node]), pending.len());
+            pending.extend(children(&end, node).map(|child| (child, image)));
+            pending[first..].sort_by_key(|&(child, _)| std::cmp::Reverse(least[child]));
+        }
+        result
+    }
+
     /// The tree with the edges above the chosen internal nodes contracted.
     pub fn contracted(&self, contract: impl Fn(usize) -> bool) -> Self {
         let mut result = Self::with_capacity(self.n_nodes());

@@ -1,5 +1,7 @@
 //! What only thousands of families call for: a draw of them, and a smaller table of ancestors.
 
+use std::iter::repeat_n;
+
 use mulrf_core::assess::even_sample::EvenSample;
 use mulrf_core::reduce::drawn::{FAMILIES_A_SPECIES, draw};
 use mulrf_core::trees::range_min::{Ancestors, CompactAncestors};
@@ -41,7 +43,7 @@ fn a_draw_has_enough_families_for_each_species_and_no_idle_one() {
         let families: Vec<Vec<u32>> = (0..5000).map(family).collect();
         let mut places = vec![Vec::new(); 4];
         let species_of = |number: usize| families[number].iter().copied();
-        let drawn = draw(5000, (4, FAMILIES_A_SPECIES), species_of, |own, place| {
+        let drawn = draw(repeat_n(1.0, 5000), (4, FAMILIES_A_SPECIES), species_of, |own, place| {
             places[own as usize].push(place as usize)
         });
         for (species, places) in (0..).zip(&places) {
@@ -50,12 +52,11 @@ fn a_draw_has_enough_families_for_each_species_and_no_idle_one() {
             assert!(places.is_sorted_by(|a, b| a < b));
             assert!(places.iter().all(|&place| families[drawn[place]].contains(&species)));
         }
-        let fewer = draw(5000, (4, 100), species_of, |_, _| {});
+        let fewer = draw(repeat_n(1.0, 5000), (4, 100), species_of, |_, _| {});
         assert!(fewer.len() < drawn.len() && fewer.iter().all(|number| drawn.contains(number)));
         assert!((0..drawn.len()).all(|place| places.iter().any(|own| own.contains(&place))));
-        assert!(
-            drawn.iter().filter(|&&number| number < 2500).count().abs_diff(drawn.len() / 2) < 100
-        );
+        let halves = draw(repeat_n(0.5, 5000), (4, 50), species_of, |_, _| {});
+        assert!(halves.len().abs_diff(fewer.len()) <= 4);
     });
 }
 

@@ -7,7 +7,8 @@ use mulrf_core::assess::events::lineages::{
     Duplicated, copies_by_times, duplicated, youngest_branch,
 };
 use mulrf_core::assess::events::pruned::Unpruned;
-use mulrf_core::assess::events::recipient::rank_difference;
+use mulrf_core::assess::events::recipient::{Paths, PathsByDirection};
+use mulrf_core::assess::events::resample::{ByGroup, Resample};
 use mulrf_core::assess::events::walk::Subject;
 use mulrf_core::assess::events::whole_families::{WholeFamily, WholeTree};
 use mulrf_core::reduce::evidence::{Edges, Lengths, Trust};
@@ -28,7 +29,7 @@ fn whole_tree(species: &RootedTree, most_leaves: usize, rng: &mut Rng) -> (Whole
     let gene = random::rooted_tree(&labels, false, rng).unrooted();
     let (root, edges) =
         (rng.usize(1..gene.n_nodes()), Edges::new(Lengths::of(&gene), Trust::default()));
-    (WholeTree::new(&gene, root, &edges, 1.0, species), gene.rerooted(root))
+    (WholeTree::new(root, &edges, 1.0, &species.tree.leaf_nodes()), gene.rerooted(root))
 }
 
 /// For each node, the species that both its children have.
@@ -128,15 +129,38 @@ fn each_copy_of_an_older_duplication_is_counted_by_the_younger_ones_below_it() {
 }
 
 #[test]
-fn the_rank_difference_is_the_mean_sign_over_all_pairs() {
+fn the_shortening_is_the_mean_sign_over_all_pairs() {
     for_seeds(200, |rng| {
-        let [first, second] =
-            [(); 2].map(|()| Vec::from_iter((0..rng.usize(1..20)).map(|_| rng.i8(0..6))));
-        let signs =
-            first.iter().flat_map(|a| second.iter().map(move |b| f64::from((a - b).signum())));
-        let expected = signs.sum::<f64>() / (first.len() * second.len()) as f64;
-        let [first, second] = [&first, &second].map(|own| own.iter().copied().map(f32::from));
-        assert_eq!(rank_difference(first, second), expected);
+        let quartet = |place: usize| Paths {
+            place,
+            weight: 0.1 + rng.f64(),
+            direction: place % 3,
+            lengths: [f32::from(rng.u8(0..6)); 6],
+            rate: 1.0,
+        };
+        let quartets = Vec::from_iter((0..30).map(quartet));
+        let going = |direction| quartets.iter().filter(move |own| own.direction == direction);
+        let (mut sum, mut weight) = (0.0, 0.0);
+        for (back, onward) in going(0).flat_map(|back| going(2).map(move |onward| (back, onward))) {
+            let sign = f64::from(back.lengths[0].total_cmp(&onward.lengths[0]) as i8);
+            sum += back.weight * onward.weight * sign;
+            weight += back.weight * onward.weight;
+        }
+        let paths = PathsByDirection::new(quartets.iter().copied());
+        assert_close(paths.shortening(0, 1, &Resample::ALL), sum / weight);
+    });
+}
+
+#[test]
+fn sums_by_group_are_those_of_the_resampled_families() {
+    for_seeds(20, |rng| {
+        let values = Vec::from_iter((0..rng.usize(1..200)).map(|_| rng.f64()));
+        let mut sums = ByGroup::<[f64; 1]>::default();
+        values.iter().enumerate().for_each(|(family, value)| sums.of(family)[0] += value);
+        Resample::each(|drawn| {
+            let each = values.iter().enumerate().map(|(family, value)| drawn.times(family) * value);
+            assert_close(sums.total(drawn)[0], each.sum());
+        });
     });
 }
 
@@ -186,9 +210,11 @@ fn each_copy_goes_the_way_of_its_quartet_with_the_nearest_orthologs() {
                 loci.entry(*pairs[3..].iter().max().unwrap()).or_default()[way.unwrap()] = true;
             }
         }
-        let vote = subject
-            .question(fork)
-            .vote(&WholeFamily { number: 0, trees: vec![whole] }, &mut Vec::new());
+        let vote = subject.question(fork).vote(
+            &WholeFamily { number: 0, trees: vec![whole] },
+            1,
+            &mut Vec::new(),
+        );
         let share = |has: &dyn Fn(&[bool; 3]) -> bool| {
             loci.values().filter(|ways| has(ways)).count() as f64 / loci.len().max(1) as f64
         };

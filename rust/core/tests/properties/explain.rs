@@ -35,11 +35,12 @@ fn duplications_go_on_the_branch_to_the_least_clade_with_their_species() {
         let n = rng.usize(3..12);
         let unrooted = random::species_tree(n, rng.bool(), rng);
         let species_tree = unrooted.rerooted(rng.usize(1..unrooted.n_nodes()));
-        let trees = random::families(n, 5, rng).trees;
+        let families = Families { weights: vec![1.0; 5], ..random::families(n, 5, rng) };
+        let trees = &families.trees;
         let clades = oracle::clusters(&species_tree, |_, label| 1 << label);
         let span = |set: u64| (0..clades.len()).rfind(|&node| clades[node] & set == set).unwrap();
         let mut expected = vec![Duplications::default(); clades.len()];
-        for (family, gene) in trees.iter().zip(rooted(&trees, &species_tree)) {
+        for (family, gene) in trees.iter().zip(rooted(trees, &species_tree)) {
             let (below, mut places) = (species_below(&gene, family), BTreeSet::new());
             for node in 0..gene.n_nodes() {
                 if let [a, b] = sides_below(&gene, &below, node)[..]
@@ -58,7 +59,7 @@ fn duplications_go_on_the_branch_to_the_least_clade_with_their_species() {
                 own.informative += f64::from(u8::from(shows));
             }
         }
-        assert_eq!(on_branches(&trees, Samples::NONE, &species_tree), expected);
+        assert_eq!(on_branches(&families, Samples::NONE, &species_tree), expected);
     });
 }
 
@@ -98,12 +99,13 @@ fn the_pulls_add_up_to_the_shares_and_the_strongest_are_the_strongest() {
         let (families, tree) = (varied_families(n, rng), random::species_tree(n, rng.bool(), rng));
         let (cut, control) = (CutFamilies::new(&families, PERCENT, None), Control::default());
         let voters = Voters::new(&cut, Samples::NONE, &control);
-        let strongest = family_votes::strongest(&tree, &voters, 2);
+        let named = (&tree, &Vec::from_iter(0..n as u32)[..]);
+        let strongest = family_votes::strongest(named, &voters, 2);
         for (node, found) in
-            measure(&tree, &families, &voters, Wanted::default()).edges.iter().enumerate()
+            measure(named, &families, &voters, Wanted::default()).edges.iter().enumerate()
         {
             let Some(quartets) = found.quartets else { continue };
-            let every = family_votes::at_branch(&tree, &voters, node);
+            let every = family_votes::at_branch(named, &voters, node);
             let sums = [0, 1, 2].map(|k| every.iter().map(|vote| vote.votes[k]).sum::<f64>());
             for k in 0..3 {
                 assert!((sums[k] / sums.iter().sum::<f64>() - quartets.shares[k]).abs() < 1e-9);

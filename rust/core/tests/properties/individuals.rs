@@ -3,7 +3,6 @@
 use fastrand::Rng;
 use mulrf_core::assess::monophyly::monophyly;
 use mulrf_core::reduce::cut::Cuts;
-use mulrf_core::reduce::evidence::SupportScale;
 use mulrf_core::reduce::individuals::Individuals;
 use mulrf_core::reduce::samples::Samples;
 use mulrf_core::reduce::subtrees::CutFamilies;
@@ -25,8 +24,8 @@ fn in_threes(trees: Vec<Tree>, n_species: usize) -> Individuals {
 
 fn cut(individuals: &Individuals) -> CutFamilies {
     let (families, control) = (&individuals.families, &Control::default());
-    let (cuts, reading) = (Cuts::new(families, control), (SupportScale::default(), None));
-    CutFamilies::watched(families, &cuts, Some(&individuals.species_of), reading, control)
+    let (cuts, species_of) = (Cuts::new(families, control), Some(&individuals.species_of[..]));
+    CutFamilies::watched((families, Samples::NONE), &cuts, species_of, Default::default(), control)
 }
 
 #[test]
@@ -53,15 +52,16 @@ fn one_of_each_keeps_all_the_copies_of_one_individual_and_favours_none() {
     let gene =
         random::rooted_tree(&[0, 1, 1, 2, 2, 2, 3, 6], false, &mut Rng::with_seed(0)).unrooted();
     let mut times = [0; 3];
-    for tree in in_threes(vec![gene.clone(); 3000], 3).one_of_each(1).trees {
+    for tree in in_threes(vec![gene.clone(); 3000], 3).one_of_each().trees {
         assert_eq!(tree.distinct_labels(), [0, 1, 2]);
         times[tree.leaf_labels().count() - 3] += 1;
     }
     assert!(times.iter().all(|count| (900..1100).contains(count)), "{times:?}");
-    let in_turn = in_threes(vec![gene], 3).one_of_each(3);
-    let mut sizes: Vec<_> = in_turn.trees.iter().map(|tree| tree.leaf_labels().count()).collect();
+    let one_family = in_threes(vec![gene], 3);
+    let in_turn = one_family.in_turns(0, |_| true).take(3);
+    let mut sizes: Vec<_> = in_turn.map(|tree| tree.leaf_labels().count()).collect();
     sizes.sort_unstable();
-    assert_eq!((sizes, in_turn.weights), (vec![3, 4, 5], vec![1.0 / 3.0; 3]));
+    assert_eq!(sizes, [3, 4, 5]);
 }
 
 #[test]

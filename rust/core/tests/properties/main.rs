@@ -1,5 +1,6 @@
 //! Each fast routine against a slow one written from the definition, on seeded random trees.
 
+mod canonical;
 mod compare;
 mod dating;
 mod decompose;

@@ -59,6 +59,9 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
         random::add_lengths(&mut families.trees[0], rng);
         let (cut, slow) =
             (CutFamilies::new(&families, PERCENT, None), Slow::all(&families, None).remove(0));
+        if cut.families.is_empty() {
+            return;
+        }
         let control = &Control::default();
         let voters = Voters {
             families: &cut.families[..1],
@@ -113,7 +116,13 @@ fn spans_and_plain_votes_match_walking_every_quartet() {
 fn measured(species: &Tree, families: &Families) -> Measures {
     let wanted = Wanted { lengths: true, root: true, ..Wanted::default() };
     let cut = CutFamilies::new(families, PERCENT, None);
-    measure(species, families, &Voters::new(&cut, Samples::NONE, &Control::default()), wanted)
+    let given = Vec::from_iter(0..families.n_species as u32);
+    measure(
+        (species, &given),
+        families,
+        &Voters::new(&cut, Samples::NONE, &Control::default()),
+        wanted,
+    )
 }
 
 #[test]
@@ -149,7 +158,8 @@ fn any_families_give_finite_measures_and_pairings_that_fit_the_tree() {
             assert!((0.0..=1.0).contains(&measure.root_share));
             let Some(quartets) = measure.quartets else { continue };
             oracle::assert_close(quartets.shares.iter().sum(), 1.0);
-            oracle::assert_close(quartets.posteriors.iter().sum(), 1.0);
+            // Beside a rare species, the rest is the chance that it belongs elsewhere.
+            assert!((0.0..1.0 + 1e-9).contains(&quartets.posteriors.iter().sum::<f64>()));
             assert!((0.0..=1.0).contains(&quartets.attraction));
             assert!(
                 quartets.coalescent_length.is_none_or(|length| length.is_finite() && length >= 0.0)

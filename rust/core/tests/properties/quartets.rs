@@ -264,17 +264,18 @@ fn votes_match_walking_every_quartet() {
         let n = rng.usize(4..18);
         let (species, families) = (random::rooted_species_tree(n, rng), varied_families(n, rng));
         let min_support = (rng.u8(..4) == 0).then_some(40.0);
-        let found = fast_votes(&CutFamilies::new(&families, PERCENT, min_support), &species);
-        let slow = Slow::all(&families, min_support);
-        let counted = families.weights.iter().filter(|&&weight| weight > 0.0).count();
-        let mean_weight = families.weights.iter().sum::<f64>() / counted as f64;
+        let cut = CutFamilies::new(&families, PERCENT, min_support);
+        let (found, slow) = (fast_votes(&cut, &species), Slow::all(&families, min_support));
+        let counted = families.weights[..cut.families.len()].iter();
+        let typical =
+            counted.clone().map(|own| own * own).sum::<f64>() / counted.sum::<f64>().max(1e-9);
         for (branch, found) in found.into_iter().enumerate() {
             let mut expected = [0.0; 3];
             for (slow, weight) in
                 slow.iter().zip(&families.weights).filter(|_| species.is_internal_branch(branch))
             {
                 let votes = slow.votes(&species, branch);
-                (0..3).for_each(|k| expected[k] += votes[k] * weight / mean_weight);
+                (0..3).for_each(|k| expected[k] += votes[k] * weight / typical.max(1e-9));
             }
             voted.set(voted.get() + usize::from(expected != [0.0; 3]));
             // Each edge's evidence is rounded to a step of about 0.002.

@@ -104,7 +104,8 @@ fn threads_and_packing_change_no_refined_tree() {
             let jobs = [Job::Search(0), Job::Replicate(0)];
             pool.install(|| search::run_all(problem, plan, &jobs, &Control::default()))
         };
-        let (sent_problem, sent_plan) = search::unpack(&search::pack(&problem, &plan)).unwrap();
+        let (sent_problem, sent_plan, _) =
+            search::unpack(&search::pack(&problem, &plan, &Default::default())).unwrap();
         assert_eq!(on(1, &problem, &plan), on(3, &sent_problem, &sent_plan));
     });
 }

@@ -99,7 +99,8 @@ fn threads_and_packing_do_not_change_the_result() {
     let problem = Problem::new(&random::families(200, 300, rng), Criterion::default());
     let plan = plan(Effort::Quick, None);
     let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    let (copy, same_plan) = search::unpack(&search::pack(&problem, &plan)).unwrap();
+    let (copy, same_plan, _) =
+        search::unpack(&search::pack(&problem, &plan, &Default::default())).unwrap();
     assert_eq!(
         on(1).install(|| infer(&problem, &plan)),
         on(3).install(|| infer(&copy, &same_plan))

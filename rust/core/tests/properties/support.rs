@@ -37,7 +37,8 @@ fn counts_follow_their_definitions() {
                 children.map(|child| below[child]).chain(above).collect::<Vec<_>>()
             };
             let mut expected = [0; 3];
-            for gene in &families.trees {
+            for (gene, _) in families.trees.iter().zip(&families.weights).filter(|own| *own.1 > 0.0)
+            {
                 let present = species_below(gene)[0];
                 let reached = |end| subtrees(end).iter().filter(|&&s| s & present != 0).count();
                 if reached(node) < 2 || reached(tree.parent[node] as usize) < 2 {

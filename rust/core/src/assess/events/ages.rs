@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::durations::{median, spans};
+use super::durations::{medians, spans};
 use super::whole_families::WholeTree;
 use crate::trees::rooted::RootedTree;
 use crate::trees::tree::NONE;
@@ -44,11 +44,12 @@ impl Dated {
 }
 
 fn median_ages(trees: &[&WholeTree], dated: &[Dated], n_nodes: usize) -> Vec<Option<f64>> {
-    let mut samples = vec![Vec::new(); n_nodes];
-    for (tree, own) in trees.iter().zip(dated) {
-        own.speciations(tree).for_each(|(node, clade)| samples[clade].push(own.ages[node]));
-    }
-    samples.par_iter_mut().map(|own| median(own)).collect()
+    let counted = trees.iter().zip(dated).filter(|(tree, _)| tree.counts_in_medians);
+    medians(
+        counted
+            .map(|(tree, own)| own.speciations(tree).map(|(node, clade)| (clade, own.ages[node]))),
+        n_nodes,
+    )
 }
 
 /// Each of the trees, and the median age of each node of the species tree.

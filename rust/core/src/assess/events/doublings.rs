@@ -3,7 +3,8 @@
 
 use super::background::Background;
 use super::bursts::{too_few_twice, too_few_young};
-use super::histories::{Ages, Counts, Histories, Periods};
+use super::histories::{Ages, BranchCounts, Counts, Histories};
+use super::resample::{Resample, mostly};
 use super::sum::{SIGNIFICANCE, p_value};
 use super::whole_families::WholeFamilies;
 use super::working_tree::{WorkingTree, clade_sizes};
@@ -33,6 +34,8 @@ pub enum Verdict {
     Burst,
     /// A very young doubling, or isoforms or alleles.
     Unchanged,
+    /// It is a doubling in too few resamples.
+    Unsteady,
 }
 
 #[derive(Clone, Debug)]
@@ -70,71 +73,91 @@ impl Survey {
         Self { background: histories.background(&counts, doubled), counts }
     }
 
-    fn z_above(&self, node: usize, scatter: f64) -> f64 {
-        self.counts[node].z_above(self.background.expected[node], scatter)
-    }
-
     fn is_unusual(&self, z: f64) -> bool {
         p_value(z, self.counts.len() as f64) <= UNUSUAL
     }
 
-    fn is_worth_examining(&self, node: usize) -> bool {
-        self.z_above(node, self.background.scatter) >= WORTH_EXAMINING
-            && self.is_unusual(self.z_above(node, 0.0))
-            && self.counts[node].n_families() * self.counts[node].retained() >= FEWEST_FAMILIES
+    fn is_worth_examining(&self, node: usize, counts: &Counts) -> bool {
+        let Background { expected, scatter } = &self.background;
+        counts.z_above(expected[node], *scatter) >= WORTH_EXAMINING
+            && self.is_unusual(counts.z_above(expected[node], 0.0))
+            && counts.n_families() * counts.retained() >= FEWEST_FAMILIES
     }
 
-    fn stands_out(&self, node: usize) -> bool {
-        self.is_unusual(self.z_above(node, self.background.scatter))
+    /// `n_branches` is what the p-values allow for.
+    fn evidence(
+        &self,
+        node: usize,
+        counts: &BranchCounts,
+        n_branches: f64,
+        resample: &Resample,
+    ) -> Evidence {
+        let (placed, claimed) = (counts.as_placed.total(resample), counts.claimed.total(resample));
+        let expected = self.background.expected[node];
+        let stands_out = self.is_unusual(placed.z_above(expected, self.background.scatter));
+        let by_times = |counts: Counts| too_few_twice(counts.by_times());
+        let periods = counts.periods.as_ref().map(|own| {
+            (
+                own.counts.each_ref().map(|own| own.total(resample)),
+                own.copies_by_times.total(resample),
+            )
+        });
+        // Duplications that losses hand down are old too, so ages count only where those cannot be all.
+        let ages = counts.young_and_older.as_ref().filter(|_| stands_out);
+        let mut tests = vec![by_times(counts.widely_kept.total(resample))];
+        tests.extend(ages.map(|own| too_few_young(placed.in_families(own.total(resample)))));
+        tests.extend(periods.iter().flat_map(|(counts, _)| counts.map(by_times)));
+        let allowing = |z: f64| p_value(z, n_branches * tests.len() as f64);
+        let both = periods.and_then(|([older, _], copies)| {
+            // One doubling whose ages straddle the boundary would not duplicate its own copies.
+            let copies @ [never, once, twice] = placed.in_families(copies);
+            let least = expected + LEAST_RETAINED;
+            let are_many =
+                older.retained() >= least && once + twice >= least * (never + once + twice);
+            are_many.then(|| [by_times(older), too_few_twice(copies)].map(allowing))
+        });
+        Evidence {
+            is_above_background: self.is_worth_examining(node, &placed),
+            stands_out,
+            retained: claimed.retained(),
+            expected,
+            unchanged: claimed.unchanged / claimed.once.max(f64::MIN_POSITIVE),
+            p_value: tests.iter().copied().map(allowing).fold(1.0, f64::min),
+            p_values_of_two: both.unwrap_or([1.0; 2]),
+        }
     }
 }
 
-/// What the tests against a burst make of one branch.
-struct NoBurst {
-    /// By any of them.
-    p_value: f64,
-    /// If the branch has two doublings: their periods, and the p-value of each.
-    both: Option<(Periods, [f64; 2])>,
+/// What was measured of one branch.
+#[derive(Clone, Copy, Debug)]
+pub struct Evidence {
+    /// Whether it has more duplications than the background: at all, and beyond the branches' scatter.
+    pub is_above_background: bool,
+    pub stands_out: bool,
+    /// See [`Doubling`].
+    pub retained: f64,
+    pub expected: f64,
+    /// The share of the duplications that have an unchanged copy.
+    pub unchanged: f64,
+    /// Against a burst: by any test, and for each of two doublings.
+    pub p_value: f64,
+    pub p_values_of_two: [f64; 2],
 }
 
-/// `n_branches` is what the p-values allow for.
-fn test_against_burst(
-    histories: &Histories,
-    survey: &Survey,
-    node: usize,
-    n_species: usize,
-    n_branches: f64,
-) -> NoBurst {
-    let fewest = n_species.div_ceil(KEPT_BY_ONE_IN);
-    let by_times = |counts: Counts| too_few_twice(counts.by_times());
-    let periods = histories.periods(node, fewest);
-    // Duplications that losses hand down are old too, so ages count only where those cannot be all.
-    let ages = histories.young_and_older(node).filter(|_| survey.stands_out(node));
-    let mut tests = vec![by_times(histories.count_if_claimed(node, fewest))];
-    tests.extend(ages.map(too_few_young));
-    tests.extend(periods.iter().flat_map(|periods| periods.counts.map(by_times)));
-    let allowing = |z: f64| p_value(z, n_branches * tests.len() as f64);
-    let both = periods.and_then(|periods| {
-        // One doubling whose ages straddle the boundary would not duplicate its own copies.
-        let copies @ [never, once, twice] = periods.copies_by_times;
-        let p_values = [by_times(periods.counts[0]), too_few_twice(copies)].map(allowing);
-        let least = survey.background.expected[node] + LEAST_RETAINED;
-        let are_many =
-            periods.counts[0].retained() >= least && once + twice >= least * (never + once + twice);
-        (are_many && p_values.iter().all(|&p| p <= SIGNIFICANCE)).then_some((periods, p_values))
-    });
-    NoBurst { p_value: tests.iter().copied().map(allowing).fold(1.0, f64::min), both }
-}
+impl Evidence {
+    /// `None` if nothing need be said of the branch.
+    pub fn verdict(&self) -> Option<Verdict> {
+        let is_many = self.is_above_background && self.retained >= self.expected + LEAST_RETAINED;
+        let is_no_burst = self.p_value <= SIGNIFICANCE;
+        (is_many && (is_no_burst || self.stands_out)).then_some(match () {
+            _ if self.unchanged > MOST_UNCHANGED => Verdict::Unchanged,
+            _ if is_no_burst => Verdict::Doubling,
+            _ => Verdict::Burst,
+        })
+    }
 
-/// `None` if nothing need be said of the branch.
-fn verdict(survey: &Survey, node: usize, claimed: &Counts, p_value: f64) -> Option<Verdict> {
-    let is_many = claimed.retained() >= survey.background.expected[node] + LEAST_RETAINED;
-    if !is_many || (p_value > SIGNIFICANCE && !survey.stands_out(node)) {
-        None
-    } else if claimed.unchanged > MOST_UNCHANGED * claimed.once {
-        Some(Verdict::Unchanged)
-    } else {
-        Some(if p_value <= SIGNIFICANCE { Verdict::Doubling } else { Verdict::Burst })
+    pub fn shows_two(&self) -> bool {
+        self.p_values_of_two.iter().all(|&p| p <= SIGNIFICANCE)
     }
 }
 
@@ -151,44 +174,56 @@ pub fn find(
     let (sizes, mut survey) = (clade_sizes(&species.tree), Survey::new(&histories, &[]));
     let (mut findings, mut examined, mut doubled) = (Vec::new(), Vec::new(), Vec::new());
     for node in (1..species.n_nodes()).filter(|&node| working.is_given[node]) {
+        let is_worth_examining =
+            |&node: &usize| survey.is_worth_examining(node, &survey.counts[node]);
         let is_known = allopolyploids.contains(&node);
-        if !(is_known || survey.is_worth_examining(node)) {
+        if !(is_known || is_worth_examining(&node)) {
             continue;
         }
         examined.push(node);
         let is_terminal = species.tree.is_leaf(node);
-        let to_come =
-            (node + 1..species.n_nodes()).filter(|&other| survey.is_worth_examining(other));
-        let all = examined.iter().copied().chain(to_come);
+        let all = examined
+            .iter()
+            .copied()
+            .chain((node + 1..species.n_nodes()).filter(is_worth_examining));
         let n_alike = all.filter(|&other| species.tree.is_leaf(other) == is_terminal).count();
-        let part = if is_terminal { FOR_ONE_SPECIES } else { 1.0 - FOR_ONE_SPECIES };
-        let NoBurst { p_value, both } =
-            test_against_burst(&histories, &survey, node, sizes[node], n_alike as f64 / part);
-        let claimed = histories.count_if_claimed(node, 1);
-        let known = is_known.then_some(Verdict::Doubling);
-        let Some(verdict) = known.or_else(|| verdict(&survey, node, &claimed, p_value)) else {
-            continue;
+        let n_branches =
+            n_alike as f64 / if is_terminal { FOR_ONE_SPECIES } else { 1.0 - FOR_ONE_SPECIES };
+        let counts = histories.counts_of(node, sizes[node].div_ceil(KEPT_BY_ONE_IN));
+        let evidence = survey.evidence(node, &counts, n_branches, &Resample::ALL);
+        let resampled = Resample::each(|drawn| survey.evidence(node, &counts, n_branches, drawn));
+        let is_steady = mostly(&resampled, |own| own.verdict() == Some(Verdict::Doubling));
+        let verdict = match evidence.verdict() {
+            _ if is_known => Verdict::Doubling,
+            Some(Verdict::Doubling) if !is_steady => Verdict::Unsteady,
+            Some(verdict) => verdict,
+            None => continue,
         };
         let mut found = Doubling {
             verdict,
             species: working.species_below(node, None),
-            retained: claimed.retained(),
-            expected: survey.background.expected[node],
+            retained: evidence.retained,
+            expected: evidence.expected,
             repeated: survey.counts[node].repeated(),
-            p_value: (p_value <= SIGNIFICANCE).then_some(p_value),
+            p_value: Some(evidence.p_value).filter(|&p| p <= SIGNIFICANCE),
             families: Vec::new(),
         };
-        if verdict == Verdict::Doubling {
+        if matches!(verdict, Verdict::Doubling | Verdict::Unsteady) {
             found.families = histories.claim(node);
             doubled.push(node);
             survey = Survey::new(&histories, &doubled);
         }
-        match both.filter(|_| verdict == Verdict::Doubling) {
-            Some((periods, p_values)) => findings.extend([0, 1].map(|at| Doubling {
-                retained: periods.counts[at].retained(),
-                repeated: periods.counts[at].repeated(),
-                p_value: Some(p_values[at]),
-                ..found.clone()
+        let are_two = evidence.shows_two() && mostly(&resampled, Evidence::shows_two);
+        match counts.periods.filter(|_| verdict == Verdict::Doubling && are_two) {
+            Some(periods) => findings.extend([0, 1].map(|at| {
+                let counts = periods.counts[at].total(&Resample::ALL);
+                let p_value = Some(evidence.p_values_of_two[at]);
+                Doubling {
+                    retained: counts.retained(),
+                    repeated: counts.repeated(),
+                    p_value,
+                    ..found.clone()
+                }
             })),
             None => findings.push(found),
         }

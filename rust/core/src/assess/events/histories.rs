@@ -5,11 +5,12 @@ use rayon::prelude::*;
 use super::ages::{Dated, date};
 use super::background::{Background, angle};
 use super::durations::{durations, whole_branches};
-use super::lineages::{copies_by_times, duplicated, youngest_branch};
+use super::lineages::{Duplicated, copies_by_times, duplicated, youngest_branch};
+use super::resample::{Additive, ByGroup};
 use super::whole_families::{WholeFamilies, WholeTree};
 use super::working_tree::WorkingTree;
 use crate::assess::quantiles::Quantiles;
-use crate::search::quartets::tally::add;
+use crate::reduce::families::say_of_a_copy;
 use crate::trees::rooted::RootedTree;
 use crate::trees::tree::NONE;
 
@@ -30,6 +31,7 @@ pub struct Ages {
 
 /// One gene tree, and where each of its duplications may have happened.
 struct History<'a> {
+    /// By its place among those drawn.
     family: usize,
     tree: &'a WholeTree,
     /// The branch that each is put on, and the oldest that it could be on.
@@ -67,7 +69,7 @@ impl<'a> History<'a> {
     }
 }
 
-/// Weighted sums over the families that have a clade, of [`super::lineages::Duplicated`].
+/// Weighted sums over the families that have a clade, of [`Duplicated`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {
     weight: f64,
@@ -78,7 +80,30 @@ pub struct Counts {
     pub unchanged: f64,
 }
 
+impl Additive for Counts {
+    fn add_times(&mut self, other: &Self, times: f64) {
+        self.weight += times * other.weight;
+        self.squared_weight += times * other.squared_weight;
+        self.once += times * other.once;
+        self.twice += times * other.twice;
+        self.thrice += times * other.thrice;
+        self.unchanged += times * other.unchanged;
+    }
+}
+
 impl Counts {
+    fn add(&mut self, shares: &Duplicated, weight: f64) {
+        self.once += weight * shares.once_or_more;
+        self.twice += weight * shares.twice_or_more;
+        self.thrice += weight * shares.thrice_or_more;
+        self.unchanged += weight * shares.unchanged;
+    }
+
+    /// Sums of these families' weights, as numbers of families of equal weight.
+    pub fn in_families<const N: usize>(&self, weights: [f64; N]) -> [f64; N] {
+        weights.map(|own| own.max(0.0) * self.weight / self.squared_weight.max(f64::MIN_POSITIVE))
+    }
+
     pub fn retained(&self) -> f64 {
         self.once / self.weight.max(f64::MIN_POSITIVE)
     }
@@ -98,24 +123,39 @@ impl Counts {
 
     /// The lineages that were duplicated never, once and twice, with each family as one lineage.
     pub fn by_times(&self) -> [f64; 3] {
-        let weights = [self.weight - self.once, self.once - self.twice, self.twice - self.thrice];
-        weights.map(|weight| weight.max(0.0) * self.weight / self.squared_weight)
+        self.in_families([
+            self.weight - self.once,
+            self.once - self.twice,
+            self.twice - self.thrice,
+        ])
     }
 }
 
 /// A branch's duplications, parted by their ages.
 pub struct Periods {
     /// The older first. The lineages that enter the younger are those that the older left.
-    pub counts: [Counts; 2],
+    pub counts: [ByGroup<Counts>; 2],
     /// The copies that the older duplications left, by how often the younger duplicated them.
-    pub copies_by_times: [f64; 3],
+    pub copies_by_times: ByGroup<[f64; 3]>,
+}
+
+/// All that the tests ask of one branch.
+pub struct BranchCounts {
+    pub as_placed: ByGroup<Counts>,
+    /// With all the duplications that can have happened there, and with those that enough species kept.
+    pub claimed: ByGroup<Counts>,
+    pub widely_kept: ByGroup<Counts>,
+    /// Of the latter. These two need dated trees.
+    pub periods: Option<Periods>,
+    /// The duplications as placed, in the branch's youngest third and in the rest.
+    pub young_and_older: Option<ByGroup<[f64; 2]>>,
 }
 
 /// For each node, the weights of the families that have its clade.
 fn presence(whole: &WholeFamilies, species: &RootedTree) -> Vec<Counts> {
     let mut counts = vec![Counts::default(); species.n_nodes()];
     for family in &whole.families {
-        let family_weight: f64 = family.trees.iter().map(|tree| tree.weight).sum();
+        let family_weight = family.weight();
         for tree in &family.trees {
             let mut mark = |node: u32, weight: f64| {
                 counts[node as usize].weight += weight;
@@ -137,6 +177,7 @@ fn presence(whole: &WholeFamilies, species: &RootedTree) -> Vec<Counts> {
 /// The families that were drawn, each with its duplications placed.
 pub struct Histories<'a> {
     species: &'a RootedTree,
+    whole: &'a WholeFamilies,
     histories: Vec<History<'a>>,
     presence: Vec<Counts>,
     durations: Vec<f64>,
@@ -147,10 +188,9 @@ pub struct Histories<'a> {
 impl<'a> Histories<'a> {
     /// `None` if no family has a duplication.
     pub fn new(whole: &'a WholeFamilies, species: &'a RootedTree) -> Option<Self> {
-        let numbered: Vec<(usize, &WholeTree)> = whole
-            .families
-            .iter()
-            .flat_map(|f| f.trees.iter().map(|tree| (f.number, tree)))
+        let families = whole.families.iter().enumerate();
+        let numbered: Vec<(usize, &WholeTree)> = families
+            .flat_map(|(place, own)| own.trees.iter().map(move |tree| (place, tree)))
             .collect();
         let trees: Vec<&WholeTree> = numbered.iter().map(|&(_, tree)| tree).collect();
         trees.iter().find(|tree| !tree.duplications.is_empty())?;
@@ -160,50 +200,87 @@ impl<'a> Histories<'a> {
         };
         let (histories, paths): (Vec<_>, Vec<_>) =
             numbered.par_iter().zip(&dated).map(history).unzip();
-        let (presence, durations) =
-            (presence(whole, species), durations(species, paths.iter().flatten()));
-        Some(Self { species, histories, presence, durations, node_ages })
+        let paths = paths.iter().zip(trees).filter(|own| own.1.counts_in_medians).map(|own| own.0);
+        let (presence, durations) = (presence(whole, species), durations(species, paths));
+        Some(Self { species, whole, histories, presence, durations, node_ages })
     }
 
-    /// Of the histories for which `places` gives any. If `only` one branch is asked for, the others'
-    /// counts are left at 0.
-    fn count(
-        &self,
-        only: Option<usize>,
-        places: impl Fn(&History) -> Option<Vec<u32>> + Sync,
-    ) -> Vec<Counts> {
-        let of = |history: &History| {
-            Some(duplicated(history.tree, &places(history)?, only, self.species))
-        };
+    /// For each node.
+    pub fn count_as_placed(&self) -> Vec<Counts> {
+        let of = |history: &History| duplicated(history.tree, &history.places, None, self.species);
         let found: Vec<_> = self.histories.par_iter().map(of).collect();
         let mut counts = self.presence.clone();
         for (history, found) in self.histories.iter().zip(found) {
-            for shares in found.into_iter().flatten() {
-                let (counts, weight) = (&mut counts[shares.node as usize], history.tree.weight);
-                counts.once += weight * shares.once_or_more;
-                counts.twice += weight * shares.twice_or_more;
-                counts.thrice += weight * shares.thrice_or_more;
-                counts.unchanged += weight * shares.unchanged;
+            found.iter().for_each(|own| counts[own.node as usize].add(own, history.tree.weight));
+        }
+        counts
+    }
+
+    fn presence_on(&self, branch: usize) -> ByGroup<Counts> {
+        let mut counts = ByGroup::<Counts>::default();
+        for History { family, tree, .. } in &self.histories {
+            let first = tree.copies.partition_point(|copy| (copy.species as usize) < branch);
+            if tree
+                .copies
+                .get(first)
+                .is_some_and(|own| self.species.contains(branch, own.species as usize))
+            {
+                counts.of(*family).weight += tree.weight;
+                counts.of(*family).squared_weight +=
+                    tree.weight * self.whole.families[*family].weight();
             }
         }
         counts
     }
 
-    /// What the branch would have if it claimed the duplications that `fewest` species or more kept.
-    pub fn count_if_claimed(&self, branch: usize, fewest: usize) -> Counts {
-        self.count(Some(branch), |history| history.claimed_by(branch, fewest, self.species))[branch]
+    /// Adds to the `present` families the duplications on the branch, of each history that has `places`.
+    fn count_on(
+        &self,
+        (branch, present): (usize, &ByGroup<Counts>),
+        places: impl Fn(&History) -> Option<Vec<u32>> + Sync,
+    ) -> ByGroup<Counts> {
+        let of = |history: &History| {
+            duplicated(history.tree, &places(history)?, Some(branch), self.species).pop()
+        };
+        let (found, mut counts): (Vec<_>, _) =
+            (self.histories.par_iter().map(of).collect(), present.clone());
+        for (history, found) in self.histories.iter().zip(found) {
+            found.inspect(|shares| counts.of(history.family).add(shares, history.tree.weight));
+        }
+        counts
     }
 
-    /// Of what the branch would have, if the trees are dated. The boundary is midway between the
-    /// quartiles of the ages, which is in the gap if there are two humps.
-    pub fn periods(&self, branch: usize, fewest: usize) -> Option<Periods> {
+    /// A duplication is *widely kept* if `fewest` species or more have both copies.
+    pub fn counts_of(&self, branch: usize, fewest: usize) -> BranchCounts {
+        let on = (branch, &self.presence_on(branch));
+        let claimed =
+            |fewest| self.count_on(on, |own| own.claimed_by(branch, fewest, self.species));
+        BranchCounts {
+            as_placed: self.count_on(on, |history| Some(history.places.clone())),
+            claimed: claimed(1),
+            widely_kept: claimed(fewest),
+            periods: self.periods(on, fewest),
+            young_and_older: self.young_and_older(branch),
+        }
+    }
+
+    /// The boundary is midway between the quartiles of the ages, which is in the gap if there are two humps.
+    fn periods(
+        &self,
+        on @ (branch, _): (usize, &ByGroup<Counts>),
+        fewest: usize,
+    ) -> Option<Periods> {
         let claimed = |history: &History| -> Vec<(u32, f32)> {
             let places = history.claimed_by(branch, fewest, self.species).unwrap_or_default();
             places.into_iter().zip(history.ages.iter().copied()).collect()
         };
         let is_there = |own: &(u32, f32)| own.0 as usize == branch;
-        let ages = self.histories.par_iter().flat_map_iter(claimed).filter(is_there);
-        let ages: Vec<(f64, f64)> = ages.map(|(_, age)| (age.into(), 1.0)).collect();
+        let ages_in = |history: &History| {
+            let there = Vec::from_iter(claimed(history).into_iter().filter(is_there));
+            let weight = history.tree.weight * say_of_a_copy(there.len() as f64);
+            there.into_iter().map(move |(_, age)| (f64::from(age), weight))
+        };
+        let ages: Vec<(f64, f64)> = self.histories.par_iter().flat_map_iter(ages_in).collect();
         let ages = (!ages.is_empty()).then(|| Quantiles::new(ages.into_iter()))?;
         let boundary = (ages.at(0.25) + ages.at(0.75)) as f32 / 2.0;
 
@@ -213,9 +290,7 @@ impl<'a> Histories<'a> {
                 true => if_older,
                 false => if_younger,
             };
-            self.count(Some(branch), |history| {
-                Some(claimed(history).into_iter().map(place).collect())
-            })[branch]
+            self.count_on(on, |history| Some(claimed(history).into_iter().map(place).collect()))
         };
         let (own, above) = (branch as u32, self.species.parent(branch) as u32);
         let copies_in = |history: &History| {
@@ -228,22 +303,14 @@ impl<'a> Histories<'a> {
             });
             let found = copies_by_times(history.tree, &older, &younger);
             // A family counts as the two copies of one lineage.
-            let scale = 2.0 * history.tree.weight / found.iter().sum::<f64>().max(2.0);
-            found.map(|copies| scale * copies)
+            (history.family, found, 2.0 * history.tree.weight / found.iter().sum::<f64>().max(2.0))
         };
-        let mut copies = [0.0; 3];
-        for own in self.histories.par_iter().map(copies_in).collect::<Vec<_>>() {
-            add(&mut copies, own, 1.0);
+        let mut copies = ByGroup::<[f64; 3]>::default();
+        for (family, found, weight) in self.histories.par_iter().map(copies_in).collect::<Vec<_>>()
+        {
+            copies.of(family).add_times(&found, weight);
         }
-        let Counts { weight, squared_weight, .. } = self.presence[branch];
-        Some(Periods {
-            counts: [period(own, NONE), period(above, own)],
-            copies_by_times: copies.map(|own| own * weight / squared_weight),
-        })
-    }
-
-    pub fn count_as_placed(&self) -> Vec<Counts> {
-        self.count(None, |history| Some(history.places.clone()))
+        Some(Periods { counts: [period(own, NONE), period(above, own)], copies_by_times: copies })
     }
 
     /// Fitted to the branches on which no doubling has been found.
@@ -261,18 +328,17 @@ impl<'a> Histories<'a> {
             .map(|start| [end, start])
     }
 
-    /// The duplications on the branch, in its youngest third and in the rest, counted in families.
-    pub fn young_and_older(&self, branch: usize) -> Option<[f64; 2]> {
-        let ([end, start], mut weights) = (self.span_of(branch)?, [0.0; 2]);
+    fn young_and_older(&self, branch: usize) -> Option<ByGroup<[f64; 2]>> {
+        let ([end, start], mut weights) = (self.span_of(branch)?, ByGroup::<[f64; 2]>::default());
         for history in &self.histories {
             let dated =
                 history.places.iter().zip(&history.ages).filter(|own| *own.0 as usize == branch);
             let ages = dated.map(|(_, &age)| f64::from(age)).filter(|&age| age <= start);
             let share = history.tree.weight / ages.clone().count() as f64;
+            let weights = weights.of(history.family);
             ages.for_each(|age| weights[usize::from(age > end + (start - end) / 3.0)] += share);
         }
-        let own = self.presence[branch];
-        Some(weights.map(|weight| weight * own.weight / own.squared_weight))
+        Some(weights)
     }
 
     /// For each branch with enough dated duplications.
@@ -307,7 +373,11 @@ impl<'a> Histories<'a> {
                 .zip(&places)
                 .filter(|(_, p)| **p as usize == branch);
             let kept_both = there.map(|(duplication, _)| duplication.shared.len()).max();
-            families.push((std::cmp::Reverse(kept_both), places.len(), history.family));
+            families.push((
+                std::cmp::Reverse(kept_both),
+                places.len(),
+                self.whole.families[history.family].number,
+            ));
             history.places = places;
         }
         families.sort_unstable();

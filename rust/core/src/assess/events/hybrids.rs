@@ -1,7 +1,10 @@
 //! The search for clades with a second parent: the strongest signal first, then again without it.
 
+use super::poll::Poll;
 use super::pruned::{Pruned, Step, Unpruned};
-use super::signal::{Judgement, LEAST_SHARE, Signal, Threshold, Verdict, is_one_sided};
+use super::resample::{Resample, mostly};
+use super::second_parent::{Evidence, Verdict};
+use super::signal::{LEAST_SHARE, Signal, Threshold, is_one_sided};
 use super::sum::{SIGNIFICANCE, p_value};
 use super::walk::{Among, Subject, Visit, Walk, Walker};
 use super::working_tree::WorkingTree;
@@ -69,8 +72,8 @@ fn least_share(visits: &[Visit], threshold: Threshold) -> Option<f64> {
     let median = |value: fn(&Visit) -> f64| {
         Quantiles::new(visits.iter().map(|visit| (value(visit), 1.0))).at(0.5)
     };
-    let n_families = median(|visit| visit.votes.weight.z().powi(2));
-    let astray = median(|visit| visit.votes.toward[2]);
+    let n_families = median(|visit| visit.votes.n_families());
+    let astray = median(|visit| visit.votes.onward[1]);
     let is_found = |&share: &f64| {
         // Of the two forks that a hybrid must pass, each has shared error of its own.
         let variance =
@@ -80,194 +83,186 @@ fn least_share(visits: &[Visit], threshold: Threshold) -> Option<f64> {
     (1..=10).map(|step| f64::from(step) / 20.0).filter(|&share| share >= LEAST_SHARE).find(is_found)
 }
 
-fn finding(working: &WorkingTree, signal: &Signal, judgement: Judgement) -> Finding {
-    let Subject { clade, rest, .. } = &signal.subject;
-    let beside = |step: Step| working.species_below(rest.clade_below(step), Some(*clade));
-    let sister = || working.species_below(rest.tree.sibling(*clade), None);
-    let first = signal.first_parent().map_or_else(sister, beside);
-    let others = [signal.last_step()].into_iter().chain(judgement.further).map(beside);
-    let fork = |visit: &Visit| ForkVotes {
-        next: beside(visit.step()),
-        n_families: visit.votes.weight.z().powi(2),
-        shares: visit.votes.toward,
-    };
-    Finding {
-        verdict: judgement.verdict,
-        node: *clade,
-        species: working.species_below(*clade, None),
-        parents: [first].into_iter().chain(others).collect(),
-        share: judgement.share,
-        p_value: judgement.p_value,
-        forks: signal.path.iter().map(fork).collect(),
-        families: judgement.families,
+/// A signal with all that was measured of it.
+struct Judged<'a> {
+    signal: Signal<'a>,
+    evidence: Evidence,
+    verdict: Verdict,
+}
+
+impl Judged<'_> {
+    fn clade(&self) -> usize {
+        self.signal.subject.clade
+    }
+
+    fn finding(&self, verdict: Verdict, working: &WorkingTree, walker: &Walker) -> Finding {
+        let (signal, Subject { clade, rest, .. }) = (&self.signal, &self.signal.subject);
+        let beside = |step: Step| working.species_below(rest.clade_below(step), Some(*clade));
+        let sister = || working.species_below(rest.tree.sibling(*clade), None);
+        let first = signal.first_parent().map_or_else(sister, beside);
+        let others = [signal.last_step()].into_iter().chain(signal.further()).map(beside);
+        let fork = |visit: &Visit| ForkVotes {
+            next: beside(visit.step()),
+            n_families: visit.votes.n_families(),
+            shares: [visit.votes.back, visit.votes.onward[0], visit.votes.onward[1]],
+        };
+        Finding {
+            verdict,
+            node: *clade,
+            species: working.species_below(*clade, None),
+            parents: [first].into_iter().chain(others).collect(),
+            share: signal.share(),
+            p_value: self.evidence.p_value,
+            forks: signal.path.iter().map(fork).collect(),
+            families: signal.families(walker),
+        }
     }
 }
 
+#[derive(Clone, Copy)]
 struct Search<'a> {
     working: &'a WorkingTree,
     unpruned: &'a Unpruned<'a>,
-    walker: &'a Walker<'a>,
-    set_aside: Vec<usize>,
-    /// Those not yet judged, the strongest last.
-    signals: Vec<Signal<'a>>,
-    /// These are judged again if a hybrid is set aside, which may be what they showed.
-    doubted: Vec<(Signal<'a>, Judgement)>,
-    allopolyploids: Vec<Signal<'a>>,
-    findings: Vec<Finding>,
+    walker: Walker<'a>,
+    threshold: Threshold,
 }
 
 impl<'a> Search<'a> {
-    /// A clade within a hybrid is tested among its own relatives.
-    fn tree_for(&self, clade: usize) -> Pruned<'a> {
-        let others = self.set_aside.iter().copied();
+    /// A clade within one that is set aside is tested among its own relatives.
+    fn tree_for(&self, clade: usize, set_aside: &[usize]) -> Pruned<'a> {
+        let others = set_aside.iter().copied();
         self.unpruned.without(others.filter(|&other| !self.working.tree.contains(other, clade)))
     }
 
-    fn walk(&self, clades: impl Iterator<Item = usize>) -> Vec<(Subject<'a>, [Walk; 2])> {
-        let subjects: Vec<Subject> = clades
+    fn walk(&self, clades: &[usize], set_aside: &[usize]) -> Vec<(Subject<'a>, [Walk; 2])> {
+        let subjects: Vec<Subject> = (clades.iter().copied())
             .filter(|clade| {
-                *clade > 0 && self.working.is_given[*clade] && !self.set_aside.contains(clade)
+                *clade > 0 && self.working.is_given[*clade] && !set_aside.contains(clade)
             })
-            .map(|clade| Subject::new(clade, self.tree_for(clade)))
-            .filter(|subject| {
-                subject.with_clade.is_clade(subject.clade) && subject.home().is_some()
-            })
+            .map(|clade| Subject::new(clade, self.tree_for(clade, set_aside)))
+            .filter(|own| own.with_clade.is_clade(own.clade) && own.home().is_some())
             .collect();
         let walks = self.walker.walk(&subjects);
         subjects.into_iter().zip(walks).collect()
     }
 
-    /// Sets the signal's clade aside. The clades along its path walk again, since its genes may have
-    /// made or masked their signals, and so do all whose signals are open or doubted.
-    fn accept(&mut self, signal: Signal<'a>, judgement: Judgement) {
-        let (tree, clade) = (&self.working.tree, signal.subject.clade);
-        self.set_aside.push(clade);
-        let forks = signal.path.iter().chain(&signal.other_path).map(|visit| visit.fork.node());
-        let beside = forks.chain([tree.parent(clade)]).flat_map(|node| tree.children(node));
-        let open = self.signals.drain(..).chain(self.doubted.drain(..).map(|(signal, _)| signal));
-        let mut again: Vec<usize> = beside.chain(open.map(|own| own.subject.clade)).collect();
-        again.sort_unstable();
-        again.dedup();
-        self.signals = ranked(self.walk(again.into_iter()));
-        let is_allopolyploid = judgement.verdict == Verdict::Allopolyploid;
-        self.findings.push(finding(self.working, &signal, judgement));
-        self.allopolyploids.extend(is_allopolyploid.then_some(signal));
+    fn judged(&self, signal: Signal<'a>) -> Option<Judged<'a>> {
+        let evidence = signal.evidence(&self.walker, self.threshold)?;
+        Some(Judged { verdict: evidence.verdict(), signal, evidence })
     }
 
-    fn judge_all(&mut self, threshold: Threshold) {
-        while let Some(signal) = self.signals.pop().filter(|_| !self.walker.control.is_cancelled())
-        {
-            if self.allopolyploids.iter().any(|outer| signal.is_inherited_from(outer)) {
-                continue;
-            }
-            match signal.judge(self.walker, threshold) {
-                Some(judgement) if judgement.verdict.misleads() => self.accept(signal, judgement),
-                Some(judgement) => self.doubted.push((signal, judgement)),
-                None => {}
-            }
-        }
-    }
-
-    /// Two hybrids of one cross that the tree puts one after the other blur each other's signals. So
-    /// each doubted clade is left out in turn, while its sister's two halves are tested.
-    fn hidden_hybrid(&mut self, threshold: Threshold) -> Option<(Signal<'a>, Judgement)> {
+    /// The clades on either side of the signal's path, whose own signals its genes may make or mask.
+    fn beside(&self, signal: &Signal) -> Vec<usize> {
         let tree = &self.working.tree;
-        let threshold = Threshold { n_tests: 2.0 * threshold.n_tests, ..threshold };
-        let doubted: Vec<usize> = self.doubted.iter().map(|own| own.0.subject.clade).collect();
-        doubted.into_iter().find_map(|clade| {
-            let sister = Some(tree.sibling(clade)).filter(|&node| !tree.tree.is_leaf(node))?;
-            self.set_aside.push(clade);
-            let signals = ranked(self.walk(tree.children(sister).into_iter()));
-            self.set_aside.pop();
-            signals.into_iter().rev().find_map(|signal| {
-                let judgement = signal.judge(self.walker, threshold)?;
-                let is_plain = judgement.verdict == Verdict::Hybrid
-                    && signal.passage(self.walker).names_the_clade();
-                is_plain.then_some((signal, judgement))
-            })
-        })
+        let forks = signal.path.iter().chain(&signal.other_path).map(|visit| visit.fork.node());
+        forks
+            .chain([tree.parent(signal.subject.clade)])
+            .flat_map(|node| tree.children(node))
+            .collect()
     }
 
-    /// A hybrid can mislead the tree so far that a neighbour's signal is the stronger, and is called
-    /// first. So each hybrid must still be one with those that were found after it set aside.
-    fn doubt_what_later_hybrids_explain(&mut self, threshold: Threshold) {
-        let is_event = |found: &&Finding| found.verdict.is_event();
-        let last = self.findings.iter().rposition(|found| found.verdict.is_event()).unwrap_or(0);
-        for at in 0..last {
-            let Finding { node, verdict: Verdict::Hybrid, .. } = self.findings[at] else {
-                continue;
+    /// Of the `signals`, which come strongest first, one that marks its clade goes before those that may
+    /// be its echoes. But a clade shows part of the signal of a hybrid within it.
+    fn first_to_set_aside<'s>(&self, signals: &'s [Judged<'a>]) -> Option<&'s Judged<'a>> {
+        let mut misleading = signals.iter().filter(|own| own.verdict.misleads());
+        let marked = misleading.clone().min_by_key(|own| !own.evidence.marks_the_clade())?;
+        misleading.find(|own| self.working.tree.contains(marked.clade(), own.clade()))
+    }
+
+    /// Sets aside one of the `clades` after another that misleads the rest, and lets those walk again.
+    /// Returns the clades set aside, and the signals that are left.
+    fn sift(&self, mut clades: Vec<usize>) -> (Vec<usize>, Vec<Judged<'a>>) {
+        let (mut set_aside, mut their_signals) = (Vec::new(), Vec::<Signal>::new());
+        while !self.walker.poll.control.is_cancelled() {
+            clades.sort_unstable();
+            clades.dedup();
+            let mut signals = ranked(self.walk(&clades, &set_aside));
+            signals.retain(|own| !their_signals.iter().any(|outer| own.is_inherited_from(outer)));
+            let left: Vec<Judged> =
+                signals.into_iter().filter_map(|signal| self.judged(signal)).collect();
+            let Some(first) = self.first_to_set_aside(&left) else {
+                return (set_aside, left);
             };
-            let events = self.findings.iter().filter(is_event).map(|found| found.node);
-            self.set_aside = events.filter(|&other| other != node).collect();
-            let step = Step { from: self.working.tree.parent(node), to: node };
-            let remaining = self.tree_for(node).clade_below(step);
-            let signal = ranked(self.walk([remaining].into_iter())).pop();
-            let again = signal.and_then(|signal| signal.judge(self.walker, threshold));
-            if again.is_none_or(|judgement| !judgement.verdict.is_event()) {
-                self.findings[at].verdict = Verdict::UnknownDirection;
-            }
+            set_aside.push(first.clade());
+            clades.extend(self.beside(&first.signal));
+            their_signals.push(first.signal.clone());
         }
+        Default::default()
     }
 
-    /// Each doubted signal shows from several clades, and is reported from the strongest.
-    fn into_findings(self) -> Vec<Finding> {
-        let Self { working, mut doubted, mut findings, .. } = self;
-        // Gene flow also shows as its sister's genes going toward the root, but that names no lineage.
-        for (signal, judgement) in &mut doubted {
-            if judgement.verdict == Verdict::GeneFlow && signal.is_rootward() {
-                judgement.verdict = Verdict::UnknownDirection;
-            }
-        }
-        doubted.sort_by_key(|(_, judgement)| judgement.verdict != Verdict::GeneFlow);
-        let mut is_explained = vec![false; working.tree.n_nodes()];
-        for (signal, judgement) in doubted {
-            let nodes = signal.nodes();
-            let is_slight = judgement.verdict == Verdict::LongBranches && signal.path.len() < 2;
-            if !is_slight && !nodes.iter().any(|&node| is_explained[node]) {
-                nodes.iter().for_each(|&node| is_explained[node] = true);
-                findings.push(finding(working, &signal, judgement));
-            }
-        }
-        findings
+    /// A hybrid can mislead the tree so far that a neighbour's signal is the stronger. So each clade that was
+    /// set aside is judged with all the others out of the way.
+    fn signals_of(&self, clades: Vec<usize>) -> Vec<Judged<'a>> {
+        let (set_aside, left) = self.sift(clades);
+        let alone = |&clade: &usize| {
+            let others = Vec::from_iter(set_aside.iter().copied().filter(|&other| other != clade));
+            let step = Step { from: self.working.tree.parent(clade), to: clade };
+            let remaining = self.tree_for(clade, &others).clade_below(step);
+            self.judged(ranked(self.walk(&[remaining], &others)).pop()?)
+        };
+        let mut found: Vec<Judged> = set_aside.iter().filter_map(alone).collect();
+        found.extend(distinct(left));
+        found
     }
 }
 
-/// The strongest last.
+/// The strongest first.
 fn ranked<'a>(walks: Vec<(Subject<'a>, [Walk; 2])>) -> Vec<Signal<'a>> {
     let signals = walks.into_iter().filter_map(|(subject, walks)| Signal::new(subject, walks));
     let mut signals: Vec<Signal> = signals.collect();
-    signals.sort_by(|a, b| a.strength().total_cmp(b.strength()));
+    signals.sort_by(|a, b| b.strength().total_cmp(a.strength()));
     signals
 }
 
-pub fn search(working: &WorkingTree, walker: &Walker) -> HybridSearch {
+/// A signal shows from several clades, and is reported from the strongest that has a reading.
+fn distinct(mut signals: Vec<Judged>) -> Vec<Judged> {
+    signals.sort_by_key(|own| own.verdict == Verdict::UnknownDirection);
+    signals.retain(|own| own.verdict != Verdict::LongBranches || own.signal.path.len() > 1);
+    let mut explained = foldhash::HashSet::default();
+    signals.retain(|own| {
+        let nodes = own.signal.nodes();
+        let is_new = !nodes.iter().any(|node| explained.contains(node));
+        explained.extend(nodes.into_iter().filter(|_| is_new));
+        is_new
+    });
+    signals
+}
+
+pub fn search(working: &WorkingTree, poll: &Poll) -> HybridSearch {
     let (unpruned, n_nodes) = (Unpruned::new(&working.tree), working.tree.n_nodes());
     let mut search = Search {
         working,
         unpruned: &unpruned,
-        walker,
-        set_aside: Vec::new(),
-        signals: Vec::new(),
-        doubted: Vec::new(),
-        allopolyploids: Vec::new(),
-        findings: Vec::new(),
+        walker: Walker { poll, resample: None },
+        threshold: Threshold { shared_error: [0.0; 2], n_tests: 2.0 * (n_nodes as f64).powi(2) },
     };
-    let walks = search.walk(1..n_nodes);
+    let walks = search.walk(&Vec::from_iter(1..n_nodes), &[]);
     let first_forks = walks.iter().flat_map(|(_, pair)| pair).filter_map(|walk| walk.first);
     let visits: Vec<Visit> = first_forks.filter(|visit| visit.votes.weight.total > 0.0).collect();
     if visits.is_empty() {
         return HybridSearch::default();
     }
-    let shared_error = [Among::All, Among::Clear].map(|quartets| shared_error(&visits, quartets));
-    let threshold = Threshold { shared_error, n_tests: 2.0 * (n_nodes as f64).powi(2) };
-    search.signals = ranked(walks);
-    search.judge_all(threshold);
-    while let Some((signal, judgement)) = search.hidden_hybrid(threshold) {
-        search.accept(signal, judgement);
-        search.judge_all(threshold);
-    }
-    search.doubt_what_later_hybrids_explain(threshold);
-    // A hybrid that only topologies show must pass two forks, which takes five species.
-    let least_share = least_share(&visits, threshold).filter(|_| n_nodes >= 9);
-    HybridSearch { findings: search.into_findings(), least_share }
+    search.threshold.shared_error =
+        [Among::All, Among::Clear].map(|among| shared_error(&visits, among));
+    search.walker.resample = Some(&Resample::ALL);
+    let found = search.signals_of(ranked(walks).iter().map(|own| own.subject.clade).collect());
+
+    let involved = found.iter().filter(|own| own.verdict.is_event() || own.verdict.misleads());
+    let has_event = found.iter().any(|own| own.verdict.is_event());
+    let near =
+        Vec::from_iter(involved.filter(|_| has_event).flat_map(|own| search.beside(&own.signal)));
+    let outcomes = Resample::each(|resample| {
+        let again = Search { walker: Walker { poll, resample: Some(resample) }, ..search };
+        let events = again.signals_of(near.clone()).into_iter();
+        Vec::from_iter(events.map(|own| (own.clade(), own.verdict)))
+    });
+    let finding = |own: &Judged| {
+        let is_steady = mostly(&outcomes, |found| found.contains(&(own.clade(), own.verdict)));
+        let verdict =
+            if own.verdict.is_event() && !is_steady { Verdict::Unsteady } else { own.verdict };
+        own.finding(verdict, working, &search.walker)
+    };
+    // A hybrid that only topologies show must pass two nodes, which takes five species.
+    let least_share = least_share(&visits, search.threshold).filter(|_| n_nodes >= 9);
+    HybridSearch { findings: found.iter().map(finding).collect(), least_share }
 }

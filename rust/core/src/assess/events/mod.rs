@@ -9,22 +9,24 @@ pub mod histories;
 pub mod hybrids;
 pub mod lineages;
 pub mod placement;
+pub mod poll;
 pub mod pruned;
 pub mod recipient;
+pub mod resample;
+pub mod second_parent;
 pub mod signal;
 pub mod sum;
 pub mod walk;
 pub mod whole_families;
 pub mod working_tree;
 
-use crate::reduce::families::Families;
-use crate::reduce::subtrees::CutFamilies;
+use super::rare_species::{is_common, rare_species};
 use crate::search::quartets::votes::Voters;
 use crate::trees::tree::Tree;
 use doublings::DoublingSearch;
 use hybrids::HybridSearch;
-use walk::Walker;
-use whole_families::WholeFamilies;
+use poll::Poll;
+use whole_families::{Genes, WholeFamilies};
 use working_tree::WorkingTree;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,22 +42,23 @@ pub struct GenomeEvents {
     pub doublings: DoublingSearch,
 }
 
+/// The `suspects` are species that take no part, and neither do rare ones.
 pub fn find(
-    species_tree: &Tree,
-    is_rooted: bool,
-    (families, cut): (&Families, &CutFamilies),
+    (species_tree, is_rooted): (&Tree, bool),
+    genes: Genes,
+    suspects: &[u32],
     voters: &Voters,
     wanted: Wanted,
 ) -> GenomeEvents {
-    let mut found = GenomeEvents::default();
-    if families.n_species < 3 {
+    let (mut found, n_species) = (GenomeEvents::default(), genes.families.n_species);
+    let mut stays = is_common(&rare_species(n_species, voters), n_species);
+    suspects.iter().for_each(|&species| stays[species as usize] = false);
+    let Some(working) = WorkingTree::new(species_tree, is_rooted, &stays, voters) else {
         return found;
-    }
-    let working = WorkingTree::new(species_tree, is_rooted, voters);
-    let whole = WholeFamilies::new(families, cut, voters, &working.tree);
+    };
+    let whole = WholeFamilies::new(genes, voters, &working);
     if wanted.hybrids {
-        found.hybrids =
-            hybrids::search(&working, &Walker { whole: &whole, control: voters.control });
+        found.hybrids = hybrids::search(&working, &Poll::new(&whole, voters.control));
     }
     if wanted.doublings {
         found.doublings = doublings::find(&working, &whole, &found.hybrids.allopolyploids());

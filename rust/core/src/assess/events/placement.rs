@@ -14,8 +14,6 @@ const LEAST_EVIDENCE: f32 = 0.1;
 /// A quartet is *clear* if its middle path is at least this share of its four outer paths. Long
 /// branches that attract are joined by a far shorter one.
 const CLEAR: f32 = 0.1;
-/// Two genes are *identical* if they are this much nearer than either is to the clade's own sister.
-const IDENTICAL: f32 = 0.02;
 
 /// A node separates paralogs if one in this many species of its smaller child is in the other too.
 /// Fewer are stray copies, which lineage sorting or error has moved.
@@ -29,7 +27,6 @@ pub struct PlacedCopy {
     /// Back, or one of the two onward; `None` if the quartet is unresolved.
     direction: Option<usize>,
     is_clear: bool,
-    is_identical: bool,
 }
 
 /// One family's vote, in shares of its weight. Each locus has an equal share.
@@ -40,8 +37,6 @@ pub struct Vote {
     pub toward: [f64; 3],
     /// The same for the onward directions, counting only clear quartets,
     pub clear: [f64; 2],
-    /// only copies that are identical to the gene there,
-    pub identical: [f64; 2],
     /// or only loci that have another copy in the direction back.
     pub paired: [f64; 2],
     /// The loci with two copies or more, and the share of their pairs that go in different directions.
@@ -59,6 +54,17 @@ pub struct Question<'a> {
     species: [[u32; DRAWS]; 4],
 }
 
+/// A byte for each part, which says which of its species the family tries first. Each later turn takes the
+/// next, and so another side of the part.
+#[inline(always)]
+fn turn_of(family: &WholeFamily, turn: usize) -> usize {
+    (Rng::with_seed(family.number as u64).u32(..) as usize & 0x0f0f_0f0f)
+        + turn % DRAWS * 0x0101_0101
+}
+
+/// All that a question's answer depends on.
+pub type QuestionKey = ([[u32; DRAWS]; 4], Vec<usize>);
+
 impl<'a> Question<'a> {
     /// `with_clade` is the tree from which `rest` was pruned.
     pub fn new(with_clade: &Pruned, rest: &'a Pruned, clade: usize, fork: Fork) -> Self {
@@ -69,14 +75,19 @@ impl<'a> Question<'a> {
         Self { rest, species: [own, back, first, second] }
     }
 
-    pub fn own_species(&self) -> impl Iterator<Item = u32> {
+    pub fn key(&self) -> QuestionKey {
+        let mut set_aside = self.rest.set_aside.clone();
+        set_aside.sort_unstable();
+        (self.species, set_aside)
+    }
+
+    pub fn clade_species(&self) -> impl Iterator<Item = u32> {
         self.species[0].into_iter()
     }
 
     /// The copies of one species from each part. Each family tries them in its own order.
     #[inline(always)]
-    fn copies<'t>(&self, tree: &'t WholeTree, family: &WholeFamily) -> Option<[&'t [GeneCopy]; 4]> {
-        let turn = Rng::with_seed(family.number as u64).u32(..) as usize;
+    fn copies<'t>(&self, tree: &'t WholeTree, turn: usize) -> Option<[&'t [GeneCopy]; 4]> {
         let of_part = |part: usize| {
             let first = turn >> (8 * part);
             let tried = (0..DRAWS).map(|next| self.species[part][first.wrapping_add(next) % DRAWS]);
@@ -127,38 +138,47 @@ impl<'a> Question<'a> {
         let k = direction.unwrap_or(0);
         let tips = node(own).depth + node(a).depth + node(b).depth + node(c).depth;
         let (middle, outer) = (depth(k) - depth((k + 1) % 3), tips - 2.0 * depth(k));
-        let distance =
-            |k: usize| node(own).depth + node([a, b, c][k]).depth - 2.0 * node(with[k]).depth;
         Some(PlacedCopy {
             locus: others[0].max(others[1]).max(others[2]),
             direction,
             is_clear: tree.mean_length.is_some() && middle > CLEAR * outer,
-            is_identical: tree.mean_length.is_some() && distance(k) < IDENTICAL * distance(0),
         })
     }
 
-    /// The family's first quartet that pairs the clade with `direction`, if it has lengths. The
-    /// onward directions are swapped if `way` is 1.
-    pub fn paths(&self, family: &WholeFamily, direction: usize, way: usize) -> Option<Paths> {
-        family.trees.iter().find_map(|tree| {
-            let copies = tree.mean_length.and(self.copies(tree, family))?;
-            let goes_there = |own: &u32| {
-                self.place(tree, *own, &copies)
-                    .is_some_and(|copy| copy.direction == Some(direction))
-            };
-            let own = copies[0].iter().map(|copy| copy.leaf).find(goes_there)?;
-            let [back, toward, third] = [1, 2 + way, 3 - way].map(|k| tree.nearest(copies[k], own));
-            let (genes, rate) = ([own, back, toward, third], tree.mean_path());
-            Some(PAIRS.map(|[a, b]| tree.path(genes[a], genes[b]) / rate))
-        })
+    /// For each direction, the family's first quartet that pairs the clade with it, if it has lengths.
+    pub fn paths(&self, family: &WholeFamily, place: usize) -> impl Iterator<Item = Paths> {
+        let mut found = [None; 3];
+        for (at, tree) in family.trees.iter().enumerate().filter(|own| own.1.mean_length.is_some())
+        {
+            let Some(copies) = self.copies(tree, turn_of(family, at)) else { continue };
+            for own in copies[0].iter().map(|copy| copy.leaf) {
+                let placed = self.place(tree, own, &copies);
+                let Some(direction) = placed.and_then(|copy| copy.direction) else { continue };
+                found[direction].get_or_insert_with(|| {
+                    let [back, first, second] = [1, 2, 3].map(|k| tree.nearest(copies[k], own));
+                    let genes = [own, back, first, second];
+                    let lengths = PAIRS.map(|[a, b]| tree.path(genes[a], genes[b]));
+                    Paths {
+                        place,
+                        weight: family.weight(),
+                        direction,
+                        lengths,
+                        rate: tree.mean_path(),
+                    }
+                });
+            }
+        }
+        found.into_iter().flatten()
     }
 
-    /// `placed` is a buffer.
+    /// Each tree of the family votes with so many sets of species in turn. `placed` is a buffer.
     #[inline(always)]
-    pub fn vote(&self, family: &WholeFamily, placed: &mut Vec<PlacedCopy>) -> Vote {
+    pub fn vote(&self, family: &WholeFamily, turns: usize, placed: &mut Vec<PlacedCopy>) -> Vote {
         let mut vote = Vote::default();
-        for tree in &family.trees {
-            let Some(copies) = self.copies(tree, family) else { continue };
+        for turn in 0..turns * family.trees.len() {
+            let tree = &family.trees[turn / turns];
+            let Some(copies) = self.copies(tree, turn_of(family, turn)) else { continue };
+            let weight = tree.weight / turns as f64;
             vote.has_lengths |= tree.mean_length.is_some();
             placed.clear();
             for own in copies[0] {
@@ -168,8 +188,8 @@ impl<'a> Question<'a> {
             }
             match placed[..] {
                 // By far the commonest case, which so compiles to much less.
-                [only] => vote.add_locus(&[only], tree.weight),
-                _ => vote.add_loci(placed, tree.weight),
+                [only] => vote.add_locus(&[only], weight),
+                _ => vote.add_loci(placed, weight),
             }
             let [a, b, c, d] = [copies[0].len(), copies[1].len(), copies[2].len(), copies[3].len()];
             let has_most = [
@@ -179,7 +199,7 @@ impl<'a> Question<'a> {
                 d > a.max(b).max(c),
             ];
             if let Some(part) = has_most.iter().position(|&has| has) {
-                vote.most_copies[part] += tree.weight;
+                vote.most_copies[part] += weight;
             }
         }
         vote
@@ -197,19 +217,17 @@ impl Vote {
 
     #[inline(always)]
     fn add_locus(&mut self, copies: &[PlacedCopy], share: f64) {
-        let (mut counts, mut clear, mut identical) = ([0u32; 3], [false; 3], [false; 3]);
+        let (mut counts, mut clear) = ([0u32; 3], [false; 3]);
         for copy in copies {
             let Some(k) = copy.direction else { continue };
             counts[k] += 1;
             clear[k] |= copy.is_clear;
-            identical[k] |= copy.is_identical;
         }
         let if_so = |holds: bool| if holds { share } else { 0.0 };
         self.weight += share;
         (0..3).for_each(|k| self.toward[k] += if_so(counts[k] > 0));
         for k in 0..2 {
             self.clear[k] += if_so(clear[k + 1]);
-            self.identical[k] += if_so(identical[k + 1]);
             self.paired[k] += if_so(counts[0] > 0 && counts[k + 1] > 0);
         }
         let [a, b, c] = counts.map(f64::from);

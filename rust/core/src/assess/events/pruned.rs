@@ -6,7 +6,7 @@ use super::working_tree::clade_sizes;
 use crate::trees::rooted::RootedTree;
 
 /// How many species are drawn to stand for one direction. A family uses the first that it has.
-pub const DRAWS: usize = 8;
+pub const DRAWS: usize = 16;
 
 /// A move along one edge of the species tree.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -148,17 +148,24 @@ impl Pruned<'_> {
         }
     }
 
-    /// Leaves that lie ahead of the step. A coin is tossed at each fork, so near ones come oftener.
+    /// Leaves that lie ahead of the step. Each node divides its draws evenly between its two ways, so
+    /// near leaves come oftener. A coin is tossed only where one draw is left.
     pub fn draw(&self, step: Step, rng: &mut Rng) -> [u32; DRAWS] {
-        let first = self.fork_after(step);
-        std::array::from_fn(|_| {
-            let mut ahead = first;
-            loop {
-                match ahead {
-                    Ok(fork) => ahead = self.fork_after(fork.onward[usize::from(rng.bool())]),
-                    Err(last) => return last.to as u32,
+        // Each step with the first of its places among the draws, and the stride to the next.
+        let (mut drawn, mut pending) = ([0; DRAWS], vec![(step, 0, 1)]);
+        while let Some((step, first, stride)) = pending.pop() {
+            match self.fork_after(step) {
+                Err(last) => {
+                    drawn[first..].iter_mut().step_by(stride).for_each(|own| *own = last.to as u32)
+                }
+                Ok(Fork { onward, .. }) if stride == DRAWS => {
+                    pending.push((onward[usize::from(rng.bool())], first, stride));
+                }
+                Ok(Fork { onward: [a, b], .. }) => {
+                    pending.extend([(a, first, 2 * stride), (b, first + stride, 2 * stride)]);
                 }
             }
-        })
+        }
+        drawn
     }
 }

@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
+use super::poll::Votes;
 use super::pruned::Step;
-use super::recipient::{Passage, Recipient};
+use super::second_parent::Evidence;
 use super::sum::{SIGNIFICANCE, Sum, p_value};
 use super::walk::{Among, Subject, Visit, Walk, Walker};
 
@@ -18,34 +19,8 @@ const ONE_SIDED: f64 = 4.0;
 /// second's. A hybrid has so only by chance duplications.
 const BOTH_COPIES: f64 = 0.25;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Hybrid,
-    Allopolyploid,
-    /// Two lineages exchanged genes, and either direction would give the same trees.
-    GeneFlow,
-    /// The same, but so evenly that a bias in the gene trees may be the cause.
-    UnknownDirection,
-    /// The excess is all among quartets with long outer paths, or there are no lengths to tell by.
-    LongBranches,
-    /// The genes of the second parent are identical to those of one species.
-    Contamination,
-    /// Hardly a family puts the clade where the tree has it.
-    Misplaced,
-}
-
-impl Verdict {
-    pub fn is_event(self) -> bool {
-        matches!(self, Self::Hybrid | Self::Allopolyploid)
-    }
-
-    /// Whether the clade's genes lie in two places, or in the wrong one, and so mislead other tests.
-    pub fn misleads(self) -> bool {
-        !matches!(self, Self::GeneFlow | Self::UnknownDirection | Self::LongBranches)
-    }
-}
-
 /// A clade's walks, the stronger first.
+#[derive(Clone)]
 pub struct Signal<'a> {
     pub subject: Subject<'a>,
     pub path: Vec<Visit>,
@@ -87,29 +62,30 @@ fn has_own_place(visit: &Visit) -> bool {
 }
 
 fn both_ways_count(visit: &Visit) -> bool {
-    let [_, toward, away] = visit.votes.toward;
+    let [toward, away] = visit.votes.onward;
     toward.min(away) > toward.max(away) / 2.0
 }
 
 pub fn is_one_sided(visit: &Visit) -> bool {
-    let [_, toward, away] = visit.votes.toward;
+    let [toward, away] = visit.votes.onward;
     toward >= ONE_SIDED * away && is_real(visit.votes.excess, LEAST_SHARE)
 }
 
 /// By two standard errors, since long branches give odds that fall only just short.
 fn is_surely_one_sided(visit: &Visit) -> bool {
-    let ([_, toward, away], n_families) = (visit.votes.toward, visit.votes.weight.z().powi(2));
+    let ([toward, away], n_families) = (visit.votes.onward, visit.votes.n_families());
     let variance = (toward + ONE_SIDED.powi(2) * away) / n_families;
     is_one_sided(visit) && toward - ONE_SIDED * away >= 2.0 * variance.sqrt()
 }
 
-/// Without lengths no quartet is clear, and there is nothing to check.
+/// Without lengths no quartet is clear.
 fn is_among_clear(visit: &Visit) -> bool {
-    is_real(visit.votes.clear_excess, LEAST_SHARE / 2.0) || !visit.votes.has_lengths
+    is_real(visit.votes.clear_excess, LEAST_SHARE / 2.0)
 }
 
-fn survives_long_branches(visit: &Visit) -> bool {
-    is_real(visit.votes.clear_excess, LEAST_SHARE / 2.0) || is_one_sided(visit)
+/// Whether long branches would not give the excess.
+fn is_firm(visit: &Visit) -> bool {
+    is_among_clear(visit) || is_one_sided(visit)
 }
 
 /// The donor and the clades around a hybrid show part of its signal, but less. Copies come first,
@@ -142,16 +118,6 @@ pub struct Threshold {
     pub shared_error: [f64; 2],
     /// Each clade is tried at each place, among both kinds of quartets.
     pub n_tests: f64,
-}
-
-pub struct Judgement {
-    pub verdict: Verdict,
-    pub share: f64,
-    pub p_value: f64,
-    /// The families that follow the path furthest, first.
-    pub families: Vec<usize>,
-    /// The last steps of other paths that would count by themselves.
-    pub further: Vec<Step>,
 }
 
 impl<'a> Signal<'a> {
@@ -192,15 +158,11 @@ impl<'a> Signal<'a> {
         self.path.iter().map(|visit| visit.fork.node()).chain([home]).collect()
     }
 
-    /// An allopolyploid's species all have its second parent's copies, so a signal of theirs that ends
+    /// A clade's species all have its second parent's genes, so a signal of theirs that ends
     /// on the way to that parent is no further event.
     pub fn is_inherited_from(&self, outer: &Self) -> bool {
         self.subject.rest.tree.contains(outer.subject.clade, self.subject.clade)
             && outer.nodes().contains(&self.last_step().from)
-    }
-
-    pub fn is_rootward(&self) -> bool {
-        self.last_step().to < self.last_step().from
     }
 
     /// Whether the genes still lie in two places with all that is ahead of `side` left out. That
@@ -227,13 +189,6 @@ impl<'a> Signal<'a> {
         ends.into_iter().chain(beside).all(|(side, gone)| self.holds_without(side, gone, walker))
     }
 
-    fn is_contamination(&self) -> bool {
-        let (tree, last) = (&self.subject.rest.tree.tree, &self.path[self.path.len() - 1]);
-        tree.is_leaf(self.subject.clade)
-            && self.subject.rest.fork_after(last.step()).is_err()
-            && last.votes.identical_excess > last.votes.excess.total.max(LEAST_SHARE) / 2.0
-    }
-
     /// The fork with the greatest excess.
     fn plainest(&self) -> &Visit {
         let by_excess =
@@ -241,47 +196,12 @@ impl<'a> Signal<'a> {
         self.path.iter().max_by(by_excess).unwrap_or(&self.path[0])
     }
 
-    pub fn passage(&self, walker: &Walker) -> Passage {
-        walker.passage(&self.subject, self.plainest())
-    }
-
-    fn verdict(&self, walker: &Walker) -> Verdict {
-        if self.is_contamination() {
-            return Verdict::Contamination;
-        } else if self.copies_part || self.path.iter().any(has_both_copies) {
-            return Verdict::Allopolyploid;
-        }
-        let n_firm = self.path.iter().filter(|visit| survives_long_branches(visit)).count();
-        let passage = self.passage(walker);
-        let is_clear = is_surely_one_sided(self.plainest())
-            && (passage.is_nearer || is_among_clear(self.plainest()));
-        let has_two_places = self.path.iter().any(has_own_place);
-        match passage.recipient {
-            _ if is_clear && passage.names_the_clade() && has_two_places => Verdict::Hybrid,
-            _ if n_firm < self.path.len().min(2) => Verdict::LongBranches,
-            _ if !passage.is_nearer && !self.path.iter().any(is_among_clear) => {
-                Verdict::LongBranches
-            }
-            _ if !has_two_places => Verdict::Misplaced,
-            // A long branch is drawn toward the root, and there is no lineage there to be nearer to.
-            _ if self.is_rootward() && !self.path.iter().any(is_surely_one_sided) => {
-                Verdict::LongBranches
-            }
-            Some(Recipient::Neither) => Verdict::UnknownDirection,
-            Some(Recipient::Clade) | None if self.rests_on_no_other_clade(walker) => {
-                Verdict::Hybrid
-            }
-            _ if is_clear && self.path.len() == 1 => Verdict::GeneFlow,
-            _ => Verdict::UnknownDirection,
-        }
-    }
-
     /// Of the two parents' votes beyond the direction that has neither, the second's share. Lineage
     /// sorting blurs each parent's votes at the forks near it, so each is taken at its greatest.
-    fn share(&self) -> f64 {
+    pub fn share(&self) -> f64 {
         if self.copies_part {
-            let toward = self.path[0].votes.toward;
-            return toward[1] / toward.iter().sum::<f64>();
+            let Votes { back, onward: [toward, away], .. } = self.path[0].votes;
+            return toward / (back + toward + away);
         }
         let second = greatest(&self.path, |visit| visit.votes.excess.total);
         second / (second + greatest(&self.path, |visit| visit.votes.back_excess[1].total))
@@ -290,51 +210,89 @@ impl<'a> Signal<'a> {
     /// The step onto the first parent's branch, if the tree has the clade between its parents.
     /// Then the genes that go back from either first fork are only those that go on at the other.
     pub fn first_parent(&self) -> Option<Step> {
-        let [_, toward, away] = self.other_path.first()?.votes.toward;
-        let is_between = self.path[0].votes.toward[0] - toward - away < LEAST_SHARE
+        let [toward, away] = self.other_path.first()?.votes.onward;
+        let is_between = self.path[0].votes.back - toward - away < LEAST_SHARE
             && self.other_path.iter().any(|visit| is_real(visit.votes.excess, LEAST_SHARE));
         self.other_path.last().filter(|_| is_between).map(Visit::step)
     }
 
-    fn further(&self) -> Vec<Step> {
+    /// The last steps of other paths that would count by themselves.
+    pub fn further(&self) -> Vec<Step> {
         let first = &self.path[0];
         if self.copies_part {
             return Vec::from_iter(both_ways_count(first).then(|| first.turned().step()));
         }
-        let firm = self.other_path.iter().filter(|visit| survives_long_branches(visit));
+        let firm = self.other_path.iter().filter(|visit| is_firm(visit));
         let counts = firm.count() > 1 || self.other_path.iter().any(has_both_copies);
         let is_third = counts && self.first_parent().is_none();
         Vec::from_iter(self.other_path.last().filter(|_| is_third).map(Visit::step))
     }
 
-    /// `None` if chance could explain the signal.
-    pub fn judge(&self, walker: &Walker, threshold: Threshold) -> Option<Judgement> {
-        let mut families = walker.by_family(&self.subject, &self.path);
+    /// The families that follow the path, the furthest first.
+    pub fn families(&self, walker: &Walker) -> Vec<usize> {
+        let parts = walker.by_family(&self.subject, &self.path).into_iter();
+        let mut following: Vec<_> =
+            parts.zip(&walker.poll.whole.families).filter(|own| own.0[0] > 0.0).collect();
+        following.sort_by(|(a, _), (b, _)| (b[0] + b[1]).total_cmp(&(a[0] + a[1])));
+        following.into_iter().map(|(_, family)| family.number).collect()
+    }
+
+    /// Two hybrids of one cross blur each other where they meet. So the lengths are asked at the end of
+    /// each walk too.
+    fn is_named_by_lengths(&self, walker: &Walker) -> bool {
+        let visits = [Some(self.plainest()), self.path.last(), self.other_path.last()];
+        visits.into_iter().flatten().any(|visit| {
+            (is_among_clear(visit) || is_surely_one_sided(visit))
+                && has_own_place(visit)
+                && walker.passage(&self.subject, visit).names_the_clade()
+        })
+    }
+
+    /// In standard errors: by chance alone, and with the errors that the gene trees share.
+    fn z(&self, walker: &Walker, [all, clear]: [f64; 2]) -> [f64; 2] {
+        if self.copies_part {
+            return [self.path[0].votes.parted_beyond_chance.z(); 2];
+        }
+        let to_first_parent = self.other_path.iter().filter(|_| self.first_parent().is_some());
+        let path = Vec::from_iter(self.path.iter().chain(to_first_parent).copied());
+        let excesses = walker.excesses(&self.subject, &path);
         let z = |quartets: Among, shared_error: f64| {
-            let mut excess = Sum::default();
-            families.iter().for_each(|(_, parts)| excess.add(parts[quartets as usize]));
-            let astray: f64 = self.path.iter().map(|visit| visit.among(quartets).1[1]).sum();
+            let excess = excesses[quartets as usize];
+            let astray: f64 = path.iter().map(|visit| visit.among(quartets).1[1]).sum();
             Sum { squares: excess.squares + shared_error * astray, ..excess }.z()
         };
-        let [all, clear] = threshold.shared_error;
-        let (by_chance, with_shared_error) = match self.copies_part {
-            true => [self.path[0].votes.parted_beyond_chance.z(); 2].into(),
-            false => (z(Among::All, 0.0), z(Among::All, all).max(z(Among::Clear, clear))),
-        };
-        let p_value = |z| p_value(z, threshold.n_tests);
-        let verdict = match p_value(with_shared_error) <= SIGNIFICANCE {
-            true => self.verdict(walker),
-            false => (p_value(by_chance) <= SIGNIFICANCE).then_some(Verdict::LongBranches)?,
-        };
-        families.retain(|(_, parts)| parts[0] > 0.0);
-        families
-            .sort_by(|a, b| (b.1[0] + b.1[1]).total_cmp(&(a.1[0] + a.1[1])).then(a.0.cmp(&b.0)));
-        Some(Judgement {
-            verdict,
-            share: self.share(),
-            p_value: p_value(with_shared_error),
-            families: families.into_iter().map(|(number, _)| number).collect(),
-            further: self.further(),
+        let with_shared_error = z(Among::All, all).max(z(Among::Clear, clear));
+        [z(Among::All, 0.0).max(with_shared_error), with_shared_error]
+    }
+
+    /// `None` if chance could explain the signal.
+    pub fn evidence(&self, walker: &Walker, threshold: Threshold) -> Option<Evidence> {
+        let [by_chance, with_shared_error] =
+            self.z(walker, threshold.shared_error).map(|z| p_value(z, threshold.n_tests));
+        if by_chance > SIGNIFICANCE {
+            return None;
+        }
+        let passage = walker.passage(&self.subject, self.plainest());
+        let is_named_by_lengths = self.is_named_by_lengths(walker);
+        // Long branches that attract can be one-sided too, but bring no gene nearer and are never clear.
+        let may_be_attraction = self.plainest().votes.with_lengths > 0.0
+            && !passage.is_nearer
+            && !self.path.iter().any(is_among_clear);
+        Some(Evidence {
+            // Errors bring no gene nearer to another lineage's.
+            p_value: if is_named_by_lengths { by_chance } else { with_shared_error },
+            has_both_copies: self.copies_part || self.path.iter().any(has_both_copies),
+            is_named_by_lengths,
+            recipient: passage.recipient,
+            n_nodes: self.path.len(),
+            n_firm_nodes: self.path.iter().filter(|own| is_firm(own) && !may_be_attraction).count(),
+            is_one_sided: is_surely_one_sided(self.plainest()),
+            has_own_place: self.path.iter().any(has_own_place),
+            ends_rootward: self.last_step().to < self.last_step().from,
+            stands_alone: self.rests_on_no_other_clade(walker),
+            substitutions: passage
+                .path_between_parents
+                .filter(|_| walker.poll.whole.are_in_substitutions),
         })
     }
 }

@@ -1,5 +1,7 @@
 //! A sum over families, and how far it is from zero.
 
+use super::resample::Additive;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sum {
     pub total: f64,
@@ -14,6 +16,11 @@ impl Sum {
         self.squares += part * part;
     }
 
+    /// For a family that a resample has so many `times`.
+    pub fn add_often(&mut self, part: f64, times: f64) {
+        self.add_times(&Self { total: part, squares: part * part }, times);
+    }
+
     pub fn times(self, factor: f64) -> Self {
         Self { total: factor * self.total, squares: factor * factor * self.squares }
     }
@@ -21,6 +28,13 @@ impl Sum {
     /// In standard errors. It cannot pass the root of the number of families.
     pub fn z(self) -> f64 {
         if self.squares > 0.0 { self.total / self.squares.sqrt() } else { 0.0 }
+    }
+}
+
+impl Additive for Sum {
+    fn add_times(&mut self, other: &Self, times: f64) {
+        self.total += times * other.total;
+        self.squares += times * other.squares;
     }
 }
 

@@ -1,15 +1,22 @@
 //! Families rooted but not cut. Cutting would part an allopolyploid from its second parent.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
-use crate::reduce::drawn::{FAMILIES_A_SPECIES, draw};
-use crate::reduce::evidence::{Edges, Lengths};
-use crate::reduce::families::Families;
-use crate::reduce::subtrees::CutFamilies;
+use super::working_tree::WorkingTree;
+use crate::reduce::cut::Cut;
+use crate::reduce::drawn::{FAMILIES_A_SPECIES, draw, is_lucky};
+use crate::reduce::evidence::{Edges, Lengths, Trust};
+use crate::reduce::families::{Families, informs};
+use crate::reduce::individuals::Individuals;
 use crate::search::quartets::votes::Voters;
 use crate::trees::range_min::CompactAncestors;
-use crate::trees::rooted::RootedTree;
 use crate::trees::tree::{NONE, Tree};
+
+/// Each family is tested with this many individuals of a species in turn. Two diploids have as many.
+const TURNS: usize = 4;
+const TREES_TO_TELL_UNIT: usize = 51;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct GeneCopy {
@@ -39,6 +46,8 @@ pub struct Duplication {
 
 pub struct WholeTree {
     pub weight: f64,
+    /// See [`is_lucky`].
+    pub counts_in_medians: bool,
     /// Lengths that are all alike are placeholders, and do not count.
     pub mean_length: Option<f64>,
     pub parent: Vec<u32>,
@@ -50,6 +59,7 @@ pub struct WholeTree {
     first_copies: Vec<u32>,
     /// In order of their nodes.
     pub duplications: Vec<Duplication>,
+    mean_path: OnceLock<f32>,
 }
 
 fn duplications(
@@ -98,8 +108,10 @@ fn first_copies(copies: &[GeneCopy], n_nodes: usize) -> Vec<u32> {
 }
 
 impl WholeTree {
-    /// `tree` is unrooted, and its root goes above the node `root`.
-    pub fn new(tree: &Tree, root: usize, edges: &Edges, weight: f64, species: &RootedTree) -> Self {
+    /// The tree of the `edges` is unrooted, and its root goes above the node `root`. `node_of` has each species' node in the
+    /// species tree.
+    pub fn new(root: usize, edges: &Edges, weight: f64, node_of: &[u32]) -> Self {
+        let tree = edges.lengths.tree;
         let (rooted, old_edges) = tree.traced_rerooted_topology(root);
         let terminal = (1..tree.n_nodes()).filter(|&node| tree.is_leaf(node));
         let mut lengths = terminal.chain(1..tree.n_nodes()).map(|node| tree.length(node));
@@ -115,7 +127,7 @@ impl WholeTree {
             nodes[node].depth += (part * unit.unwrap_or(0.0) * edges.lengths.relative(old)) as f32;
             match rooted.label[node] {
                 NONE => nodes[node].evidence += (part * edges.evidence(old).unwrap_or(0.0)) as f32,
-                own => copies.push(GeneCopy { species: species.node_of(own), leaf: node as u32 }),
+                own => copies.push(GeneCopy { species: node_of[own as usize], leaf: node as u32 }),
             }
         }
         copies.sort_unstable_by_key(|copy| u64::from(copy.species) << 32 | u64::from(copy.leaf));
@@ -126,11 +138,13 @@ impl WholeTree {
         }
         Self {
             weight,
+            counts_in_medians: true,
             mean_length: unit,
             parent: rooted.parent,
             ancestors,
             nodes,
-            first_copies: first_copies(&copies, species.n_nodes()),
+            first_copies: first_copies(&copies, 2 * node_of.len()),
+            mean_path: OnceLock::new(),
             copies,
             duplications,
         }
@@ -153,6 +167,10 @@ impl WholeTree {
     /// The mean over all pairs of leaves. It stands for the family's rate, since one lineage's other
     /// history changes few of the pairs.
     pub fn mean_path(&self) -> f32 {
+        *self.mean_path.get_or_init(|| self.measure_mean_path())
+    }
+
+    fn measure_mean_path(&self) -> f32 {
         let (n_leaves, mut below) = (self.copies.len() as f32, vec![0.0; self.nodes.len()]);
         self.copies.iter().for_each(|copy| below[copy.leaf as usize] = 1.0);
         let mut total = 0.0;
@@ -163,6 +181,24 @@ impl WholeTree {
             total += length * below[node] * (n_leaves - below[node]);
         }
         2.0 * total / (n_leaves * (n_leaves - 1.0))
+    }
+
+    /// Whether some root would put all the leaves at one depth.
+    fn is_ultrametric(&self) -> bool {
+        let leaves = || self.copies.iter().map(|copy| copy.leaf);
+        let furthest = |from: u32| {
+            leaves()
+                .max_by(|&a, &b| self.path(from, a).total_cmp(&self.path(from, b)))
+                .unwrap_or(from)
+        };
+        let a = furthest(self.copies[0].leaf);
+        let b = furthest(a);
+        leaves().all(|leaf| self.path(leaf, a).max(self.path(leaf, b)) > 0.99 * self.path(a, b))
+    }
+
+    /// Times make an ultrametric tree, and counts of changes make long edges.
+    fn is_in_substitutions(&self) -> bool {
+        self.mean_length.is_some_and(|mean| mean < 1.0) && !self.is_ultrametric()
     }
 
     /// Of one species' `copies`, one that shares the most recent ancestor with `leaf`.
@@ -184,32 +220,92 @@ pub struct WholeFamily {
     pub trees: Vec<WholeTree>,
 }
 
+impl WholeFamily {
+    pub fn weight(&self) -> f64 {
+        self.trees.iter().map(|tree| tree.weight).sum()
+    }
+}
+
+/// The gene trees that the tests read.
+#[derive(Clone, Copy)]
+pub struct Genes<'a> {
+    pub families: &'a Families,
+    /// The same trees, if their leaves are individuals, and whether each of those is left out.
+    pub individuals: Option<(&'a Individuals, &'a [bool])>,
+    pub trust: Trust,
+}
+
+impl Genes<'_> {
+    /// One tree as the tests see it: without what is left out, and with its individuals in turn.
+    fn trees_for(&self, number: usize, voters: &Voters, node_of: &[u32]) -> Vec<WholeTree> {
+        let (tree, weight) = (&self.families.trees[number], voters.weights[number]);
+        let stays = |species: u32| node_of[species as usize] != NONE;
+        let whole = |lengths: Lengths, root: Option<u32>, weight: f64| {
+            let root = root.filter(|_| informs(lengths.tree, weight, None, node_of.len()))?;
+            Some(WholeTree::new(root as usize, &Edges::new(lengths, self.trust), weight, node_of))
+        };
+        let rooted_anew = |tree: Tree, weight: f64| {
+            let lengths = Lengths::of(&tree);
+            whole(lengths, Cut::root_of(lengths), weight)
+        };
+        if let Some((individuals, is_left_out)) = self.individuals {
+            let is_kept = |own: u32| {
+                !is_left_out[own as usize] && stays(individuals.species_of[own as usize])
+            };
+            let turns = individuals.in_turns(number, is_kept).take(TURNS);
+            return turns.filter_map(|tree| rooted_anew(tree, weight / TURNS as f64)).collect();
+        }
+        let family = &voters.families[number];
+        Vec::from_iter(match tree.leaf_labels().all(stays) {
+            true => whole(Lengths { tree, mean: family.mean_length }, family.root, weight),
+            false => rooted_anew(tree.restricted(|leaf| stays(tree.label[leaf])), weight),
+        })
+    }
+}
+
 pub struct WholeFamilies {
     pub families: Vec<WholeFamily>,
-    /// For each leaf of the species tree, the families that were drawn for it.
-    pub with_species: Vec<Vec<u32>>,
+    /// Whether most of the trees' lengths seem to be substitutions a site.
+    pub are_in_substitutions: bool,
+    /// For each leaf of the species tree, the places of the families that were drawn for it.
+    with_species: Vec<Vec<u32>>,
 }
 
 impl WholeFamilies {
-    pub fn new(all: &Families, cut: &CutFamilies, voters: &Voters, species: &RootedTree) -> Self {
-        // A tree of one or two leaves has no root.
-        let trees_of = |number| voters.trees_of(number).filter(|tree| tree.1.root.is_some());
-        let mut with_species = vec![Vec::new(); species.n_nodes()];
+    pub fn new(genes: Genes, voters: &Voters, working: &WorkingTree) -> Self {
+        let mut with_species = vec![Vec::new(); working.tree.n_nodes()];
+        let species_of = |number| {
+            let trees = voters.trees_of(number).map(|tree| &genes.families.trees[tree.0]);
+            let nodes = trees.flat_map(Tree::leaf_labels).map(|own| working.node_of[own as usize]);
+            nodes.filter(|&node| node != NONE).map(|node| working.tree.tree.label[node as usize])
+        };
         let drawn = draw(
-            voters.n_families(),
-            (all.n_species, FAMILIES_A_SPECIES),
-            |number| trees_of(number).flat_map(|tree| all.trees[tree.0].leaf_labels()),
-            |own, index| with_species[species.node_of(own) as usize].push(index),
+            voters.family_weights(),
+            (working.tree.n_nodes().div_ceil(2), FAMILIES_A_SPECIES),
+            species_of,
+            |own, place| with_species[working.tree.node_of(own) as usize].push(place),
         );
         let whole = |number: usize| {
-            let trees = trees_of(number).filter_map(|(index, family, weight)| {
-                let tree = &all.trees[index];
-                let edges = Edges::new(Lengths { tree, mean: family.mean_length }, cut.trust);
-                Some(WholeTree::new(tree, family.root? as usize, &edges, weight, species))
-            });
-            WholeFamily { number, trees: trees.collect() }
+            let trees = voters.trees_of(number).map(|tree| tree.0);
+            let trees = trees.flat_map(|tree| genes.trees_for(tree, voters, &working.node_of));
+            let mut family = WholeFamily { number, trees: trees.collect() };
+            let counts = is_lucky(number, family.weight());
+            family.trees.iter_mut().for_each(|tree| tree.counts_in_medians = counts);
+            family
         };
-        Self { families: drawn.into_par_iter().map(whole).collect(), with_species }
+        let families: Vec<WholeFamily> = drawn.into_par_iter().map(whole).collect();
+        let some =
+            families.iter().filter_map(|family| family.trees.first()).take(TREES_TO_TELL_UNIT);
+        let balance: i32 = some.map(|tree| if tree.is_in_substitutions() { 1 } else { -1 }).sum();
+        Self { families, are_in_substitutions: balance > 0, with_species }
+    }
+
+    /// How many of the first families it takes until one of the species has its fill.
+    pub fn n_drawn_for(&self, species: impl Iterator<Item = u32>) -> usize {
+        let lists = species.map(|own| &self.with_species[own as usize]);
+        let ends =
+            lists.filter(|list| list.len() >= FAMILIES_A_SPECIES).filter_map(|list| list.last());
+        ends.min().map_or(self.families.len(), |&last| last as usize + 1)
     }
 
     /// For each family, whether it was drawn for any of the species.
@@ -222,11 +318,5 @@ impl WholeFamilies {
             is_drawn[index as usize] = true;
         }
         is_drawn
-    }
-
-    /// Those families, in order.
-    pub fn with_any(&self, species: impl Iterator<Item = u32>) -> Vec<&WholeFamily> {
-        let is_drawn = self.are_drawn_for(species);
-        self.families.iter().zip(is_drawn).filter_map(|(family, is)| is.then_some(family)).collect()
     }
 }

@@ -1,16 +1,22 @@
-//! The species tree as the tests need it: binary, and rooted somewhere.
+//! The species tree as the tests need it: binary, rooted somewhere, and without the species that are
+//! left out of them.
 
 use crate::search::quartets::refine::refine;
 use crate::search::quartets::votes::Voters;
 use crate::trees::range_min::Ancestors;
 use crate::trees::resolve::Resolved;
-use crate::trees::rooted::RootedTree;
+use crate::trees::rooted::{Restricted, RootedTree};
 use crate::trees::tree::{NONE, Tree};
 
 pub struct WorkingTree {
     pub tree: RootedTree,
     /// Whether the user's tree has the branch above each node, which resolving a polytomy did not make.
     pub is_given: Vec<bool>,
+    /// For each species, its leaf; `NONE` if it is left out. The leaves' labels are numbered anew.
+    pub node_of: Vec<u32>,
+    /// The tree with all the species, and for each node here the node that it is there.
+    full: RootedTree,
+    origins: Vec<usize>,
 }
 
 /// For each node, the number of species below it.
@@ -56,22 +62,36 @@ fn rooted_like(binary: &Tree, rooted: &Tree) -> Tree {
 
 impl WorkingTree {
     /// Polytomies are resolved by the votes. An unrooted tree is rooted at its centre, so that the
-    /// smaller side of each branch is a clade. There must be three or more species.
-    pub fn new(species_tree: &Tree, is_rooted: bool, voters: &Voters) -> Self {
+    /// smaller side of each branch is a clade. `None` unless three or more species stay.
+    pub fn new(
+        species_tree: &Tree,
+        is_rooted: bool,
+        stays: &[bool],
+        voters: &Voters,
+    ) -> Option<Self> {
+        stays.get(2)?;
+        // In one form, however the tree was written.
         let unrooted = species_tree.unrooted();
-        let given =
-            if is_rooted { species_tree.clone() } else { unrooted.rerooted(centre(&unrooted)) };
+        let unrooted = unrooted.rerooted(unrooted.leaf_nodes()[0] as usize).sorted().unrooted();
+        let given = match is_rooted {
+            true => species_tree.sorted(),
+            false => unrooted.rerooted(centre(&unrooted)),
+        };
         let resolved = Resolved::arbitrarily(&unrooted).tree;
         let binary = match resolved.n_nodes() > unrooted.n_nodes() {
             true => rooted_like(&refine(resolved, voters, Some(&unrooted)).tree.to_tree(), &given),
-            false => Tree { support: Vec::new(), length: Vec::new(), ..given.clone() },
+            false => given.clone(),
         };
-        Self { is_given: shared_clades(&binary, &given), tree: RootedTree::new(binary) }
+        let (is_given, full) = (shared_clades(&binary, &given), RootedTree::new(binary));
+        let Restricted { tree, origins, node_of } = full.restricted(stays)?;
+        let is_given = origins.iter().map(|&node| is_given[node]).collect();
+        Some(Self { tree, is_given, node_of, full, origins })
     }
 
-    /// The species below `node`, but for those below `except`, in order.
+    /// The species below `node`, but for those below `except`, in order. Those left out are among them.
     pub fn species_below(&self, node: usize, except: Option<usize>) -> Vec<u32> {
-        let tree = &self.tree;
+        let (tree, node, except) =
+            (&self.full, self.origins[node], except.map(|own| self.origins[own]));
         let below = (node..tree.n_nodes()).take_while(|&lower| tree.contains(node, lower));
         let kept = below.filter(|&lower| except.is_none_or(|except| !tree.contains(except, lower)));
         let mut species: Vec<u32> =

@@ -103,7 +103,22 @@ pub struct Group {
 
 impl Group {
     /// The root of the subtree alone.
-    pub const ROOT: Self = Self { tips: [0; WIDTH], weights: [1.0, 0.0, 0.0, 0.0], len: 1 };
+    pub const ROOT: Self = Self::of_tip(0);
+
+    pub const fn of_tip(tip: u16) -> Self {
+        Self { tips: [tip; WIDTH], weights: [1.0, 0.0, 0.0, 0.0], len: 1 }
+    }
+
+    /// `None` if no tip is left.
+    pub fn without(&self, is_dropped: impl Fn(u16) -> bool) -> Option<Self> {
+        let kept = || self.members().filter(|&(tip, _)| !is_dropped(tip));
+        let (mut group, total) =
+            (Self::of_tip(kept().next()?.0), kept().map(|own| own.1).sum::<f64>());
+        for (at, (tip, weight)) in kept().enumerate() {
+            (group.tips[at], group.weights[at], group.len) = (tip, (weight / total) as f32, at + 1);
+        }
+        Some(group)
+    }
 
     pub fn members(&self) -> impl Iterator<Item = (u16, f64)> {
         self.tips.into_iter().zip(self.weights.map(f64::from)).take(self.len)

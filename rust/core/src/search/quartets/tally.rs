@@ -1,9 +1,7 @@
 //! Votes added up family by family, with what is needed to tell how far they scatter.
 
 use super::weigh::Pairings;
-
-/// A family that is evenly divided scatters little, but is worth no more than this many genes.
-const MOST_GENES_A_FAMILY: f64 = 10.0;
+use crate::reduce::families::MOST_GENES_A_FAMILY;
 
 /// One family's sums for the few nodes that it reaches. Its buffers serve one family after another.
 pub struct FamilySums<const N: usize> {
@@ -113,7 +111,8 @@ impl Tally {
         if squares > 0.0 { self.total().powi(2) / squares } else { 0.0 }
     }
 
-    /// How many genes of one vote each would scatter as the families do.
+    /// How many genes of one vote each would scatter as the families do. A family that is evenly
+    /// divided scatters little, hence the limit.
     pub fn n_genes(&self) -> f64 {
         let differences = [[1.0, -1.0, 0.0], [0.0, 1.0, -1.0], [-1.0, 0.0, 1.0]];
         let scatter: f64 = differences.map(|factors| self.squares(factors)).iter().sum();

@@ -32,7 +32,9 @@ pub enum Count {
 #[derive(Clone, Copy)]
 pub struct Voters<'a> {
     pub families: &'a [Family],
+    /// In units of the `typical_weight`.
     pub weights: &'a [f64],
+    pub typical_weight: f64,
     pub samples: &'a Samples,
     pub has_individuals: bool,
     pub has_duplications: bool,
@@ -59,21 +61,24 @@ impl SubtreeIndex {
 
 impl<'a> Voters<'a> {
     pub fn new(cut: &'a CutFamilies, samples: &'a Samples, control: &'a Control) -> Self {
-        let CutFamilies { ref families, ref weights, has_individuals, has_duplications, trust } =
-            *cut;
         Self {
-            families,
-            weights,
+            families: &cut.families,
+            weights: &cut.weights,
+            typical_weight: cut.typical_weight,
             samples,
-            has_individuals,
-            has_duplications,
-            seems_error_free: trust.seems_error_free,
+            has_individuals: cut.has_individuals,
+            has_duplications: cut.has_duplications,
+            seems_error_free: cut.trust.seems_error_free,
             control,
         }
     }
 
     pub fn n_families(&self) -> usize {
         self.samples.n_families(self.families.len())
+    }
+
+    pub fn family_weights(&self) -> impl Iterator<Item = f64> {
+        self.samples.weights(self.weights)
     }
 
     /// The trees of a family that count, each with its number and weight.
@@ -85,8 +90,21 @@ impl<'a> Voters<'a> {
         trees.filter(|tree| tree.2 > 0.0 && !self.control.is_cancelled())
     }
 
+    /// The species of each tip, in those of a family's subtrees that `count`.
+    pub fn species_of(
+        &self,
+        family: usize,
+        count: impl Fn(&Subtree) -> bool,
+    ) -> impl Iterator<Item = u32> {
+        let subtrees = self.trees_of(family).flat_map(|tree| &tree.1.subtrees);
+        subtrees
+            .filter(move |own| count(own))
+            .flat_map(|own| &own.tips[1..])
+            .map(|tip| tip.species.into())
+    }
+
     /// The weights with only a [`draw`] of the families left, which goes by the subtrees that `count`.
-    /// `None` if the families are too few to need one, or if some weigh so much that a draw could miss them.
+    /// `None` if the families are too few to need one.
     pub fn drawn(&self, n_species: usize, count: impl Fn(&Subtree) -> bool) -> Option<Vec<f64>> {
         self.drawn_for(FAMILIES_A_SPECIES, n_species, count)
     }
@@ -98,22 +116,10 @@ impl<'a> Voters<'a> {
         n_species: usize,
         count: impl Fn(&Subtree) -> bool,
     ) -> Option<Vec<f64>> {
-        // Kish's effective size is at least half of their number.
-        let are_alike = || {
-            let counted = || self.weights.iter().filter(|&&weight| weight > 0.0);
-            let squares: f64 = counted().map(|weight| weight * weight).sum();
-            2.0 * counted().sum::<f64>().powi(2) >= counted().count() as f64 * squares
-        };
-        (self.n_families() > 2 * quota && are_alike()).then(|| {
-            let species_of = |family| {
-                let subtrees = self.trees_of(family).flat_map(|tree| &tree.1.subtrees);
-                subtrees
-                    .filter(|own| count(own))
-                    .flat_map(|own| &own.tips[1..])
-                    .map(|tip| tip.species.into())
-            };
+        (self.n_families() > 2 * quota).then(|| {
+            let species_of = |family| self.species_of(family, &count);
             let mut weights = vec![0.0; self.weights.len()];
-            for family in draw(self.n_families(), (n_species, quota), species_of, |_, _| {}) {
+            for family in draw(self.family_weights(), (n_species, quota), species_of, |_, _| {}) {
                 self.trees_of(family).for_each(|(tree, _, weight)| weights[tree] = weight);
             }
             weights

@@ -217,7 +217,7 @@ impl Sums {
 /// often a stray copy. The sums must stay linear: their squares can favour a wrong pairing for ever.
 #[inline(always)]
 pub fn cast(subtree: &Subtree, sums: Sums) -> Pairings<f64> {
-    let say = (subtree.n_species as f64).sqrt().sqrt();
+    let say = subtree.say * (subtree.n_species as f64).sqrt().sqrt();
     sums.totals().map(|sum| sum * say)
 }
 

@@ -206,7 +206,10 @@ impl Panel {
         let without_lengths = fading(TYPICAL_OUTER_LENGTH / OUTER_SCALE);
         let factor = if family.mean_length.is_some() { 1.0 } else { without_lengths };
         for (lane, (branch, say)) in self.branches.drain(..).enumerate() {
-            count(branch, quartets.map(|sums| f64::from(sums.0[lane] * say * factor)));
+            count(
+                branch,
+                quartets.map(|sums| subtree.say * f64::from(sums.0[lane] * say * factor)),
+            );
         }
     }
 

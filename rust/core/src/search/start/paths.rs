@@ -50,7 +50,8 @@ impl PathSums {
             }
         };
         // A large subtree has more edges on each path, and is less often a stray copy.
-        let weight = weight as f32 * subtree.n_species as f32;
+        let count = (weight.min(1.0) * subtree.say) as f32;
+        let weight = (weight * subtree.say) as f32 * subtree.n_species as f32;
         let parting = |at: usize| subtree.tips.get(at + 1).map(|next| next.mrca_depth);
         tips.clear();
         starts.clear();
@@ -84,7 +85,7 @@ impl PathSums {
                     for &(species, first) in few {
                         let row = &mut sums[species * *n_species..][..*n_species];
                         for &(other, second) in many {
-                            let path = [weight * (first + second), weight, 1.0, 0.0];
+                            let path = [weight * (first + second), weight, count, 0.0];
                             (0..4).for_each(|k| row[other][k] += path[k]);
                         }
                     }

@@ -1,0 +1,72 @@
+//! Resamples of the families, in which a call must hold.
+//!
+//! The families fall into groups, and each test keeps its sums by group. A resample draws groups with
+//! replacement, and so costs next to nothing.
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use crate::search::quartets::tally::add;
+
+const GROUPS: usize = 32;
+const RESAMPLES: u64 = 40;
+
+/// A sum over families.
+pub trait Additive: Copy + Default {
+    /// As if `other`'s families came so many `times`, each time as new ones.
+    fn add_times(&mut self, other: &Self, times: f64);
+}
+
+impl<const N: usize> Additive for [f64; N]
+where
+    Self: Default,
+{
+    fn add_times(&mut self, other: &Self, times: f64) {
+        add(self, *other, times);
+    }
+}
+
+/// How often each group of families is drawn.
+#[derive(Clone, Copy, Debug)]
+pub struct Resample([f64; GROUPS]);
+
+impl Resample {
+    /// The families as they are.
+    pub const ALL: Self = Self([1.0; GROUPS]);
+
+    fn drawn(seed: u64) -> Self {
+        let (mut times, mut rng) = ([0.0; GROUPS], Rng::with_seed(seed).fork());
+        (0..GROUPS).for_each(|_| times[rng.u32(..GROUPS as u32) as usize] += 1.0);
+        Self(times)
+    }
+
+    /// What `test` gives in each of the resamples, which are always the same.
+    pub fn each<T: Send>(test: impl Fn(&Self) -> T + Sync) -> Vec<T> {
+        (0..RESAMPLES).into_par_iter().map(|seed| test(&Self::drawn(seed))).collect()
+    }
+
+    pub fn times(&self, family: usize) -> f64 {
+        self.0[family % GROUPS]
+    }
+}
+
+/// Whether something `holds` in most of the resamples' `outcomes`, as a clade must in a consensus.
+pub fn mostly<T>(outcomes: &[T], holds: impl Fn(&T) -> bool) -> bool {
+    2 * outcomes.iter().filter(|outcome| holds(outcome)).count() > outcomes.len()
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ByGroup<T>([T; GROUPS]);
+
+impl<T: Additive> ByGroup<T> {
+    /// The sum that has this family.
+    pub fn of(&mut self, family: usize) -> &mut T {
+        &mut self.0[family % GROUPS]
+    }
+
+    pub fn total(&self, resample: &Resample) -> T {
+        let mut total = T::default();
+        self.0.iter().zip(resample.0).for_each(|(group, times)| total.add_times(group, times));
+        total
+    }
+}

@@ -1,0 +1,193 @@
+//! Samples of which some genes are copies of a distant sample's.
+//!
+//! Near relatives often have identical genes too, and so do a young hybrid and its parent. But then
+//! still more of their genes are only a few changes apart. Contamination leaves a gap there.
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+
+use super::evidence::mean_length;
+use crate::trees::tree::{NONE, Tree};
+
+/// An edge this short, in mean edge lengths, joins identical genes.
+const IDENTICAL: f64 = 0.01;
+/// A gene that more samples than this have alike is one that hardly changes.
+const MOST_ALIKE: usize = 8;
+/// Two other genes are *near* within this share of the median path of such, or within so many changes.
+const NEAR_SHARE: f64 = 0.25;
+const NEAR_CHANGES: f64 = 4.0;
+/// Paths that spread evenly from 0 have seven far ones for each near one, and those that crowd there fewer.
+const FAR_OVER_NEAR: f64 = 3.0;
+/// A few stray genes are no fault of the sample.
+const LEAST_SHARE: f64 = 0.05;
+const STANDARD_ERRORS: f64 = 3.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Contamination {
+    pub sample: u32,
+    pub source: u32,
+    /// Of the families that have both, those in which they are identical.
+    pub share: f64,
+}
+
+/// A gene tree, with paths in its mean edge lengths.
+struct Measured<'a> {
+    tree: &'a Tree,
+    depths: Vec<f64>,
+    /// The shortest edge that has a length, which is about one change.
+    one_change: f64,
+    /// Each leaf after its label, in order.
+    leaves: Vec<(u32, u32)>,
+    /// The pairs of labels that have identical genes, in order.
+    identical: Vec<[u32; 2]>,
+}
+
+impl<'a> Measured<'a> {
+    fn new(tree: &'a Tree) -> Option<Self> {
+        let mean = mean_length(tree)?;
+        let (mut depths, mut one_change) = (vec![0.0; tree.n_nodes()], f64::MAX);
+        // Each node's highest ancestor that is identical to it.
+        let (mut tops, mut alike) = (Vec::from_iter(0..tree.n_nodes()), Vec::new());
+        for node in 1..tree.n_nodes() {
+            let length = tree.length(node).map_or(1.0, |own| f64::from(own) / mean);
+            let parent = tree.parent[node] as usize;
+            depths[node] = depths[parent] + length;
+            if length >= IDENTICAL {
+                one_change = one_change.min(length);
+            } else {
+                tops[node] = tops[parent];
+                alike.extend(tree.is_leaf(node).then(|| (tops[node], tree.label[node])));
+            }
+        }
+        alike.sort_unstable();
+        alike.dedup();
+        let mut identical = Vec::new();
+        for group in alike.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() <= MOST_ALIKE) {
+            for (at, first) in group.iter().enumerate() {
+                identical.extend(group[at + 1..].iter().map(|second| [first.1, second.1]));
+            }
+        }
+        identical.sort_unstable();
+        identical.dedup();
+        Some(Self { tree, depths, one_change, leaves: Vec::new(), identical })
+    }
+
+    fn list_leaves(&mut self) {
+        self.leaves =
+            self.tree.label.iter().copied().zip(0..).filter(|own| own.0 != NONE).collect();
+        self.leaves.sort_unstable();
+    }
+
+    fn genes_of(&self, label: u32) -> &[(u32, u32)] {
+        let later = &self.leaves[self.leaves.partition_point(|leaf| leaf.0 < label)..];
+        &later[..later.partition_point(|leaf| leaf.0 == label)]
+    }
+
+    fn path(&self, a: u32, b: u32) -> f64 {
+        let (first, mut ancestor) = (a.min(b), a.max(b));
+        while ancestor > first {
+            ancestor = self.tree.parent[ancestor as usize];
+        }
+        self.depths[a as usize] + self.depths[b as usize] - 2.0 * self.depths[ancestor as usize]
+    }
+
+    /// The shortest path between genes of the two labels that are next to each other in the tree's
+    /// order, and the first label's end of it.
+    fn nearest(&self, [first, second]: [u32; 2]) -> Option<(f64, u32)> {
+        let others = self.genes_of(second);
+        let paths = self.genes_of(first).iter().flat_map(|&(_, leaf)| {
+            let next = others.partition_point(|other| other.1 < leaf);
+            let beside = &others[next.saturating_sub(1)..others.len().min(next + 1)];
+            beside.iter().map(move |other| (self.path(leaf, other.1), leaf))
+        });
+        paths.min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    fn has_identical(&self, pair: [u32; 2]) -> bool {
+        self.identical.binary_search(&pair).is_ok()
+    }
+}
+
+/// Of the trees that have both labels, the share with identical genes, if those that are only near are far
+/// fewer than the identical ones and than the far ones.
+fn surprising_share(trees: &[Measured], pair: [u32; 2]) -> Option<f64> {
+    let others = trees.iter().filter(|tree| !tree.has_identical(pair));
+    let n_identical = (trees.len() - others.clone().count()) as f64;
+    let mut paths: Vec<(f64, f64)> =
+        others.filter_map(|tree| Some((tree.nearest(pair)?.0, tree.one_change))).collect();
+    let middle = paths.len().checked_sub(1)? / 2;
+    let median = paths.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0)).1.0;
+    let is_near = |own: &&(f64, f64)| own.0 <= (NEAR_SHARE * median).max(NEAR_CHANGES * own.1);
+    let n_near = paths.iter().filter(is_near).count() as f64;
+    let exceeds = |count: f64, times: f64| {
+        count - times * n_near >= STANDARD_ERRORS * (count + times * times * n_near).max(1.0).sqrt()
+    };
+    let has_gap = exceeds(n_identical, 1.0) && exceeds(paths.len() as f64 - n_near, FAR_OVER_NEAR);
+    Some(n_identical / (n_identical + paths.len() as f64))
+        .filter(|&share| has_gap && share >= LEAST_SHARE)
+}
+
+/// For each label, the mean of its shortest path from the given leaves; NaN if it is never with them.
+fn mean_paths<'a>(
+    from: impl Iterator<Item = (&'a Measured<'a>, u32)>,
+    n_labels: usize,
+) -> Vec<f64> {
+    let mut sums = vec![[0.0; 2]; n_labels];
+    for (tree, leaf) in from {
+        for genes in tree.leaves.chunk_by(|a, b| a.0 == b.0) {
+            let path = genes.iter().map(|gene| tree.path(leaf, gene.1)).fold(f64::MAX, f64::min);
+            let [total, count] = &mut sums[genes[0].0 as usize];
+            (*total, *count) = (*total + path, *count + 1.0);
+        }
+    }
+    sums.into_iter().map(|[total, count]| total / count).collect()
+}
+
+/// The pair with the contaminated one first. The identical genes lie where those of their source do.
+fn sample_and_source(trees: &[Measured], pair @ [a, b]: [u32; 2], n_labels: usize) -> [u32; 2] {
+    let with_copies = trees.iter().filter(|tree| tree.has_identical(pair));
+    let copies =
+        mean_paths(with_copies.filter_map(|tree| Some((tree, tree.nearest(pair)?.1))), n_labels);
+    let [from_a, from_b] = pair.map(|label| {
+        let others = trees.iter().filter(|tree| !tree.has_identical(pair));
+        mean_paths(
+            others.filter_map(|tree| Some((tree, tree.genes_of(label).first()?.1))),
+            n_labels,
+        )
+    });
+    let misfit = |usual: f64, found: f64| ((usual - found) / (usual + found)).powi(2);
+    let third_labels = (0..n_labels).filter(|&label| !pair.contains(&(label as u32)));
+    let leanings =
+        third_labels.map(|c| misfit(from_a[c], copies[c]) - misfit(from_b[c], copies[c]));
+    if leanings.filter(|leaning| !leaning.is_nan()).sum::<f64>() > 0.0 { [a, b] } else { [b, a] }
+}
+
+/// From one tree of each family. `species_of` gives each label's species. The greatest share comes first.
+pub fn contaminations(trees: &[&Tree], species_of: &[u32]) -> Vec<Contamination> {
+    let mut trees: Vec<Measured> =
+        trees.par_iter().filter_map(|tree| Measured::new(tree)).collect();
+    let mut times = HashMap::<[u32; 2], f64>::default();
+    trees
+        .iter()
+        .flat_map(|tree| &tree.identical)
+        .for_each(|&pair| *times.entry(pair).or_default() += 1.0);
+    times.retain(|&[a, b], times| {
+        species_of[a as usize] != species_of[b as usize] && *times >= STANDARD_ERRORS.powi(2)
+    });
+    if !times.is_empty() {
+        trees.par_iter_mut().for_each(Measured::list_leaves);
+    }
+    let examined = |pair: [u32; 2]| {
+        let share = surprising_share(&trees, pair)?;
+        let [sample, source] = sample_and_source(&trees, pair, species_of.len());
+        Some(Contamination { sample, source, share })
+    };
+    let mut found: Vec<_> =
+        Vec::from_iter(times.into_keys()).into_par_iter().filter_map(examined).collect();
+    found.sort_by(|a, b| {
+        b.share.total_cmp(&a.share).then((a.sample, a.source).cmp(&(b.sample, b.source)))
+    });
+    let mut seen = foldhash::HashSet::default();
+    found.retain(|own| seen.insert(own.sample));
+    found
+}
