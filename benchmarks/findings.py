@@ -102,11 +102,11 @@ def _thinned(options: argparse.Namespace) -> Table:
     return ("", "Events", "Lost", "Gained"), rows
 
 
-def _fault(genes: Collection, events: set[Event], command: list[str]) -> tuple[bool, bool]:
+def _fault(genes: Collection, events: set[Event], command: list[str]) -> tuple[bool, bool] | None:
     """Whether the fault gives an event that the clean trees do not, and whether the sample is named."""
-    done = subprocess.run(
-        command, input="\n".join(genes.trees), capture_output=True, text=True, check=True
-    )
+    done = subprocess.run(command, input="\n".join(genes.trees), capture_output=True, text=True)
+    if done.returncode or not done.stderr.strip():
+        return None
     _, sample, other = done.stderr.splitlines()[0].split("\t")
     faulty = genes._replace(trees=done.stdout.split())
     # Two species have become one, so an event is the same if it is on the other species.
@@ -136,9 +136,10 @@ def _faults(options: argparse.Namespace) -> Table:
             if not any(clean.terminal_lengths.values()) or len(clean.species) < 8:
                 continue
             for kind, outcomes in found.items():
-                outcomes.append(_fault(genes, events_of(clean), [options.plant, kind, str(number)]))
-                if outcomes[-1] != (False, True):
-                    print(name, kind, number, outcomes[-1], file=sys.stderr)
+                outcome = _fault(genes, events_of(clean), [options.plant, kind, str(number)])
+                outcomes += [outcome] if outcome else []
+                if outcome != (False, True):
+                    print(name, kind, number, outcome or "could not be planted", file=sys.stderr)
         rows.append([f"{origin}, clean", len(names), "", n_suspected])
         for kind, outcomes in found.items():
             rows.append(

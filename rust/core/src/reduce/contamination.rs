@@ -155,11 +155,15 @@ fn sample_and_source(trees: &[Measured], pair @ [a, b]: [u32; 2], n_labels: usiz
             n_labels,
         )
     });
-    let misfit = |usual: f64, found: f64| ((usual - found) / (usual + found)).powi(2);
     let third_labels = (0..n_labels).filter(|&label| !pair.contains(&(label as u32)));
-    let leanings =
-        third_labels.map(|c| misfit(from_a[c], copies[c]) - misfit(from_b[c], copies[c]));
-    if leanings.filter(|leaning| !leaning.is_nan()).sum::<f64>() > 0.0 { [a, b] } else { [b, a] }
+    let ratios = third_labels.map(|c| [&from_a, &from_b].map(|usual| (copies[c] / usual[c]).ln()));
+    let ratios: Vec<[f64; 2]> = ratios.filter(|own| own.iter().all(|x| x.is_finite())).collect();
+    // The two sets of families may differ in scale, so only the scatter of the ratios counts.
+    let misfit = |side: usize| {
+        let mean = ratios.iter().map(|own| own[side]).sum::<f64>() / ratios.len() as f64;
+        ratios.iter().map(|own| (own[side] - mean).powi(2)).sum::<f64>()
+    };
+    if misfit(0) > misfit(1) { [a, b] } else { [b, a] }
 }
 
 /// From one tree of each family. `species_of` gives each label's species. The greatest share comes first.

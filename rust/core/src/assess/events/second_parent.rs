@@ -3,7 +3,7 @@
 use super::recipient::Recipient;
 use super::sum::SIGNIFICANCE;
 
-/// In substitutions a site. The parents of known hybrids are a tenth of that apart, or less.
+/// In substitutions a site: such genes hardly align. Bread wheat's parents are 0.06 apart.
 const TOO_FAR_TO_CROSS: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
