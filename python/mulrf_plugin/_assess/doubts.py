@@ -70,10 +70,13 @@ def warn_of_long_branches(
 def warn_of_huge_families(dataset: Dataset) -> None:
     """Of those whose copies would outvote the other families, if each counted."""
     sizes = dataset.one_of_each.sizes(dataset.workers)
-    least = max(_HUGE_SHARE * sum(sizes.leaves), _core.MOST_GENES_A_FAMILY * median(sizes.leaves))
+    counts = sizes.leaves
+    if max(counts) <= (large := _HUGE_SHARE * sum(counts)):
+        return
+    least = max(large, _core.MOST_GENES_A_FAMILY * median(counts))
     named = [
         f"{dataset.locations[tree]} ({leaves:,} leaves)"
-        for tree, (leaves, species) in enumerate(zip(sizes.leaves, sizes.species, strict=True))
+        for tree, (leaves, species) in enumerate(zip(counts, sizes.species, strict=True))
         if leaves > least and species > 2 and dataset.weights[tree] > 0
     ]
     if named:

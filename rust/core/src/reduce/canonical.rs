@@ -293,16 +293,21 @@ fn family_order(
         own.sort_by(by_content);
         families.extend((!own.is_empty()).then_some(&*own));
     }
-    families.par_sort_by(|a, b| {
-        let orders = a.iter().zip(*b).map(|(a, b)| by_content(a, b));
-        orders.chain([a.len().cmp(&b.len())]).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
-    });
     let kind = |family: &[u32]| (!is_telling[family[0] as usize], trees[family[0] as usize].shape);
+    // The keys are kept at hand, since fetching them at each comparison is slow.
+    let mut families = Vec::from_iter(families.into_iter().map(|own| (kind(own), own)));
+    families.par_sort_by(|(kind_of_a, a), (kind_of_b, b)| {
+        let orders = a.iter().zip(*b).map(|(a, b)| by_content(a, b));
+        let mut orders = orders.chain([a.len().cmp(&b.len())]);
+        kind_of_a
+            .cmp(kind_of_b)
+            .then_with(|| orders.find(|own| own.is_ne()).unwrap_or(Ordering::Equal))
+    });
     let mut drawn = Vec::with_capacity(families.len());
-    for alike in families.chunk_by(|a, b| kind(a) == kind(b)) {
-        let (is_idle, shape) = kind(alike[0]);
+    for alike in families.chunk_by(|a, b| a.0 == b.0) {
+        let (is_idle, shape) = alike[0].0;
         let tickets = (0..).map(|rank| (is_idle, scrambled(shape.wrapping_add(rank))));
-        drawn.extend(tickets.zip(alike.iter().copied()));
+        drawn.extend(tickets.zip(alike.iter().map(|own| own.1)));
     }
     drawn.sort_unstable_by_key(|family| family.0);
     let (mut order, mut ends) = (Vec::with_capacity(trees.len()), Vec::new());

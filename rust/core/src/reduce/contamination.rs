@@ -21,6 +21,8 @@ const FAR_OVER_NEAR: f64 = 3.0;
 /// A few stray genes are no fault of the sample.
 const LEAST_SHARE: f64 = 0.05;
 const STANDARD_ERRORS: f64 = 3.0;
+/// Enough to tell the paths of two distant samples apart.
+const TREES_FOR_PATHS: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Contamination {
@@ -108,23 +110,31 @@ impl<'a> Measured<'a> {
     }
 }
 
+/// Whether a `count` is surely more than so many `times` another.
+fn exceeds(count: f64, times: f64, other: f64) -> bool {
+    count - times * other >= STANDARD_ERRORS * (count + times * times * other).max(1.0).sqrt()
+}
+
 /// Of the trees that have both labels, the share with identical genes, if those that are only near are far
 /// fewer than the identical ones and than the far ones.
-fn surprising_share(trees: &[Measured], pair: [u32; 2]) -> Option<f64> {
-    let others = trees.iter().filter(|tree| !tree.has_identical(pair));
-    let n_identical = (trees.len() - others.clone().count()) as f64;
-    let mut paths: Vec<(f64, f64)> =
-        others.filter_map(|tree| Some((tree.nearest(pair)?.0, tree.one_change))).collect();
+fn surprising_share(trees: &[Measured], pair: [u32; 2], n_identical: f64) -> Option<f64> {
+    let (mut paths, mut n_surely_near) = (Vec::new(), 0.0);
+    for tree in trees.iter().filter(|tree| !tree.has_identical(pair)) {
+        let Some((path, _)) = tree.nearest(pair) else { continue };
+        paths.push((path, tree.one_change));
+        n_surely_near += f64::from(u8::from(path <= NEAR_CHANGES * tree.one_change));
+        // Most pairs are near relatives, and show it long before the last tree.
+        if !exceeds(n_identical, 1.0, n_surely_near) {
+            return None;
+        }
+    }
     let middle = paths.len().checked_sub(1)? / 2;
     let median = paths.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0)).1.0;
     let is_near = |own: &&(f64, f64)| own.0 <= (NEAR_SHARE * median).max(NEAR_CHANGES * own.1);
     let n_near = paths.iter().filter(is_near).count() as f64;
-    let exceeds = |count: f64, times: f64| {
-        count - times * n_near >= STANDARD_ERRORS * (count + times * times * n_near).max(1.0).sqrt()
-    };
-    let has_gap = exceeds(n_identical, 1.0) && exceeds(paths.len() as f64 - n_near, FAR_OVER_NEAR);
-    Some(n_identical / (n_identical + paths.len() as f64))
-        .filter(|&share| has_gap && share >= LEAST_SHARE)
+    let n_far = paths.len() as f64 - n_near;
+    let has_gap = exceeds(n_identical, 1.0, n_near) && exceeds(n_far, FAR_OVER_NEAR, n_near);
+    has_gap.then(|| n_identical / (n_identical + paths.len() as f64))
 }
 
 /// For each label, the mean of its shortest path from the given leaves; NaN if it is never with them.
@@ -146,14 +156,12 @@ fn mean_paths<'a>(
 /// The pair with the contaminated one first. The identical genes lie where those of their source do.
 fn sample_and_source(trees: &[Measured], pair @ [a, b]: [u32; 2], n_labels: usize) -> [u32; 2] {
     let with_copies = trees.iter().filter(|tree| tree.has_identical(pair));
-    let copies =
-        mean_paths(with_copies.filter_map(|tree| Some((tree, tree.nearest(pair)?.1))), n_labels);
+    let copies = with_copies.filter_map(|tree| Some((tree, tree.nearest(pair)?.1)));
+    let copies = mean_paths(copies.take(TREES_FOR_PATHS), n_labels);
     let [from_a, from_b] = pair.map(|label| {
         let others = trees.iter().filter(|tree| !tree.has_identical(pair));
-        mean_paths(
-            others.filter_map(|tree| Some((tree, tree.genes_of(label).first()?.1))),
-            n_labels,
-        )
+        let genes = others.filter_map(|tree| Some((tree, tree.genes_of(label).first()?.1)));
+        mean_paths(genes.take(TREES_FOR_PATHS), n_labels)
     });
     let third_labels = (0..n_labels).filter(|&label| !pair.contains(&(label as u32)));
     let ratios = third_labels.map(|c| [&from_a, &from_b].map(|usual| (copies[c] / usual[c]).ln()));
@@ -175,23 +183,31 @@ pub fn contaminations(trees: &[&Tree], species_of: &[u32]) -> Vec<Contamination>
         .iter()
         .flat_map(|tree| &tree.identical)
         .for_each(|&pair| *times.entry(pair).or_default() += 1.0);
-    times.retain(|&[a, b], times| {
-        species_of[a as usize] != species_of[b as usize] && *times >= STANDARD_ERRORS.powi(2)
+    let mut present = vec![vec![0u64; trees.len().div_ceil(64)]; species_of.len()];
+    for (number, own) in trees.iter().enumerate() {
+        let mark = |label: u32| present[label as usize][number / 64] |= 1 << (number % 64);
+        own.tree.leaf_labels().for_each(mark);
+    }
+    times.retain(|pair, times| {
+        let [a, b] = pair.map(|label| label as usize);
+        let n_both: u32 =
+            present[a].iter().zip(&present[b]).map(|(a, b)| (a & b).count_ones()).sum();
+        let least = STANDARD_ERRORS.powi(2).max(LEAST_SHARE * f64::from(n_both));
+        species_of[a] != species_of[b] && *times >= least
     });
     if !times.is_empty() {
         trees.par_iter_mut().for_each(Measured::list_leaves);
     }
-    let examined = |pair: [u32; 2]| {
-        let share = surprising_share(&trees, pair)?;
-        let [sample, source] = sample_and_source(&trees, pair, species_of.len());
-        Some(Contamination { sample, source, share })
-    };
-    let mut found: Vec<_> =
-        Vec::from_iter(times.into_keys()).into_par_iter().filter_map(examined).collect();
-    found.sort_by(|a, b| {
-        b.share.total_cmp(&a.share).then((a.sample, a.source).cmp(&(b.sample, b.source)))
-    });
-    let mut seen = foldhash::HashSet::default();
-    found.retain(|own| seen.insert(own.sample));
+    let examined = |(pair, n_identical)| Some((surprising_share(&trees, pair, n_identical)?, pair));
+    let mut pairs: Vec<_> = Vec::from_iter(times).into_par_iter().filter_map(examined).collect();
+    pairs.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    let mut found = Vec::<Contamination>::new();
+    for (share, pair) in pairs {
+        // A contaminated sample is identical to its source's near relatives too.
+        if !found.iter().any(|own| pair.contains(&own.sample)) {
+            let [sample, source] = sample_and_source(&trees, pair, species_of.len());
+            found.push(Contamination { sample, source, share });
+        }
+    }
     found
 }

@@ -8,7 +8,7 @@ use mulrf_core::assess::events::lineages::{
 };
 use mulrf_core::assess::events::pruned::Unpruned;
 use mulrf_core::assess::events::recipient::{Paths, PathsByDirection};
-use mulrf_core::assess::events::resample::{ByGroup, Resample};
+use mulrf_core::assess::events::resample::{ByGroup, Resample, hold_mostly};
 use mulrf_core::assess::events::walk::Subject;
 use mulrf_core::assess::events::whole_families::{WholeFamily, WholeTree};
 use mulrf_core::reduce::evidence::{Edges, Lengths, Trust};
@@ -157,11 +157,19 @@ fn sums_by_group_are_those_of_the_resampled_families() {
         let values = Vec::from_iter((0..rng.usize(1..200)).map(|_| rng.f64()));
         let mut sums = ByGroup::<[f64; 1]>::default();
         values.iter().enumerate().for_each(|(family, value)| sums.of(family)[0] += value);
-        Resample::each(|drawn| {
+        hold_mostly(|drawn| {
             let each = values.iter().enumerate().map(|(family, value)| drawn.times(family) * value);
             assert_close(sums.total(drawn)[0], each.sum());
+            Vec::new()
         });
     });
+}
+
+#[test]
+fn a_call_holds_unless_it_rests_on_one_group_of_families() {
+    let weight = |drawn: &Resample, n: usize| (0..n).map(|own| drawn.times(own)).sum::<f64>();
+    let holds = hold_mostly(|drawn| vec![weight(drawn, 16) >= 12.0, weight(drawn, 1) >= 2.0]);
+    assert_eq!(holds, [true, false]);
 }
 
 #[test]

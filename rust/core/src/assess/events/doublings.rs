@@ -4,7 +4,7 @@
 use super::background::Background;
 use super::bursts::{too_few_twice, too_few_young};
 use super::histories::{Ages, BranchCounts, Counts, Histories};
-use super::resample::{Resample, mostly};
+use super::resample::{Resample, hold_mostly};
 use super::sum::{SIGNIFICANCE, p_value};
 use super::whole_families::WholeFamilies;
 use super::working_tree::{WorkingTree, clade_sizes};
@@ -191,8 +191,11 @@ pub fn find(
             n_alike as f64 / if is_terminal { FOR_ONE_SPECIES } else { 1.0 - FOR_ONE_SPECIES };
         let counts = histories.counts_of(node, sizes[node].div_ceil(KEPT_BY_ONE_IN));
         let evidence = survey.evidence(node, &counts, n_branches, &Resample::ALL);
-        let resampled = Resample::each(|drawn| survey.evidence(node, &counts, n_branches, drawn));
-        let is_steady = mostly(&resampled, |own| own.verdict() == Some(Verdict::Doubling));
+        let holds = hold_mostly(|resample| {
+            let again = survey.evidence(node, &counts, n_branches, resample);
+            vec![again.verdict() == Some(Verdict::Doubling), again.shows_two()]
+        });
+        let (is_steady, are_two) = (holds[0], holds[1] && evidence.shows_two());
         let verdict = match evidence.verdict() {
             _ if is_known => Verdict::Doubling,
             Some(Verdict::Doubling) if !is_steady => Verdict::Unsteady,
@@ -213,7 +216,6 @@ pub fn find(
             doubled.push(node);
             survey = Survey::new(&histories, &doubled);
         }
-        let are_two = evidence.shows_two() && mostly(&resampled, Evidence::shows_two);
         match counts.periods.filter(|_| verdict == Verdict::Doubling && are_two) {
             Some(periods) => findings.extend([0, 1].map(|at| {
                 let counts = periods.counts[at].total(&Resample::ALL);

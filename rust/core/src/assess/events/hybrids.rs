@@ -1,8 +1,10 @@
 //! The search for clades with a second parent: the strongest signal first, then again without it.
 
+use rayon::prelude::*;
+
 use super::poll::Poll;
 use super::pruned::{Pruned, Step, Unpruned};
-use super::resample::{Resample, mostly};
+use super::resample::{Resample, hold_mostly};
 use super::second_parent::{Evidence, Verdict};
 use super::signal::{LEAST_SHARE, Signal, Threshold, is_one_sided};
 use super::sum::{SIGNIFICANCE, p_value};
@@ -179,7 +181,7 @@ impl<'a> Search<'a> {
             let mut signals = ranked(self.walk(&clades, &set_aside));
             signals.retain(|own| !their_signals.iter().any(|outer| own.is_inherited_from(outer)));
             let left: Vec<Judged> =
-                signals.into_iter().filter_map(|signal| self.judged(signal)).collect();
+                signals.into_par_iter().filter_map(|signal| self.judged(signal)).collect();
             let Some(first) = self.first_to_set_aside(&left) else {
                 return (set_aside, left);
             };
@@ -251,18 +253,18 @@ pub fn search(working: &WorkingTree, poll: &Poll) -> HybridSearch {
     let has_event = found.iter().any(|own| own.verdict.is_event());
     let near =
         Vec::from_iter(involved.filter(|_| has_event).flat_map(|own| search.beside(&own.signal)));
-    let outcomes = Resample::each(|resample| {
+    let are_steady = hold_mostly(|resample| {
         let again = Search { walker: Walker { poll, resample: Some(resample) }, ..search };
-        let events = again.signals_of(near.clone()).into_iter();
-        Vec::from_iter(events.map(|own| (own.clade(), own.verdict)))
+        let again = again.signals_of(near.clone());
+        let is_same = |a: &Judged, b: &Judged| (a.clade(), a.verdict) == (b.clade(), b.verdict);
+        let holds = |own: &Judged| again.iter().any(|other| is_same(own, other));
+        found.iter().map(|own| !own.verdict.is_event() || holds(own)).collect()
     });
-    let finding = |own: &Judged| {
-        let is_steady = mostly(&outcomes, |found| found.contains(&(own.clade(), own.verdict)));
-        let verdict =
-            if own.verdict.is_event() && !is_steady { Verdict::Unsteady } else { own.verdict };
+    let finding = |(own, is_steady): (&Judged, bool)| {
+        let verdict = if is_steady { own.verdict } else { Verdict::Unsteady };
         own.finding(verdict, working, &search.walker)
     };
     // A hybrid that only topologies show must pass two nodes, which takes five species.
     let least_share = least_share(&visits, search.threshold).filter(|_| n_nodes >= 9);
-    HybridSearch { findings: found.iter().map(finding).collect(), least_share }
+    HybridSearch { findings: found.iter().zip(are_steady).map(finding).collect(), least_share }
 }

@@ -75,8 +75,9 @@ impl<'a> Question<'a> {
         Self { rest, species: [own, back, first, second] }
     }
 
-    pub fn key(&self) -> QuestionKey {
-        let mut set_aside = self.rest.set_aside.clone();
+    /// The clades set aside matter only to families with duplications.
+    pub fn key(&self, has_duplications: bool) -> QuestionKey {
+        let mut set_aside = if has_duplications { self.rest.set_aside.clone() } else { Vec::new() };
         set_aside.sort_unstable();
         (self.species, set_aside)
     }

@@ -136,12 +136,15 @@ pub struct Answer {
 pub struct Poll<'a> {
     pub whole: &'a WholeFamilies,
     pub control: &'a Control,
-    kept: Mutex<HashMap<QuestionKey, Arc<Answer>>>,
+    has_duplications: bool,
+    kept: Mutex<HashMap<QuestionKey, Arc<OnceLock<Arc<Answer>>>>>,
 }
 
 impl<'a> Poll<'a> {
     pub fn new(whole: &'a WholeFamilies, control: &'a Control) -> Self {
-        Self { whole, control, kept: Mutex::default() }
+        let mut trees = whole.families.iter().flat_map(|family| &family.trees);
+        let has_duplications = trees.any(|tree| !tree.duplications.is_empty());
+        Self { whole, control, has_duplications, kept: Mutex::default() }
     }
 
     /// Gives `note` each question's sums, with the place and the vote of each family drawn for its clade.
@@ -195,11 +198,13 @@ impl<'a> Poll<'a> {
     }
 
     pub fn answer(&self, question: &Question) -> Arc<Answer> {
-        let (key, kept) =
-            (question.key(), || self.kept.lock().unwrap_or_else(PoisonError::into_inner));
-        if let Some(answer) = kept().get(&key) {
-            return answer.clone();
-        }
+        let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
+        let own = kept.entry(question.key(self.has_duplications)).or_default().clone();
+        drop(kept);
+        own.get_or_init(|| Arc::new(self.ask(question))).clone()
+    }
+
+    fn ask(&self, question: &Question) -> Answer {
         let n_families = self.whole.n_drawn_for(question.clade_species());
         let turns = (ENOUGH_VOTES / n_families.max(1)).clamp(1, MOST_TURNS);
         let mut answers = self.ask_together(
@@ -211,8 +216,7 @@ impl<'a> Poll<'a> {
                 answer.excesses.extend((excess != [0.0; 2]).then_some((place, excess)));
             },
         );
-        let answer = Arc::new(answers.swap_remove(0));
-        kept().entry(key).or_insert(answer).clone()
+        answers.swap_remove(0)
     }
 
     /// What the lengths say of the genes that take the onward direction `way`.

@@ -10,6 +10,8 @@ use crate::search::quartets::tally::add;
 
 const GROUPS: usize = 32;
 const RESAMPLES: u64 = 40;
+/// If so many agree on every call, the rest are not drawn.
+const FIRST_RESAMPLES: u64 = 8;
 
 /// A sum over families.
 pub trait Additive: Copy + Default {
@@ -40,19 +42,21 @@ impl Resample {
         Self(times)
     }
 
-    /// What `test` gives in each of the resamples, which are always the same.
-    pub fn each<T: Send>(test: impl Fn(&Self) -> T + Sync) -> Vec<T> {
-        (0..RESAMPLES).into_par_iter().map(|seed| test(&Self::drawn(seed))).collect()
-    }
-
     pub fn times(&self, family: usize) -> f64 {
         self.0[family % GROUPS]
     }
 }
 
-/// Whether something `holds` in most of the resamples' `outcomes`, as a clade must in a consensus.
-pub fn mostly<T>(outcomes: &[T], holds: impl Fn(&T) -> bool) -> bool {
-    2 * outcomes.iter().filter(|outcome| holds(outcome)).count() > outcomes.len()
+/// For each of the calls that `test` tries in a resample, whether it holds in most of them, as a clade
+/// must in a consensus. The resamples are always the same.
+pub fn hold_mostly(test: impl Fn(&Resample) -> Vec<bool> + Sync) -> Vec<bool> {
+    let outcome = |seed| test(&Resample::drawn(seed));
+    let mut outcomes: Vec<Vec<bool>> = (0..FIRST_RESAMPLES).into_par_iter().map(outcome).collect();
+    if outcomes.iter().any(|own| *own != outcomes[0]) {
+        outcomes.par_extend((FIRST_RESAMPLES..RESAMPLES).into_par_iter().map(outcome));
+    }
+    let n_holding = |call: usize| outcomes.iter().filter(|own| own[call]).count();
+    (0..outcomes[0].len()).map(|call| 2 * n_holding(call) > outcomes.len()).collect()
 }
 
 #[derive(Clone, Debug, Default)]
