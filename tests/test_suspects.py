@@ -141,3 +141,11 @@ def test_trees_that_orthofinder_rearranged_are_recognised(path, write):
     text = resolved if path == "renamed.nwk" else re.sub(r"n\d", "", resolved)
     with pytest.warns(InputWarning, match="Resolved_Gene_Trees.*rearranged.*use its Gene_Trees"):
         mulrf_supertree(write(path, text))
+
+
+def test_leaving_out_one_species_does_not_make_a_parent_the_hybrid(accuracy_sets):
+    genes = next(accuracy_sets.glob("events/brachypodium*nwk*"))
+    for left_out in ("Bboi", "Bmex", "Bpin", "Brup", "Barb"):
+        result = mulrf_supertree(genes, preset="accurate", outgroup="Osat", exclude=left_out)
+        named = {species for hybrid in result.hybrids for species in hybrid.species}
+        assert "Bhyb" in named and not named & {"Bdis", "Bsta"}, left_out

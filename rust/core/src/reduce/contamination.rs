@@ -137,31 +137,34 @@ fn surprising_share(trees: &[Measured], pair: [u32; 2], n_identical: f64) -> Opt
     has_gap.then(|| n_identical / (n_identical + paths.len() as f64))
 }
 
-/// For each label, the mean of its shortest path from the given leaves; NaN if it is never with them.
-fn mean_paths<'a>(
+/// For each label, the median of its shortest path from the given leaves; NaN if it is never with them.
+fn usual_paths<'a>(
     from: impl Iterator<Item = (&'a Measured<'a>, u32)>,
     n_labels: usize,
 ) -> Vec<f64> {
-    let mut sums = vec![[0.0; 2]; n_labels];
-    for (tree, leaf) in from {
+    let mut paths = vec![Vec::new(); n_labels];
+    for (tree, leaf) in from.take(TREES_FOR_PATHS) {
         for genes in tree.leaves.chunk_by(|a, b| a.0 == b.0) {
             let path = genes.iter().map(|gene| tree.path(leaf, gene.1)).fold(f64::MAX, f64::min);
-            let [total, count] = &mut sums[genes[0].0 as usize];
-            (*total, *count) = (*total + path, *count + 1.0);
+            paths[genes[0].0 as usize].push(path);
         }
     }
-    sums.into_iter().map(|[total, count]| total / count).collect()
+    let median = |mut paths: Vec<f64>| {
+        paths.sort_unstable_by(f64::total_cmp);
+        paths.get(paths.len() / 2).copied().unwrap_or(f64::NAN)
+    };
+    paths.into_iter().map(median).collect()
 }
 
 /// The pair with the contaminated one first. The identical genes lie where those of their source do.
 fn sample_and_source(trees: &[Measured], pair @ [a, b]: [u32; 2], n_labels: usize) -> [u32; 2] {
     let with_copies = trees.iter().filter(|tree| tree.has_identical(pair));
     let copies = with_copies.filter_map(|tree| Some((tree, tree.nearest(pair)?.1)));
-    let copies = mean_paths(copies.take(TREES_FOR_PATHS), n_labels);
+    let copies = usual_paths(copies, n_labels);
     let [from_a, from_b] = pair.map(|label| {
         let others = trees.iter().filter(|tree| !tree.has_identical(pair));
         let genes = others.filter_map(|tree| Some((tree, tree.genes_of(label).first()?.1)));
-        mean_paths(genes.take(TREES_FOR_PATHS), n_labels)
+        usual_paths(genes, n_labels)
     });
     let third_labels = (0..n_labels).filter(|&label| !pair.contains(&(label as u32)));
     let ratios = third_labels.map(|c| [&from_a, &from_b].map(|usual| (copies[c] / usual[c]).ln()));

@@ -86,6 +86,7 @@ fn least_share(visits: &[Visit], threshold: Threshold) -> Option<f64> {
 }
 
 /// A signal with all that was measured of it.
+#[derive(Clone)]
 struct Judged<'a> {
     signal: Signal<'a>,
     evidence: Evidence,
@@ -148,8 +149,11 @@ impl<'a> Search<'a> {
         subjects.into_iter().zip(walks).collect()
     }
 
-    fn judged(&self, signal: Signal<'a>) -> Option<Judged<'a>> {
-        let evidence = signal.evidence(&self.walker, self.threshold)?;
+    /// The clades of the `earlier` signals have been set aside.
+    fn judged(&self, signal: Signal<'a>, earlier: &[Judged]) -> Option<Judged<'a>> {
+        let marked = earlier.iter().filter(|other| other.evidence.marks_the_clade());
+        let misled = Vec::from_iter(marked.flat_map(|other| other.signal.nodes()));
+        let evidence = signal.evidence(&self.walker, self.threshold, &misled)?;
         Some(Judged { verdict: evidence.verdict(), signal, evidence })
     }
 
@@ -172,22 +176,23 @@ impl<'a> Search<'a> {
     }
 
     /// Sets aside one of the `clades` after another that misleads the rest, and lets those walk again.
-    /// Returns the clades set aside, and the signals that are left.
-    fn sift(&self, mut clades: Vec<usize>) -> (Vec<usize>, Vec<Judged<'a>>) {
-        let (mut set_aside, mut their_signals) = (Vec::new(), Vec::<Signal>::new());
+    /// Returns the signals of those set aside, and the signals that are left.
+    fn sift(&self, mut clades: Vec<usize>) -> (Vec<Judged<'a>>, Vec<Judged<'a>>) {
+        let mut set_aside = Vec::<Judged>::new();
         while !self.walker.poll.control.is_cancelled() {
             clades.sort_unstable();
             clades.dedup();
-            let mut signals = ranked(self.walk(&clades, &set_aside));
-            signals.retain(|own| !their_signals.iter().any(|outer| own.is_inherited_from(outer)));
-            let left: Vec<Judged> =
-                signals.into_par_iter().filter_map(|signal| self.judged(signal)).collect();
+            let gone = Vec::from_iter(set_aside.iter().map(Judged::clade));
+            let mut signals = ranked(self.walk(&clades, &gone));
+            signals
+                .retain(|own| !set_aside.iter().any(|outer| own.is_inherited_from(&outer.signal)));
+            let judge = |signal| self.judged(signal, &set_aside);
+            let left: Vec<Judged> = signals.into_par_iter().filter_map(judge).collect();
             let Some(first) = self.first_to_set_aside(&left) else {
                 return (set_aside, left);
             };
-            set_aside.push(first.clade());
             clades.extend(self.beside(&first.signal));
-            their_signals.push(first.signal.clone());
+            set_aside.push(first.clone());
         }
         Default::default()
     }
@@ -196,13 +201,15 @@ impl<'a> Search<'a> {
     /// set aside is judged with all the others out of the way.
     fn signals_of(&self, clades: Vec<usize>) -> Vec<Judged<'a>> {
         let (set_aside, left) = self.sift(clades);
-        let alone = |&clade: &usize| {
-            let others = Vec::from_iter(set_aside.iter().copied().filter(|&other| other != clade));
+        let alone = |(at, clade): (usize, usize)| {
+            let others = set_aside.iter().map(Judged::clade).filter(|&other| other != clade);
+            let others = Vec::from_iter(others);
             let step = Step { from: self.working.tree.parent(clade), to: clade };
             let remaining = self.tree_for(clade, &others).clade_below(step);
-            self.judged(ranked(self.walk(&[remaining], &others)).pop()?)
+            self.judged(ranked(self.walk(&[remaining], &others)).pop()?, &set_aside[..at])
         };
-        let mut found: Vec<Judged> = set_aside.iter().filter_map(alone).collect();
+        let numbered = set_aside.iter().map(Judged::clade).enumerate();
+        let mut found: Vec<Judged> = numbered.filter_map(alone).collect();
         found.extend(distinct(left));
         found
     }

@@ -53,7 +53,7 @@ pub struct Evidence {
     /// Whether some families keep the clade at the tree's own place.
     pub has_own_place: bool,
     pub ends_rootward: bool,
-    /// Whether the signal survives leaving out each clade along the path.
+    /// Whether the signal survives leaving out each clade along the path, and meets no marked clade's path.
     pub stands_alone: bool,
     /// The path between the two lineages, if the lengths are substitutions a site.
     pub substitutions: Option<f64>,

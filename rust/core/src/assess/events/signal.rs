@@ -265,8 +265,13 @@ impl<'a> Signal<'a> {
         [z(Among::All, 0.0).max(with_shared_error), with_shared_error]
     }
 
-    /// `None` if chance could explain the signal.
-    pub fn evidence(&self, walker: &Walker, threshold: Threshold) -> Option<Evidence> {
+    /// `None` if chance could explain the signal. At the `misled` nodes, another hybrid may have bent the tree.
+    pub fn evidence(
+        &self,
+        walker: &Walker,
+        threshold: Threshold,
+        misled: &[usize],
+    ) -> Option<Evidence> {
         let [by_chance, with_shared_error] =
             self.z(walker, threshold.shared_error).map(|z| p_value(z, threshold.n_tests));
         if by_chance > SIGNIFICANCE {
@@ -289,7 +294,8 @@ impl<'a> Signal<'a> {
             is_one_sided: is_surely_one_sided(self.plainest()),
             has_own_place: self.path.iter().any(has_own_place),
             ends_rootward: self.last_step().to < self.last_step().from,
-            stands_alone: self.rests_on_no_other_clade(walker),
+            stands_alone: !self.nodes().iter().any(|node| misled.contains(node))
+                && self.rests_on_no_other_clade(walker),
             substitutions: passage
                 .path_between_parents
                 .filter(|_| walker.poll.whole.are_in_substitutions),
