@@ -42,9 +42,7 @@ def _path(first: Any, second: Any) -> float:
     return next(height + above[node] for node, height in heights(second) if node in above)
 
 
-def sister_paths(
-    newick: str, genes: Path, least_path: float = _LONG_SEPARATED
-) -> dict[tuple[str, str], float]:
+def sister_paths(newick: str, genes: Path) -> dict[tuple[str, str], float]:
     """For long-separated sisters, the tree's path over the median of each family's shortest path."""
     (tree,) = mulrf_plugin.read_trees(newick)
     leaves = ([c for c in node.child_nodes() if c.is_leaf()] for node in tree.internal_nodes())
@@ -60,7 +58,7 @@ def sister_paths(
             if a in copies and b in copies:
                 found[a, b].append(min(_path(x, y) for x in copies[a] for y in copies[b]))
     medians = {pair: median(paths) for pair, paths in found.items() if len(paths) >= 10}
-    return {pair: own[pair] / path for pair, path in medians.items() if path > least_path}
+    return {pair: own[pair] / path for pair, path in medians.items() if path > _LONG_SEPARATED}
 
 
 def rooted_clades(sets: Path) -> list[tuple[bool, float]]:

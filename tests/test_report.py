@@ -279,7 +279,7 @@ def test_no_text_is_covered_however_short_the_branches(page, seed):
 
 def test_individuals_and_the_polytomy_test_are_shown(page):
     genes = ["(((a_1,a_2),b_1),c_1,(d_1,e_1));"] * 3 + ["(((a_1,b_1),a_2),c_1,(d_1,e_1));"]
-    page.open(mulrf_supertree(genes, preset="accurate", species_field=1, individuals=True))
+    page.open(mulrf_supertree(genes * 3, preset="accurate", species_field=1, individuals=True))
     assert "Polytomy test" in page.one("#panel").text
     assert "Monophyly" in page.one("#species").text
     page.browser.execute_script("choose(nodeOf[0])")

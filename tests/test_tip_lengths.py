@@ -1,5 +1,6 @@
 """Terminal lengths where disagreement comes from error, and the run's check on its own paths."""
 
+import lzma
 import re
 import warnings
 from random import Random
@@ -120,6 +121,9 @@ def sister_ratios(result, genes):
 
 def test_mouse_and_rat_are_as_far_apart_as_their_genes(accuracy_sets):
     genes = accuracy_sets / "accepted/orthobench17.nwk.xz"
-    ratios = sister_paths(mulrf_supertree(genes, preset="accurate").newick(), genes, least_path=0)
-    assert {"Mus_musculus", "Rattus_norvegicus"} in map(set, ratios)
-    assert {pair: ratio for pair, ratio in ratios.items() if not 0.65 <= ratio <= 1.5} == {}
+    tips = mulrf_supertree(genes, preset="accurate").terminal_lengths
+    text = lzma.decompress(genes.read_bytes()).decode()
+    for a, b in (("Mus_musculus", "Rattus_norvegicus"), ("Homo_sapiens", "Pan_troglodytes")):
+        cherries = re.finditer(rf"\(({a}|{b}):([^,()]+),({a}|{b}):([^,()]+)\)", text)
+        gene_path = median(float(two[2]) + float(two[4]) for two in cherries if two[1] != two[3])
+        assert 0.8 <= (tips[a] + tips[b]) / gene_path <= 1.25
