@@ -74,7 +74,7 @@ def clades_with_ages(species: History) -> list[tuple[list[str], float]]:
     for node in range(len(below) - 1, 0, -1):
         below[species.parent[node]] += below[node]
     ages = (_OUTGROUP_AGE - time for time in species.time)
-    return [(sorted(own), age) for own, age in zip(below, ages, strict=True) if own[1:]][1:]
+    return [(sorted(clade), age) for clade, age in zip(below, ages, strict=True) if clade[1:]][1:]
 
 
 def replicate(kind: str, number: int, seed: int, fasttree: str) -> dict[str, Any]:
@@ -90,13 +90,13 @@ def replicate(kind: str, number: int, seed: int, fasttree: str) -> dict[str, Any
             sequences = alignment(true_tree, SITES, _SUBSTITUTIONS_ROOT_TO_TIP / HEIGHT, numbers)
             genes.append(estimate_tree(sequences, fasttree) + "\n")
     clades = clades_with_ages(species)
-    fossils = [clades[0], *rng.sample([own for own in clades[1:] if own[1] > HEIGHT / 5], 2)]
+    fossils = [clades[0], *rng.sample([clade for clade in clades[1:] if clade[1] > HEIGHT / 5], 2)]
     loose = [
-        (own, age * rng.uniform(*_LEAST), age * rng.uniform(*_GREATEST)) for own, age in fossils
+        (clade, age * rng.uniform(*_LEAST), age * rng.uniform(*_GREATEST)) for clade, age in fossils
     ]
     return {
         "species_tree": species.newick(rng, 0),
         "gene_trees": "".join(genes),
-        "ages": [own for own in clades if own not in fossils],
-        "calibrations": {"exact": [(own, age, age) for own, age in fossils], "loose": loose},
+        "ages": [clade for clade in clades if clade not in fossils],
+        "calibrations": {"exact": [(clade, age, age) for clade, age in fossils], "loose": loose},
     }

@@ -44,7 +44,9 @@ def ages_in(newick: str) -> dict[frozenset[str], float]:
 
 def error(data: Data, ages: Mapping[frozenset[str], float]) -> float:
     """Of the uncalibrated nodes, in percent of the ingroup's age."""
-    return 100 * mean(abs(ages[frozenset(own)] - float(age)) for own, age in data["ages"]) / HEIGHT
+    return (
+        100 * mean(abs(ages[frozenset(clade)] - float(age)) for clade, age in data["ages"]) / HEIGHT
+    )
 
 
 def _peers(
@@ -62,7 +64,7 @@ def _peers(
 
 def _trial(options: argparse.Namespace, folder: Path, data: Data, bounds: str) -> dict[str, float]:
     calibrations = data["calibrations"][bounds]
-    given = {tuple(own): (least, greatest) for own, least, greatest in calibrations}
+    given = {tuple(clade): (least, greatest) for clade, least, greatest in calibrations}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = mulrf_assess(
@@ -70,7 +72,8 @@ def _trial(options: argparse.Namespace, folder: Path, data: Data, bounds: str) -
         )
     ours = {frozenset(row.species): row for row in result.ages}
     held = (
-        ours[frozenset(own)].low <= age <= ours[frozenset(own)].high for own, age in data["ages"]
+        ours[frozenset(clade)].low <= age <= ours[frozenset(clade)].high
+        for clade, age in data["ages"]
     )
     compute = partial(_peers, options, data, ingroup(result.newick()), calibrations)
     peers = remembered(folder / f"peers-{bounds}.json", compute)
@@ -81,7 +84,7 @@ def _trial(options: argparse.Namespace, folder: Path, data: Data, bounds: str) -
         **{name: error(data, ages_in(tree)) for name, tree in peers.items()},
         "Ages within our intervals, %": 100 * mean(held),
         "Calibrations said to disagree, %": 100
-        * sum("disagrees" in str(own.message) for own in caught)
+        * sum("disagrees" in str(warning.message) for warning in caught)
         / len(given),
     }
 
@@ -125,7 +128,7 @@ def main() -> None:
     columns = list(map(_column, trials.values()))
     print(
         markdown_table(
-            ["", *trials], [[name, *(own[name] for own in columns)] for name in columns[0]]
+            ["", *trials], [[name, *(column[name] for column in columns)] for name in columns[0]]
         )
     )
 

@@ -27,9 +27,9 @@ def ingroup(newick: str) -> str:
     tree.root_with_outgroup(OUTGROUP)
     clade = tree.common_ancestor([tip for tip in tree.get_terminals() if tip.name != OUTGROUP])
 
-    def text(own: Phylo.Newick.Clade) -> str:
-        children = [f"{text(child)}:{child.branch_length:.9f}" for child in own.clades]
-        return f"({','.join(children)})" if children else str(own.name)
+    def text(clade: Phylo.Newick.Clade) -> str:
+        children = [f"{text(child)}:{child.branch_length:.9f}" for child in clade.clades]
+        return f"({','.join(children)})" if children else str(clade.name)
 
     return text(clade) + ";"
 

@@ -61,7 +61,7 @@ def _has_parents(data: Data, event: Trial | None) -> bool:
 
 def _has_gene_flow(data: Data, trial: Trial) -> bool:
     """Gene flow names the recipient as one of its two lineages."""
-    lineages = (set(own) for flow in trial.get("gene_flow", ()) for own in flow["lineages"])
+    lineages = (set(lineage) for flow in trial.get("gene_flow", ()) for lineage in flow["lineages"])
     return data["kind"] in _SECOND_PARENTS and set(data["clade"]) in lineages
 
 
@@ -133,9 +133,9 @@ def main() -> None:
             continue
         families = whole["gene_trees"].splitlines(keepends=True)[: options.families]
         data = whole | {"gene_trees": "".join(families)}
-        results.setdefault(data["kind"], []).append((data, own := ours(data, options.cap)))
+        results.setdefault(data["kind"], []).append((data, trial := ours(data, options.cap)))
         if options.grampa:
-            given = (data["gene_trees"], own["newick"], data["clade"], options.cap)
+            given = (data["gene_trees"], trial["newick"], data["clade"], options.cap)
             kept = folder / f"grampa{len(families)}.json"
             theirs = remembered(kept, partial(grampa, options.grampa, *given))
             if "status" in theirs:
@@ -145,7 +145,9 @@ def main() -> None:
                 )
                 continue
             results.setdefault("allopolyploid, by GRAMPA", []).append((data, theirs))
-            ours_found, theirs_found = (_has_parents(data, _right(data, t)) for t in (own, theirs))
+            ours_found, theirs_found = (
+                _has_parents(data, _right(data, t)) for t in (trial, theirs)
+            )
             leads.append(100 * (ours_found - theirs_found))
         print(f"{folder.name} done", file=sys.stderr)
     header = ("Truth", "Sets", "Right clade", "All of it", "As gene flow", "False calls", "CPU, s")

@@ -74,11 +74,11 @@ def _rewritten(options: argparse.Namespace) -> Table:
         result = genes.run()
         for seed in range(options.replicates):
             trees, names = rewritten(genes.trees, Random(options.seed + seed))
-            outgroup = genes.outgroup and [names[own] for own in genes.outgroup]
+            outgroup = genes.outgroup and [names[name] for name in genes.outgroup]
             changed.append(list(differences(result, Collection(trees, outgroup).run(), names)))
             if changed[-1]:
                 print(name, *changed[-1], file=sys.stderr)
-    counts = [sum(kind in own for own in changed) for kind in kinds]
+    counts = [sum(kind in changes for changes in changed) for kind in kinds]
     return ("Rewritings", *kinds), [[len(changed), *counts]]
 
 
@@ -175,7 +175,7 @@ def _accepted(options: argparse.Namespace) -> Table:
 
 
 def main() -> None:
-    studies = {own.__name__[1:]: own for own in (_accepted, _rewritten, _thinned, _faults)}
+    studies = {study.__name__[1:]: study for study in (_accepted, _rewritten, _thinned, _faults)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )

@@ -68,7 +68,10 @@ def medians_in_turn(programs: Mapping[str, Callable[[], Run]], repeats: int) -> 
         for name, program in programs.items():
             if all(done.status == "ok" for done in runs[name]):
                 runs[name].append(program())
-    return {name: _median(own) if own[-1].status == "ok" else own[-1] for name, own in runs.items()}
+    return {
+        name: _median(repeated) if repeated[-1].status == "ok" else repeated[-1]
+        for name, repeated in runs.items()
+    }
 
 
 def _median(runs: Sequence[Run]) -> Run:

@@ -46,19 +46,19 @@ def sister_paths(newick: str, genes: Path) -> dict[tuple[str, str], float]:
     """For long-separated sisters, the tree's path over the median of each family's shortest path."""
     (tree,) = mulrf_plugin.read_trees(newick)
     leaves = ([c for c in node.child_nodes() if c.is_leaf()] for node in tree.internal_nodes())
-    own = {
+    in_tree = {
         (a.taxon.label, b.taxon.label): _path(a, b) for a, b in (x for x in leaves if len(x) == 2)
     }
-    found: dict[tuple[str, str], list[float]] = {pair: [] for pair in own}
+    found: dict[tuple[str, str], list[float]] = {pair: [] for pair in in_tree}
     for gene in mulrf_plugin.read_trees(genes):
         copies: dict[str, list[Any]] = {}
         for leaf in gene.leaf_node_iter():
             copies.setdefault(leaf.taxon.label, []).append(leaf)
-        for a, b in own:
+        for a, b in in_tree:
             if a in copies and b in copies:
                 found[a, b].append(min(_path(x, y) for x in copies[a] for y in copies[b]))
     medians = {pair: median(paths) for pair, paths in found.items() if len(paths) >= 10}
-    return {pair: own[pair] / path for pair, path in medians.items() if path > _LONG_SEPARATED}
+    return {pair: in_tree[pair] / path for pair, path in medians.items() if path > _LONG_SEPARATED}
 
 
 def rooted_clades(sets: Path) -> list[tuple[bool, float]]:

@@ -19,7 +19,7 @@ def _shuffled(clade: Clade, rng: Random) -> tuple[str, float] | None:
     length = clade.branch_length or 0.0
     if not clade.clades:
         return None if rng.random() < _LEFT_OUT else (clade.name, length)
-    children = [own for child in clade.clades if (own := _shuffled(child, rng))]
+    children = [kept for child in clade.clades if (kept := _shuffled(child, rng))]
     if len(children) < 2:
         return (children[0][0], children[0][1] + length) if children else None
     rng.shuffle(children)

@@ -27,8 +27,8 @@ def edges(newick: str, species: Set[str]) -> dict[Side, Edge]:
     below: dict[object, Side] = {}
     found: dict[Side, Edge] = {}
     for node in tree.postorder_node_iter():
-        own = {node.taxon.label} & species if node.taxon else ()
-        side = below[node] = frozenset(own).union(*map(below.pop, node.child_nodes()))
+        at_node = {node.taxon.label} & species if node.taxon else ()
+        side = below[node] = frozenset(at_node).union(*map(below.pop, node.child_nodes()))
         if side := frozenset(species - side) if first in side else side:
             length, label = node.edge.length, float(node.label) if node.label else None
             if other := found.get(side):

@@ -83,7 +83,7 @@ def peer_rows(name: str, runs: Mapping[str, Run], labels: Iterable[str]) -> list
             rows.append((name, label, done.status, "", ""))
             continue
         over = "over " if done.status == "timed out" else ""
-        ratios = (f"{over}{done.seconds / runs[own].seconds:.3g}" for own in ("preset", "rooted"))
+        ratios = (f"{over}{done.seconds / runs[ours].seconds:.3g}" for ours in ("preset", "rooted"))
         rows.append((name, label, over + cost(done), *ratios))
     return rows
 
@@ -116,8 +116,8 @@ class Benchmark:
         repeats: int = 0,
     ) -> dict[str, Run]:
         """The commands must succeed. The others, which are peers, need not."""
-        own = {name: partial(run, command, 3600) for name, command in commands.items()}
-        runs = medians_in_turn({**own, **others}, repeats or self.options.repeats)
+        timed = {name: partial(run, command, 3600) for name, command in commands.items()}
+        runs = medians_in_turn({**timed, **others}, repeats or self.options.repeats)
         for name, command in commands.items():
             if runs[name].status != "ok":
                 sys.exit(f"failed: {' '.join(map(str, command))}")
@@ -207,9 +207,9 @@ class Benchmark:
     def processes(self) -> str:
         rows = []
         for name, runs in self.on_sets.items():
-            costs = (cost(runs[own]) for own in ("preset", "rooted", "default"))
+            costs = (cost(runs[ours]) for ours in ("preset", "rooted", "default"))
             parse = runs["parse"].seconds
-            shares = (f"{runs[own].seconds / parse:.2f}" for own in ("rooted", "default"))
+            shares = (f"{runs[ours].seconds / parse:.2f}" for ours in ("rooted", "default"))
             rows.append((name, *costs, f"{parse:.2f}", *shares))
         header = ("Set", "Preset", "Rooted preset", "Default", "Biopython, s")
         return markdown_table((*header, "Rooted ÷ that", "Default ÷ that"), rows)

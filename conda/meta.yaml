@@ -1,5 +1,5 @@
 {% set name = "mulrf-plugin" %}
-{% set version = "0.1.0" %}
+{% set version = "0.5.0" %}
 
 package:
   name: {{ name }}

@@ -23,7 +23,7 @@ def _used(module: Module, source: str) -> Iterator[Module]:
             yield (*base, *filter(None, [*path.split("::"), last]))
 
 
-def faults(root: Path) -> Iterator[str]:
+def faults(root: Path, stages: tuple[str, ...] = ()) -> Iterator[str]:
     files = {
         tuple(part for part in path.relative_to(root).with_suffix("").parts if part != "mod"): path
         for path in sorted(root.rglob("*.rs"))
@@ -32,7 +32,7 @@ def faults(root: Path) -> Iterator[str]:
     uses: dict[Module, set[Module]] = {}
     for module, path in files.items():
         for used in filter(None, _used(module, path.read_text("utf-8"))):
-            if used[0] not in STAGES[: STAGES.index(module[0]) + 1]:
+            if stages and used[0] not in stages[: stages.index(module[0]) + 1]:
                 yield f"{path} uses {'::'.join(used)}, which is in no earlier stage"
             for depth in range(1, min(len(module), len(used)) + 1):
                 if module[:depth] != used[:depth]:
@@ -45,4 +45,6 @@ def faults(root: Path) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    sys.exit("\n".join(faults(Path(__file__).parent / "core" / "src")) or 0)
+    rust = Path(__file__).parent
+    found = [*faults(rust / "core" / "src", STAGES), *faults(rust / "bindings" / "src")]
+    sys.exit("\n".join(found) or 0)

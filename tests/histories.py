@@ -151,8 +151,8 @@ def families_with_gene_flow(seed, share, count=800, into="birch"):
     """That share of birch's genes comes from cedar, across one node, or of cedar's from birch."""
     rng = Random(seed)
     sisters = rng.uniform(8, 11)
-    own = tree_around((14, (sisters, "ash", "birch"), "cedar"))
+    usual = tree_around((14, (sisters, "ash", "birch"), "cedar"))
     top = 14 if into == "birch" else sisters
     crossed = tree_around((top, "ash", (rng.uniform(1, 6), "birch", "cedar")))
-    trees = (crossed if rng.random() < share else own for _ in range(count))
+    trees = (crossed if rng.random() < share else usual for _ in range(count))
     return [sampled_gene(tree, lambda name: [name], rng) for tree in trees]

@@ -95,13 +95,16 @@ def test_no_design_is_worse_than_its_best_peer(accuracy_sets):
     for (condition, number), genes in stored_sets(folder).items():
         truth = stored_set(genes)["species_tree"]
         tree = mulrf_supertree(genes, preset="accurate", species_field=1, separator="@").newick()
-        own = errors.setdefault(condition, {})
-        own.setdefault("ours", []).append(missed_branches(tree, truth))
+        by_program = errors.setdefault(condition, {})
+        by_program.setdefault("ours", []).append(missed_branches(tree, truth))
         for peer, error in peers[f"{condition}_{number}"].items():
             if error != "NA" and peer != "ac86beb":
-                own.setdefault(peer, []).append(float(error))
+                by_program.setdefault(peer, []).append(float(error))
         branches += posteriors(tree, truth)
-    ratios = [mean(own.pop("ours")) / min(map(mean, own.values())) for own in errors.values()]
+    ratios = [
+        mean(by_program.pop("ours")) / min(map(mean, by_program.values()))
+        for by_program in errors.values()
+    ]
     assert len(ratios) == 6 and max(ratios) <= 1 and mean(ratios) <= 0.87
     assert mean(right for posterior, right in branches if posterior >= 0.95) >= 0.99
     assert abs(mean(p - right for p, right in branches if 0.5 <= p < 0.95)) <= 0.05

@@ -46,7 +46,7 @@ def _lines(line, header=""):
 def _lists(line, joint):
     def write(genes):
         lists = {s: [gene for gene in genes if genes[gene] == s] for s in SPECIES}
-        return [line.format(s, joint.join(own), len(own)) for s, own in lists.items()]
+        return [line.format(s, joint.join(genes), len(genes)) for s, genes in lists.items()]
 
     return write
 
@@ -59,7 +59,8 @@ def _orthogroups(title=(), is_moved=False, mark="\t"):
         rows = [["Orthogroup", *SPECIES]]
         for k in range(4):
             cells = (
-                ", ".join(own[cut[k] : cut[k + 1]]) for own, cut in zip(columns, cuts, strict=True)
+                ", ".join(genes[cut[k] : cut[k + 1]])
+                for genes, cut in zip(columns, cuts, strict=True)
             )
             rows.append([f"OG{k}", *(f'"{cell}"' if mark == "," else cell for cell in cells)])
         return [*title, *(mark.join(row[1:] + row[:1] if is_moved else row) for row in rows)]
@@ -123,7 +124,9 @@ def trees_of(genes):
 @pytest.mark.parametrize("threshold", [0, NEVER])
 def test_every_form_gives_each_gene_its_species(write, form, threshold):
     path = write("map", "\n".join(FORMS[form](GENES)))
-    found, expected = (outcome(threshold, trees_of(GENES), species=own) for own in (path, GENES))
+    found, expected = (
+        outcome(threshold, trees_of(GENES), species=given) for given in (path, GENES)
+    )
     assert (found[0]["gene_scores"], found[1]) == (expected[0]["gene_scores"], expected[1])
 
 
@@ -144,8 +147,8 @@ def test_a_faulty_map_means_the_same_at_any_size(form, edits, is_partial):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "map")).write_text("\n".join(lines))
         large, small = (
-            outcome(own, trees_of(GENES), species=path, partial_map=is_partial)
-            for own in (0, NEVER)
+            outcome(limit, trees_of(GENES), species=path, partial_map=is_partial)
+            for limit in (0, NEVER)
         )
     assert large == small
 
@@ -176,7 +179,7 @@ def test_the_cores_own_paths_for_many_labels(write):
     table = write("map", "\n".join(FORMS["wide"](genes)))
     prefixes = write("prefixes", "\n".join(FORMS["rising prefixes"](genes)))
     renamed = re.sub(r"\d+_g\d+", lambda gene: genes[gene[0]], trees)
-    scores = [mulrf_score(tree, trees, species=own) for own in (table, prefixes, genes.get)]
+    scores = [mulrf_score(tree, trees, species=given) for given in (table, prefixes, genes.get)]
     assert scores == [mulrf_score(tree, renamed)] * 3
 
 

@@ -27,7 +27,7 @@ def test_names_and_paths_beyond_the_code_page_stay_whole(write):
     genes = write("árbol 树/genes (1).nwk", FOREIGN_GENES)
     outputs = {flag: genes.with_name(f"wyjście{flag}") for flag in ("--json", "--species-table")}
     done = run(
-        "infer", genes, "--outgroup", "熊猫", *(own for pair in outputs.items() for own in pair)
+        "infer", genes, "--outgroup", "熊猫", *(word for pair in outputs.items() for word in pair)
     )
     expected = mulrf_supertree(FOREIGN_GENES, outgroup="熊猫")
     assert (done.returncode, done.stdout) == (0, expected.newick().encode() + b"\n")
@@ -60,7 +60,7 @@ def test_lines_end_alike_on_every_system(flag, write, mulrf, tmp_path):
 
 def test_a_whole_path_as_text_is_no_tree_or_map(write):
     """On Windows it has a colon, as a map does, and here it has parentheses too."""
-    species_map = write("data (new)/map.txt", "".join(f"{own} {own}\n" for own in "abcde"))
+    species_map = write("data (new)/map.txt", "".join(f"{name} {name}\n" for name in "abcde"))
     genes, tree = write("data (new)/genes.nwk", GENES), write("data (new)/tree.nwk", SPECIES_TREE)
     assert mulrf_score(str(tree), str(genes), species=str(species_map)) == 2
 
@@ -106,7 +106,7 @@ def test_a_file_that_is_open_elsewhere_is_refused_before_the_search(write, mulrf
 def test_one_that_is_opened_during_the_search_costs_no_other(write, mulrf, monkeypatch, tmp_path):
     table, search, opened = write("table.tsv", "as it was"), pipeline.search, []
     monkeypatch.setattr(
-        pipeline, "search", lambda *own: opened.append(table.open()) or search(*own)
+        pipeline, "search", lambda *given: opened.append(table.open()) or search(*given)
     )
     status, output, said = mulrf("infer", write("genes.nwk", GENES), "--gene-table", table)
     opened[0].close()

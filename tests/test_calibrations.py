@@ -146,4 +146,4 @@ def test_a_damaged_file_is_read_or_refused_by_name(tmp_path, text, at, cut, piec
     except InputError as error:
         assert "fossils" in str(error)
     else:
-        assert all(0 <= own.low <= own.age <= own.high < float("inf") for own in ages)
+        assert all(0 <= row.low <= row.age <= row.high < float("inf") for row in ages)

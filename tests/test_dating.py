@@ -34,7 +34,7 @@ def heights(newick):
         if mark == "(":
             open_clades.append([])
         below = open_clades.pop() if mark == ")" else [0] * bool(name)
-        open_clades[-1] += [own + Decimal(length or 0) for own in below]
+        open_clades[-1] += [depth + Decimal(length or 0) for depth in below]
     return open_clades[0]
 
 
@@ -49,11 +49,13 @@ def example():
 def test_a_clock_gives_back_its_ages_and_without_calibrations_the_root_has_age_one():
     true = {"abcdefgh": 8, "abcde": 4, "abc": 2, "ab": 1, "de": 3, "fgh": 5, "fg": 2}
     relative = mulrf_assess(CLOCK, [CLOCK] * 20, dated=True)
-    assert ages_of(relative) == pytest.approx({own: age / 8 for own, age in true.items()}, rel=0.02)
+    assert ages_of(relative) == pytest.approx(
+        {clade: age / 8 for clade, age in true.items()}, rel=0.02
+    )
     assert relative.ages[0][1:] == (1, 1, 1)
     calibrated = mulrf_assess(CLOCK, [CLOCK] * 20, calibrations={("a", "e"): 400})
     assert ages_of(calibrated) == pytest.approx(
-        {own: age * 100 for own, age in true.items()}, rel=0.05
+        {clade: age * 100 for clade, age in true.items()}, rel=0.05
     )
 
 
@@ -74,14 +76,14 @@ def test_over_many_histories_the_intervals_hold_the_truth_and_good_calibrations_
         species = species_tree(rng)
         true_tree, clades = species.newick(rng, 0), clades_with_ages(species)
         gene = with_rates(true_tree, species, branch_rates(species, kind, rng))
-        fossils = {tuple(own): age for own, age in [clades[0], *rng.sample(clades[1:], 2)]}
+        fossils = {tuple(clade): age for clade, age in [clades[0], *rng.sample(clades[1:], 2)]}
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             found = mulrf_assess(true_tree, [gene] * 3, calibrations=fossils).ages
-        doubted += sum("disagrees" in str(own.message) for own in caught)
+        doubted += sum("disagrees" in str(warning.message) for warning in caught)
         rows = {row.species: row for row in found}
         for row, age in (
-            (rows[tuple(own)], age) for own, age in clades if tuple(own) not in fossils
+            (rows[tuple(clade)], age) for clade, age in clades if tuple(clade) not in fossils
         ):
             held.append(row.low <= age <= row.high)
             errors.append(abs(row.age - age))
@@ -93,7 +95,7 @@ def test_a_calibration_that_the_others_contradict_is_named():
     with pytest.warns(InputWarning) as caught:
         mulrf_assess(CLOCK, [CLOCK] * 20, calibrations=fossils)
     assert [
-        re.match("the calibration of (.*) disagrees", str(own.message))[1] for own in caught
+        re.match("the calibration of (.*) disagrees", str(warning.message))[1] for warning in caught
     ] == ["'f', 'g'"]
 
 
@@ -105,7 +107,9 @@ def test_a_stray_species_in_a_calibration_is_named():
 def test_dating_says_when_the_root_is_unsure_and_refuses_trees_without_lengths():
     with pytest.warns(InputWarning) as caught:
         mulrf_supertree("((a:1,b:1):1,c:1,(d:1,e:1):1);", dated=True)
-    assert any("ages depend on the root, which is unsure" in str(own.message) for own in caught)
+    assert any(
+        "ages depend on the root, which is unsure" in str(warning.message) for warning in caught
+    )
     with pytest.raises(InputError, match="lengths"):
         mulrf_supertree("((a,b),c,(d,e));", outgroup="a", dated=True)
 
@@ -132,7 +136,7 @@ def test_the_nexus_tree_has_each_interval(example, tmp_path):
     found = re.findall(
         r"height=([^,]+),height_95%_HPD=\{(.*?),(.*?)\}", (tmp_path / "dated.nex").read_text()
     )
-    assert sorted(tuple(map(float, own)) for own in found) == sorted(
+    assert sorted(tuple(map(float, pair)) for pair in found) == sorted(
         row[1:] for row in example.ages
     )
 
@@ -193,7 +197,7 @@ def test_the_figure_has_a_time_axis_unless_told_not_to(example):
         figure = example.plot(**options)
         return any(
             "interval of the age" in text.get_text()
-            for text in figure.findobj(lambda own: hasattr(own, "get_text"))
+            for text in figure.findobj(lambda artist: hasattr(artist, "get_text"))
         )
 
     assert [has_key(), has_key(time_axis=False), has_key(cladogram=True)] == [True, False, False]

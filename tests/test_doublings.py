@@ -124,10 +124,10 @@ def doublings_at(ages, seed):
 
 def test_two_doublings_on_one_branch_are_told_from_one(tmp_path):
     for seed in range(10):
-        assert [own.species for own in doublings_at([3], seed).genome_duplications] == [("e",)]
+        assert [row.species for row in doublings_at([3], seed).genome_duplications] == [("e",)]
         result = doublings_at([4.5, 1.5], seed)
-        assert [own.species for own in result.genome_duplications] == [("e",)] * 2
-        assert [own.retained for own in result.genome_duplications] == pytest.approx(
+        assert [row.species for row in result.genome_duplications] == [("e",)] * 2
+        assert [row.retained for row in result.genome_duplications] == pytest.approx(
             [0.5] * 2, abs=0.1
         )
     assert "the genome doubled again, later, on the branch to 'e'" in result.summary()

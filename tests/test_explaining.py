@@ -279,7 +279,7 @@ def test_the_votes_add_up_to_the_shares():
     result = mulrf_supertree(ROOT / "examples/families.nwk", preset="accurate", root="auto")
     for branch in result.branches:
         sums = [sum(column) for column in list(zip(*result.votes(branch), strict=True))[3:]]
-        assert [own / sum(sums) for own in sums] == pytest.approx(
+        assert [votes / sum(sums) for votes in sums] == pytest.approx(
             [branch.q1, branch.q2, branch.q3], abs=1e-7
         )
 

@@ -184,7 +184,7 @@ def test_ngenes_is_a_count_of_families(field_cases):
     folder = field_cases / "snaq-ngenes"
     weighted = mulrf_supertree(folder / "genes.nwk", weights=folder / "weights.txt")
     sampled = mulrf_supertree(folder / "samples", family_per_file=True)
-    assert [own.table("quartets")[0]["ngenes"] for own in (weighted, sampled)] == [10, 2]
+    assert [result.table("quartets")[0]["ngenes"] for result in (weighted, sampled)] == [10, 2]
 
 
 def test_what_is_said_of_a_misplaced_clade_is_true(field_cases):
@@ -196,8 +196,8 @@ def test_what_is_said_of_a_misplaced_clade_is_true(field_cases):
     def n_cherries(other):
         pair = (signal.species[0], other)
         return sum(
-            len(re.findall(r"\({}:[\d.e-]+,{}:".format(*own), genes.read_text()))
-            for own in (pair, pair[::-1])
+            len(re.findall(r"\({}:[\d.e-]+,{}:".format(*order), genes.read_text()))
+            for order in (pair, pair[::-1])
         )
 
     assert (signal.cause, {*signal.species, *signal.toward_species}) == (

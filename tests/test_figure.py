@@ -137,6 +137,6 @@ def test_a_second_parents_arrow_goes_round_the_charts(cladogram):
         for arrow in axes.patches:
             n_arrows += 1
             n_crossing += any(
-                arrow._path_original.intersects_path(own, filled=False) for own in charts
+                arrow._path_original.intersects_path(chart, filled=False) for chart in charts
             )
     assert n_arrows >= 10 and n_crossing == 0

@@ -28,7 +28,7 @@ from mulrf_plugin._present.result_tables import Table
 GENES = ROOT / "examples/families.nwk"
 NAMED = ["((a1,b1),(c1,d1),(a2,e1));", "((a1,b1),c1,(d1,e1));"]
 SAMPLES = {"A": ["a1", "a2"], "B": ["b1"], "C": ["c1"], "D": ("d1",), "E": {"e1"}}
-PAIRS = [(sample, species) for species, own in SAMPLES.items() for sample in own]
+PAIRS = [(sample, species) for species, samples in SAMPLES.items() for sample in samples]
 
 
 @pytest.fixture(scope="module")
@@ -158,7 +158,9 @@ def test_warnings_and_the_summary_name_keywords_and_users_text_stays():
 def test_no_stage_spells_a_flag_by_itself():
     package = ROOT / "python/mulrf_plugin"
     stages = ("_trees", "_read", "_reduce", "_search", "_assess", "_present", "_api")
-    texts = {p.name: p.read_text("utf-8") for own in stages for p in (package / own).rglob("*.py")}
+    texts = {
+        p.name: p.read_text("utf-8") for stage in stages for p in (package / stage).rglob("*.py")
+    }
     with_flags = {name for name, text in texts.items() if re.search(r"""[ "'(]--[a-z]""", text)}
     assert with_flags and all("either(" in texts[name] for name in with_flags)
 
@@ -241,7 +243,9 @@ def test_the_example_notebook_runs():
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     notebook = nbformat.read(ROOT / "examples/notebook.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": ROOT / "examples"}}).execute()
-    shown = [own.get("data", {}) for cell in notebook.cells for own in cell.get("outputs", ())]
+    shown = [
+        output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())
+    ]
     assert any(
         "posterior" in data.get("text/html", "") and "<table" in data["text/html"] for data in shown
     )

@@ -22,7 +22,7 @@ def topologies(seed, share):
 @pytest.mark.parametrize(("recipient", "donor"), [("birch", "cedar"), ("cedar", "birch")])
 def test_the_lengths_name_the_recipient_and_never_the_donor(recipient, donor):
     results = [run(families_with_gene_flow(seed, 0.25, into=recipient)) for seed in range(20)]
-    named = [(hybrid.species, hybrid.parents[1]) for own in results for hybrid in own.hybrids]
+    named = [(hybrid.species, hybrid.parents[1]) for result in results for hybrid in result.hybrids]
     assert set(named) == {((recipient,), (donor,))} and len(named) >= 15
 
 
@@ -38,7 +38,9 @@ def test_flow_in_both_directions_has_no_recipient():
 def test_without_lengths_the_two_lineages_are_named_with_the_share(share):
     found = [run(topologies(seed, share)).gene_flow for seed in range(12)]
     right = [
-        own[0] for own in found if [set(f.lineages) for f in own] == [{("birch",), ("cedar",)}]
+        flows[0]
+        for flows in found
+        if [set(f.lineages) for f in flows] == [{("birch",), ("cedar",)}]
     ]
     assert len(right) >= 9
     assert all(flow.share == pytest.approx(share, abs=0.08) for flow in right)

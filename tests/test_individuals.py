@@ -117,8 +117,8 @@ def test_the_species_table_says_how_often_the_individuals_form_a_clade(tmp_path)
 @pytest.mark.parametrize("count", [2, 4])
 def test_a_mislabelled_sample_is_named(count):
     def mislabelled(species):
-        own = several(count)(species)
-        return {"ash": own[:-1], "oak": [*own, f"ash_{count}"]}.get(species, own)
+        labels = several(count)(species)
+        return {"ash": labels[:-1], "oak": [*labels, f"ash_{count}"]}.get(species, labels)
 
     for seed in range(10):
         result, messages = told(genes_of(mislabelled, seed))

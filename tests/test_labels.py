@@ -25,8 +25,8 @@ def forest(leaves_of, n_families=30):
 
 def with_copies(*suffixes, alone=""):
     def leaves_of(family, rng):
-        own = (suffixes if rng.random() < 0.3 else [alone] for _ in BIRDS)
-        return [bird + end for bird, ends in zip(BIRDS, own, strict=True) for end in ends]
+        endings = (suffixes if rng.random() < 0.3 else [alone] for _ in BIRDS)
+        return [bird + end for bird, ends in zip(BIRDS, endings, strict=True) for end in ends]
 
     return forest(leaves_of)
 

@@ -91,12 +91,12 @@ def test_the_leaf_that_a_rule_misses_is_named(write, both_ways):
 
 
 def _of(genes, species):
-    return [gene for gene, own in genes.items() if own == species]
+    return [gene for gene, owner in genes.items() if owner == species]
 
 
 def _orthogroups(genes):
     columns = [_of(genes, species) for species in SPECIES]
-    rows = ([", ".join(own[k : k + 3]) for own in columns] for k in range(0, 300, 3))
+    rows = ([", ".join(column[k : k + 3]) for column in columns] for k in range(0, 300, 3))
     lines = [["Orthogroup", *SPECIES], *([f"OG{n}", *row] for n, row in enumerate(rows))]
     return "".join("\t".join(line) + "\n" for line in lines)
 

@@ -20,7 +20,7 @@ def accurate(genes, **options):
 
 def changes(genes, seed, result=None):
     trees, names = rewritten(genes.trees, Random(seed))
-    again = Collection(trees, genes.outgroup and [names[own] for own in genes.outgroup]).run()
+    again = Collection(trees, genes.outgroup and [names[name] for name in genes.outgroup]).run()
     return list(differences(result or genes.run(), again, names))
 
 
@@ -72,7 +72,7 @@ def test_a_call_that_resamples_do_not_bear_out_is_an_unresolved_signal():
     for seed in range(60):
         model = {"n_species": 10, "n_trees": 60, "condition": "none", "lineage_sorting": 20}
         result = accurate(simulate(**model, genome_event="hybrid", seed=seed).gene_trees)
-        doubted = {own.species for own in result.unresolved_signals if own.cause == "unsteady"}
+        doubted = {row.species for row in result.unresolved_signals if row.cause == "unsteady"}
         assert not doubted & {hybrid.species for hybrid in result.hybrids}
         assert bool(doubted) == ("does not hold in resamples" in result.summary())
         unsteady += len(doubted)
@@ -80,7 +80,7 @@ def test_a_call_that_resamples_do_not_bear_out_is_an_unresolved_signal():
 
 
 def findings(result):
-    return result.newick(), [tuple(own)[:3] for own in result.genome_duplications]
+    return result.newick(), [tuple(row)[:3] for row in result.genome_duplications]
 
 
 @pytest.fixture(scope="module")
@@ -94,8 +94,8 @@ def doubled():
 
 def test_families_of_one_species_change_nothing(doubled):
     genes, result = doubled
-    own = ["((s1:1,s1:1):1,(s1:1,s1:1):1);"] * 3000
-    assert findings(accurate(own + genes, root="auto")) == findings(result)
+    of_one_species = ["((s1:1,s1:1):1,(s1:1,s1:1):1);"] * 3000
+    assert findings(accurate(of_one_species + genes, root="auto")) == findings(result)
 
 
 @pytest.mark.parametrize("weight", [0, 1e-6])
@@ -122,7 +122,7 @@ def test_a_species_of_two_families_makes_no_branch_sure():
     usual, with_rare = "(((a,b),c),(d,e),f);", "((((a,rare),b),c),(d,e),f);"
     with_lengths = lambda tree: re.sub(r"(?=[,)])", ":1", tree)  # noqa: E731
     result = accurate(map(with_lengths, [usual] * 100 + [with_rare] * 2))
-    posteriors = {own.species: own.posterior for own in result.branches}
+    posteriors = {row.species: row.posterior for row in result.branches}
     beside = [value for clade, value in posteriors.items() if {*clade} == {"a", "rare"}]
     assert len(beside) == 1 and beside[0] < 0.95 <= max(posteriors.values())
 
@@ -134,7 +134,7 @@ def test_the_cases_of_families_that_say_nothing(field_cases):
     ]:
         genes = field_cases / name / "genes.nwk.xz"
         alone, beside = (
-            accurate(own, root="auto") for own in (genes, [genes, genes.with_name(extra)])
+            accurate(given, root="auto") for given in (genes, [genes, genes.with_name(extra)])
         )
         assert findings(alone) == findings(beside)
         assert alone.genome_duplications or name == "weightless-filler"
@@ -150,7 +150,7 @@ def test_the_case_of_the_rare_species_and_the_ages(field_cases):
     folder = field_cases / "rare-species-bends-ages"
     options = {"outgroup": "e", "calibrations": folder / "fossils.tsv"}
     alone, beside = (
-        max(own.age for own in accurate([folder / name for name in names], **options).ages)
+        max(row.age for row in accurate([folder / name for name in names], **options).ages)
         for names in (["genes.nwk"], ["genes.nwk", "extra.nwk"])
     )
     assert beside == pytest.approx(alone, rel=0.05)
@@ -159,14 +159,14 @@ def test_the_case_of_the_rare_species_and_the_ages(field_cases):
 def test_the_case_of_the_cycad_in_two_families(field_cases):
     result = accurate(field_cases / "few-genes-sure/genes.nwk.xz")
     gnetales = {"Ephedra_sinica", "Gnetum_montanum", "Welwitschia_mirabilis"}
-    sure = [{*own.species} for own in result.branches if own.posterior >= 0.95]
+    sure = [{*row.species} for row in result.branches if row.posterior >= 0.95]
     sure += [{*result.species} - side for side in sure]
     assert gnetales <= {*result.species} and sure and gnetales | {"Cycas_rumphii"} not in sure
 
 
 def test_the_case_of_the_large_terrace(field_cases):
     result = accurate(field_cases / "large-terrace-sure/genes.nwk.xz")
-    assert max(own.posterior or 0 for own in result.branches) < 0.95
+    assert max(row.posterior or 0 for row in result.branches) < 0.95
 
 
 def test_a_moth_is_no_hybrid_of_a_fly_and_mites(accuracy_sets):

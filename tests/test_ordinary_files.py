@@ -75,7 +75,7 @@ def test_a_species_of_only_the_start_or_the_constraints_can_be_excluded(guide):
         mulrf_supertree(GENES, exclude=["y", "z"], **guide)
 
 
-NEVER_TOGETHER = [f"({own}:9,((a:1,b:1):1,c:2):1,((d:1,e:1):1,f:2):1);" for own in "xy"] * 20
+NEVER_TOGETHER = [f"({name}:9,((a:1,b:1):1,c:2):1,((d:1,e:1):1,f:2):1);" for name in "xy"] * 20
 
 
 @pytest.mark.parametrize("preset", ["paper", "accurate"])

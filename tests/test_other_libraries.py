@@ -44,7 +44,7 @@ def test_objects_give_the_result_of_their_text_and_get_it_back_in_their_library(
     trees = [parse(library, text) for text in GENES]
     before = list(map(as_text, trees))
     found, expected = (
-        mulrf_supertree(own, preset="accurate", root="auto") for own in (trees, GENES)
+        mulrf_supertree(given, preset="accurate", root="auto") for given in (trees, GENES)
     )
     assert found.newick() == expected.newick()
     assert list(map(as_text, trees)) == before
@@ -57,12 +57,14 @@ def test_objects_give_the_result_of_their_text_and_get_it_back_in_their_library(
 @libraries
 def test_the_tree_has_its_lengths_supports_and_annotations(library):
     result = mulrf_supertree([parse(library, text) for text in GENES], preset="accurate")
-    (own,), (written,) = (read_trees(tree) for tree in (result.tree, result.newick()))
-    assert own.length() == pytest.approx(written.length(), rel=1e-5)
+    (built,), (written,) = (read_trees(tree) for tree in (result.tree, result.newick()))
+    assert built.length() == pytest.approx(written.length(), rel=1e-5)
     inner = [n for n in getattr(result.tree, "treenode", result.tree).traverse() if n.children]
     posteriors = sorted(branch.posterior for branch in result.branches)
     features = [node.props if library == "ete4" else vars(node) for node in inner]
-    labelled = [n.support for n, own in zip(inner, features, strict=True) if "posterior" in own]
+    labelled = [
+        n.support for n, values in zip(inner, features, strict=True) if "posterior" in values
+    ]
     assert sorted(labelled) == posteriors
 
 
@@ -84,8 +86,8 @@ def test_a_part_of_a_compound_label_is_chosen_as_in_a_file(library):
     text = "((a,b)10/90,(c,d)90/10,(e,f)90/20);"
     for part in ("part-1", "part-2"):
         found, expected = (
-            mulrf_assess("((a,b),(c,d),(e,f));", [own], supports=part, min_support=50)
-            for own in (parse(library, text, has_names=True), text)
+            mulrf_assess("((a,b),(c,d),(e,f));", [given], supports=part, min_support=50)
+            for given in (parse(library, text, has_names=True), text)
         )
         assert found.branches == expected.branches
         assert [b.concordant for b in found.branches].count(1) == (2 if part == "part-1" else 1)
@@ -124,8 +126,8 @@ def test_a_tree_sequences_populations_are_its_species(sequence):
 
 
 def test_a_tree_sequence_gives_what_its_newick_gives(sequence):
-    samples = {f"P{own}": sequence.samples(own) for own in range(5)}
-    by_name = {species: [f"n{node}" for node in own] for species, own in samples.items()}
+    samples = {f"P{population}": sequence.samples(population) for population in range(5)}
+    by_name = {species: [f"n{node}" for node in nodes] for species, nodes in samples.items()}
     texts = [tree.as_newick() for tree in sequence.trees()]
     expected = mulrf_supertree(texts, species=by_name, lengths=True)
     for source, species in ((sequence, samples), (sequence.aslist(), by_name)):

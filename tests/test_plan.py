@@ -58,7 +58,7 @@ def written(genes, flags, outputs):
         asked = [str(part) for pair in paths.items() for part in pair]
         assert main(["infer", str(source), "--quiet", *flags, *asked]) == 0
         its_name = Path(folder).name
-        return {own: path.read_text("utf-8").replace(its_name, "") for own, path in paths.items()}
+        return {flag: path.read_text("utf-8").replace(its_name, "") for flag, path in paths.items()}
 
 
 @st.composite
@@ -90,8 +90,8 @@ def numbers_of(output, text):
         data = json.loads(re.search(r'type="application/json"[^>]*>(.*?)</script>', text)[1])
         return {key: data[key] for key in data.keys() - {"events", "signals"}}
     if output == "--json":
-        own = ("hybrids", "gene_flow", "unresolved_signals", "detectable_share")
-        return json.loads(text) | dict.fromkeys(("settings", "warnings", *own))
+        added_keys = ("hybrids", "gene_flow", "unresolved_signals", "detectable_share")
+        return json.loads(text) | dict.fromkeys(("settings", "warnings", *added_keys))
     return text
 
 
@@ -100,7 +100,9 @@ def numbers_of(output, text):
 def test_one_more_output_changes_no_other(run, method, data):
     genes, flags = run
     *others, added = data.draw(st.lists(st.sampled_from(OUTPUTS), unique=True, min_size=4))
-    before, after = (written(genes, flags + method, own) for own in (others, [*others, added]))
+    before, after = (
+        written(genes, flags + method, outputs) for outputs in (others, [*others, added])
+    )
     for output in others:
         assert numbers_of(output, before[output]) == numbers_of(output, after[output]), output
 
@@ -131,7 +133,9 @@ def test_the_search_for_hybrids_on_a_rooted_tree_finds_doublings_too():
 
 def test_no_step_sees_the_options_or_the_preset():
     stages = ("_trees", "_read", "_reduce", "_search", "_assess", "_present")
-    paths = [path for own in stages for path in (ROOT / "python/mulrf_plugin" / own).rglob("*.py")]
+    paths = [
+        path for stage in stages for path in (ROOT / "python/mulrf_plugin" / stage).rglob("*.py")
+    ]
     reads = re.compile(r'\bOptions\b|\.preset\b|"preset"(?!, "accurate"\))')
     assert len(paths) > 50
     assert [path.name for path in paths if reads.search(path.read_text("utf-8"))] == []

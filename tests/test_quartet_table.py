@@ -34,7 +34,7 @@ def test_ngenes_counts_the_families_whatever_their_weights_and_samples():
     resolved, star = "((a,b),(c,d));", "(a,b,c,d);"
     weighted = mulrf_supertree([resolved, resolved, star, resolved], weights=[0.3, 5, 1, 0])
     sampled = mulrf_supertree([resolved * 3, resolved + star, star], family_per_file=True)
-    assert [own.table("quartets")[0]["ngenes"] for own in (weighted, sampled)] == [2, 2]
+    assert [result.table("quartets")[0]["ngenes"] for result in (weighted, sampled)] == [2, 2]
 
 
 def test_the_network_and_the_table_have_names_that_phylonetworks_reads():

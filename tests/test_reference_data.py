@@ -139,9 +139,9 @@ def test_no_call_contradicts_what_is_known_of_published_events(accuracy_sets):
         rule = {"species_field": 1, "separator": "@"} if known["individuals"] else {}
         path = accuracy_sets / f"events/{name}.nwk.xz"
         result = mulrf_supertree(path, preset="accurate", outgroup=known["outgroup"], **rule)
-        hybrids[name] = {own for hybrid in result.hybrids for own in hybrid.species}
-        doubled[name] = [set(own.species) for own in result.genome_duplications]
-        true = {own for hybrid in known["hybrids"] for own in hybrid["species"]}
+        hybrids[name] = {member for hybrid in result.hybrids for member in hybrid.species}
+        doubled[name] = [set(row.species) for row in result.genome_duplications]
+        true = {member for hybrid in known["hybrids"] for member in hybrid["species"]}
         assert hybrids[name] <= true | set(known.get("unscored", ())), name
         assert all(clade in map(set, known["doublings"]) for clade in doubled[name]), name
     assert "Bhyb" in hybrids["brachypodium"]

@@ -80,9 +80,10 @@ def test_duplications_find_the_true_root():
         n_species=12, n_trees=200, condition="dl", duplication_rate=0.006, max_missing=0
     )
     found = mulrf_supertree(truth.gene_trees, root="dup-loss").to_biopython()
-    own = mulrf_assess(truth.species_tree, truth.gene_trees).to_biopython()
+    assessed = mulrf_assess(truth.species_tree, truth.gene_trees).to_biopython()
     halves = [
-        {frozenset(x.name for x in half.get_terminals()) for half in t.root} for t in (found, own)
+        {frozenset(x.name for x in half.get_terminals()) for half in t.root}
+        for t in (found, assessed)
     ]
     assert halves[0] == halves[1]
     with pytest.warns(InputWarning, match="do not decide the root"):

@@ -44,7 +44,7 @@ def test_two_species_under_one_name_are_no_allopolyploid(seed):
     with pytest.warns(InputWarning, match="mislabelled.*phased subgenomes.*individuals=False"):
         result = run(with_pine_as_ash(seed), **BY_SAMPLE)
     assert events_of(result) == set()
-    assert {own[:4] for own in result.suspect_samples} == {
+    assert {row[:4] for row in result.suspect_samples} == {
         ("ash", "ash@1", "mislabelled", "birch"),
         ("ash", "ash@2", "mislabelled", "maple"),
     }
@@ -126,13 +126,13 @@ def test_the_case_of_two_species_under_one_name(field_cases):
     genes = field_cases / "two-species-one-name/genes.nwk"
     result = mulrf_supertree(genes, preset="accurate", root="auto", **BY_SAMPLE)
     assert events_of(result) == set()
-    assert {own.sample for own in result.suspect_samples} == {"s2@1", "s2@2"}
+    assert {row.sample for row in result.suspect_samples} == {"s2@1", "s2@2"}
 
 
 def test_the_mislabelled_frogs_give_no_event(accuracy_sets):
     result = collection(accuracy_sets, "published/frogs").run()
     assert events_of(result) == set()
-    assert "Cophixalus_cryptotympanum" in {own.species for own in result.suspect_samples}
+    assert "Cophixalus_cryptotympanum" in {row.species for row in result.suspect_samples}
 
 
 @pytest.mark.parametrize("path", ["Resolved_Gene_Trees/OG1_tree.txt", "renamed.nwk"])

@@ -19,7 +19,9 @@ def followed(accuracy_sets, tmp_path_factory):
     download.mkdir(parents=True)
     with gzip.open(accuracy_sets / "published/plants24.genes.nwk.gz", "rt") as trees:
         for family, tree in enumerate(trees):
-            named = re.sub(r"[A-Z][a-z]+_[a-z]+", lambda own: f"{own[0]}_g{next(numbers)}", tree)
+            named = re.sub(
+                r"[A-Z][a-z]+_[a-z]+", lambda match: f"{match[0]}_g{next(numbers)}", tree
+            )
             (download / f"OG{family:07}_tree.txt").write_text(named)
     return folder, run_commands(TUTORIAL, folder)
 

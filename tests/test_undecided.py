@@ -46,7 +46,7 @@ def test_a_branch_that_every_equal_tree_has_stays_sure():
 
 def test_the_report_of_a_default_run_lowers_the_same_posteriors():
     default = mulrf_supertree(ONE_SHARED)
-    assert max(own.posterior for own in filter(None, default._evidence.quartets())) < 0.95
+    assert max(votes.posterior for votes in filter(None, default._evidence.quartets())) < 0.95
 
 
 def test_the_polytomy_test_is_a_chi_square_on_the_frequencies():

@@ -20,8 +20,8 @@ def _with_keywords_of(
 
     def declare(method: Callable[..., None]) -> Callable[..., None]:
         _, *keywords = signature(function, eval_str=True).parameters.values()
-        own = Parameter("self", Parameter.POSITIONAL_OR_KEYWORD)
-        vars(method)["__signature__"] = signature(method).replace(parameters=[own, *keywords])
+        instance = Parameter("self", Parameter.POSITIONAL_OR_KEYWORD)
+        vars(method)["__signature__"] = signature(method).replace(parameters=[instance, *keywords])
         return method
 
     return declare

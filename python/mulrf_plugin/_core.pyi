@@ -182,6 +182,10 @@ class Forest:
     def add_parsed(self, parsed: Parsed) -> None: ...
     def add_tree(self, flat: object, part: int | None, roster: Roster | None) -> None:
         """Takes a `FlatTree`. Raises ValueError for a nameless leaf or a network."""
+    def take_leaf_names(self, roster: Roster) -> LeafNames | None:
+        """None if they were too many to be individuals, and were not given as such."""
+    def first_without_individual(self) -> int | None:
+        """The first tree with a leaf that lacks the roster's field."""
     def count_distinct_labels(self) -> int: ...
     def count_leaves(self) -> int: ...
     def labels(self) -> Labels: ...
@@ -279,18 +283,12 @@ class Roster:
     ) -> Roster: ...
     def names(self) -> list[str]:
         """By number; none if they were too many."""
-    def first_unnamed(self, forest: Forest) -> int | None:
-        """The first tree with a leaf that lacks the field."""
-    def take(self, forest: Forest) -> LeafNames | None:
-        """None if they were too many to be individuals, and were not given as such."""
 
 @final
 class LeafNames:
     def __len__(self) -> int: ...
     def names(self) -> list[str]: ...
     def rename(self, renamed: dict[str, str]) -> None: ...
-    def individuals(self, workers: Workers, families: Families) -> Individuals:
-        """Uses the names up."""
 
 @type_check_only
 class Stray:
@@ -309,6 +307,8 @@ class Recognition:
 
 @final
 class Individuals:
+    def __new__(cls, workers: Workers, families: Families, leaf_names: LeafNames) -> Individuals:
+        """Uses the names up."""
     names: list[str]
     species_of: list[int]
     def recognize(self, workers: Workers) -> Recognition: ...
@@ -354,6 +354,7 @@ class CutFamilies:
     supports_start_at_a_third: bool
     trees_with_lengths: int
     seems_error_free: bool
+    has_duplications: bool
 
 # Search
 
@@ -368,6 +369,7 @@ class NamedJob(Protocol):
 class Outcome:
     shape: Shape
     """A replicate's is without its tied branches."""
+    route: Literal["paths", "search", "exact"]
     proven: bool
     finished: bool
 
@@ -493,6 +495,8 @@ class Measures:
     quartet_score: float | None
     tree_scores: list[float | None]
     near_pairs: list[NearPair]
+    has_clock: bool
+    """Whether the lengths said anything of the root."""
     likeliest_roots: list[int]
     """The nodes but the first, by the probability of a root above them."""
 

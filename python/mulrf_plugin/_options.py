@@ -47,7 +47,7 @@ Calibrations = Mapping[Any, Any] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
 RootMethod = Literal["auto", "dup-loss"]
 GeneRooting = Literal["reconciliation", "outgroup"]
-Label = Literal["concordance", "bootstrap", "posterior", "none"]
+Label = Literal["concordance", "bootstrap", "posterior", "node", "none"]
 Supports = Literal[
     "auto",
     "none",
@@ -256,7 +256,7 @@ class Options(NamedTuple):
         Label | None,
         Flag(
             _SUPPORT,
-            "default: bootstrap if there is one, else concordance",
+            "default: bootstrap if there is one, else concordance; node gives their names",
             choices=get_args(Label),
         ),
     ] = None
@@ -371,6 +371,8 @@ def _described(value: object) -> object:
         return value
     if isinstance(value, list | tuple) and len(value) <= 1000:
         return [_described(item) for item in value]
+    if isinstance(value, dict) and len(value) <= 1000 and all(type(key) is str for key in value):
+        return {key: _described(item) for key, item in value.items()}
     if hasattr(value, "item") and getattr(value, "ndim", None) == 0:
         return value.item()
     return getattr(value, "pattern", f"<{type(value).__name__}>")

@@ -3,7 +3,6 @@
 No later module sees the options. Each step is given its part of the plan, and no more.
 """
 
-from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 from ._options import (
@@ -12,6 +11,7 @@ from ._options import (
     Calibrations,
     Effort,
     Excluded,
+    Label,
     Names,
     Options,
     RootMethod,
@@ -88,6 +88,7 @@ class Measuring(NamedTuple):
     quartets: bool
     lengths: bool
     warns_without_lengths: bool
+    charts_votes: bool
     trees_a_locus: float
 
 
@@ -104,7 +105,9 @@ class Plan(NamedTuple):
     rooting: Rooting
     measuring: Measuring
     collapsing: Collapsing
+    label: Label | None
     counts_duplications: bool
+    shows_duplications: bool
     doubts_a_given_root: bool
     checks_samples: bool
     finds_hybrids: bool
@@ -116,6 +119,7 @@ class Plan(NamedTuple):
     roots_genes: GeneStyle | None
     settings: dict[str, Any]
     """The options as given, for the record."""
+    named_settings: str
 
     @property
     def cuts_families(self) -> bool:
@@ -131,7 +135,7 @@ class Plan(NamedTuple):
 def _reading(
     options: Options, uses_supports_and_lengths: bool, has_result: bool, checks_samples: bool
 ) -> Reading:
-    given = options._asdict() | {"checks_labels": checks_samples}
+    given: dict[str, Any] = options._asdict() | {"checks_labels": checks_samples}
     labels = Labels(*(given[name] for name in Labels._fields))
     if options.individual_field is not None or options.individuals is not None:
         are_individuals = options.individuals is None or bool(options.individuals)
@@ -158,6 +162,7 @@ def _measuring(options: Options) -> Measuring:
         lengths=bool(options.lengths),
         # A run that was asked for the quartets too only says so in its summary.
         warns_without_lengths=not options.quartets,
+        charts_votes=bool(options.quartets) or options.label == "posterior",
         trees_a_locus=options.trees_a_locus,
     )
 
@@ -199,7 +204,9 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         ),
         measuring=measuring,
         collapsing=Collapsing(bool(options.collapse), options.collapse_below),
+        label=options.label,
         counts_duplications=bool(options.duplications or doublings),
+        shows_duplications=bool(options.duplications),
         doubts_a_given_root=bool(options.duplications or is_dated),
         checks_samples=checks_samples,
         finds_hybrids=bool(options.hybrids),
@@ -210,14 +217,5 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         lists_orthologs=bool(options.orthologs),
         roots_genes=style if options.rooted_genes else None,
         settings=options.settings(name for name in Options._fields if name not in left_out),
+        named_settings=f"preset {options.preset}, seed {options.seed}",
     )
-
-
-def presentation(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a record that follow from its settings, which may be an earlier release's."""
-    preset = settings.get("preset", "paper")
-    quartets = settings.get("quartets", preset == "accurate")
-    return {
-        "charts_votes": bool(quartets) or settings.get("label") == "posterior",
-        "named_settings": f"preset {preset}, seed {settings['seed']}",
-    }

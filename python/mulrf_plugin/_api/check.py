@@ -8,7 +8,7 @@ from operator import gt
 from typing import Any
 
 from .. import _core
-from .._assess.record import tidy
+from .._assess.rows import tidy
 from .._errors import InputError, counted, some_of
 from .._options import Options
 from .._plan import plan_run

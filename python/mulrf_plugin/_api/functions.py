@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Callable
 from typing import Any, Literal
 
 from .. import _core
+from .._errors import InputError
 from .._options import (
     Calibrations,
     Effort,
@@ -14,6 +17,7 @@ from .._options import (
     Label,
     Names,
     Options,
+    Path,
     Preset,
     RootMethod,
     Species,
@@ -22,14 +26,31 @@ from .._options import (
     takes_preset,
 )
 from .._plan import plan_run
+from .._present.folder import Folder
 from .._present.result import Result
-from .._read.dataset import Dataset, start_workers
+from .._read.dataset import Dataset, paths_among, start_workers
 from .._read.other_inputs.single_trees import SingleTree
 from .._read.sources.walk import AS_WRITTEN, read_source
 from .._trees.kinds import Constraints, Tree, Trees
 from .._trees.libraries import Target
 from .._validate import choice
 from . import pipeline
+
+
+def _written(out_dir: Path | None, gene_trees: Trees, run: Callable[[], Result]) -> Result:
+    if out_dir is None:
+        return run()
+    if not isinstance(out_dir, str | os.PathLike):
+        raise InputError(f"out_dir must be the path of a folder, not {out_dir!r}")
+    # A bad folder is better heard of before the run.
+    Folder(os.fsdecode(out_dir), paths_among([gene_trees]))
+    result = run()
+    try:
+        result.write_folder(out_dir)
+    except InputError as fault:
+        fault.result = result
+        raise
+    return result
 
 
 @takes_preset
@@ -77,6 +98,7 @@ def mulrf_supertree(
     orthologs: bool = False,
     rooted_genes: bool = False,
     gene_rooting: GeneRooting = "reconciliation",
+    out_dir: Path | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     scheduler: str | None = None,
@@ -144,6 +166,7 @@ def mulrf_supertree(
         rooted_genes: Keep the genes' names, and root each gene tree for `Result.rooted_genes`.
         gene_rooting: "reconciliation" marks their duplications. "outgroup" roots them on the
             `outgroup`, and changes nothing else.
+        out_dir: Write all that the run has into this folder, as `Result.write_folder` does.
         threads: By default, all cores.
         executor: A `concurrent.futures` executor or Dask client for replicates and further searches.
         scheduler: Or the address of a Dask scheduler.
@@ -197,7 +220,7 @@ def mulrf_supertree(
         executor=executor,
         scheduler=scheduler,
     )
-    return pipeline.infer_tree(gene_trees, options)
+    return _written(out_dir, gene_trees, lambda: pipeline.infer_tree(gene_trees, options))
 
 
 @takes_preset
@@ -242,6 +265,7 @@ def mulrf_assess(
     orthologs: bool = False,
     rooted_genes: bool = False,
     gene_rooting: GeneRooting = "reconciliation",
+    out_dir: Path | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     scheduler: str | None = None,
@@ -292,7 +316,9 @@ def mulrf_assess(
         executor=executor,
         scheduler=scheduler,
     )
-    return pipeline.assess_tree(species_tree, gene_trees, options)
+    return _written(
+        out_dir, gene_trees, lambda: pipeline.assess_tree(species_tree, gene_trees, options)
+    )
 
 
 def mulrf_score(

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from math import inf
 from typing import TYPE_CHECKING
 
 from .. import _core
@@ -21,7 +22,7 @@ from .._reduce.prepared import Prepared, prepare
 from .._search.find import Found, search
 from .._search.guides import Guides
 from .._search.jobs import connected
-from .._trees.names import name_key
+from .._trees.names import name_key, quoted
 
 if TYPE_CHECKING:
     from .._read.other_inputs.calibration_files import Calibration
@@ -76,7 +77,7 @@ def _calibrations(plan: Plan, workers: _core.Workers) -> list[Calibration]:
 
 
 def _named_in(calibrations: list[Calibration]) -> list[str]:
-    return [name_key(name) for own in calibrations for name in own.species]
+    return [name_key(name) for calibration in calibrations for name in calibration.species]
 
 
 def _ready_for_dating(run: Prepared, plan: Plan, calibrations: list[Calibration]) -> Prepared:
@@ -110,12 +111,9 @@ def _result(
     fault: str | None = None,
 ) -> Result:
     plan = plan._replace(settings=plan.settings | _names_as_understood(run, plan))
-    record, genes, evidence, orthologs, rooted_genes, undated = assess(run, plan, found, root)
-    record = record._replace(warnings=[*warnings, *(str(own) for own in (fault, undated) if own)])
-    inputs = list(map(os.path.abspath, run.dataset.paths))
-    result = Result(
-        record, genes.rows, run.dataset.target, inputs, evidence, orthologs, rooted_genes
-    )
+    record, undated = assess(run, plan, found, root)
+    record.run.warnings.extend([*warnings, *map(str, filter(None, (fault, undated)))])
+    result = Result(record, run.dataset.target, list(map(os.path.abspath, run.dataset.paths)))
     if undated:
         undated.result = result
         raise undated
@@ -132,12 +130,20 @@ def _check_size(n_species: int, effort: str, check: SpeciesCheck) -> None:
         )
 
 
-def _names_as_understood(run: Prepared, plan: Plan) -> dict[str, list[str]]:
-    """Of the settings that came as a set, an array, an iterator or a file."""
+def _names_as_understood(run: Prepared, plan: Plan) -> dict[str, object]:
+    """Of the settings that came as a set, an array, an iterator, a mapping or a file."""
     dataset, exclude = run.dataset, plan.reading.labels.exclude
-    understood = {}
+    understood: dict[str, object] = {}
+    if isinstance(plan.calibrations, Mapping):
+        understood["calibrations"] = {
+            ",".join(map(quoted, c.species)): [
+                c.least or None,
+                None if c.greatest == inf else c.greatest,
+            ]
+            for c in run.calibrations
+        }
     if dataset.excludes_by_file or not isinstance(exclude, str | list | tuple | None):
         understood["exclude"] = sorted(dataset.excluded | dataset.excluded_samples)
     if not isinstance(plan.rooting.outgroup, str | list | tuple | None):
-        understood["outgroup"] = sorted(dataset.names[own] for own in run.outgroup or ())
+        understood["outgroup"] = sorted(dataset.names[species] for species in run.outgroup or ())
     return understood

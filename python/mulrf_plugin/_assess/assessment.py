@@ -1,43 +1,73 @@
-"""The steps from a found tree to all that is reported of it."""
+"""The steps from a found tree to all that is reported of it, and the record of what each step found."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 from .. import _core
 from .._errors import InputError
-from .._plan import Plan, presentation
-from .._reduce.criterion import advice_on_duplications
+from .._plan import Plan
 from .._reduce.prepared import Prepared
 from .._search.find import Found
 from .._spelling import spells_flags
-from .branch import TEST_COLUMNS
+from .ages import Ages
 from .doubts import warn_of_huge_families
-from .duplications import count_duplications
-from .events import find_events
-from .evidence import Evidence
+from .duplications import Duplications, count_duplications
+from .event_rows import SuspectSample, UnresolvedSignal
+from .events import Doublings, Hybrids, find_events
+from .evidence import Evidence, Families
 from .final_tree import FinalTree, branches_to_collapse, root_and_collapse
 from .gene_counts import count_genes
 from .gene_table import GeneTable
-from .measures import branch_lengths, measure, quartet_support, quartets_by_node
-from .orthologs import describe_groups, ortholog_groups
-from .record import Ages, Record
-from .remarks import remarks_on_input
+from .measures import branch_lengths, count_votes, measure
+from .orthologs import ortholog_groups
+from .quartets import Votes, quartets_by_node
+from .reading import GeneTrees, describe_gene_trees
 from .rooted_genes import rooted_genes
-from .rooting import PlacedRoot, weighed_root
+from .rooting import PlacedRoot, Root, describe_root, weighed_root
 from .rows import OrthologGroup
-from .scores import score_tree
-from .supports import count_supports, without_margin
+from .scores import Search, describe_search
+from .species_tree import SpeciesTree, name_nodes
+from .supports import Supports, count_supports, without_margin
 from .suspects import check_samples
 from .terrace import terrace_shares
 
 
-class Assessment(NamedTuple):
-    record: Record
-    genes: GeneTable
-    evidence: Evidence
-    orthologs: list[OrthologGroup] | None
-    rooted_genes: list[str] | None
-    fault: InputError | None
-    """Why the tree could not be dated. The rest is whole."""
+class Run(NamedTuple):
+    version: str
+    settings: dict[str, Any]
+    """Only to be written out. What was done is in each part."""
+    named_settings: str
+    """Those that a paper's methods give."""
+    warnings: list[str]
+    advises_flags: bool
+    """Otherwise the run was made from Python, and its summary names keywords."""
+    kept_summary: str | None = None
+    lacks: Sequence[str] = ()
+    """These two are for a stored result, which is shown as it was: `lacks` has the JSON keys, and the
+    columns as `table.column`, that came after it."""
+
+
+class Record(NamedTuple):
+    """The tree, and one part for each analysis. A part is None if its step did not run."""
+
+    run: Run
+    tree: SpeciesTree
+    gene_trees: GeneTrees
+    search: Search
+    supports: Supports
+    families: Families
+    votes: Votes | None = None
+    root: Root | None = None
+    duplications: Duplications | None = None
+    ages: Ages | None = None
+    suspects: list[SuspectSample] | None = None
+    signals: list[UnresolvedSignal] | None = None
+    hybrids: Hybrids | None = None
+    doublings: Doublings | None = None
+    orthologs: list[OrthologGroup] | None = None
+    rooted_genes: list[str] | None = None
+    gene_counts: dict[str, list[int]] | None = None
 
 
 def _ages(
@@ -56,80 +86,78 @@ def _ages(
         return None, fault
 
 
-def assess(run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None) -> Assessment:
-    dataset, criterion, shape, threads = (
-        run.dataset,
-        run.criterion,
-        found.shape,
-        plan.machine.threads,
-    )
+def assess(
+    run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None
+) -> tuple[Record, InputError | None]:
+    """Also returns why the tree could not be dated, if so. The rest is whole."""
+    dataset, shape, threads = run.dataset, found.shape, plan.machine.threads
     has_votes, weighs_root = plan.measuring.quartets, plan.rooting.method is not None
     measures = measure(run, plan.measuring, weighs_root, plan.is_dated, shape, proposed)
     if has_votes:
         warn_of_huge_families(dataset)
-    votes = measures if has_votes else None
-    supports = count_supports(run, found)
-    weak = without_margin(supports)
-    shares = terrace_shares(dataset, found, supports, has_votes)
+    counts = count_supports(run, found)
+    weak = without_margin(counts)
+    shares = terrace_shares(dataset, found, counts, has_votes)
     root = (
         weighed_root(dataset.names, shape, measures, proposed, shares) if weighs_root else proposed
     )
-    by_node = quartets_by_node(votes, shares)
-    dropped = branches_to_collapse(plan.collapsing, found, weak, by_node, root)
-    tree = root_and_collapse(shape, root, dropped)
-    scores = score_tree(run, shape, tree)
-    quartets = quartet_support(dataset.names, found, votes, by_node, tree)
+    quartets = quartets_by_node(measures if has_votes else None, shares)
+    collapsed = branches_to_collapse(plan.collapsing, found, weak, quartets, root)
+    final = root_and_collapse(shape, root, collapsed)
+    distances = _core.distances(dataset.workers, dataset.plain, final.shape)
+    votes = None
+    if measures and has_votes:
+        votes = count_votes(dataset.names, plan, found, measures, quartets, final)
     lengths = None
     if plan.measuring.lengths or plan.is_dated:
-        lengths = branch_lengths(run, plan.measuring.warns_without_lengths, measures, tree)
-    ages, fault = _ages(run, tree, measures, lengths) if plan.is_dated else (None, None)
-    duplications = count_duplications(dataset, tree) if plan.counts_duplications else None
+        lengths = branch_lengths(run, plan.measuring.warns_without_lengths, measures, final)
+    tree = SpeciesTree(
+        species=dataset.names,
+        parents=final.shape.parents,
+        labels=final.shape.labels,
+        node_names=name_nodes(dataset.names, final.shape.labels),
+        rooted=root is not None,
+        labelled_with=plan.label or ("bootstrap" if found.replicates else "concordance"),
+        lengths=lengths if plan.measuring.lengths else None,
+        wants_lengths=plan.measuring.lengths,
+    )
+    ages, fault = _ages(run, final, measures, lengths) if plan.is_dated else (None, None)
+    duplications = None
+    if plan.counts_duplications and root:
+        duplications = count_duplications(dataset, final, plan.shows_duplications)
     suspects = check_samples(dataset) if plan.checks_samples else None
-    events = suspects and find_events(run, tree, suspects, plan.finds_hybrids, plan.finds_doublings)
-    genes = GeneTable(dataset, shape, root, scores.distances, threads)
+    hybrids, doublings, signals = find_events(run, plan, tree, suspects, duplications, ages)
+    genes = GeneTable(dataset, shape, root, distances, threads)
     if plan.doubts_a_given_root:
         genes.check_root(dataset.workers)
-    orthologs = ortholog_groups(dataset, shape, root) if plan.lists_orthologs else None
-    gene_trees = rooted_genes(dataset, plan.roots_genes, shape, root) if plan.roots_genes else None
-
+    evidence = Evidence(run, shape, final.old_nodes, shares, plan.searching.seed, threads)
     record = Record(
-        version=_core.VERSION,
-        species=dataset.names,
-        parents=tree.shape.parents,
-        labels=tree.shape.labels,
-        supports=tree.carried_over(supports),
-        rooted=root is not None,
-        score=scores.total,
-        objective=scores.objective,
-        gene_scores=scores.by_family,
-        proven=found.proven,
-        timed_out=found.timed_out,
-        n_species=dataset.n_species,
-        n_leaves=dataset.n_leaves,
-        n_replicates=len(found.replicates),
-        n_without_margin=len(weak),
-        n_collapsed=tree.n_collapsed,
-        support_scale=criterion.support_scale,
-        species_from=dataset.species_method,
-        notes=list(criterion.notes),
-        settings=plan.settings,
-        remarks=list(remarks_on_input(run, has_votes or plan.searching.refine)),
-        quartets=quartets.by_node,
-        lengths=lengths if plan.measuring.lengths else None,
-        root_support=root.support if root else None,
+        run=Run(_core.VERSION, plan.settings, plan.named_settings, [], spells_flags()),
+        tree=tree,
+        gene_trees=describe_gene_trees(run, plan),
+        search=describe_search(run, plan, found, final, distances),
+        supports=Supports(
+            by_node=final.carried_over(counts),
+            n_replicates=len(found.replicates),
+            n_without_margin=len(weak),
+            n_collapsed=final.n_collapsed,
+            collapses_without_margin=plan.collapsing.without_margin and bool(weak & collapsed),
+        ),
+        families=Families(
+            partial(genes.rows, votes.gene_scores if votes else None),
+            partial(evidence.species_rows, tree, duplications),
+            evidence,
+        ),
+        votes=votes,
+        root=describe_root(run, plan.rooting.method, root, measures) if root else None,
         duplications=duplications,
-        quartet_score=quartets.score,
-        gene_quartet_scores=quartets.gene_scores,
-        events=events,
-        findings=describe_groups(orthologs),
-        individuals=dataset.individuals is not None,
-        test_columns=TEST_COLUMNS,
-        advice=advice_on_duplications(dataset, plan.counting.decompose),
         ages=ages,
-        gene_counts=count_genes(dataset) if plan.counts_genes else None,
         suspects=suspects.rows if suspects else None,
-        advises_flags=spells_flags(),
-        **presentation(plan.settings),
+        signals=signals,
+        hybrids=hybrids,
+        doublings=doublings,
+        orthologs=ortholog_groups(dataset, shape, root) if plan.lists_orthologs else None,
+        rooted_genes=plan.roots_genes and rooted_genes(dataset, plan.roots_genes, shape, root),
+        gene_counts=count_genes(dataset) if plan.counts_genes else None,
     )
-    evidence = Evidence(run, shape, tree.old_nodes, shares, plan.searching.seed, threads)
-    return Assessment(record, genes, evidence, orthologs, gene_trees, fault)
+    return record, fault

@@ -17,7 +17,7 @@ class _Unpacked(NamedTuple):
 
 
 class Branch(LaterFields, _Unpacked):
-    """An internal branch of the species tree, named by the species on its smaller side.
+    """An internal branch of the species tree. On a rooted tree, `clade` says where it leads.
 
     It unpacks into the eight values from `species` to `bootstrap`. The rest are attributes only, and
     are None unless they were asked for and some family measures them.
@@ -61,6 +61,12 @@ class Branch(LaterFields, _Unpacked):
         p_uneven: The chance of f2 and f3 being this unequal under lineage sorting alone (a sign
             test). Gene flow gives a small value, but so can a bias in the gene trees, and one
             branch in twenty is under 0.05 by chance.
+        node: The name of the node below it, such as N3. It is the same in all the outputs of a run.
+        clade: On a rooted tree, the species below it. The root's branch leads to two clades, and
+            has the first.
+        age: On a dated tree, that of its node.
+        age_low: The young end of that age's 95% interval.
+        age_high: The old end.
     """
 
     q1: float | None = None
@@ -80,20 +86,8 @@ class Branch(LaterFields, _Unpacked):
     attraction: float | None = None
     p_polytomy: float | None = None
     p_uneven: float | None = None
-
-
-DUPLICATION_COLUMNS = ("duplications", "duplication_share")
-QUARTET_COLUMNS = (
-    "q1",
-    "q2",
-    "q3",
-    "posterior",
-    "length",
-    "coalescent_length",
-    *DUPLICATION_COLUMNS,
-    "q1_pairing",
-    "q2_pairing",
-    "q3_pairing",
-)
-FREQUENCY_COLUMNS = ("f1", "f2", "f3", "attraction")
-TEST_COLUMNS = ("p_polytomy", "p_uneven")
+    node: str | None = None
+    clade: tuple[str, ...] | None = None
+    age: float | None = None
+    age_low: float | None = None
+    age_high: float | None = None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from itertools import permutations
+from math import inf
 from statistics import median
 
 from .. import _core
@@ -13,8 +14,9 @@ from .._read.dataset import Dataset
 from .._read.other_inputs.calibration_files import Calibration
 from .._read.other_inputs.calibrations import refuse_contradiction
 from .._trees.shape import count_below, subtree_ends
+from .ages import Ages, Bounds, NodeAge
 from .final_tree import FinalTree
-from .record import SURE_ROOT, Ages
+from .rooting import SURE_ROOT
 
 # A clade is far larger than another if it has this many times the species.
 _FAR_LARGER = 3
@@ -43,12 +45,12 @@ def _genus(name: str) -> str | None:
 
 
 def _warn_if_too_wide(
-    own: Calibration, leaves: list[int], clades: _Clades, names: list[str]
+    calibration: Calibration, leaves: list[int], clades: _Clades, names: list[str]
 ) -> None:
     """Two far species are the usual way to name a large clade. One stray among near ones is not."""
     node = clades.ancestor(leaves)
     size = clades.sizes[node]
-    span = f"{own.where} spans {counted(size, 'species', 'species')}"
+    span = f"{calibration.where} spans {counted(size, 'species', 'species')}"
     for stray, rest in ((leaves[0], leaves[1:]), (leaves[-1], leaves[:-1])):
         if rest[1:] and _FAR_LARGER * (smaller := clades.sizes[clades.ancestor(rest)]) <= size:
             warn(
@@ -63,7 +65,8 @@ def _warn_if_too_wide(
         and _FAR_LARGER * sum(_genus(name) in genera for name in below) <= size
     ):
         warn(
-            f"{span}, most of them of other genera than {some_of(own.species, 3)}; check the tree there"
+            f"{span}, most of them of other genera than {some_of(calibration.species, 3)}; "
+            "check the tree there"
         )
 
 
@@ -89,24 +92,30 @@ def date_tree(
 ) -> Ages:
     """Raises InputError for calibrations that contradict each other on this tree."""
     clades = _Clades(tree.shape)
-    leaves = {own: clades.in_order(species) for own, species in calibrations.items()}
-    nodes = {own: clades.ancestor(leaves[own]) for own in calibrations}
-    for own in calibrations:
-        _warn_if_too_wide(own, leaves[own], clades, dataset.names)
+    leaves = {
+        calibration: clades.in_order(species) for calibration, species in calibrations.items()
+    }
+    nodes = {calibration: clades.ancestor(leaves[calibration]) for calibration in calibrations}
+    for calibration in calibrations:
+        _warn_if_too_wide(calibration, leaves[calibration], clades, dataset.names)
     for inner, outer in permutations(calibrations, 2):
         if nodes[outer] <= nodes[inner] < clades.ends[nodes[outer]]:
             remedy = "change one of the two, or check the tree and its root"
             refuse_contradiction(inner, outer, nodes[inner] == nodes[outer], remedy)
-    placed = [(node, own.least, own.greatest) for own, node in nodes.items()]
+    placed = [
+        (node, calibration.least, calibration.greatest) for calibration, node in nodes.items()
+    ]
     found = _core.date(dataset.workers, tree.shape, lengths, _coalescence_time(measures), placed)
     for at, age in found.disagreeing:
-        own = list(calibrations)[at]
+        calibration = list(calibrations)[at]
         warn(
-            f"{own.where} disagrees with the other calibrations, which put that node at about {age:.3g}; "
-            f"check its ages, and that it was meant for a clade of {clades.sizes[nodes[own]]:,} species"
+            f"{calibration.where} disagrees with the other calibrations, which put that node at about "
+            f"{age:.3g}; check its ages, and that it was meant for a clade of "
+            f"{clades.sizes[nodes[calibration]]:,} species"
         )
     if tree.root and tree.root.support is not None and tree.root.support < SURE_ROOT:
         warn(
             "the ages depend on the root, which is unsure, and their intervals do not allow for that"
         )
-    return Ages([tuple(map(_rounded, own)) for own in found.ages], placed)
+    bounds = [Bounds(n, least or None, None if most == inf else most) for n, least, most in placed]
+    return Ages([NodeAge(*map(_rounded, ages)) for ages in found.ages], bounds)

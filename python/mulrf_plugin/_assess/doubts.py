@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import log
 from statistics import median
 
@@ -12,8 +12,9 @@ from .._read.dataset import Dataset
 from .._read.other_inputs.constraints import displaying_branches
 from .._search.find import Found
 from .._spelling import option
-from .._trees.shape import smaller_side
-from .record import SURE_POSTERIOR, Quartets
+from .._trees.shape import leaves_of, smaller_side, subtree_ends
+from .quartets import SURE_POSTERIOR, Quartets
+from .rooting import PlacedRoot
 
 # A path is far from the gene trees' if it is this many times longer or shorter.
 _FAR = 2
@@ -31,19 +32,29 @@ def _verdict_changes(quartets: _core.Quartets) -> bool:
     return any(lowered < level <= lowered + quartets.attraction for level in (0.5, SURE_POSTERIOR))
 
 
-def _branch_name(shape: _core.Shape, node: int, names: list[str]) -> str:
-    return "the branch to " + some_of([names[species] for species in smaller_side(shape, node)], 3)
+def branch_name(shape: _core.Shape, root: PlacedRoot | None, names: list[str], node: int) -> str:
+    """Of the tree as found: by the clade below it, or without a root by its smaller side."""
+    side = smaller_side(shape, node)
+    if root and root.node != node:
+        end = subtree_ends(shape.parents)[node]
+        below = set(leaves_of(shape.labels[node:end]))
+        side = sorted(set(range(len(names))) - below if node < root.node < end else below)
+    return "the branch to " + some_of([names[species] for species in side], 3)
 
 
-def warn_of_circles(quartets: Sequence[Quartets | None], found: Found, names: list[str]) -> None:
+def warn_of_circles(
+    quartets: Sequence[Quartets | None], found: Found, name_branch: Callable[[int], str]
+) -> None:
     """Of the branches that lose their own vote, though no constraint holds them."""
     lost = {
-        n for n, own in enumerate(quartets) if own and max(own.shares) > own.shares[0] + _ROUNDING
+        node
+        for node, votes in enumerate(quartets)
+        if votes and max(votes.shares) > votes.shares[0] + _ROUNDING
     }
     if lost and found.constraint:
         lost.difference_update(*displaying_branches(found.constraint, found.shape))
     if lost and found.is_settled:
-        named = [_branch_name(found.shape, node, names) for node in sorted(lost)]
+        named = list(map(name_branch, sorted(lost)))
         warn(
             f"the votes go in a circle at {counted(len(lost), 'branch', 'branches')}: {listed(named)}. "
             "Another pairing leads there, but taking it makes a neighbour lose, so treat that part of "
@@ -52,10 +63,10 @@ def warn_of_circles(quartets: Sequence[Quartets | None], found: Found, names: li
 
 
 def warn_of_long_branches(
-    edges: Sequence[_core.Measure], shape: _core.Shape, names: list[str]
+    edges: Sequence[_core.Measure], name_branch: Callable[[int], str]
 ) -> None:
     doubted = [
-        _branch_name(shape, node, names)
+        name_branch(node)
         for node, edge in enumerate(edges)
         if edge.quartets and _verdict_changes(edge.quartets)
     ]

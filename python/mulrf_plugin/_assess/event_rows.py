@@ -17,7 +17,15 @@ Cause = Literal[
 ]
 
 
-class ForkVotes(NamedTuple):
+class _UnpackedForkVotes(NamedTuple):
+    toward_species: Clade
+    families: float
+    own: float
+    second: float
+    neither: float
+
+
+class ForkVotes(LaterFields, _UnpackedForkVotes):
     """A node on the way to a second parent, and the shares of families with a gene on each side.
 
     Attributes:
@@ -26,13 +34,10 @@ class ForkVotes(NamedTuple):
         own: The share with a gene back toward the tree's own place.
         second: The share with one toward the second parent.
         neither: The share with one in the third direction.
+        node: The name of the clade's node. It is an attribute only.
     """
 
-    toward_species: Clade
-    families: float
-    own: float
-    second: float
-    neither: float
+    node: str | None = None
 
 
 class _UnpackedHybrid(NamedTuple):
@@ -65,13 +70,23 @@ class Hybrid(LaterFields, _UnpackedHybrid):
         gene_trees: The numbers, from 1, of those that lead there; the clearest first.
         age_low: On a dated tree, the latest time at which the parents can have met.
         age_high: And the earliest.
+        node: The name of the clade's node.
+        parent_nodes: Those of the nodes beside which its two parents lie.
     """
 
     age_low: float | None = None
     age_high: float | None = None
+    node: str | None = None
+    parent_nodes: tuple[str, str] | None = None
 
 
-class GeneFlow(NamedTuple):
+class _UnpackedGeneFlow(NamedTuple):
+    lineages: tuple[Clade, Clade]
+    share: float
+    p_value: float
+
+
+class GeneFlow(LaterFields, _UnpackedGeneFlow):
     """Two near lineages that exchanged genes, in a direction that the trees do not show.
 
     Attributes:
@@ -79,11 +94,12 @@ class GeneFlow(NamedTuple):
             branch lengths do not show which received the genes.
         share: Of the genes, if all went one way.
         p_value: It allows for every clade and place that was tested.
+        node: The name of the first lineage's node. It is an attribute only, as the next is.
+        other_node: That of the second.
     """
 
-    lineages: tuple[Clade, Clade]
-    share: float
-    p_value: float
+    node: str | None = None
+    other_node: str | None = None
 
 
 class DuplicationAges(NamedTuple):
@@ -121,16 +137,25 @@ class GenomeDuplication(LaterFields, _UnpackedDoubling):
         gene_trees: The numbers, from 1, of those with a duplication there; the clearest first.
         age_low: On a dated tree, the latest time at which it can have happened.
         age_high: And the earliest.
+        node: The name of the clade's node.
     """
 
     age_low: float | None = None
     age_high: float | None = None
+    node: str | None = None
 
 
 AGE_COLUMNS = ("age_low", "age_high")
 
 
-class UnresolvedSignal(NamedTuple):
+class _UnpackedUnresolvedSignal(NamedTuple):
+    species: Clade
+    cause: Cause
+    toward_species: Clade
+    share: float
+
+
+class UnresolvedSignal(LaterFields, _UnpackedUnresolvedSignal):
     """What may be a second parent or a doubling, but may as well have another `cause`.
 
     Attributes:
@@ -140,12 +165,10 @@ class UnresolvedSignal(NamedTuple):
         toward_species: Where its genes are drawn; empty for duplications.
         share: The share of its genes that are drawn there, or of its gene lineages that were
             duplicated.
+        node: The name of the clade's node. It is an attribute only.
     """
 
-    species: Clade
-    cause: Cause
-    toward_species: Clade
-    share: float
+    node: str | None = None
 
 
 class SuspectSample(NamedTuple):
@@ -166,15 +189,3 @@ class SuspectSample(NamedTuple):
     kind: Literal["mislabelled", "contaminated"]
     near: str
     share: float
-
-
-class Events(NamedTuple):
-    """Each list is None if the run did not look."""
-
-    hybrids: list[Hybrid] | None
-    doublings: list[GenomeDuplication] | None
-    unresolved: list[UnresolvedSignal]
-    least_share: float | None
-    """That a second parent would need, to be found; None if the test has no power."""
-    gene_flow: list[GeneFlow] | None = None
-    ages: list[DuplicationAges] | None = None

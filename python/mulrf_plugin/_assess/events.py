@@ -1,23 +1,41 @@
-"""The search for hybrids, allopolyploids and genome duplications on the finished tree."""
+"""Hybrids, allopolyploids and genome duplications on the finished tree (docs/event-tests.md)."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from .. import _core
-from .._read.dataset import Dataset
+from .._plan import Plan
 from .._reduce.prepared import Prepared
+from .ages import Ages
+from .duplications import Duplications
 from .event_rows import (
     Clade,
     DuplicationAges,
-    Events,
     ForkVotes,
     GeneFlow,
     GenomeDuplication,
     Hybrid,
     UnresolvedSignal,
 )
-from .final_tree import FinalTree
+from .places import Places
+from .species_tree import SpeciesTree
 from .suspects import Suspects
+
+
+class Hybrids(NamedTuple):
+    rows: list[Hybrid]
+    gene_flow: list[GeneFlow] | None
+    least_share: float | None
+    """That a second parent would need, to be found; None if the test has no power."""
+    are_resampled: bool = True
+
+
+class Doublings(NamedTuple):
+    rows: list[GenomeDuplication]
+    duplication_ages: list[DuplicationAges]
+    has_duplications: bool
+    """Otherwise there was nothing to test."""
+    are_resampled: bool = True
 
 
 class WantedEvents(NamedTuple):
@@ -28,8 +46,19 @@ class WantedEvents(NamedTuple):
     without_individuals: list[int]
 
 
-def _clade(dataset: Dataset, species: Iterable[int]) -> Clade:
-    return tuple(dataset.names[own] for own in species)
+def dated_hybrid(row: Hybrid, tree: SpeciesTree, ages: Ages) -> Hybrid:
+    """An event lies between the oldest start and the youngest end that its branch may have."""
+    node, donor, _ = Places(tree.shape, tree.species).reticulation(row)
+    start, donors_start = (ages.by_node[max(tree.parents[n], 0)].high for n in (node, donor))
+    # The second parent had to exist too. Its lineage may have left the tree long before.
+    low, high = ages.by_node[node].low, min(start, donors_start)
+    return row._replace(age_low=low, age_high=high if high > low else start)
+
+
+def dated_doubling(row: GenomeDuplication, tree: SpeciesTree, ages: Ages) -> GenomeDuplication:
+    node = Places(tree.shape, tree.species).branch(row.species)
+    start = ages.by_node[max(tree.parents[node], 0)].high
+    return row._replace(age_low=ages.by_node[node].low, age_high=start)
 
 
 def _from_one(trees: Iterable[int]) -> tuple[int, ...]:
@@ -40,81 +69,106 @@ def _two_digits(p_value: float) -> float:
     return float(f"{p_value:.2g}")
 
 
-def _fork(dataset: Dataset, fork: "_core.ForkVotes") -> ForkVotes:
-    own, second, neither = (round(share, 4) for share in fork.shares)
-    return ForkVotes(_clade(dataset, fork.next), round(fork.n_families), own, second, neither)
+class _Rows:
+    """Makes the rows of what the core found, with the names of their species and nodes, and their ages."""
 
+    def __init__(self, tree: SpeciesTree, ages: Ages | None) -> None:
+        self._tree, self._ages, self._places = tree, ages, Places(tree.shape, tree.species)
 
-def _second_parent(
-    dataset: Dataset, found: "_core.Finding"
-) -> Hybrid | GeneFlow | UnresolvedSignal:
-    species, share = _clade(dataset, found.species), round(found.share, 4)
-    own, second, *further = (_clade(dataset, parent) for parent in found.parents)
-    if found.verdict == "gene flow":
-        return GeneFlow((species, second), share, _two_digits(found.p_value))
-    if found.verdict != "hybrid" and found.verdict != "allopolyploid":
-        return UnresolvedSignal(species, found.verdict, second, share)
-    return Hybrid(
-        species=species,
-        parents=(own, second),
-        share=share,
-        kind=found.verdict,
-        p_value=_two_digits(found.p_value),
-        further_parents=tuple(further),
-        forks=tuple(_fork(dataset, fork) for fork in found.forks),
-        gene_trees=_from_one(found.trees),
-    )
+    def _clade(self, species: Iterable[int]) -> Clade:
+        return tuple(self._tree.species[number] for number in species)
 
+    def _node(self, clade: Clade, ignoring: Clade = ()) -> str:
+        return self._tree.node_names[self._places.branch(clade, ignoring)]
 
-def _doubling(dataset: Dataset, found: "_core.Doubling") -> GenomeDuplication | UnresolvedSignal:
-    species, retained = _clade(dataset, found.species), round(found.retained, 4)
-    if found.verdict != "doubling":
-        return UnresolvedSignal(species, found.verdict, (), retained)
-    return GenomeDuplication(
-        species=species,
-        retained=retained,
-        expected=round(found.expected, 4),
-        repeated=round(found.repeated, 4),
-        p_value=found.p_value and _two_digits(found.p_value),
-        gene_trees=_from_one(found.trees),
-    )
+    def signal(self, row: UnresolvedSignal) -> UnresolvedSignal:
+        return row._replace(node=self._node(row.species))
 
+    def _fork(self, fork: "_core.ForkVotes", hybrid: Clade) -> ForkVotes:
+        back, second, neither = (round(share, 4) for share in fork.shares)
+        row = ForkVotes(self._clade(fork.next), round(fork.n_families), back, second, neither)
+        return row._replace(node=self._node(row.toward_species, hybrid))
 
-def _ages(dataset: Dataset, found: "_core.Ages") -> DuplicationAges:
-    end, start = (float(f"{age:.4g}") for age in found.branch)
-    counts = tuple(round(count, 1) for count in found.counts)
-    return DuplicationAges(_clade(dataset, found.species), end, start, counts)
+    def second_parent(self, found: "_core.Finding") -> Hybrid | GeneFlow | UnresolvedSignal:
+        species, share = self._clade(found.species), round(found.share, 4)
+        first, second, *further = map(self._clade, found.parents)
+        if found.verdict == "gene flow":
+            flow = GeneFlow((species, second), share, _two_digits(found.p_value))
+            return flow._replace(node=self._node(species), other_node=self._node(second, species))
+        if found.verdict != "hybrid" and found.verdict != "allopolyploid":
+            return self.signal(UnresolvedSignal(species, found.verdict, second, share))
+        row = Hybrid(
+            species=species,
+            parents=(first, second),
+            share=share,
+            kind=found.verdict,
+            p_value=_two_digits(found.p_value),
+            further_parents=tuple(further),
+            forks=tuple(self._fork(fork, species) for fork in found.forks),
+            gene_trees=_from_one(found.trees),
+        )
+        row = dated_hybrid(row, self._tree, self._ages) if self._ages else row
+        parent_nodes = (self._node(first, species), self._node(second, species))
+        return row._replace(node=self._node(species), parent_nodes=parent_nodes)
+
+    def doubling(self, found: "_core.Doubling") -> GenomeDuplication | UnresolvedSignal:
+        species, retained = self._clade(found.species), round(found.retained, 4)
+        if found.verdict != "doubling":
+            return self.signal(UnresolvedSignal(species, found.verdict, (), retained))
+        row = GenomeDuplication(
+            species=species,
+            retained=retained,
+            expected=round(found.expected, 4),
+            repeated=round(found.repeated, 4),
+            p_value=found.p_value and _two_digits(found.p_value),
+            gene_trees=_from_one(found.trees),
+        )
+        row = dated_doubling(row, self._tree, self._ages) if self._ages else row
+        return row._replace(node=self._node(species))
+
+    def duplication_ages(self, found: "_core.Ages") -> DuplicationAges:
+        end, start = (float(f"{age:.4g}") for age in found.branch)
+        counts = tuple(round(count, 1) for count in found.counts)
+        return DuplicationAges(self._clade(found.species), end, start, counts)
 
 
 def find_events(
-    run: Prepared, tree: FinalTree, suspects: Suspects, hybrids: bool, doublings: bool
-) -> Events | None:
-    """Doublings need a rooted tree."""
-    dataset, is_rooted = run.dataset, tree.root is not None
+    run: Prepared,
+    plan: Plan,
+    tree: SpeciesTree,
+    suspects: Suspects | None,
+    duplications: Duplications | None,
+    ages: Ages | None,
+) -> tuple[Hybrids | None, Doublings | None, list[UnresolvedSignal] | None]:
+    """Each is None if the run did not look. Doublings need a rooted tree."""
+    dataset, finds_doublings = run.dataset, plan.finds_doublings and tree.rooted
+    if not (suspects and (plan.finds_hybrids or finds_doublings)):
+        return None, None, None
     wanted = WantedEvents(
-        is_rooted, hybrids, doublings and is_rooted, suspects.species, suspects.individuals
+        tree.rooted, plan.finds_hybrids, finds_doublings, suspects.species, suspects.individuals
     )
-    if not (wanted.hybrids or wanted.doublings):
-        return None
     families = (dataset.families, dataset.individuals)
     cut = run.cut or run.cutter.cut(dataset.workers, *families)
     found = _core.genome_events(dataset.workers, families, cut, tree.shape, wanted)
+    make = _Rows(tree, ages)
     rows = [
         *(
-            UnresolvedSignal((own.species,), "contamination", (own.near,), own.share)
-            for own in suspects.rows
-            if own.kind == "contaminated"
+            make.signal(UnresolvedSignal((row.species,), "contamination", (row.near,), row.share))
+            for row in suspects.rows
+            if row.kind == "contaminated"
         ),
-        *(_second_parent(dataset, finding) for finding in found.findings),
-        *(_doubling(dataset, doubling) for doubling in found.doublings),
+        *map(make.second_parent, found.findings),
+        *map(make.doubling, found.doublings),
     ]
-    second_parents = [row for row in rows if isinstance(row, Hybrid)]
-    doubled = [row for row in rows if isinstance(row, GenomeDuplication)]
-    return Events(
-        hybrids=second_parents if wanted.hybrids else None,
-        doublings=doubled if wanted.doublings else None,
-        unresolved=[row for row in rows if isinstance(row, UnresolvedSignal)],
-        least_share=found.least_share,
-        gene_flow=[row for row in rows if isinstance(row, GeneFlow)] if wanted.hybrids else None,
-        ages=[_ages(dataset, ages) for ages in found.ages] if wanted.doublings else None,
+    hybrids = Hybrids(
+        [row for row in rows if isinstance(row, Hybrid)],
+        [row for row in rows if isinstance(row, GeneFlow)],
+        found.least_share,
     )
+    doublings = Doublings(
+        [row for row in rows if isinstance(row, GenomeDuplication)],
+        list(map(make.duplication_ages, found.ages)),
+        has_duplications=bool(duplications and duplications.total),
+    )
+    signals = [row for row in rows if isinstance(row, UnresolvedSignal)]
+    return hybrids if wanted.hybrids else None, doublings if wanted.doublings else None, signals

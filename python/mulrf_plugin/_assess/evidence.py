@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache
 from math import comb
 
 from .. import _core
-from .._errors import warn
+from .._errors import NotKeptError, warn
+from .._lazy import lazy
 from .._reduce.prepared import Prepared
 from .._spelling import option
-from .measures import Wanted, quartets_by_node
-from .record import Quartets, Record, tidy
-from .rows import FamilyVotes, SpeciesRow
+from .duplications import Duplications
+from .gene_table import GeneRow
+from .measures import Wanted
+from .quartets import Quartets, quartets_by_node
+from .rows import FamilyVotes, SpeciesRow, tidy
+from .species_tree import SpeciesTree
 
 # All the quartets of 40 species, which is about as many as SNaQ can take.
 _MOST_QUARTETS = 100_000
@@ -47,7 +52,7 @@ class Evidence:
     def _workers(self) -> _core.Workers:
         return _core.Workers(self._threads)
 
-    @cached_property
+    @lazy
     def _cut_families(self) -> _core.CutFamilies:
         for text in self._withheld_warnings:
             warn(text)
@@ -65,7 +70,6 @@ class Evidence:
         return [by_node[old] for old in self._old_nodes]
 
     def votes(self, node: int) -> list[FamilyVotes]:
-
         found = self._voting().at_branch(self._workers(), self._old_nodes[node])
         cast = {vote.tree: vote.votes for vote in found}
         return [
@@ -90,24 +94,25 @@ class Evidence:
         rows = self._voting().concordance_factors(self._workers(), _MOST_QUARTETS, self._seed)
         return [row for row in rows if any(row.votes)]
 
-    def species_rows(self, record: Record) -> list[SpeciesRow]:
-
+    def species_rows(
+        self, tree: SpeciesTree, duplications: Duplications | None
+    ) -> list[SpeciesRow]:
         counts, stability = self._families.occupancy(), self._voting().stability(self._workers())
         copies, rows = self._one_of_each.occupancy().leaves, []
-        for species, node in sorted((s, node) for node, s in enumerate(record.labels) if s >= 0):
+        for species, node in sorted((s, node) for node, s in enumerate(tree.labels) if s >= 0):
             families, leaves, firm = (
                 counts.families[species],
                 counts.leaves[species],
                 stability[species],
             )
-            duplicated = record.duplications[node] if record.duplications else None
+            duplicated = duplications.by_node[node] if duplications else None
             row = SpeciesRow(
-                species=record.species[species],
+                species=tree.species[species],
                 families=tidy(families),
                 leaves=tidy(leaves),
                 copies=round(copies[species] / families, 4) if families else None,
                 stability=None if firm is None else round(firm, 3),
-                length=record.length(node),
+                length=tree.length(node),
                 duplications=duplicated.duplications if duplicated else None,
                 duplication_share=duplicated.share if duplicated else None,
             )
@@ -118,3 +123,23 @@ class Evidence:
                 rows[species].individuals = n_individuals[species]
                 rows[species].monophyly = None if share is None else round(share, 4)
         return rows
+
+
+class Families:
+    """The rows of the gene trees and the species, made when asked for. A stored result has only those."""
+
+    def __init__(
+        self,
+        gene_rows: Callable[[], list[GeneRow]],
+        species_rows: Callable[[], list[SpeciesRow]],
+        evidence: Evidence | None,
+    ) -> None:
+        self.gene_rows, self.species_rows = cache(gene_rows), cache(species_rows)
+        self.evidence = evidence
+
+    def asked_for(self, what: str) -> Evidence:
+        if self.evidence is None:
+            raise NotKeptError(
+                f"{what} cannot be had from this stored result; run the gene trees again"
+            )
+        return self.evidence

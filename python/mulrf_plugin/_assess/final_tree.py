@@ -8,7 +8,7 @@ from .._plan import Collapsing
 from .._read.other_inputs.constraints import displaying_branches
 from .._search.find import Found
 from .._trees.shape import contracted
-from .record import SURE_POSTERIOR, Quartets
+from .quartets import SURE_POSTERIOR, Quartets
 from .rooting import PlacedRoot
 
 Value = TypeVar("Value")
@@ -38,7 +38,7 @@ def branches_to_collapse(
     The root's branch stays, and so do those that a constraint needs.
     """
     shape = found.shape
-    posteriors = {node: own.posterior for node, own in enumerate(quartets) if own}
+    posteriors = {node: votes.posterior for node, votes in enumerate(quartets) if votes}
     unsure = {node for node in weak if posteriors.get(node, 0) < SURE_POSTERIOR}
     dropped = unsure if plan.without_margin else set()
     if plan.below_posterior is not None:

@@ -84,15 +84,15 @@ class GeneTable:
             return
         self._root_checked = True
         both = (self._reconciled(workers, root, quick=True) for root in (self._root, None))
-        own, least = (sum(counts.duplications) + sum(counts.losses) for counts in both)
-        if own > _FAR_MORE * least + 2:
+        needed, least = (sum(counts.duplications) + sum(counts.losses) for counts in both)
+        if needed > _FAR_MORE * least + 2:
             warn(
-                f"the species tree's own root needs {own:,} duplications and losses, and another "
+                f"the species tree's own root needs {needed:,} duplications and losses, and another "
                 f"only {least:,}; if it is arbitrary, as ASTRAL's is, use "
                 f"{option('outgroup')} or {option('root', 'auto')}"
             )
 
-    def rows(self) -> list[GeneRow]:
+    def rows(self, quartet_scores: Sequence[float | None] | None) -> list[GeneRow]:
         workers, families, shape = _core.Workers(self._threads), self._families, self._shape
         sizes, distances = families.sizes(workers), self._distances
         duplications: Sequence[int | None] = [None] * len(self._weights)
@@ -104,7 +104,7 @@ class GeneTable:
             self.check_root(workers)
             counts = self._reconciled(workers, self._root)
             duplications, losses = counts.duplications, counts.losses
-        return [
+        rows = [
             GeneRow(
                 source=self._locations.sources[family],
                 tree=self._locations.numbers[family],
@@ -119,3 +119,6 @@ class GeneTable:
             )
             for family, distance in enumerate(distances.values)
         ]
+        for row, score in zip(rows, quartet_scores or (), strict=False):
+            row.quartet_score = score
+        return rows

@@ -13,9 +13,9 @@ class LaterFields:
     def _later(self) -> dict[str, Any]:
         names = (
             name
-            for own in type(self).__mro__
-            if issubclass(own, LaterFields)
-            for name in own.__annotations__
+            for base in type(self).__mro__
+            if issubclass(base, LaterFields)
+            for name in base.__annotations__
         )
         return {name: getattr(self, name) for name in names}
 

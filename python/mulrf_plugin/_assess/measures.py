@@ -1,18 +1,19 @@
 """What the quartets measure on the finished tree: support, lengths and the root."""
 
-from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from .. import _core
 from .._errors import counted, warn
-from .._plan import Measuring
+from .._plan import Measuring, Plan
 from .._reduce.prepared import Prepared
 from .._search.find import Found
-from .doubts import warn_of_circles, warn_of_far_paths, warn_of_long_branches
+from .doubts import branch_name, warn_of_circles, warn_of_far_paths, warn_of_long_branches
 from .final_tree import FinalTree
-from .record import NO_LENGTHS, Quartets
+from .quartets import Quartets, Votes, six_digits
 from .rooting import PlacedRoot
 
+NO_LENGTHS = "the gene trees have no branch lengths, so the species tree has none"
 # Neither part of a root's branch is less than this share of it, so that both can be seen.
 _LEAST_ROOT_SHARE = 0.1
 
@@ -22,12 +23,6 @@ class Wanted(NamedTuple):
     root: bool
     proposed_root: int | None
     trees_a_locus: float = 1.0
-
-
-class QuartetSupport(NamedTuple):
-    by_node: list[Quartets | None] | None = None
-    score: float | None = None
-    gene_scores: list[float | None] | None = None
 
 
 def measure(
@@ -48,53 +43,24 @@ def measure(
     return _core.measure(dataset.workers, dataset.one_of_each, run.cut, shape, wanted)
 
 
-# With fewer families the chi-square is far from the exact chance. ASTRAL has the same limit.
-_FEWEST_FOR_POLYTOMY_TEST = 10
-
-
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else float(f"{value:.6g}")
-
-
-def _quartets_of(measure: "_core.Measure", terrace_share: float) -> Quartets | None:
-    if not (found := measure.quartets):
-        return None
-    shares = tuple(round(share, 8) for share in found.shares)
-    posterior, *rivals = (round(terrace_share * posterior, 4) for posterior in found.posteriors)
-    return Quartets(
-        species=tuple(found.species),
-        shares=shares,
-        posterior=posterior,
-        coalescent_length=_rounded(found.coalescent_length),
-        frequencies=tuple(round(families, 4) for families in found.frequencies),
-        attraction=round(found.attraction, 4),
-        rival_posteriors=tuple(rivals),
-        has_polytomy_test=round(sum(found.frequencies)) >= _FEWEST_FOR_POLYTOMY_TEST,
-    )
-
-
-def quartets_by_node(
-    measures: "_core.Measures | None", terrace_shares: Sequence[float]
-) -> list[Quartets | None]:
-    """Of the tree as found. A branch is no surer than its share of the trees that fit equally."""
-    return list(map(_quartets_of, measures.edges, terrace_shares)) if measures else []
-
-
-def quartet_support(
+def count_votes(
     names: list[str],
+    plan: Plan,
     found: Found,
-    measures: "_core.Measures | None",
+    measures: "_core.Measures",
     quartets: list[Quartets | None],
     tree: FinalTree,
-) -> QuartetSupport:
-    if not measures:
-        return QuartetSupport()
-    warn_of_long_branches(measures.edges, found.shape, names)
-    warn_of_circles(quartets, found, names)
-    return QuartetSupport(
-        tree.carried_over(quartets),
-        measures.quartet_score,
-        measures.tree_scores,
+) -> Votes:
+    """`quartets` are those of the tree as found."""
+    name_branch = partial(branch_name, found.shape, tree.root, names)
+    warn_of_long_branches(measures.edges, name_branch)
+    warn_of_circles(quartets, found, name_branch)
+    return Votes(
+        by_node=tree.carried_over(quartets),
+        score=measures.quartet_score,
+        gene_scores=measures.tree_scores,
+        are_charted=plan.measuring.charts_votes,
+        collapsed_below=plan.collapsing.below_posterior if tree.n_collapsed else None,
     )
 
 
@@ -120,4 +86,4 @@ def branch_lengths(
         share = min(max(share, _LEAST_ROOT_SHARE), 1 - _LEAST_ROOT_SHARE)
         other_half = tree.old_nodes.index(tree.root.node, 2)
         lengths[1], lengths[other_half] = share * whole, (1 - share) * whole
-    return list(map(_rounded, lengths))
+    return list(map(six_digits, lengths))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from itertools import groupby
 
 from .. import _core
-from .._errors import counted
 from .._read.dataset import Dataset
 from .._trees.names import quoted
 from .._trees.shape import to_newick
@@ -35,8 +34,8 @@ def ortholog_groups(
     families = (dataset.families, dataset.individuals)
     found = dataset.genes.ortholog_groups(dataset.workers, families, chosen, rooted)
     names, groups = family_names(dataset, chosen), []
-    for tree, own in groupby(found, key=lambda group: group.tree):
-        for number, group in enumerate(own, 1):
+    for tree, of_tree in groupby(found, key=lambda group: group.tree):
+        for number, group in enumerate(of_tree, 1):
             name = f"{names[tree]}_group{number}"
             species = tuple(dataset.names[species] for species in group.species)
             groups.append(
@@ -49,10 +48,3 @@ def ortholog_groups(
                 )
             )
     return groups
-
-
-def describe_groups(groups: list[OrthologGroup] | None) -> list[str]:
-    if groups is None:
-        return []
-    genes = counted(sum(len(group.genes) for group in groups), "gene")
-    return [f"{genes} fell into {counted(len(groups), 'ortholog group')} of four or more"]

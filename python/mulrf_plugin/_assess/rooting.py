@@ -1,6 +1,6 @@
 """Where the root goes: on the outgroup, where the data put it, or where it was."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from .. import _core
 from .._core import Shape
@@ -12,7 +12,8 @@ from .._read.other_inputs.single_trees import SingleTree
 from .._reduce.prepared import Prepared
 from .._spelling import option
 from .._trees.shape import is_binary, node_dividing, smaller_side
-from .record import SURE_ROOT
+
+SURE_ROOT = 0.9
 
 
 class PlacedRoot(NamedTuple):
@@ -23,6 +24,27 @@ class PlacedRoot(NamedTuple):
     """Other edges that need just as few duplications and losses."""
     inherited: bool = False
     """It is only where the user's tree happened to have it."""
+
+
+class Root(NamedTuple):
+    placed_by: Literal["outgroup", "auto", "dup-loss", "given"]
+    support: float | None
+    outgroup: list[str]
+    uses_clock: bool
+    uses_duplications: bool
+    """These two are the evidence that "auto" had."""
+
+
+def describe_root(
+    run: Prepared, method: RootMethod | None, root: PlacedRoot, measures: "_core.Measures | None"
+) -> Root:
+    return Root(
+        placed_by="outgroup" if run.outgroup else method or "given",
+        support=root.support,
+        outgroup=sorted(run.dataset.names[species] for species in run.outgroup or ()),
+        uses_clock=bool(measures and measures.has_clock),
+        uses_duplications=bool(run.cut and run.cut.has_duplications),
+    )
 
 
 def _dup_loss_root(shape: Shape, dataset: Dataset) -> PlacedRoot:

@@ -5,6 +5,12 @@ from typing import NamedTuple
 from .later_fields import LaterFields
 
 
+def tidy(count: float) -> float:
+    """A count in which samples may have shares: an int if it is whole."""
+    rounded = round(count, 4)
+    return int(rounded) if rounded == int(rounded) else rounded
+
+
 class _UnpackedSpecies(NamedTuple):
     species: str
     families: float
@@ -46,7 +52,15 @@ class SpeciesRow(LaterFields, _UnpackedSpecies):
 INDIVIDUAL_COLUMNS = ("individuals", "monophyly")
 
 
-class CladeDuplications(NamedTuple):
+class _UnpackedCladeDuplications(NamedTuple):
+    species: tuple[str, ...]
+    duplications: float
+    families: float
+    informative: float
+    share: float | None
+
+
+class CladeDuplications(LaterFields, _UnpackedCladeDuplications):
     """The duplications on the branch that leads to a clade, which may be one species or all.
 
     Attributes:
@@ -56,16 +70,20 @@ class CladeDuplications(NamedTuple):
         informative: The families that could show one: those with species on both sides of the
             clade's first split, or with the one species of a terminal branch.
         share: `families` over `informative`.
+        node: The name of the clade's node. It is an attribute only.
     """
 
+    node: str | None = None
+
+
+class _UnpackedAge(NamedTuple):
     species: tuple[str, ...]
-    duplications: float
-    families: float
-    informative: float
-    share: float | None
+    age: float
+    low: float
+    high: float
 
 
-class Age(NamedTuple):
+class Age(LaterFields, _UnpackedAge):
     """When the last common ancestor of a clade lived, with a 95% interval.
 
     Attributes:
@@ -73,12 +91,10 @@ class Age(NamedTuple):
         age: In the calibrations' unit; without any, the root's age is 1.
         low: The young end of the interval.
         high: The old end.
+        node: The name of the clade's node. It is an attribute only.
     """
 
-    species: tuple[str, ...]
-    age: float
-    low: float
-    high: float
+    node: str | None = None
 
 
 class FamilyVotes(NamedTuple):

@@ -1,9 +1,36 @@
 """How many gene trees and bootstrap replicates have each branch."""
 
+from typing import NamedTuple
+
 from .. import _core
 from .._reduce.prepared import Prepared
 from .._search.find import Found
-from .record import Support
+
+
+class Support(NamedTuple):
+    """What is measured of an internal branch. The first three are counts of trees."""
+
+    concordant: int
+    conflicting: int
+    unresolved: int
+    margin: float | None
+    bootstrap: float | None
+
+    @property
+    def decisive(self) -> int:
+        return self.concordant + self.conflicting + self.unresolved
+
+    @property
+    def concordance(self) -> float | None:
+        return round(100 * self.concordant / self.decisive, 2) if self.decisive else None
+
+
+class Supports(NamedTuple):
+    by_node: list[Support | None]
+    n_replicates: int
+    n_without_margin: int
+    n_collapsed: int
+    collapses_without_margin: bool
 
 
 def count_supports(run: Prepared, found: Found) -> list[Support | None]:

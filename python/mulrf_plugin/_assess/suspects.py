@@ -17,7 +17,7 @@ class Suspects(NamedTuple):
 
 
 def _warn_of_contamination(rows: list[SuspectSample]) -> None:
-    named = [f"{own.sample!r} to {own.near!r} in {own.share:.0%} of the families" for own in rows]
+    named = [f"{row.sample!r} to {row.near!r} in {row.share:.0%} of the families" for row in rows]
     warn(
         f"{counted(len(rows), 'sample has', 'samples have')} genes that are identical to a distant "
         f"species': {listed(named)}. That is usually contamination, so check the reads, and leave "
@@ -31,27 +31,29 @@ def check_samples(dataset: Dataset) -> Suspects:
     labels = individuals.names if individuals else species
     species_of = individuals.species_of if individuals else range(len(species))
     mislabelled = [
-        SuspectSample(species[own.species], own.label, "mislabelled", species[own.near], own.share)
-        for own in sampling.strays
+        SuspectSample(
+            species[stray.species], stray.label, "mislabelled", species[stray.near], stray.share
+        )
+        for stray in sampling.strays
     ]
-    left_out = {own.individual if individuals else own.species for own in sampling.strays}
+    left_out = {stray.individual if individuals else stray.species for stray in sampling.strays}
     found = _core.contaminations(dataset.workers, dataset.families, individuals)
     # A mislabelled sample is near its true species anyway.
-    found = [own for own in found if not left_out & {own.sample, own.source}]
+    found = [pair for pair in found if not left_out & {pair.sample, pair.source}]
     contaminated = [
         SuspectSample(
-            species=species[species_of[own.sample]],
-            sample=labels[own.sample] or species[species_of[own.sample]],
+            species=species[species_of[pair.sample]],
+            sample=labels[pair.sample] or species[species_of[pair.sample]],
             kind="contaminated",
-            near=species[species_of[own.source]],
-            share=round(own.share, 4),
+            near=species[species_of[pair.source]],
+            share=round(pair.share, 4),
         )
-        for own in found
+        for pair in found
     ]
     if contaminated:
         _warn_of_contamination(contaminated)
-    left_out |= {own.sample for own in found}
-    staying = {own for label, own in enumerate(species_of) if label not in left_out}
+    left_out |= {pair.sample for pair in found}
+    staying = {number for label, number in enumerate(species_of) if label not in left_out}
     gone = {species_of[label] for label in left_out} - staying | set(sampling.unclear_species)
     return Suspects(
         mislabelled + contaminated, sorted(gone), sorted(left_out) if individuals else []

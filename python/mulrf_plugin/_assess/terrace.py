@@ -6,7 +6,7 @@ from .. import _core
 from .._errors import counted, some_of, warn
 from .._read.dataset import Dataset
 from .._search.find import Found
-from .record import Support
+from .supports import Support
 
 _MOST_NAMED = 3
 

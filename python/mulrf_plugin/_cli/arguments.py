@@ -12,7 +12,9 @@ from .._api.functions import mulrf_assess, mulrf_score, mulrf_supertree
 from .._api.simulation.genome_event import KINDS
 from .._api.simulation.simulate import CONDITIONS
 from .._options import FLAGS, PRESETS
+from .._present.output_files import BY_FLAG
 from .._spelling import flag_of
+from .outputs import IN_FOLDER
 
 _GENES = "files, folders or archives of gene trees (Newick, NEXUS, phyloXML, NeXML, EMF); - is standard input"
 
@@ -67,39 +69,36 @@ def _run_options(parser: argparse.ArgumentParser, names: Collection[str]) -> Non
         sections[flag.section].add_argument(flag_of(name), dest=name, help=flag.help, **takes)
 
 
-def _output(parser: argparse.ArgumentParser, tree_help: str | None) -> None:
+def _outputs(parser: argparse.ArgumentParser, flags: Collection[str] = BY_FLAG) -> None:
     add = parser.add_argument_group("output (- is standard output)").add_argument
-    if tree_help:
-        add("-o", "--output", metavar="FILE", help=tree_help)
-        add("--branch-table", metavar="FILE", help="each branch's support, as TSV")
-        add("--gene-table", metavar="FILE", help="each gene tree's fit, as TSV")
-        add("--species-table", metavar="FILE", help="each species' coverage and stability, as TSV")
-        add("--orthologs", metavar="FILE", help="the single-copy groups, as Newick")
+    if "output" in flags:
         add(
-            "--rooted-genes", metavar="FILE", help="the gene trees rooted, with duplications in NHX"
+            "--out-dir",
+            metavar="FOLDER",
+            help="all that the run has: trees, tables, figure and report",
         )
-        add("--dated", metavar="FILE", help="the tree in time; .nex adds the intervals")
-        add("--gene-counts", metavar="FILE", help="copies by family and species, for CAFE 5")
-        add("--mcmctree", metavar="FILE", help="the topology with its calibrations, for MCMCTree")
-        add("--network", metavar="FILE", help="the tree with its hybrids, as extended Newick")
-        add("--quartet-table", metavar="FILE", help="concordance factors for SNaQ, as CSV")
-        add("--report", metavar="FILE.html", help="an interactive page that works offline")
-        add("--plot", metavar="FILE", help="a figure: .png, .svg or .pdf")
+    for flag, output in BY_FLAG.items():
+        names = ("-o", "--output") if flag == "output" else (flag_of(flag),)
+        if output.turns_on and flag in flags:
+            # Beside --out-dir, the flag alone asks for the analysis.
+            add(*names, metavar="FILE", nargs="?", const=IN_FOLDER, help=output.purpose)
+        elif flag in flags:
+            add(*names, metavar="FILE", help=output.purpose)
+    if "plot" in flags:
         add("--cladogram", action="store_true", help="draw the figure without branch lengths")
         add("--no-time-axis", action="store_true", help="draw a dated tree by its branch lengths")
-    add("--json", metavar="FILE", help="the result and all settings")
     parser.add_argument("-q", "--quiet", action="store_true", help="no summary or progress")
 
 
 def _infer(parser: argparse.ArgumentParser) -> None:
     _run_options(parser, _keywords(mulrf_supertree))
-    _output(parser, "write the tree here, not to standard output; .nex gives NEXUS")
+    _outputs(parser)
 
 
 def _score(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("species_tree", metavar="SPECIES", help="a file with one species tree")
     _run_options(parser, _keywords(mulrf_assess))
-    _output(parser, "write the tree here, labelled with its support; .nex gives NEXUS")
+    _outputs(parser)
     parser.add_argument(
         "--per-tree", action="store_true", help="print a table instead of the total"
     )
@@ -108,7 +107,7 @@ def _score(parser: argparse.ArgumentParser) -> None:
 def _check(parser: argparse.ArgumentParser) -> None:
     counting = ("decompose", "min_support", "support_weighting", "supports")
     _run_options(parser, [*_keywords(mulrf_score), *counting, "individuals", "individual_field"])
-    _output(parser, None)
+    _outputs(parser, ["json"])
 
 
 def _compare(parser: argparse.ArgumentParser) -> None:

@@ -14,11 +14,12 @@ from .._api.simulation import simulate as simulating
 from .._errors import InputError, counted
 from .._options import Options, preset_values
 from .._present.files import check_writable, write_all
+from .._present.folder import make_folder
+from .._present.json_text import pieces
 from .._present.result import Result
 from .._present.tables import format_number, to_tsv
-from .._present.tree_text import NEXUS_ENDINGS
 from .._read.sources.files import PathText
-from .outputs import Outputs, to_json
+from .outputs import Outputs
 from .terminal import Terminal
 
 
@@ -27,33 +28,10 @@ def _genes(options: dict[str, Any]) -> list[PathText]:
 
 
 def _report(
-    result: Result, standard: str, outputs: Outputs, terminal: Terminal, faults: Sequence[str] = ()
+    result: Result, standard: str, outputs: Outputs, terminal: Terminal, faults: Sequence[str]
 ) -> None:
-    def tree() -> str:
-        as_nexus = outputs.paths["output"].lower().endswith(NEXUS_ENDINGS)
-        return result.nexus() if as_nexus else result.newick() + "\n"
-
     terminal.show_summary(result.summary())
-    outputs.write(
-        standard,
-        faults,
-        output=tree,
-        json=lambda: to_json(result.to_dict() | {"warnings": terminal.warnings}),
-        branch_table=lambda: result._table("branches").tsv(),
-        gene_table=lambda: result._table("genes").tsv(),
-        species_table=lambda: result._table("species").tsv(),
-        orthologs=result._ortholog_trees,
-        rooted_genes=result._rooted_gene_trees,
-        dated=lambda: result._dated_text(outputs.paths["dated"]),
-        gene_counts=lambda: result._table("gene_counts").tsv(),
-        mcmctree=result.mcmctree,
-        network=lambda: result.network() + "\n",
-        quartet_table=lambda: result._table("quartets").csv(),
-        report=lambda: result._report(terminal.warnings),
-        plot=lambda: result._rendered(
-            outputs.paths["plot"], cladogram=outputs.cladogram, time_axis=outputs.time_axis
-        ),
-    )
+    outputs.write_result(result._record, standard, faults, terminal.warnings)
 
 
 def _despite_faults(run: Callable[[], Result]) -> tuple[Result, list[str]]:
@@ -73,13 +51,8 @@ def infer(options: dict[str, Any], terminal: Terminal) -> None:
     result, faults = _despite_faults(
         lambda: pipeline.infer_tree(genes, Options(**options), outputs.check_species)
     )
-    _report(
-        result,
-        "" if "output" in outputs.paths else result.newick() + "\n",
-        outputs,
-        terminal,
-        faults,
-    )
+    has_file = outputs.folder or "output" in outputs.paths
+    _report(result, "" if has_file else result.newick() + "\n", outputs, terminal, faults)
 
 
 def score(options: dict[str, Any], terminal: Terminal) -> None:
@@ -96,34 +69,26 @@ def score(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def check(options: dict[str, Any], terminal: Terminal) -> None:
-
     outputs = Outputs(options)
     report = examine(_genes(options), Options(**options))
-    outputs.write(describe(report), json=lambda: to_json(report | {"warnings": terminal.warnings}))
+    outputs.write(describe(report), json=lambda: pieces(report | {"warnings": terminal.warnings}))
     if report["errors"]:
         raise InputError("\n".join(report["errors"]))
 
 
 def compare(options: dict[str, Any], terminal: Terminal) -> None:
-
     outputs = Outputs(options)
     distance, normalized = comparing.compare(*map(PathText, options["trees"]))
     values = {"rf": distance, "normalized_rf": normalized}
     outputs.write(
         "".join(f"{name}\t{format_number(value)}\n" for name, value in values.items()),
-        json=lambda: to_json({**values, "version": _core.VERSION, "warnings": terminal.warnings}),
+        json=lambda: pieces({**values, "version": _core.VERSION, "warnings": terminal.warnings}),
     )
 
 
 def simulate(options: dict[str, Any], terminal: Terminal) -> None:
-
     folder = options.pop("output")
-    try:
-        os.makedirs(folder, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"cannot make the folder {folder}: {error.strerror}; choose another"
-        ) from None
+    make_folder(folder)
     names = ["species.nwk", "genes.nwk", "events.tsv"]
     names += ["genome_event.json"] if "genome_event" in options else []
     paths = [os.path.join(folder, name) for name in names]
@@ -133,7 +98,7 @@ def simulate(options: dict[str, Any], terminal: Terminal) -> None:
     rows = [(number, *family) for number, family in enumerate(events, 1)]
     table = to_tsv(("tree", *simulating.FamilyEvents._fields), rows)
     texts = [species + "\n", "\n".join(genes) + "\n", table]
-    texts += [to_json(truth.genome_event._asdict())] if truth.genome_event else []
+    texts += ["".join(pieces(truth.genome_event._asdict()))] if truth.genome_event else []
     write_all(dict(zip(paths, texts, strict=True)))
     terminal.show_summary(
         f"wrote a species tree and {counted(len(genes), 'gene tree')} to {folder}"

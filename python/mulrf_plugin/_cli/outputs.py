@@ -3,84 +3,84 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+from .._assess.assessment import Record
 from .._errors import InputError, warn
-from .._options import ASKED_BY_A_FILE
+from .._options import FLAGS
 from .._present.files import check_writable, write_all
+from .._present.folder import Folder
+from .._present.output_files import BY_FLAG, Content, Extras, describe_fault
+from .._present.parts.tree import TreePart
+from .._spelling import flag_of
 from .terminal import write_output
 
-# JSON is made last, since it holds the warnings of the others.
-_OUTPUTS = (
-    "output",
-    "branch_table",
-    "gene_table",
-    "species_table",
-    "orthologs",
-    "rooted_genes",
-    "dated",
-    "gene_counts",
-    "mcmctree",
-    "network",
-    "quartet_table",
-    "plot",
-    "report",
-    "json",
-)
-_TREE_OUTPUTS = ("output", "orthologs", "rooted_genes", "dated", "mcmctree", "network")
-_INPUTS = ("species_tree", "species", "exclude", "weights", "start", "constraints", "calibrations")
+IN_FOLDER = object()
+"""The value of an output's flag that was given without a path."""
+_INPUTS = ("genes", "trees", "species_tree", "exclude")
 
 
-def to_json(data: Mapping[str, object]) -> str:
-    import json
+def _inputs(options: Mapping[str, Any]) -> list[str]:
+    names = [*_INPUTS, *(name for name, flag in FLAGS.items() if flag.value in ("FILE", "PATH"))]
+    values = [options[name] for name in names if name in options]
+    paths = [path for value in values for path in (value if isinstance(value, list) else [value])]
+    if paths.count("-") > 1:
+        raise InputError("standard input (-) can be read only once; give the others as files")
+    return paths
 
-    return json.dumps(data, indent=2, ensure_ascii=False) + "\n"
+
+def _turn_on(flags: Iterable[str], options: dict[str, Any]) -> None:
+    """An output brings what it needs, and no more."""
+    for flag in flags:
+        if not (switch := BY_FLAG[flag].turns_on):
+            continue
+        if switch == "hybrids" and switch not in options:
+            options.setdefault("doublings", options.get("duplications", False))
+        if not options.setdefault(switch, True):
+            raise InputError(f"{flag_of(flag)} needs {flag_of(switch)}; leave out --no-{switch}")
 
 
 class Outputs:
     """Takes the output options out of `options`, and checks them before any work is done."""
 
     def __init__(self, options: dict[str, Any]) -> None:
-        self.paths: dict[str, str] = {
-            name: options.pop(name) for name in _OUTPUTS if name in options
-        }
-        self.cladogram: bool = options.pop("cladogram", False)
-        self.time_axis = not options.pop("no_time_axis", False)
-        if self.cladogram and "plot" not in self.paths:
+        given = {flag: options.pop(flag) for flag in BY_FLAG if flag in options}
+        self.paths: dict[str, str] = {f: path for f, path in given.items() if path is not IN_FOLDER}
+        self._cladogram: bool = options.pop("cladogram", False)
+        self._time_axis = not options.pop("no_time_axis", False)
+        out_dir = options.pop("out_dir", None)
+        if out_dir is None and (bare := sorted(given.keys() - self.paths.keys())):
+            raise InputError(
+                f"{flag_of(bare[0])} needs a file to write; name one, or add --out-dir"
+            )
+        if self._cladogram and "plot" not in self.paths and out_dir is None:
             raise InputError("--cladogram is a way to draw the figure; add --plot FILE")
-        options.update((name, True) for name in ASKED_BY_A_FILE if name in self.paths)
-        if "mcmctree" in self.paths:
-            options["dated"] = True
-        if "network" in self.paths and "hybrids" not in options:
-            # An output brings only what it needs.
-            options.setdefault("doublings", options.get("duplications", False))
-            options["hybrids"] = True
-        if "network" in self.paths and not options["hybrids"]:
-            raise InputError("--network needs the search for hybrids; leave out --no-hybrids")
-        inputs = [*options.get("genes", ()), *options.get("trees", ())]
-        for value in (options[name] for name in _INPUTS if name in options):
-            inputs += value if isinstance(value, list) else [value]
-        if inputs.count("-") > 1:
-            raise InputError("standard input (-) can be read only once; give the others as files")
-        taken: set[str] = set()
+        _turn_on(given, options)
+        inputs = _inputs(options)
+        self.folder = None if out_dir is None else Folder(out_dir, inputs)
+        self._check_paths(inputs)
+        if "plot" in self.paths:
+            from .._present import figure
+
+            figure.format_of(self.paths["plot"])
+            figure.require_matplotlib()
+
+    def _check_paths(self, inputs: list[str]) -> None:
+        taken = set(map(os.path.realpath, self.folder.paths.values() if self.folder else ()))
         folders = {os.path.realpath(path) for path in inputs if os.path.isdir(path)}
-        for name, path in self.paths.items():
+        for flag, path in self.paths.items():
             real = path if path == "-" else os.path.realpath(path)
             if real in taken and real != os.path.realpath(os.devnull):
                 raise InputError(f"{path} is given for two outputs; choose a path for each")
             taken.add(real)
             if path != "-":
                 check_writable(path, inputs)
-            if name in _TREE_OUTPUTS and os.path.dirname(real) in folders:
+            if BY_FLAG[flag].name.endswith((".nwk", ".tre")) and os.path.dirname(real) in folders:
                 warn(
                     f"{path} is in the input folder, where a later run would read it as a gene tree"
                 )
-        if "plot" in self.paths:
-            from .._present import figure
-
-            figure.format_of(self.paths["plot"])
-            figure.require_matplotlib()
 
     def check_species(self, n_species: int) -> None:
         if "plot" in self.paths:
@@ -88,8 +88,25 @@ class Outputs:
 
             figure.check_size(self.paths["plot"], n_species)
 
+    def write_result(
+        self, record: Record, standard: str, faults: Sequence[str], warnings: Sequence[str]
+    ) -> None:
+        extras, faults = Extras(warnings, self._cladogram, self._time_axis), list(faults)
+        if self.folder:
+            try:
+                faults += self.folder.write(record, extras, is_whole=not faults)
+            except InputError as error:
+                faults.append(str(error))
+                if "output" not in self.paths and "-" not in self.paths.values():
+                    faults[-1] += ". The tree goes to standard output instead"
+                    standard = TreePart.of(record).newick() + "\n"
+        makers = {
+            f: partial(BY_FLAG[f].make, record, path, extras) for f, path in self.paths.items()
+        }
+        self.write(standard, faults, **makers)
+
     def write(
-        self, standard: str, faults: Sequence[str] = (), **makers: Callable[[], str | bytes]
+        self, standard: str, faults: Sequence[str] = (), **makers: Callable[[], Content]
     ) -> None:
         """Writes all that it can, the tree first, and then raises for the `faults` and its own.
 
@@ -105,7 +122,7 @@ class Outputs:
             except BrokenPipeError as error:
                 closed_pipe = error
             except Exception as error:  # No library's failure may cost the other outputs.
-                faults.append(_describe(error, path))
+                faults.append(describe_fault(error, path))
                 if name == "output" and all(path != "-" for _, path in targets):
                     targets.append((name, "-"))
                     faults[-1] += ". The tree goes to standard output instead"
@@ -115,14 +132,9 @@ class Outputs:
             raise closed_pipe
 
 
-def _write(path: str, content: str | bytes) -> None:
-    if path == "-":
-        write_output(content if isinstance(content, str) else content.decode())
-    else:
+def _write(path: str, content: Content) -> None:
+    if path != "-":
         write_all({path: content})
-
-
-def _describe(error: Exception, path: str) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    return f"cannot make {path} ({type(error).__name__}: {error}); run again without it, or report this"
+        return
+    for piece in [content] if isinstance(content, str | bytes) else content:
+        write_output(piece if isinstance(piece, str) else piece.decode())

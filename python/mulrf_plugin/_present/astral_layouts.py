@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from .._assess.record import Quartets, Record
+from .._assess.assessment import Record
+from .._assess.quartets import Quartets
+from .._assess.species_tree import SpeciesTree
 from .._core import Shape
 from .._read.species_labels.label_to_species import given_names
 from .._trees.names import name_key, quoted
@@ -15,14 +17,14 @@ _BARE, _SIMPLE = 0, 1
 _NO_VOTES = Quartets((), (1 / 3,) * 3, 1 / 3, 0.0, (0.0,) * 3, 0.0, (1 / 3,) * 2)
 
 
-def _hung_from(record: Record, top: int) -> tuple[Shape, list[int]]:
+def _hung_from(tree: SpeciesTree, top: int) -> tuple[Shape, list[int]]:
     """The tree with the clade of `top` as the last child of its root, and the old node of each edge."""
-    neighbours: list[list[tuple[int, int]]] = [[] for _ in record.parents]
-    for node, parent in enumerate(record.parents[1:], 1):
+    neighbours: list[list[tuple[int, int]]] = [[] for _ in tree.parents]
+    for node, parent in enumerate(tree.parents[1:], 1):
         neighbours[parent].append((node, node))
         neighbours[node].append((parent, node))
     parents, labels, old_edges = [-1], [-1], [0]
-    above = record.parents[top]
+    above = tree.parents[top]
     pending = [(top, top, above, 0), (above, top, top, 0)]
     while pending:
         node, edge, source, parent = pending.pop()
@@ -30,7 +32,7 @@ def _hung_from(record: Record, top: int) -> tuple[Shape, list[int]]:
         # An old root leads straight on.
         if len(onward) != 1:
             parents.append(parent)
-            labels.append(record.labels[node])
+            labels.append(tree.labels[node])
             old_edges.append(edge)
             parent = len(parents) - 1
         pending += [(*way, node, parent) for way in reversed(onward)]
@@ -41,15 +43,16 @@ class AstralTree:
     """As there, the tree is always rooted: on the outgroup, or else on the first species."""
 
     def __init__(self, record: Record, outgroup: str | None) -> None:
-        numbers = {name_key(name): number for number, name in enumerate(record.species)}
+        tree, self._quartets = record.tree, record.votes.by_node if record.votes else []
+        numbers = {name_key(name): number for number, name in enumerate(tree.species)}
         side = {numbers[name_key(name)] for name in given_names(outgroup or (), numbers)} or {0}
-        shape, self._old_edges = record.shape, [0]
+        shape, self._old_edges = tree.shape, [0]
         if len(numbers) > 1:
             counts = zip(count_below(shape), count_below(shape, side), strict=True)
             top = list(counts).index((len(side), len(side)))
-            shape, self._old_edges = _hung_from(record, top)
-        self._record, self._parents, self._labels = record, shape.parents, shape.labels
-        self._ends, self._names = subtree_ends(self._parents), list(map(quoted, record.species))
+            shape, self._old_edges = _hung_from(tree, top)
+        self._tree, self._parents, self._labels = tree, shape.parents, shape.labels
+        self._ends, self._names = subtree_ends(self._parents), list(map(quoted, tree.species))
 
     def _is_internal_branch(self, node: int) -> bool:
         return self._labels[node] < 0 and self._parents[node] > 0
@@ -68,7 +71,7 @@ class AstralTree:
 
     def _quartet_values(self, node: int) -> dict[str, float]:
         """Pairing 2 joins the left child with the sibling, and pairing 3 the right child."""
-        found = (self._record.quartets or [])[self._old_edges[node]] or _NO_VOTES
+        found = self._quartets[self._old_edges[node]] or _NO_VOTES
         order = [0, 1, 2]
         if found.species:
             left, _, sibling = (set(self._below(part)) for part in self._around(node))
@@ -84,7 +87,7 @@ class AstralTree:
         return values
 
     def _values(self, node: int) -> dict[str, float]:
-        values = {"SULength": self._record.length(self._old_edges[node]) or 0.0}
+        values = {"SULength": self._tree.length(self._old_edges[node]) or 0.0}
         return values | (self._quartet_values(node) if self._is_internal_branch(node) else {})
 
     def _text(self, node: int, detail: int, length: str) -> str:
@@ -105,7 +108,7 @@ class AstralTree:
         return to_newick(self._parents, [self._text(node, detail, length) for node in nodes])
 
     def _listed(self, species: Sequence[int]) -> str:
-        return "{" + ",".join(self._names[own] for own in species).replace("\t", " ") + "}"
+        return "{" + ",".join(self._names[number] for number in species).replace("\t", " ") + "}"
 
     def _outside(self, node: int) -> Iterator[int]:
         """The species beyond a node's parent, from the root down."""

@@ -74,7 +74,7 @@ def check_writable(path: str, inputs: Iterable[str]) -> None:
         os.remove(probe)
 
 
-def write_all(contents: Mapping[str, str | bytes]) -> None:
+def write_all(contents: Mapping[str, str | bytes | Iterator[str]]) -> None:
     """No file is replaced until all have been written in full."""
     ready: dict[str, str] = {}
     try:
@@ -83,7 +83,8 @@ def write_all(contents: Mapping[str, str | bytes]) -> None:
                 if not _is_stream(path):
                     ready[path] = _temporary_beside(path)
                 with open(ready.get(path, path), "xb" if path in ready else "ab") as file:
-                    file.write(encoded(content) if isinstance(content, str) else content)
+                    pieces = [content] if isinstance(content, str | bytes) else content
+                    file.writelines(encoded(p) if isinstance(p, str) else p for p in pieces)
                 if path in ready and os.path.exists(path):
                     os.chmod(ready[path], stat.S_IMODE(os.stat(path).st_mode))
         for path, temporary in ready.items():

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .._assess.record import Record
+from .._assess.species_tree import SpeciesTree
 from .._trees.shape import count_below
 
 # A branch that no family measures is drawn at this share of the mean length.
@@ -24,11 +24,11 @@ class Layout(NamedTuple):
     to_scale: bool
 
 
-def lay_out(record: Record) -> Layout:
-    sizes = count_below(record.shape)
+def lay_out(tree: SpeciesTree) -> Layout:
+    sizes = count_below(tree.shape)
     children: list[list[int]] = [[] for _ in sizes]
     for node in sorted(range(1, len(sizes)), key=sizes.__getitem__):
-        children[record.parents[node]].append(node)
+        children[tree.parents[node]].append(node)
     top = [0] * len(sizes)
     for node, below in enumerate(children):
         row = top[node]
@@ -41,11 +41,11 @@ def lay_out(record: Record) -> Layout:
             steps[node] = 1 + max(steps[child] for child in below)
             rows[node] = (rows[below[0]] + rows[below[-1]]) / 2
             gaps[node] = min((abs(top[c] - 0.5 - rows[node]), top[c] - 1) for c in below[1:])[1]
-    level = [float(steps[0] - own) for own in steps]
-    measured = [length for length in record.lengths or () if length is not None]
-    if not (record.lengths and any(measured)):
+    level = [float(steps[0] - height) for height in steps]
+    measured = [length for length in tree.lengths or () if length is not None]
+    if not (tree.lengths and any(measured)):
         return Layout(children, rows, gaps, level, level, to_scale=False)
     nominal, depths = _UNMEASURED * sum(measured) / len(measured), [0.0]
-    for parent, length in zip(record.parents[1:], record.lengths[1:], strict=True):
+    for parent, length in zip(tree.parents[1:], tree.lengths[1:], strict=True):
         depths.append(depths[parent] + (nominal if length is None else max(length, 0)))
     return Layout(children, rows, gaps, level, depths, to_scale=True)

@@ -1,16 +1,15 @@
-"""What network programs read: extended Newick, and a table of concordance factors."""
+"""The tree with its hybrids, as extended Newick."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from .. import _core
 from .._assess.event_rows import Hybrid
-from .._assess.record import Record
+from .._assess.places import Places
+from .._assess.species_tree import SpeciesTree
 from .._trees.names import plain_names
 from .._trees.shape import count_below, subtree_ends
-from .event_places import Places
-from .result_tables import Table
 
 
 def _rooted_at_centre(shape: _core.Shape) -> _core.Shape:
@@ -20,16 +19,16 @@ def _rooted_at_centre(shape: _core.Shape) -> _core.Shape:
     return shape.rerooted(centre).shape
 
 
-def extended_newick(record: Record, hybrids: Sequence[Hybrid]) -> str:
+def extended_newick(tree: SpeciesTree, hybrids: Sequence[Hybrid]) -> str:
     """Each hybrid's two edges have their shares in the third field after a colon.
 
     There are no lengths, since network programs would take them for coalescent units.
     """
-    shape = _rooted_at_centre(record.shape) if hybrids and not record.rooted else record.shape
-    places, ends = Places(shape, record.species), subtree_ends(shape.parents)
+    shape = _rooted_at_centre(tree.shape) if hybrids and not tree.rooted else tree.shape
+    places, ends = Places(shape, tree.species), subtree_ends(shape.parents)
     # What is written before and after each node's subtree.
     before = ["" if label >= 0 else "(" for label in shape.labels]
-    names = plain_names(record.species)
+    names = plain_names(tree.species)
     after = [names[label] if label >= 0 else ")" for label in shape.labels]
     numbered = [(n, places.reticulation(h), round(h.share, 3)) for n, h in enumerate(hybrids, 1)]
     for number, place, share in numbered:
@@ -46,17 +45,3 @@ def extended_newick(record: Record, hybrids: Sequence[Hybrid]) -> str:
         while open_nodes and ends[open_nodes[-1]] == node + 1:
             parts.append(after[open_nodes.pop()])
     return "".join(parts) + ";"
-
-
-def quartet_table(names: Sequence[str], factors: Iterable[_core.Factors]) -> Table:
-    """In the columns that SNaQ reads."""
-
-    plain = plain_names(names)
-
-    def row(found: _core.Factors) -> tuple[object, ...]:
-        total = sum(found.votes)
-        shares = (float(f"{votes / total:.8g}") for votes in found.votes)
-        return (*(plain[s] for s in found.species), *shares, found.n_families)
-
-    columns = ("t1", "t2", "t3", "t4", "CF12_34", "CF13_24", "CF14_23", "ngenes")
-    return Table(columns, map(row, factors))

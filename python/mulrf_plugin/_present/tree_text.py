@@ -11,7 +11,7 @@ from .._trees.shape import to_newick
 from .tables import format_number
 
 NEXUS_ENDINGS = (".nex", ".nexus")
-Value = float | tuple[float, ...]
+Value = str | float | tuple[float, ...]
 
 
 def _length(flat: FlatTree, node: int, digits: int = 6) -> str:
@@ -39,16 +39,14 @@ def _word(name: str) -> str:
 
 
 def _value(value: Value) -> str:
-    return (
-        f"{{{','.join(map(format_number, value))}}}"
-        if isinstance(value, tuple)
-        else format_number(value)
-    )
+    if isinstance(value, tuple):
+        return f"{{{','.join(map(format_number, value))}}}"
+    return f'"{value}"' if isinstance(value, str) else format_number(value)
 
 
 def nexus(flat: FlatTree, annotations: Sequence[Mapping[str, Value]], digits: int = 6) -> str:
     """In BEAST's manner, which FigTree and ggtree read: numbered leaves, and values in comments."""
-    names = sorted(filter(None, flat.names))
+    names = sorted(name for node, name in enumerate(flat.names) if name and flat.is_leaf(node))
     numbers = {name: str(number) for number, name in enumerate(names, 1)}
 
     def text(node: int) -> str:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Collection, Iterable
-from functools import cached_property
 from math import fsum
 from operator import mul
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from typing import NamedTuple
 from .. import _core
 from .._core import Shape
 from .._errors import InputError, counted, listed, some_of, warn
+from .._lazy import lazy
 from .._plan import Machine, Reading
 from .._progress import progress_listener
 from .._spelling import option
@@ -173,19 +173,19 @@ class Dataset:
     def species(self) -> SpeciesSet:
         return SpeciesSet(self.names, self.index, self.excluded)
 
-    @cached_property
+    @lazy
     def one_of_each(self) -> _core.Families:
         """The families with one individual of each species, so that a repeated species is a gene copy."""
         if not self.individuals:
             return self.families
         return self.individuals.one_of_each(self.workers)
 
-    @cached_property
+    @lazy
     def plain(self) -> _core.Problem:
         """The problem under the paper's criterion."""
         return self.families.reduce(self.workers, canonical=self.is_canonical)
 
-    @cached_property
+    @lazy
     def _whole_weights(self) -> bool:
         return all(weight.is_integer() and weight < 2**31 for weight in set(self.weights))
 

@@ -58,12 +58,12 @@ def take_leaf_names(collection: TreeCollection, labels: Labels) -> "_core.LeafNa
     if not (_reads_samples(labels) and (roster := collection.roster)):
         return None
     field = labels.individual_field
-    if field is not None and (tree := roster.first_unnamed(collection.forest)) is not None:
+    if field is not None and (tree := collection.forest.first_without_individual()) is not None:
         raise InputError(
             f"a label in {collection.locations[tree]} has no field {field} when split at "
             f"{labels.separator!r}; change {option('individual_field')} or {option('separator')}"
         )
-    names = roster.take(collection.forest)
+    names = collection.forest.take_leaf_names(roster)
     if names and "cogent3" in collection.libraries:
         names.rename(before_cogent3(names.names()))
     return names
@@ -74,22 +74,22 @@ def _strays(recognition: "_core.Recognition", found: "_core.Individuals") -> lis
     names, species_of = found.names, found.species_of
     strays = (
         Stray(
-            own.individual,
-            names[own.individual],
-            species_of[own.individual],
-            own.sits_with,
-            round(own.share, 4),
+            stray.individual,
+            names[stray.individual],
+            species_of[stray.individual],
+            stray.sits_with,
+            round(stray.share, 4),
         )
-        for own in recognition.strays
+        for stray in recognition.strays
     )
     return sorted(strays, key=lambda stray: -stray.share)
 
 
 def _warn_of_strays(strays: list[Stray], species: list[str]) -> None:
     named = [
-        f"{own.label!r} is nearer to {species[own.near]!r} than to the rest of "
-        f"{species[own.species]!r} in {own.share:.0%} of the families"
-        for own in strays
+        f"{stray.label!r} is nearer to {species[stray.near]!r} than to the rest of "
+        f"{species[stray.species]!r} in {stray.share:.0%} of the families"
+        for stray in strays
     ]
     warn(
         f"{counted(len(strays), 'individual sits', 'individuals sit')} with another species: "
@@ -109,7 +109,7 @@ def sampling(
 ) -> Sampling:
     if leaf_names is None or not (is_told or len(species) < len(leaf_names) <= n_leaves / 2):
         return Sampling()
-    found = leaf_names.individuals(workers, families)
+    found = _core.Individuals(workers, families, leaf_names)
     names, species_of = found.names, found.species_of
     if is_told and len(names) == len(set(species_of)):
         warn(
@@ -142,7 +142,7 @@ def sampling(
     if why := _WHY_COPIES.get(recognition.verdict):
         remark = f"labels such as {pair} are taken for gene copies, since {why}"
         remarks.append(f"{remark}; {option('individuals', True)} overrules that")
-    if unclear := [species[own] for own in copies.unclear_species]:
+    if unclear := [species[number] for number in copies.unclear_species]:
         remarks.append(
             f"the labels of {some_of(unclear)} may be two species or two subgenomes, so no event is "
             f"called there unless you say {option('individuals', False)}"

@@ -21,6 +21,7 @@ class Criterion(NamedTuple):
     """How the problem differs from the paper's."""
     min_support: float | None = None
     """On the trees' own scale."""
+    cuts_families: bool = False
 
 
 def _support_scale(dataset: Dataset, supports: str) -> int | None:
@@ -76,8 +77,8 @@ def _reduce(dataset: Dataset, counting: Counting) -> Criterion:
         # 0.7 and 70 mean the same, whichever scale the trees use.
         least = least * scale if least < 1 else least * scale / 100 if least > 1 else least
         notes.append(f"gene-tree branches with support below {least:g} are collapsed")
-    if not (scale or dataset.individuals) and dataset.families.are_single_copy(dataset.workers):
-        # There is nothing to cut.
+    cuts = bool(decompose) and not dataset.one_of_each.are_single_copy(dataset.workers)
+    if not (scale or dataset.individuals or cuts):
         problem = dataset.plain
     else:
         problem = dataset.one_of_each.reduce(
@@ -93,7 +94,7 @@ def _reduce(dataset: Dataset, counting: Counting) -> Criterion:
         notes.append(
             f"the families were cut into {counted(problem.n_members, 'single-copy subtree')}"
         )
-    return Criterion(problem, scale, tuple(notes), least if scale else None)
+    return Criterion(problem, scale, tuple(notes), least if scale else None, cuts)
 
 
 def advice_on_duplications(dataset: Dataset, decompose: bool) -> list[str]:

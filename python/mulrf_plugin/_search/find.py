@@ -1,6 +1,6 @@
 """Finds the best tree and the bootstrap replicates' trees."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from .. import _core
 from .._core import Shape
@@ -15,10 +15,15 @@ from .batches import Deadline, Job
 from .guides import Guides
 from .jobs import run_jobs
 
+Route = Literal["given", "paths", "search", "exact", "unknown"]
+"""Where a tree came from, before any votes: the user, neighbour joining, or a search by the score."""
+
 
 class Found(NamedTuple):
     shape: Shape
     replicates: list[Shape]
+    route: Route = "given"
+    n_searches: int = 0
     proven: bool = False
     timed_out: bool = False
     constraint: Shape | None = None
@@ -53,7 +58,7 @@ def _with_whole_outgroup(run: Prepared, plan: Searching, found: Found, deadline:
     warn(
         "the gene trees fit no worse with the outgroup together than with it divided, so it was kept together"
     )
-    return found._replace(shape=centered(other.shape))
+    return found._replace(shape=centered(other.shape), route=other.route, n_searches=1)
 
 
 def _warn_before_bootstrap(shape: Shape, outgroup: set[int], names: list[str]) -> None:
@@ -105,6 +110,8 @@ def search(
     found = Found(
         centered(best.shape),
         replicates,
+        best.route,
+        1 + len(others),
         best.proven,
         timed_out,
         constraint,

@@ -16,7 +16,9 @@ class Guides:
             None if start is None else SingleTree(start, "the start tree", workers).single_copy()
         )
         self._constraints = None if constraints is None else Constraints(constraints, workers)
-        self.keys = [key for own in (self._start, self._constraints) if own for key in own.keys]
+        self.keys = [
+            key for guide in (self._start, self._constraints) if guide for key in guide.keys
+        ]
 
     def shapes(self, dataset: Dataset) -> tuple[Shape | None, Shape | None]:
         """Of the start tree and of the constraints, on the data set's species."""

@@ -27,7 +27,7 @@ def _as_phyloxml(clade: Any) -> Clade:
     return Clade(
         name=clade.name,
         length=clade.branch_length,
-        confidences=[(own.type, own.value) for own in getattr(clade, "confidences", ())],
+        confidences=[(value.type, value.value) for value in getattr(clade, "confidences", ())],
         taxonomy=tuple(map(field, TAXONOMY_FIELDS)),
         sequence_name=first(sequence.name for sequence in getattr(clade, "sequences", ())),
     )

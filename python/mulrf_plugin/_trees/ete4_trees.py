@@ -15,7 +15,7 @@ from .plain_nodes import as_comments, assemble
 def flatten(tree: Any, wanted: Wanted) -> FlatTree:
     nodes, parents = preorder(tree, attrgetter("children"))
     names, supports, lengths = (
-        [*map(attrgetter(own), nodes)] for own in ("name", "support", "dist")
+        [*map(attrgetter(field), nodes)] for field in ("name", "support", "dist")
     )
     flat = FlatTree(parents, names, supports, lengths=lengths)
     return flat.with_comments([as_comments(node.props) for node in nodes], wanted)

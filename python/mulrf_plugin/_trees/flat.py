@@ -42,7 +42,7 @@ class FlatTree(NamedTuple):
         """With the supports and tags that the nodes' comments give. A support that it has already
         stays, unless a later part of a compound label is wanted."""
         tag, part = wanted.tag, wanted.part
-        kept = [own or [] for own in comments] if wanted.keep == "details" else None
+        kept = [texts or [] for texts in comments] if wanted.keep == "details" else None
         flat = self._replace(
             comments=kept or self.comments, supports=None if part else self.supports
         )
@@ -50,19 +50,20 @@ class FlatTree(NamedTuple):
             return flat
         supports, unread = list(flat.supports or [None] * len(comments)), self.unread
         names = list(self.names)
-        for node, own in enumerate(comments):
-            if not own or self.is_leaf(node):
+        for node, texts in enumerate(comments):
+            if not texts or self.is_leaf(node):
                 continue
-            if part is not None and "/" not in str(names[node]) and any(map(_is_compound, own)):
+            if part is not None and "/" not in str(names[node]) and any(map(_is_compound, texts)):
                 # A library's one number for the node is only the last part.
                 names[node] = supports[node] = None
             if supports[node] is None:
                 try:
-                    supports[node] = first(_core.comment_support(text, part) for text in own)
+                    supports[node] = first(_core.comment_support(text, part) for text in texts)
                 except ValueError as error:
                     unread = str(error)
         tags = [
-            first(_core.comment_tag(text, tag) for text in own) if own else None for own in comments
+            first(_core.comment_tag(text, tag) for text in texts) if texts else None
+            for texts in comments
         ]
         return flat._replace(names=names, supports=supports, tags=tags, unread=unread)
 
@@ -110,9 +111,9 @@ def checked_weight(comments: Iterable[str], attribute: object) -> float | None:
 
 def with_field(comments: Sequence[str], key: str, value: str) -> str:
     """One comment with the fields of the last that has any, and with `key` if that lacks it."""
-    own = next(
+    comment = next(
         (text for text in reversed(comments) if text.startswith("&") and "=" in text), "&&NHX"
     )
-    if _core.comment_tag(own, key) is not None:
-        return own
-    return f"{own}{':' if own.startswith('&&NHX') else ','}{key}={value}"
+    if _core.comment_tag(comment, key) is not None:
+        return comment
+    return f"{comment}{':' if comment.startswith('&&NHX') else ','}{key}={value}"

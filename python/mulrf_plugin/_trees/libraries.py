@@ -26,7 +26,9 @@ _ONLY_READ = ("tskit", _OURS)
 def _is_of(value: object, module_name: str, classes: Sequence[str]) -> bool:
     """A library that was never imported cannot have made it."""
     module = sys.modules.get(module_name)
-    return module is not None and isinstance(value, tuple(getattr(module, own) for own in classes))
+    return module is not None and isinstance(
+        value, tuple(getattr(module, name) for name in classes)
+    )
 
 
 def library_of(value: object) -> str | None:

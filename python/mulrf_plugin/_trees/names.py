@@ -94,13 +94,13 @@ def plain_names(names: Sequence[str]) -> list[str]:
     keys = list(map(name_key, names))
     taken, plain, changed = set(keys), [], []
     for name, key in zip(names, keys, strict=True):
-        own = re.sub(r"[()\[\]:;,#'\x00-\x1f]", "_", key)
-        if own != key:
-            while own in taken:
-                own += "_"
-            taken.add(own)
+        spelled = re.sub(r"[()\[\]:;,#'\x00-\x1f]", "_", key)
+        if spelled != key:
+            while spelled in taken:
+                spelled += "_"
+            taken.add(spelled)
             changed.append(name)
-        plain.append(own)
+        plain.append(spelled)
     if changed:
         warn(
             "the programs that read this take no punctuation in names, so it became "

@@ -15,7 +15,7 @@ from .plain_nodes import assemble
 def flatten(tree: Any, wanted: Wanted) -> FlatTree:
     nodes, parents = preorder(tree, attrgetter("children"))
     names, supports, lengths = (
-        [*map(attrgetter(own), nodes)] for own in ("name", "support", "length")
+        [*map(attrgetter(field), nodes)] for field in ("name", "support", "length")
     )
     return FlatTree(parents, names, supports, lengths=lengths).with_comments((), wanted)
 

@@ -58,7 +58,7 @@ def flatten(tree: Any, wanted: Wanted) -> FlatTree:
     populations = set(population_of[sequence.samples()].tolist())
     tags = None
     if len(populations) > 1 and min(populations) >= 0:
-        species = {own: _population_name(sequence, own) for own in populations}
+        species = {population: _population_name(sequence, population) for population in populations}
         tags = [None if node is None else species[population_of[node]] for node in samples]
     lengths = (
         times[nodes[up]] - times[node] for node, up in zip(nodes[1:], parents[1:], strict=True)

@@ -8,8 +8,9 @@ use mulrf_core::search::quartets::votes::Voters;
 use mulrf_core::{Control, Stage, Tree};
 use pyo3::prelude::*;
 
+use crate::cut::CutFamilies;
 use crate::record::record;
-use crate::reduce::{CutFamilies, Families, Numbered, Problem};
+use crate::reduce::{Families, Numbered, Problem};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -37,6 +38,7 @@ record!(Measures {
     quartet_score: Option<f64>,
     tree_scores: Vec<Option<f64>>,
     near_pairs: Vec<NearPair>,
+    has_clock: bool,
     likeliest_roots: Vec<usize>,
 });
 record!(Terrace { shares: Vec<f64>, gaps: Vec<[u32; 4]> });
@@ -96,9 +98,11 @@ pub fn terrace(
     families: &Families,
     shape: &Shape,
 ) -> PyResult<Terrace> {
-    families.ask(py, (workers, Stage::Scoring), shape, |own, tree, control| {
-        let terraces::Terrace { shares, gaps } = terraces::terrace(tree, &own.families, control);
-        let given = |four: [u32; 4]| four.map(|species| own.numbering.to_given[species as usize]);
+    families.ask(py, (workers, Stage::Scoring), shape, |numbered, tree, control| {
+        let terraces::Terrace { shares, gaps } =
+            terraces::terrace(tree, &numbered.families, control);
+        let given =
+            |four: [u32; 4]| four.map(|species| numbered.numbering.to_given[species as usize]);
         Terrace { shares, gaps: gaps.into_iter().map(given).collect() }
     })
 }
@@ -123,9 +127,14 @@ pub fn measure(
     let Wanted { lengths, root, proposed_root, trees_a_locus } = wanted;
     let wanted = measuring::Wanted { lengths, root, proposed_root, trees_a_locus };
     let cut = cut.inner.clone();
-    let measured = move |own: &Numbered, tree: &Tree, control: &Control| {
-        let voters = Voters::new(&cut, &own.samples, control);
-        measuring::measure((tree, &own.numbering.to_given), &own.families, &voters, wanted)
+    let measured = move |numbered: &Numbered, tree: &Tree, control: &Control| {
+        let voters = Voters::new(&cut, &numbered.samples, control);
+        measuring::measure(
+            (tree, &numbered.numbering.to_given),
+            &numbered.families,
+            &voters,
+            wanted,
+        )
     };
     let found = families.ask(py, (workers, Stage::Measuring), shape, measured)?;
     let numbering = &families.canonical().numbering;
@@ -150,12 +159,13 @@ pub fn measure(
         young_path,
         old_path,
     };
-    let rounded = |score: Option<f64>| score.map(|own| (own * 1e4).round_ties_even() / 1e4);
+    let rounded = |score: Option<f64>| score.map(|share| (share * 1e4).round_ties_even() / 1e4);
     Ok(Measures {
         edges: found.edges.into_iter().map(edge).collect(),
         quartet_score: rounded(found.quartet_score),
         tree_scores: numbering.by_given_tree(&found.tree_scores).into_iter().map(rounded).collect(),
         near_pairs: found.near_pairs.into_iter().map(pair).collect(),
+        has_clock: found.has_clock,
         likeliest_roots: found.likeliest_roots,
     })
 }
@@ -170,9 +180,9 @@ pub fn best_root(
 ) -> PyResult<BestRoot> {
     let visits = if quick { 0 } else { EXHAUSTIVE_LEAF_VISITS };
     let root =
-        families.ask(py, (workers, Stage::Measuring), shape, move |own, tree, control| {
-            Reconciler::new(&own.families.trees, tree).best_root(
-                &own.families.weights,
+        families.ask(py, (workers, Stage::Measuring), shape, move |numbered, tree, control| {
+            Reconciler::new(&numbered.families.trees, tree).best_root(
+                &numbered.families.weights,
                 visits,
                 control,
             )
@@ -188,9 +198,12 @@ pub fn duplications_and_losses(
     shape: &Shape,
     root: usize,
 ) -> PyResult<Reconciled> {
-    let found = families.ask(py, (workers, Stage::Measuring), shape, move |own, tree, _| {
-        own.numbering.by_given_tree(&Reconciler::new(&own.families.trees, tree).events(root))
-    })?;
+    let found =
+        families.ask(py, (workers, Stage::Measuring), shape, move |numbered, tree, _| {
+            numbered
+                .numbering
+                .by_given_tree(&Reconciler::new(&numbered.families.trees, tree).events(root))
+        })?;
     let (duplications, losses) = found.into_iter().map(|e| (e.duplications, e.losses)).unzip();
     Ok(Reconciled { duplications, losses })
 }

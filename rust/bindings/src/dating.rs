@@ -24,6 +24,6 @@ pub fn date(
     let found = workers.run(py, move |control| {
         dating::date(&tree, &lengths, coalescence_time, &calibrations, control)
     })?;
-    let ages = found.ages.iter().map(|own| (own.age, own.low, own.high)).collect();
+    let ages = found.ages.iter().map(|node| (node.age, node.low, node.high)).collect();
     Ok(Dating { ages, disagreeing: found.disagreeing })
 }

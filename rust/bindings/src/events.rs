@@ -1,15 +1,16 @@
 //! Hybrids, allopolyploids and genome duplications.
 
 use mulrf_core::Stage;
-use mulrf_core::assess::events::second_parent::Verdict;
+use mulrf_core::assess::events::second_parent::SignalCause;
 use mulrf_core::assess::events::whole_families::Genes;
 use mulrf_core::assess::events::{self, doublings, histories, hybrids};
 use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
+use crate::cut::CutFamilies;
 use crate::individuals::Individuals;
 use crate::record::record;
-use crate::reduce::{CutFamilies, Families, Numbered};
+use crate::reduce::{Families, Numbered};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -40,50 +41,54 @@ record!(GenomeEvents {
     ages: Vec<Ages>,
 });
 
-fn given_trees(families: &[usize], own: &Numbered) -> Vec<u32> {
-    families.iter().map(|&family| own.given_tree(family)).collect()
+fn given_trees(families: &[usize], numbered: &Numbered) -> Vec<u32> {
+    families.iter().map(|&family| numbered.given_tree(family)).collect()
 }
 
-fn finding(found: &hybrids::Finding, own: &Numbered) -> Finding {
+fn finding(found: &hybrids::Finding, numbered: &Numbered) -> Finding {
     let fork = |fork: &hybrids::ForkVotes| ForkVotes {
-        next: own.numbering.given_species(&fork.next),
+        next: numbered.numbering.given_species(&fork.next),
         n_families: fork.n_families,
         shares: fork.shares,
     };
     Finding {
         verdict: match found.verdict {
-            Verdict::Hybrid => "hybrid",
-            Verdict::Allopolyploid => "allopolyploid",
-            Verdict::GeneFlow => "gene flow",
-            Verdict::UnknownDirection => "unknown direction",
-            Verdict::LongBranches => "long branches",
-            Verdict::Misplaced => "misplaced",
-            Verdict::TooFar => "too far",
-            Verdict::Unsteady => "unsteady",
+            SignalCause::Hybrid => "hybrid",
+            SignalCause::Allopolyploid => "allopolyploid",
+            SignalCause::GeneFlow => "gene flow",
+            SignalCause::UnknownDirection => "unknown direction",
+            SignalCause::LongBranches => "long branches",
+            SignalCause::Misplaced => "misplaced",
+            SignalCause::TooFar => "too far",
+            SignalCause::Unsteady => "unsteady",
         },
-        species: own.numbering.given_species(&found.species),
-        parents: found.parents.iter().map(|parent| own.numbering.given_species(parent)).collect(),
+        species: numbered.numbering.given_species(&found.species),
+        parents: found
+            .parents
+            .iter()
+            .map(|parent| numbered.numbering.given_species(parent))
+            .collect(),
         share: found.share,
         p_value: found.p_value,
         forks: found.forks.iter().map(fork).collect(),
-        trees: given_trees(&found.families, own),
+        trees: given_trees(&found.families, numbered),
     }
 }
 
-fn doubling(found: &doublings::Doubling, own: &Numbered) -> Doubling {
+fn doubling(found: &doublings::Doubling, numbered: &Numbered) -> Doubling {
     Doubling {
         verdict: match found.verdict {
-            doublings::Verdict::Doubling => "doubling",
-            doublings::Verdict::Burst => "burst",
-            doublings::Verdict::Unchanged => "unchanged copies",
-            doublings::Verdict::Unsteady => "unsteady",
+            doublings::ExcessCause::Doubling => "doubling",
+            doublings::ExcessCause::Burst => "burst",
+            doublings::ExcessCause::Unchanged => "unchanged copies",
+            doublings::ExcessCause::Unsteady => "unsteady",
         },
-        species: own.numbering.given_species(&found.species),
+        species: numbered.numbering.given_species(&found.species),
         retained: found.retained,
         expected: found.expected,
         repeated: found.repeated,
         p_value: found.p_value,
-        trees: given_trees(&found.families, own),
+        trees: given_trees(&found.families, numbered),
     }
 }
 
@@ -108,31 +113,38 @@ pub fn genome_events(
     let (families, individuals) = families;
     let WantedEvents { is_rooted, hybrids, doublings, without_species, without_individuals } =
         wanted;
-    let individuals = individuals.map(|own| {
-        let is_left_out = own.given_labels.iter().map(|label| without_individuals.contains(label));
-        (own.canonical.clone(), Vec::from_iter(is_left_out))
+    let individuals = individuals.map(|sampled| {
+        let is_left_out =
+            sampled.given_labels.iter().map(|label| without_individuals.contains(label));
+        (sampled.canonical.clone(), Vec::from_iter(is_left_out))
     });
     let cut = cut.inner.clone();
-    families.ask(py, (workers, Stage::Testing), shape, move |own, tree, control| {
+    families.ask(py, (workers, Stage::Testing), shape, move |numbered, tree, control| {
         let individuals =
             individuals.as_ref().map(|(found, is_left_out)| (&**found, &is_left_out[..]));
-        let suspects = without_species.iter().map(|&species| own.numbering.to_canonical[species]);
+        let suspects =
+            without_species.iter().map(|&species| numbered.numbering.to_canonical[species]);
         let found = events::find(
             (tree, is_rooted),
-            Genes { families: &own.families, individuals, trust: cut.trust },
+            Genes { families: &numbered.families, individuals, trust: cut.trust },
             &Vec::from_iter(suspects),
-            &Voters::new(&cut, &own.samples, control),
+            &Voters::new(&cut, &numbered.samples, control),
             events::Wanted { hybrids, doublings },
         );
         let ages = |histories::Ages { species, branch, counts }| Ages {
-            species: own.numbering.given_species(&species),
+            species: numbered.numbering.given_species(&species),
             branch,
             counts,
         };
         GenomeEvents {
-            findings: found.hybrids.findings.iter().map(|found| finding(found, own)).collect(),
+            findings: found.hybrids.findings.iter().map(|found| finding(found, numbered)).collect(),
             least_share: found.hybrids.least_share,
-            doublings: found.doublings.findings.iter().map(|found| doubling(found, own)).collect(),
+            doublings: found
+                .doublings
+                .findings
+                .iter()
+                .map(|found| doubling(found, numbered))
+                .collect(),
             ages: found.doublings.ages.into_iter().map(ages).collect(),
         }
     })

@@ -5,8 +5,9 @@ use mulrf_core::search::quartets::votes::Voters;
 use mulrf_core::{Stage, Tree};
 use pyo3::prelude::*;
 
+use crate::cut::CutFamilies;
 use crate::record::record;
-use crate::reduce::{CutFamilies, Families, Numbered};
+use crate::reduce::{Families, Numbered};
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -14,9 +15,9 @@ record!(FamilyVote { tree: u32, votes: [f64; 3] });
 record!(Factors { species: [u32; 4], votes: [f64; 3], n_families: usize });
 record!(Duplications { count: f64, families: f64, informative: f64 });
 
-fn named(cast: Vec<family_votes::FamilyVote>, own: &Numbered) -> Vec<FamilyVote> {
+fn named(cast: Vec<family_votes::FamilyVote>, numbered: &Numbered) -> Vec<FamilyVote> {
     let by_tree = |family_votes::FamilyVote { family, votes }| FamilyVote {
-        tree: own.given_tree(family),
+        tree: numbered.given_tree(family),
         votes,
     };
     cast.into_iter().map(by_tree).collect()
@@ -38,8 +39,8 @@ impl FamilyVoting {
         work: impl FnOnce(&Numbered, &Tree, &Voters) -> T + Send + 'static,
     ) -> PyResult<T> {
         let (cut, stage) = (self.cut.get().inner.clone(), (workers, Stage::Measuring));
-        self.families.get().ask(py, stage, self.shape.get(), move |own, tree, control| {
-            work(own, tree, &Voters::new(&cut, &own.samples, control))
+        self.families.get().ask(py, stage, self.shape.get(), move |numbered, tree, control| {
+            work(numbered, tree, &Voters::new(&cut, &numbered.samples, control))
         })
     }
 }
@@ -52,8 +53,11 @@ impl FamilyVoting {
     }
 
     fn at_branch(&self, py: Python, workers: &Workers, node: usize) -> PyResult<Vec<FamilyVote>> {
-        self.run(py, workers, move |own, tree, voters| {
-            named(family_votes::at_branch((tree, &own.numbering.to_given), voters, node), own)
+        self.run(py, workers, move |numbered, tree, voters| {
+            named(
+                family_votes::at_branch((tree, &numbered.numbering.to_given), voters, node),
+                numbered,
+            )
         })
     }
 
@@ -63,10 +67,10 @@ impl FamilyVoting {
         workers: &Workers,
         count: usize,
     ) -> PyResult<Vec<[Vec<FamilyVote>; 3]>> {
-        self.run(py, workers, move |own, tree, voters| {
-            family_votes::strongest((tree, &own.numbering.to_given), voters, count)
+        self.run(py, workers, move |numbered, tree, voters| {
+            family_votes::strongest((tree, &numbered.numbering.to_given), voters, count)
                 .into_iter()
-                .map(|lists| lists.map(|cast| named(cast, own)))
+                .map(|lists| lists.map(|cast| named(cast, numbered)))
                 .collect()
         })
     }
@@ -78,10 +82,11 @@ impl FamilyVoting {
         most: usize,
         seed: u64,
     ) -> PyResult<Vec<Factors>> {
-        self.run(py, workers, move |own, tree, voters| {
+        self.run(py, workers, move |numbered, tree, voters| {
             let n_species = tree.leaf_labels().count();
             let quartets = concordance_factors::quartets(n_species as u32, most, seed);
-            let canonical = |four: &[u32; 4]| four.map(|s| own.numbering.to_canonical[s as usize]);
+            let canonical =
+                |four: &[u32; 4]| four.map(|s| numbered.numbering.to_canonical[s as usize]);
             let asked: Vec<_> = quartets.iter().map(canonical).collect();
             let rows = concordance_factors::count(&asked, n_species, voters).into_iter();
             let named = |(row, species): (concordance_factors::Factors, _)| Factors {
@@ -94,14 +99,15 @@ impl FamilyVoting {
     }
 
     fn stability(&self, py: Python, workers: &Workers) -> PyResult<Vec<Option<f64>>> {
-        self.run(py, workers, |own, tree, voters| {
-            own.numbering.by_given_species(&stability::stability(tree, voters))
+        self.run(py, workers, |numbered, tree, voters| {
+            numbered.numbering.by_given_species(&stability::stability(tree, voters))
         })
     }
 
     fn monophyly(&self, py: Python, workers: &Workers) -> PyResult<Vec<Option<f64>>> {
-        self.run(py, workers, |own, tree, voters| {
-            own.numbering
+        self.run(py, workers, |numbered, tree, voters| {
+            numbered
+                .numbering
                 .by_given_species(&monophyly::monophyly(tree.leaf_labels().count(), voters))
         })
     }
@@ -119,8 +125,8 @@ pub fn duplications_on(
         families,
         informative,
     };
-    families.ask(py, (workers, Stage::Measuring), shape, move |own, tree, _| {
-        duplications::on_branches(&own.families, &own.samples, tree)
+    families.ask(py, (workers, Stage::Measuring), shape, move |numbered, tree, _| {
+        duplications::on_branches(&numbered.families, &numbered.samples, tree)
             .into_iter()
             .map(named)
             .collect()

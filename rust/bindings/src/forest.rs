@@ -9,9 +9,9 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyList, PyString};
 
-use crate::individuals::Roster;
 use crate::read::Parsed;
 use crate::record::record;
+use crate::roster::{LeafNames, Roster};
 use crate::species_rule::{MapGroups, SpeciesRule};
 use crate::trees::Shape;
 use crate::workers::Workers;
@@ -134,6 +134,19 @@ impl Forest {
         self.0.labels.count()
     }
 
+    fn take_leaf_names(&mut self, roster: &Roster) -> Option<LeafNames> {
+        let notes = self.0.notes.iter_mut();
+        let leaves = notes.map(|notes| std::mem::take(&mut notes.individuals)).collect();
+        (!roster.0.is_given_up()).then(|| LeafNames { leaves, names: roster.0.names() })
+    }
+
+    fn first_without_individual(&self) -> Option<usize> {
+        self.0.trees.iter().zip(&self.0.notes).position(|(tree, notes)| {
+            notes.individuals.contains(&NONE)
+                || (notes.individuals.is_empty() && tree.n_nodes() > 0)
+        })
+    }
+
     fn count_distinct_labels(&self, py: Python) -> usize {
         py.detach(|| self.0.labels.count_distinct(|_| true))
     }
@@ -202,7 +215,7 @@ impl Forest {
         let number = |label: Label| {
             let found = (!label.is_species).then(|| rule.call1((label.name,))).transpose()?;
             let species: Option<PyBackedStr> = found.map_or(Ok(None), |found| found.extract())?;
-            let species = species.as_deref().filter(|own| !own.is_empty() && *own != label.name);
+            let species = species.as_deref().filter(|name| !name.is_empty() && *name != label.name);
             Ok(labels.number(species.map_or(label, Label::species)))
         };
         let numbers: Vec<u32> = self.0.labels.iter().map(number).collect::<PyResult<_>>()?;
@@ -276,7 +289,7 @@ impl Forest {
         let mut values =
             kept.flat_map(|(file, _)| &self.0.trees[file.clone()]).flat_map(|tree| &tree.support);
         let ones_matter =
-            verdicts.contains(&Some(NoSupports::Ones)) && values.any(|&own| own > 1.0);
+            verdicts.contains(&Some(NoSupports::Ones)) && values.any(|&value| value > 1.0);
         let matters = |kind: &NoSupports| *kind != NoSupports::Ones || ones_matter;
         let told = |(kind, file): (Option<_>, _)| {
             kind.filter(matters).filter(|_| has_numbers(file)).map(name)

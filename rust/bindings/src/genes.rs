@@ -52,8 +52,8 @@ impl Genes {
     fn new(forest: &mut Forest) -> Self {
         let notes = forest.0.notes.iter_mut();
         let (names, root_splits) = notes
-            .map(|own| {
-                (own.gene_names.take().map(|names| *names).unwrap_or_default(), own.root_split)
+            .map(|notes| {
+                (notes.gene_names.take().map(|names| *names).unwrap_or_default(), notes.root_split)
             })
             .unzip();
         Self(Arc::new(Named { names, root_splits }))
@@ -73,7 +73,8 @@ impl Genes {
         let individuals = individuals.map(|individuals| individuals.given.clone());
         workers.run(py, move |_| {
             let trees = only(&chosen, &given.families.trees);
-            let by_individual = individuals.as_ref().map(|own| only(&chosen, &own.families.trees));
+            let by_individual =
+                individuals.as_ref().map(|sampled| only(&chosen, &sampled.families.trees));
             let roots: Vec<_> = chosen.iter().map(|&tree| named.root_splits[tree]).collect();
             let mut found = Vec::new();
             for (&tree, groups) in chosen.iter().zip(orthologs::groups(
@@ -147,7 +148,7 @@ impl Genes {
                     |rank: u32| species_names[species[rank as usize] as usize].as_str();
                 rooted.newick(marks, |rank| (names.get(rank as usize), species_of(rank)))
             };
-            let by_individual = individuals.as_ref().map(|own| &own.families.trees[..]);
+            let by_individual = individuals.as_ref().map(|sampled| &sampled.families.trees[..]);
             with_rooted_genes(
                 &given.families.trees,
                 by_individual,

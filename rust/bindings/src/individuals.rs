@@ -1,106 +1,21 @@
-//! The leaves' own names, and the individuals that they may be.
+//! The individuals that the leaves' own names may be.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use mulrf_core::read::{Fields, roster};
+use mulrf_core::Stage;
 use mulrf_core::reduce::canonical::{Canonical, Numbering};
 use mulrf_core::reduce::individuals;
-use mulrf_core::reduce::recognition::{Verdict, recognize};
+use mulrf_core::reduce::recognition::{LabelKind, recognize};
 use mulrf_core::reduce::samples::Samples;
-use mulrf_core::{NONE, Stage};
 use pyo3::prelude::*;
 
-use crate::forest::Forest;
 use crate::record::record;
 use crate::reduce::{Families, Numbered};
+use crate::roster::LeafNames;
 use crate::workers::Workers;
 
 record!(Stray { individual: u32, sits_with: u32, share: f64 });
 record!(Recognition { verdict: &'static str, example: Option<[u32; 2]>, strays: Vec<Stray>, two_lineages: Vec<u32> });
-
-#[pyclass(frozen, module = "mulrf_plugin._core")]
-pub struct Roster(pub Arc<roster::Roster>);
-
-#[pymethods]
-impl Roster {
-    #[new]
-    fn new(field: Option<(usize, usize, String)>, is_given: bool, needs_tag: bool) -> Self {
-        let field = field.map(|(first, last, separator)| Fields { first, last, separator });
-        Self(Arc::new(roster::Roster::new(field, is_given, needs_tag)))
-    }
-
-    fn take(&self, forest: &mut Forest) -> Option<LeafNames> {
-        let notes = forest.0.notes.iter_mut();
-        let leaves = notes.map(|notes| std::mem::take(&mut notes.individuals)).collect();
-        (!self.0.is_given_up()).then(|| LeafNames { leaves, names: self.0.names() })
-    }
-
-    fn names(&self) -> Vec<String> {
-        let names = (!self.0.is_given_up()).then(|| self.0.names());
-        names.into_iter().flatten().map(String::from).collect()
-    }
-
-    fn first_unnamed(&self, forest: &Forest) -> Option<usize> {
-        let mut trees = forest.0.trees.iter().zip(&forest.0.notes);
-        trees.position(|(tree, notes)| {
-            notes.individuals.contains(&NONE)
-                || (notes.individuals.is_empty() && tree.n_nodes() > 0)
-        })
-    }
-}
-
-#[pyclass(module = "mulrf_plugin._core")]
-pub struct LeafNames {
-    leaves: Vec<Vec<u32>>,
-    names: Vec<Box<str>>,
-}
-
-#[pymethods]
-impl LeafNames {
-    fn __len__(&self) -> usize {
-        self.names.len()
-    }
-
-    fn names(&self) -> Vec<&str> {
-        self.names.iter().map(AsRef::as_ref).collect()
-    }
-
-    fn rename(&mut self, renamed: HashMap<String, String>) {
-        for name in &mut self.names {
-            if let Some(new) = renamed.get(name.as_ref()) {
-                *name = new.as_str().into();
-            }
-        }
-    }
-
-    fn individuals(
-        &mut self,
-        py: Python,
-        workers: &Workers,
-        families: &Families,
-    ) -> PyResult<Individuals> {
-        let (leaves, names) = (std::mem::take(&mut self.leaves), std::mem::take(&mut self.names));
-        let own = families.given.clone();
-        workers.run_stage(py, Stage::Reading, move |_| {
-            let (given, names) = individuals::Individuals::named(&own.families, &leaves, &names);
-            let (species_of, n_species) = (&given.species_of, given.n_species);
-            let Canonical { families, samples, numbering, given_labels } =
-                Canonical::of_individuals(&given.families, &own.samples, species_of, n_species);
-            let species =
-                |&label: &u32| numbering.to_canonical[species_of[label as usize] as usize];
-            let species_of = given_labels.iter().map(species).collect();
-            Individuals {
-                canonical: Arc::new(individuals::Individuals { families, species_of, n_species }),
-                given: Arc::new(given),
-                samples,
-                numbering: Arc::new(numbering),
-                given_labels,
-                names,
-            }
-        })
-    }
-}
 
 #[pyclass(frozen, module = "mulrf_plugin._core")]
 pub struct Individuals {
@@ -129,6 +44,41 @@ impl Individuals {
 
 #[pymethods]
 impl Individuals {
+    #[new]
+    fn new(
+        py: Python,
+        workers: &Workers,
+        families: &Families,
+        leaf_names: &mut LeafNames,
+    ) -> PyResult<Self> {
+        let (leaves, names) =
+            (std::mem::take(&mut leaf_names.leaves), std::mem::take(&mut leaf_names.names));
+        let numbered = families.given.clone();
+        workers.run_stage(py, Stage::Reading, move |_| {
+            let (given, names) =
+                individuals::Individuals::named(&numbered.families, &leaves, &names);
+            let (species_of, n_species) = (&given.species_of, given.n_species);
+            let Canonical { families, samples, numbering, given_labels } =
+                Canonical::of_individuals(
+                    &given.families,
+                    &numbered.samples,
+                    species_of,
+                    n_species,
+                );
+            let species =
+                |&label: &u32| numbering.to_canonical[species_of[label as usize] as usize];
+            let species_of = given_labels.iter().map(species).collect();
+            Self {
+                canonical: Arc::new(individuals::Individuals { families, species_of, n_species }),
+                given: Arc::new(given),
+                samples,
+                numbering: Arc::new(numbering),
+                given_labels,
+                names,
+            }
+        })
+    }
+
     #[getter]
     fn species_of(&self) -> Vec<u32> {
         self.given.species_of.clone()
@@ -139,17 +89,17 @@ impl Individuals {
         let found =
             workers.run_stage(py, Stage::Reading, move |_| recognize(&individuals, &samples))?;
         let verdict = match found.verdict {
-            Verdict::Genes => "genes",
-            Verdict::Individuals => "individuals",
-            Verdict::Numbered => "numbered",
-            Verdict::Apart => "apart",
-            Verdict::Lineages | Verdict::Unclear => "unclear",
+            LabelKind::Genes => "genes",
+            LabelKind::Individuals => "individuals",
+            LabelKind::Numbered => "numbered",
+            LabelKind::Apart => "apart",
+            LabelKind::Lineages | LabelKind::Unclear => "unclear",
         };
         let given = |label: u32| self.given_labels[label as usize];
-        let strays = found.strays.iter().map(|own| Stray {
-            individual: given(own.individual),
-            sits_with: self.numbering.to_given[own.sits_with as usize],
-            share: own.share,
+        let strays = found.strays.iter().map(|stray| Stray {
+            individual: given(stray.individual),
+            sits_with: self.numbering.to_given[stray.sits_with as usize],
+            share: stray.share,
         });
         Ok(Recognition {
             verdict,

@@ -1,6 +1,7 @@
 //! The private module `mulrf_plugin._core`. Its documentation is the stub, `_core.pyi`.
 
 mod assess;
+mod cut;
 mod dating;
 mod events;
 mod explain;
@@ -11,6 +12,7 @@ mod neighbors;
 mod read;
 mod record;
 mod reduce;
+mod roster;
 mod search;
 mod species_rule;
 mod suspects;
@@ -34,6 +36,8 @@ mod _core {
         split_counts, terrace,
     };
     #[pymodule_export]
+    use crate::cut::CutFamilies;
+    #[pymodule_export]
     use crate::dating::date;
     #[pymodule_export]
     use crate::events::genome_events;
@@ -44,7 +48,7 @@ mod _core {
     #[pymodule_export]
     use crate::genes::Genes;
     #[pymodule_export]
-    use crate::individuals::{Individuals, LeafNames, Roster};
+    use crate::individuals::Individuals;
     #[pymodule_export]
     use crate::neighbors::Neighbors;
     #[pymodule_export]
@@ -53,7 +57,9 @@ mod _core {
         weight_value,
     };
     #[pymodule_export]
-    use crate::reduce::{CutFamilies, Families, Problem};
+    use crate::reduce::{Families, Problem};
+    #[pymodule_export]
+    use crate::roster::{LeafNames, Roster};
     #[pymodule_export]
     use crate::search::Task;
     #[pymodule_export]

@@ -11,8 +11,8 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use rayon::prelude::*;
 
-use crate::individuals::Roster;
 use crate::record::record;
+use crate::roster::Roster;
 use crate::species_rule::SpeciesRule;
 use crate::workers::Workers;
 

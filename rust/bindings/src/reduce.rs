@@ -4,16 +4,13 @@ use std::sync::{Arc, OnceLock};
 
 use mulrf_core::reduce::canonical::{Canonical, Numbering, inverse};
 use mulrf_core::reduce::cut::Cuts;
-use mulrf_core::reduce::evidence::SupportScale;
+use mulrf_core::reduce::families;
 use mulrf_core::reduce::samples::Samples;
-use mulrf_core::reduce::subtrees::SupportReading;
-use mulrf_core::reduce::{families, subtrees};
 use mulrf_core::{Control, Criterion, Stage, Tree};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use crate::forest::Forest;
-use crate::individuals::Individuals;
 use crate::record::record;
 use crate::trees::Shape;
 use crate::workers::Workers;
@@ -46,7 +43,7 @@ impl Numbered {
         Self { families, samples, numbering, cuts: OnceLock::new() }
     }
 
-    fn cuts(&self, control: &Control) -> &Cuts {
+    pub fn cuts(&self, control: &Control) -> &Cuts {
         self.cuts.get_or_init(|| Cuts::new(&self.families, control))
     }
 
@@ -102,8 +99,8 @@ impl Families {
     ) -> PyResult<T> {
         let (families, tree) = (self.clone(), shape.tree.clone());
         workers.run_stage(py, stage, move |control| {
-            let own = families.canonical();
-            work(own, &own.numbering.canonical_tree(&tree), control)
+            let numbered = families.canonical();
+            work(numbered, &numbered.numbering.canonical_tree(&tree), control)
         })
     }
 }
@@ -138,15 +135,16 @@ impl Families {
     }
 
     fn sizes(&self, py: Python, workers: &Workers) -> PyResult<Sizes> {
-        let own = self.given.clone();
-        let sizes = workers.run(py, move |_| own.numbering.by_given_tree(&own.families.sizes()))?;
+        let numbered = self.given.clone();
+        let sizes = workers
+            .run(py, move |_| numbered.numbering.by_given_tree(&numbered.families.sizes()))?;
         let (leaves, species) = sizes.into_iter().unzip();
         Ok(Sizes { leaves, species })
     }
 
     fn are_single_copy(&self, py: Python, workers: &Workers) -> PyResult<bool> {
-        let own = self.given.clone();
-        workers.run(py, move |_| own.families.are_single_copy())
+        let numbered = self.given.clone();
+        workers.run(py, move |_| numbered.families.are_single_copy())
     }
 
     fn occupancy(&self, py: Python) -> Occupancy {
@@ -193,11 +191,12 @@ impl Families {
         let families = self.clone();
         let stage = if decompose { Stage::Cutting } else { Stage::Scoring };
         workers.run_stage(py, stage, move |control| {
-            let own = if canonical { families.canonical() } else { &families.given };
-            let cuts = decompose.then(|| own.cuts(control));
+            let numbered = if canonical { families.canonical() } else { &families.given };
+            let cuts = decompose.then(|| numbered.cuts(control));
             let criterion = Criterion { cuts, min_support, full_support };
-            let inner = Arc::new(mulrf_core::Problem::watched(&own.families, criterion, control));
-            Problem { inner, of: own.clone() }
+            let inner =
+                Arc::new(mulrf_core::Problem::watched(&numbered.families, criterion, control));
+            Problem { inner, of: numbered.clone() }
         })
     }
 }
@@ -232,66 +231,5 @@ impl Problem {
 
     fn linked_groups(&self, py: Python) -> Vec<Option<u32>> {
         py.detach(|| self.of.numbering.by_given_species(&self.inner.linked_groups()))
-    }
-}
-
-#[pyclass(frozen, module = "mulrf_plugin._core")]
-pub struct CutFamilies {
-    pub inner: Arc<subtrees::CutFamilies>,
-    #[pyo3(get)]
-    full_support: Option<f32>,
-    #[pyo3(get)]
-    supports_start_at_a_third: bool,
-    #[pyo3(get)]
-    trees_with_lengths: usize,
-    #[pyo3(get)]
-    seems_error_free: bool,
-}
-
-#[pymethods]
-impl CutFamilies {
-    #[new]
-    fn new(
-        py: Python,
-        workers: &Workers,
-        families: &Families,
-        individuals: Option<&Individuals>,
-        min_support: Option<f32>,
-        given_scale: Option<(f32, bool)>,
-    ) -> PyResult<Self> {
-        let (families, individuals) =
-            (families.clone(), individuals.map(|own| own.canonical.clone()));
-        workers.run_stage(py, Stage::Cutting, move |control| {
-            let given = |(full, starts_at_a_third)| SupportScale {
-                full: Some(full),
-                starts_at_a_third,
-                is_given: true,
-            };
-            let supports = SupportReading { scale: given_scale.map(given), min_support };
-            let own = families.canonical();
-            let cut = |families, cuts, species_of| {
-                let families = (families, &own.samples);
-                Arc::new(subtrees::CutFamilies::watched(
-                    families, cuts, species_of, supports, control,
-                ))
-            };
-            let inner = match individuals.as_deref() {
-                None => cut(&own.families, own.cuts(control), None),
-                Some(own) => {
-                    cut(&own.families, &Cuts::new(&own.families, control), Some(&own.species_of))
-                }
-            };
-            Self {
-                full_support: inner.trust.scale.full,
-                supports_start_at_a_third: inner.trust.scale.starts_at_a_third,
-                seems_error_free: inner.trust.seems_error_free,
-                trees_with_lengths: inner
-                    .families
-                    .iter()
-                    .filter(|f| f.mean_length.is_some())
-                    .count(),
-                inner,
-            }
-        })
     }
 }

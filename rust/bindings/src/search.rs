@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use mulrf_core::Control;
 use mulrf_core::reduce::canonical::Numbering;
-use mulrf_core::search::{self, Effort, Job, Plan};
+use mulrf_core::search::{self, Effort, Job, Plan, Route};
 use mulrf_core::trees::resolve::Resolved;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::cut::CutFamilies;
 use crate::record::record;
-use crate::reduce::{CutFamilies, Problem};
+use crate::reduce::Problem;
 use crate::trees::Shape;
 use crate::workers::Workers;
 
@@ -20,7 +21,7 @@ struct NamedJob {
     number: u32,
 }
 
-record!(Outcome { shape: Shape, proven: bool, finished: bool });
+record!(Outcome { shape: Shape, route: &'static str, proven: bool, finished: bool });
 
 #[pyclass(frozen, module = "mulrf_plugin._core")]
 pub struct Task {
@@ -97,7 +98,12 @@ impl Task {
                     decided = Resolved::arbitrarily(&decided).tree.to_tree();
                 }
                 let search::Outcome { proven, finished, .. } = found;
-                Outcome { shape: decided.into(), proven, finished }
+                let route = match found.route {
+                    Route::Paths => "paths",
+                    Route::Search => "search",
+                    Route::Exact => "exact",
+                };
+                Outcome { shape: decided.into(), route, proven, finished }
             };
             outcomes.map(|outcome| outcome.map(convert)).collect()
         })

@@ -19,20 +19,21 @@ pub fn contaminations(
     families: &Families,
     individuals: Option<&Individuals>,
 ) -> PyResult<Vec<Contamination>> {
-    let (own, by_individual) = (families.clone(), individuals.map(|own| own.canonical.clone()));
+    let (numbered, by_individual) =
+        (families.clone(), individuals.map(|numbered| numbered.canonical.clone()));
     let found = workers.run_stage(py, Stage::Testing, move |_| {
-        let own = own.canonical();
-        let species = Vec::from_iter(0..own.families.n_species as u32);
+        let numbered = numbered.canonical();
+        let species = Vec::from_iter(0..numbered.families.n_species as u32);
         let (families, species_of) = (by_individual.as_deref())
-            .map_or((&own.families, &species), |found| (&found.families, &found.species_of));
-        let drawn = trees_to_check(families, &own.samples, species_of).into_iter();
+            .map_or((&numbered.families, &species), |found| (&found.families, &found.species_of));
+        let drawn = trees_to_check(families, &numbered.samples, species_of).into_iter();
         contamination::contaminations(
             &Vec::from_iter(drawn.map(|at| &families.trees[at])),
             species_of,
         )
     })?;
-    let given =
-        individuals.map_or(&families.canonical().numbering.to_given, |own| &own.given_labels);
+    let given = individuals
+        .map_or(&families.canonical().numbering.to_given, |sampled| &sampled.given_labels);
     let named = |found: contamination::Contamination| Contamination {
         sample: given[found.sample as usize],
         source: given[found.source as usize],

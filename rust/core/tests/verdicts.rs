@@ -2,7 +2,7 @@
 
 mod second_parent {
     use mulrf_core::assess::events::recipient::Recipient;
-    use mulrf_core::assess::events::second_parent::{Evidence, Verdict};
+    use mulrf_core::assess::events::second_parent::{Evidence, SignalCause};
 
     /// A firm signal that fits no row but the last.
     const BARE: Evidence = Evidence {
@@ -25,52 +25,58 @@ mod second_parent {
 
     #[test]
     fn a_signal_within_the_shared_error_is_long_branches() {
-        for own in [BARE, POLYPLOID, NAMED, ALONE, ONE_STEP] {
-            assert_eq!(Evidence { p_value: 0.02, ..own }.verdict(), Verdict::LongBranches);
+        for evidence in [BARE, POLYPLOID, NAMED, ALONE, ONE_STEP] {
+            assert_eq!(Evidence { p_value: 0.02, ..evidence }.verdict(), SignalCause::LongBranches);
         }
     }
 
     #[test]
     fn so_is_one_of_topologies_alone_with_too_few_firm_nodes() {
-        assert_eq!(Evidence { n_firm_nodes: 1, ..ALONE }.verdict(), Verdict::LongBranches);
-        assert_eq!(Evidence { n_firm_nodes: 0, ..ONE_STEP }.verdict(), Verdict::LongBranches);
-        assert_eq!(Evidence { n_firm_nodes: 0, ..POLYPLOID }.verdict(), Verdict::Allopolyploid);
+        assert_eq!(Evidence { n_firm_nodes: 1, ..ALONE }.verdict(), SignalCause::LongBranches);
+        assert_eq!(Evidence { n_firm_nodes: 0, ..ONE_STEP }.verdict(), SignalCause::LongBranches);
+        assert_eq!(Evidence { n_firm_nodes: 0, ..POLYPLOID }.verdict(), SignalCause::Allopolyploid);
     }
 
     #[test]
     fn a_clade_that_no_family_keeps_at_its_place_is_misplaced() {
-        assert_eq!(Evidence { has_own_place: false, ..ALONE }.verdict(), Verdict::Misplaced);
+        assert_eq!(Evidence { has_own_place: false, ..ALONE }.verdict(), SignalCause::Misplaced);
     }
 
     #[test]
     fn distant_lineages_do_not_cross() {
-        for own in [POLYPLOID, NAMED, ALONE, ONE_STEP] {
-            assert_eq!(Evidence { substitutions: Some(1.2), ..own }.verdict(), Verdict::TooFar);
-            assert!(Evidence { substitutions: None, ..own }.verdict().is_event());
+        for evidence in [POLYPLOID, NAMED, ALONE, ONE_STEP] {
+            assert_eq!(
+                Evidence { substitutions: Some(1.2), ..evidence }.verdict(),
+                SignalCause::TooFar
+            );
+            assert!(Evidence { substitutions: None, ..evidence }.verdict().is_event());
         }
     }
 
     #[test]
     fn both_parents_copies_make_an_allopolyploid() {
-        assert_eq!(POLYPLOID.verdict(), Verdict::Allopolyploid);
-        assert_eq!(Evidence { has_both_copies: true, ..NAMED }.verdict(), Verdict::Allopolyploid);
+        assert_eq!(POLYPLOID.verdict(), SignalCause::Allopolyploid);
+        assert_eq!(
+            Evidence { has_both_copies: true, ..NAMED }.verdict(),
+            SignalCause::Allopolyploid
+        );
     }
 
     #[test]
     fn a_clade_that_the_lengths_name_is_a_hybrid() {
-        assert_eq!(NAMED.verdict(), Verdict::Hybrid);
+        assert_eq!(NAMED.verdict(), SignalCause::Hybrid);
     }
 
     #[test]
     fn so_is_one_whose_signal_rests_on_no_other_unless_the_lengths_point_elsewhere() {
-        assert_eq!(ALONE.verdict(), Verdict::Hybrid);
+        assert_eq!(ALONE.verdict(), SignalCause::Hybrid);
         let toward = Evidence { recipient: Some(Recipient::Toward), ..ALONE };
-        assert_eq!(toward.verdict(), Verdict::UnknownDirection);
+        assert_eq!(toward.verdict(), SignalCause::UnknownDirection);
     }
 
     #[test]
     fn one_plain_step_away_from_the_root_is_gene_flow() {
-        assert_eq!(ONE_STEP.verdict(), Verdict::GeneFlow);
+        assert_eq!(ONE_STEP.verdict(), SignalCause::GeneFlow);
     }
 
     #[test]
@@ -81,12 +87,12 @@ mod second_parent {
             Evidence { is_one_sided: false, ..ONE_STEP },
             Evidence { recipient: Some(Recipient::Neither), ..ONE_STEP },
         ];
-        assert_eq!(others.map(|own| own.verdict()), [Verdict::UnknownDirection; 4]);
+        assert_eq!(others.map(|evidence| evidence.verdict()), [SignalCause::UnknownDirection; 4]);
     }
 }
 
 mod doubling {
-    use mulrf_core::assess::events::doublings::{Evidence, Verdict};
+    use mulrf_core::assess::events::doublings::{Evidence, ExcessCause};
 
     const PLAIN: Evidence = Evidence {
         is_above_background: true,
@@ -107,18 +113,18 @@ mod doubling {
 
     #[test]
     fn unchanged_copies_may_be_isoforms() {
-        assert_eq!(Evidence { unchanged: 0.5, ..PLAIN }.verdict(), Some(Verdict::Unchanged));
+        assert_eq!(Evidence { unchanged: 0.5, ..PLAIN }.verdict(), Some(ExcessCause::Unchanged));
     }
 
     #[test]
     fn what_no_burst_gives_is_a_doubling() {
-        assert_eq!(PLAIN.verdict(), Some(Verdict::Doubling));
-        assert_eq!(Evidence { stands_out: false, ..PLAIN }.verdict(), Some(Verdict::Doubling));
+        assert_eq!(PLAIN.verdict(), Some(ExcessCause::Doubling));
+        assert_eq!(Evidence { stands_out: false, ..PLAIN }.verdict(), Some(ExcessCause::Doubling));
     }
 
     #[test]
     fn anything_else_is_a_burst() {
-        assert_eq!(Evidence { p_value: 0.5, ..PLAIN }.verdict(), Some(Verdict::Burst));
+        assert_eq!(Evidence { p_value: 0.5, ..PLAIN }.verdict(), Some(ExcessCause::Burst));
     }
 
     #[test]

@@ -13,6 +13,7 @@ from ..._lasting import keep_runs_to_the_end
 from ..._options import PRESETS, Options
 from ..._present import astral_layouts
 from ..._present.files import check_writable, write_all
+from ..._present.parts.rooted_genes import RootedGenesPart
 from ..._read.sources.files import PathText
 from ..process import exit_status
 from ..terminal import Terminal, write_output
@@ -61,7 +62,7 @@ def _run(request: Request, terminal: Terminal) -> None:
     terminal.show_summary(f"{result.summary()}\n{_OTHER_OPTIONS}")
     tree = astral_layouts.AstralTree(result._record, request.root)
     text = (
-        result._rooted_gene_trees()
+        RootedGenesPart.of(result._record).trees()
         if request.tagging
         else tree.newick(request.support, request.length) + "\n"
     )

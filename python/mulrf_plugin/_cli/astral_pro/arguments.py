@@ -100,7 +100,7 @@ def _refusals(given: argparse.Namespace) -> Iterator[str]:
 
 
 def _length(given: argparse.Namespace) -> str:
-    return next((own for own in LENGTHS if own.lower() == given.length.lower()), LENGTHS[0])
+    return next((unit for unit in LENGTHS if unit.lower() == given.length.lower()), LENGTHS[0])
 
 
 def _ignored(given: argparse.Namespace) -> Iterator[str]:

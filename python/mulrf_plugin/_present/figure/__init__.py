@@ -5,12 +5,13 @@ from __future__ import annotations
 import io
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from ..._assess.record import Record
+from ..._assess.assessment import Record
 from ..._errors import InputError, quoted, warn
+from .. import dated_trees
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,37 +72,41 @@ def _own_style() -> Iterator[None]:
         yield
 
 
-def _drawings(
-    record: Record, labels: Sequence[float | None], *, cladogram: bool, tallest_page: float | None
-) -> list[Figure]:
+def as_drawn(record: Record, in_time: bool) -> Record:
+    """It has ages only if they are to be drawn."""
+    if in_time and record.ages:
+        return record._replace(tree=dated_trees.in_time(record.tree, record.ages))
+    return record._replace(ages=None)
+
+
+def _drawings(record: Record, *, cladogram: bool, tallest_page: float | None) -> list[Figure]:
     require_matplotlib()
     from .drawing import draw_pages
 
     with _own_style(), warnings.catch_warnings():
         # Missing letters are told when the figure is saved.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        return list(draw_pages(record, labels, cladogram=cladogram, tallest_page=tallest_page))
+        return list(draw_pages(record, cladogram=cladogram, tallest_page=tallest_page))
 
 
-def draw(record: Record, labels: Sequence[float | None], *, cladogram: bool) -> Figure:
-    return _drawings(record, labels, cladogram=cladogram, tallest_page=None)[0]
+def draw(record: Record, *, cladogram: bool) -> Figure:
+    return _drawings(record, cladogram=cladogram, tallest_page=None)[0]
 
 
 def file_content(
     path: str,
     record: Record,
-    labels: Sequence[float | None],
     drawn: Figure | None,
     *,
     cladogram: bool,
 ) -> bytes:
     """`drawn` is the whole figure, if there is one already."""
-    check_size(path, len(record.species))
+    check_size(path, len(record.tree.species))
     if (extension := format_of(path)) != "pdf":
-        return render(drawn or draw(record, labels, cladogram=cladogram), extension)
+        return render(drawn or draw(record, cladogram=cladogram), extension)
     if drawn and 72 * drawn.get_figheight() <= _TALLEST_PDF_PAGE:
         return render(drawn, extension)
-    pages = _drawings(record, labels, cladogram=cladogram, tallest_page=_TALLEST_PDF_PAGE)
+    pages = _drawings(record, cladogram=cladogram, tallest_page=_TALLEST_PDF_PAGE)
     from matplotlib.backends.backend_pdf import PdfPages
 
     with _saving(extension) as buffer, PdfPages(buffer, metadata=_UNDATED["pdf"]) as document:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from ..._assess.record import Record
+from ..._assess.assessment import Record
+from .. import branches
 from ..species_names import typeset
 from . import looks
 
@@ -57,23 +58,25 @@ def _duplications(share: float, size: float) -> Caption:
 
 def duplication_shares(record: Record) -> list[float]:
     """For each node; empty unless the user asked for them."""
-    counts = record.duplications if record.settings.get("duplications") else None
-    return [count.share or 0 for count in counts or ()]
+    counts = record.duplications
+    return [edge.share or 0 for edge in counts.by_node] if counts and counts.are_shown else []
 
 
 def write_captions(
     record: Record,
-    labels: Sequence[float | None],
     hybrids: Iterable[tuple[int, float]],
     sizes: looks.Sizes,
 ) -> list[Caption]:
     """`hybrids` has each one's node, and the share of its second parent."""
-    digits = 2 if record.label == "posterior" else 0
+    digits = 2 if record.tree.labelled_with == "posterior" else 0
+    labels = branches.supports(record)
     captions: list[Caption] = [[] for _ in labels]
     for node, (caption, label) in enumerate(zip(captions, labels, strict=True)):
-        if record.labels[node] >= 0:
-            runs = typeset(record.species[record.labels[node]])
+        if record.tree.labels[node] >= 0:
+            runs = typeset(record.tree.species[record.tree.labels[node]])
             caption += [words(run.text, sizes.name, "black", italic=run.is_italic) for run in runs]
+        elif record.tree.labelled_with == "node":
+            caption.append(words(record.tree.node_names[node], sizes.number))
         elif label is not None:
             caption.append(words(f"{label:.{digits}f}", sizes.number))
     for node, share in enumerate(duplication_shares(record)):

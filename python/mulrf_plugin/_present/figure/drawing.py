@@ -11,8 +11,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ..._assess.record import Record
-from ..event_places import Places, Reticulation
+from ..._assess.assessment import Record
+from ..._assess.places import Places, Reticulation
 from ..layout import lay_out
 from . import looks
 from .captions import Words, write_captions
@@ -26,22 +26,21 @@ _MARGIN, _LEFT_MARGIN, _ROOT_STUB, _ROOM_FOR_SCALE_BAR = 8, 18, 10, 26
 _ROOM_FOR_AXIS_NAME = 90
 
 
-def draw_pages(
-    record: Record, labels: Sequence[float | None], *, cladogram: bool, tallest_page: float | None
-) -> Iterator[Figure]:
-    layout, sizes = lay_out(record), looks.Sizes.for_species(len(record.species))
+def draw_pages(record: Record, *, cladogram: bool, tallest_page: float | None) -> Iterator[Figure]:
+    layout, sizes = lay_out(record.tree), looks.Sizes.for_species(len(record.tree.species))
     if cladogram:
         layout = layout._replace(depths=layout.steps, to_scale=False)
-    places, events = Places(record.shape, record.species), record.events
-    hybrids, doublings = (events.hybrids or [], events.doublings or []) if events else ([], [])
+    places = Places(record.tree.shape, record.tree.species)
+    hybrids = record.hybrids.rows if record.hybrids else []
+    doublings = record.doublings.rows if record.doublings else []
     arrows = list(map(places.reticulation, hybrids))
-    flows = list(map(places.exchange, events.gene_flow or ())) if events else []
+    flows = list(map(places.exchange, record.hybrids.gene_flow or ())) if record.hybrids else []
     shares = (
         (arrow.recipient, hybrid.share) for arrow, hybrid in zip(arrows, hybrids, strict=True)
     )
     doubled = [places.branch(doubling.species) for doubling in doublings]
-    captions = write_captions(record, labels, shares, sizes)
-    placed = place(layout, record.parents, captions, doubled, sizes)
+    captions = write_captions(record, shares, sizes)
+    placed = place(layout, record.tree.parents, captions, doubled, sizes)
     top, height = -sizes.row / 2, max(placed.y) + sizes.row
     n_pages = math.ceil(height / tallest_page) if tallest_page else 1
     for page in range(n_pages):
@@ -101,17 +100,17 @@ class _Drawing:
         x, y, record = self._placed.x, self._placed.y, self._record
         solid: list[list[Point]] = []
         dotted: list[list[Point]] = []
-        on_page = [min(max(own, self._top), self._bottom) for own in y]
-        for node, parent in enumerate(record.parents[1:], 1):
+        on_page = [min(max(down, self._top), self._bottom) for down in y]
+        for node, parent in enumerate(record.tree.parents[1:], 1):
             line = [(x[parent], on_page[parent]), (x[parent], on_page[node])]
             if not self._top <= y[node] < self._bottom:
                 solid += [line] if line[0] != line[1] else []
-            elif self._placed.to_scale and record.length(node) is None:
+            elif self._placed.to_scale and record.tree.length(node) is None:
                 solid.append(line)
                 dotted.append([line[1], (x[node], y[node])])
             else:
                 solid.append([*line, (x[node], y[node])])
-        if record.rooted and 0 in self._shown:
+        if record.tree.rooted and 0 in self._shown:
             solid.append([(-_ROOT_STUB, y[0]), (0, y[0])])
         self._axes.add_collection(
             LineCollection(
@@ -129,9 +128,9 @@ class _Drawing:
 
     def _shares(self, node: int) -> Sequence[float]:
         if charts_show_votes(self._record):
-            quartets = self._record.quartets[node] if self._record.quartets else None
+            quartets = self._record.votes.by_node[node] if self._record.votes else None
             return quartets.shares if quartets else ()
-        support = self._record.supports[node]
+        support = self._record.supports.by_node[node]
         if not (support and support.decisive):
             return ()
         counts = (support.concordant, support.conflicting, support.unresolved)
@@ -163,9 +162,9 @@ class _Drawing:
         return shapes
 
     def _write_captions(self) -> None:
-        placed, events = self._placed, self._record.events
+        placed, hybrids = self._placed, self._record.hybrids
         style: dict[str, Any] = {"va": "center_baseline", "zorder": 6}
-        if events and (events.hybrids or events.gene_flow):
+        if hybrids and (hybrids.rows or hybrids.gene_flow):
             # Arrows pass behind the words.
             style["bbox"] = {"facecolor": "white", "linewidth": 0, "pad": 0}
         for node in self._shown:

@@ -12,8 +12,8 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
-from ..._assess.record import Record
-from ..event_places import Reticulation
+from ..._assess.assessment import Record
+from ..._assess.places import Reticulation
 from . import looks
 from .captions import star
 from .placement import STAR_ALONG_BRANCH, Placement, Point
@@ -67,7 +67,7 @@ def draw_events(
     boxes = cache(lambda: [_box(outline).padded(_CLEARANCE) for outline in charts])
 
     def along(node: int, share: float) -> Point:
-        start = placed.x[record.parents[node]] if node else placed.x[0]
+        start = placed.x[record.tree.parents[node]] if node else placed.x[0]
         return start + share * (placed.x[node] - start), placed.y[node]
 
     def curve(donor: int, recipient: int, kind: str, **style: Any) -> None:

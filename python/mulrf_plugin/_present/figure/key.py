@@ -8,7 +8,7 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..._assess.record import Record
+from ..._assess.assessment import Record
 from . import looks
 from .captions import LEAST_DUPLICATION_SHARE, duplication_shares
 
@@ -16,18 +16,21 @@ _NUMBERS = {
     "concordance": " Numbers: concordance (%).",
     "bootstrap": " Numbers: bootstrap (%).",
     "posterior": " Numbers: local posterior.",
+    "node": "",
     "none": "",
 }
 _FONT_SIZE = 8
 
 
 def charts_show_votes(record: Record) -> bool:
-    return record.quartets is not None and record.charts_votes
+    return bool(record.votes and record.votes.are_charted)
 
 
 def _marks(record: Record, to_scale: bool) -> list[Artist]:
     marks: list[Artist] = []
-    if to_scale and any(record.length(node) is None for node in range(1, len(record.parents))):
+    if to_scale and any(
+        record.tree.length(node) is None for node in range(1, len(record.tree.parents))
+    ):
         label = "no family measures the length"
         marks.append(Line2D([], [], color=looks.INK, lw=looks.LINE_WIDTH, ls=":", label=label))
     if record.ages:
@@ -39,14 +42,14 @@ def _marks(record: Record, to_scale: bool) -> list[Artist]:
             f"families with a duplication on the branch, if {LEAST_DUPLICATION_SHARE:.0%} or more"
         )
         marks.append(Line2D([], [], ls="", label=label, **looks.DIAMOND))
-    if record.events and record.events.hybrids:
+    if record.hybrids and record.hybrids.rows:
         label = "from a second parent to a hybrid, with that parent's share"
         arrow = {"marker": ">", "markevery": [-1], "markersize": 4}
         marks.append(Line2D([], [], color=looks.SECOND_PARENT, lw=1, label=label, **arrow))  # type: ignore[arg-type]
-    if record.events and record.events.gene_flow:
+    if record.hybrids and record.hybrids.gene_flow:
         label = "gene flow, in an unknown direction"
         marks.append(Line2D([], [], color=looks.SECOND_PARENT, lw=1, ls="--", label=label))
-    if record.events and record.events.doublings:
+    if record.doublings and record.doublings.rows:
         marks.append(Line2D([], [], ls="", label="genome duplication", **looks.STAR))
     return marks
 
@@ -57,11 +60,11 @@ def add_key(figure: Figure, record: Record, to_scale: bool, note: str) -> list[L
     if charts_show_votes(record):
         parts, of = ("q1, this branch", "q2", "q3"), "weighted quartet votes"
     notes = [
-        "" if record.rooted else "The tree is unrooted.",
+        "" if record.tree.rooted else "The tree is unrooted.",
         "" if to_scale else "Branches are not to scale.",
         note,
     ]
-    title = f"{'Pies' if to_scale else 'Bars'}: {of}.{_NUMBERS[record.label]}"
+    title = f"{'Pies' if to_scale else 'Bars'}: {of}.{_NUMBERS[record.tree.labelled_with]}"
     title = "\n".join(filter(None, [" ".join(filter(None, notes)), title]))
 
     def legend(handles: list[Artist], title: str | None, columns: int) -> Legend:

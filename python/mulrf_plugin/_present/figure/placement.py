@@ -67,7 +67,8 @@ def place(
     offset = _PADDING + (sizes.pie_radius if layout.to_scale else _PADDING)
     # Where each node's own ink starts, apart from the line of its branch.
     starts = [
-        own - sizes.pie_radius if below else own for own, below in zip(x, children, strict=True)
+        across - sizes.pie_radius if below else across
+        for across, below in zip(x, children, strict=True)
     ]
 
     captions, starred = list(captions), []
@@ -81,7 +82,9 @@ def place(
         else:
             captions[node] = [*captions[node], star(node)]
 
-    ends = [own + offset + width_of(caption) for own, caption in zip(x, captions, strict=True)]
+    ends = [
+        across + offset + width_of(caption) for across, caption in zip(x, captions, strict=True)
+    ]
     gaps = [sizes.row] * len(tips)
     for node in (node for node, below in enumerate(children) if below and captions[node]):
         above = layout.gaps[node]

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Container
-from math import inf
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from ..._assess.record import Ages
+from ..._assess.ages import Ages
 from . import looks
 from .placement import Placement
 
@@ -22,7 +21,7 @@ class TimeAxis:
     def __init__(self, ages: Ages, placed: Placement) -> None:
         self._ages, self._placed, self._root = ages, placed, ages.by_node[0][0]
         self._oldest = min(
-            max(own[2] for own in ages.by_node), (1 + _MOST_BEFORE_ROOT) * self._root
+            max(node[2] for node in ages.by_node), (1 + _MOST_BEFORE_ROOT) * self._root
         )
 
     def _x(self, age: float) -> float:
@@ -41,8 +40,10 @@ class TimeAxis:
             if node in shown and high > low
         ]
         axes.add_collection(LineCollection(bars, gid="intervals", zorder=1, **looks.INTERVAL))
-        for node, least, greatest in (own for own in self._ages.calibrations if own[0] in shown):
-            for age in {least, greatest} - {0, inf}:
+        for node, least, greatest in (
+            bounds for bounds in self._ages.calibrations if bounds[0] in shown
+        ):
+            for age in filter(None, {least, greatest}):
                 if age <= self._oldest:
                     place = (self._x(age), rows[node] - radius - _TICK)
                     axes.plot(*place, gid=f"calibration-{node}", zorder=7, **looks.CALIBRATION)

@@ -6,14 +6,12 @@ from base64 import b64encode
 from collections.abc import Sequence
 from string import Template
 
-from ..._assess.evidence import Evidence
-from ..._assess.gene_table import GeneRow
-from ..._assess.record import Record
-from ..._assess.rows import SpeciesRow
-from ..._errors import counted
+from ..._assess.assessment import Record
+from ..._errors import counted, noting_warnings
+from ..methods import methods, references
+from ..parts.tree import TreePart
 from ..summary import sections
 from .data import as_json, page_data
-from .methods import methods, references
 
 # Each may use what the earlier ones define.
 _SCRIPTS = (
@@ -50,31 +48,27 @@ def _items(lines: Sequence[str]) -> str:
     return "".join(f"<li>{_escape(line)}</li>" for line in lines)
 
 
-def page(
-    record: Record,
-    newick: str,
-    labels: Sequence[float | None],
-    genes: Sequence[GeneRow],
-    species: Sequence[SpeciesRow],
-    evidence: Evidence | None,
-) -> str:
-    """Without an `evidence`, as for a stored result, the families' own votes are left out."""
+def page(record: Record, more_warnings: Sequence[str]) -> str:
+    """A stored result lacks the families' own votes."""
+    with noting_warnings() as later:
+        data = page_data(record) | {"newick": TreePart.of(record).newick()}
+    warnings = list(dict.fromkeys([*record.run.warnings, *more_warnings, *later]))
+    record = record._replace(run=record.run._replace(warnings=warnings))
     script, style = "\n".join(map(_source, _SCRIPTS)), _source("style.css")
-    data = page_data(record, labels, genes, species, evidence) | {"newick": newick}
-    settings = (f"{name} = {value}" for name, value in record.settings.items())
-    trees = counted(len(genes), "gene tree")
+    settings = (f"{name} = {value}" for name, value in record.run.settings.items())
+    trees = counted(record.gene_trees.n_trees, "gene tree")
     return Template(_source("page.html")).substitute(
         # The browser then refuses any other script, and any request.
         policy=f"default-src 'none'; img-src data:; script-src {_allowed(script)}; "
         f"style-src {_allowed(style)}",
-        title=f"{len(record.species):,} species from {trees}",
+        title=f"{len(record.tree.species):,} species from {trees}",
         summary="".join(
             f"<h3>{heading}</h3><ul>{_items(lines)}</ul>"
             for heading, lines in sections(record).items()
             if lines
         ),
-        warnings=_items(record.warnings) or "<li>None.</li>",
-        n_warnings=len(record.warnings),
+        warnings=_items(warnings) or "<li>None.</li>",
+        n_warnings=len(warnings),
         methods=_escape(methods(record)),
         references=_items(references(record)),
         settings=_items(list(settings)),

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import takewhile
-from math import inf
 from typing import Any
 
-from ..._assess.evidence import Evidence
+from ..._assess.assessment import Record
 from ..._assess.gene_table import GeneRow
-from ..._assess.record import Record
-from ..._assess.rows import INDIVIDUAL_COLUMNS, SpeciesRow
+from ..._assess.quartets import Quartets
+from ..._assess.rows import INDIVIDUAL_COLUMNS
+from .. import branches
 from ..layout import lay_out
 from ..species_names import typeset
 from .event_data import branch_notes, event_data
@@ -74,64 +74,63 @@ def _family_rows(genes: Sequence[GeneRow], cited: set[int]) -> list[list[Any]]:
     return [rows[index] for index in sorted(rows)]
 
 
-def _branch(record: Record, node: int) -> dict[str, Any] | None:
-    if not (branch := record.branch(node)):
+def _branch(record: Record, node: int, quartets: Quartets | None) -> dict[str, Any] | None:
+    if not (branch := branches.branch(record, node)):
         return None
-    names = ("decisive", "concordant", "conflicting", "bootstrap", "posterior", "coalescent_length")
+    names = ("decisive", "concordant", "conflicting", "bootstrap")
     values: dict[str, Any] = {name: getattr(branch, name) for name in names}
-    if quartets := record.quartets and record.quartets[node]:
+    if quartets:
+        values |= {"posterior": quartets.posterior, "coalescent_length": quartets.coalescent_length}
         values |= {"four": quartets.species, "shares": list(map(_short, quartets.shares))}
         values |= {"frequencies": quartets.frequencies, "attraction": quartets.attraction or None}
         values |= {"p_polytomy": _short(quartets.p_polytomy), "p_uneven": _short(quartets.p_uneven)}
     return {name: value for name, value in values.items() if value is not None}
 
 
-def page_data(
-    record: Record,
-    labels: Sequence[float | None],
-    genes: Sequence[GeneRow],
-    species: Iterable[SpeciesRow],
-    evidence: Evidence | None,
-) -> dict[str, Any]:
+def page_data(record: Record) -> dict[str, Any]:
     """The lists before `names` run over the nodes. Families go by their numbers, from 1."""
-    strongest = None
+    tree, evidence, ages = record.tree, record.families.evidence, record.ages
+    genes, species = record.families.gene_rows(), record.families.species_rows()
+    layout, nodes = lay_out(tree), range(len(tree.parents))
+    quartets, strongest = record.votes.by_node if record.votes else None, None
     if evidence:
-        record = record._replace(quartets=record.quartets or evidence.quartets())
+        quartets = quartets or evidence.quartets()
         strongest = [
-            [[[p.tree + 1, *map(_short, p.votes)] for p in own] for own in lists]
+            [[[p.tree + 1, *map(_short, p.votes)] for p in leading] for leading in lists]
             for lists in evidence.strongest(_STRONGEST)
         ]
-    cited = {int(vote[0] or 0) - 1 for lists in strongest or () for own in lists for vote in own}
+    cited = {int(v[0] or 0) - 1 for lists in strongest or () for leading in lists for v in leading}
     events = event_data(record)
     cited |= {family - 1 for event in events for family in event["families"]}
-    later = INDIVIDUAL_COLUMNS if record.individuals else ()
-    layout, nodes = lay_out(record), range(len(record.parents))
+    later = INDIVIDUAL_COLUMNS if record.gene_trees.individuals else ()
     return {
-        "parents": record.parents,
-        "leaves": record.labels,
+        "parents": tree.parents,
+        "leaves": tree.labels,
+        "nodeNames": [
+            name if tree.labels[n] < 0 else None for n, name in enumerate(tree.node_names)
+        ],
         "rows": layout.rows,
         "gaps": layout.gaps,
         "depths": list(map(_short, layout.depths)),
-        "lengths": [record.length(node) for node in nodes],
-        "labels": labels,
-        "branches": [_branch(record, node) for node in nodes],
-        "duplications": record.duplications,
+        "lengths": [tree.length(node) for node in nodes],
+        "labels": branches.supports(record),
+        "branches": [_branch(record, node, quartets[node] if quartets else None) for node in nodes],
+        "duplications": record.duplications and record.duplications.by_node,
         "strongest": strongest,
-        "names": record.species,
+        "names": tree.species,
         "typesetNames": [
-            runs if runs[0].is_italic else None for runs in map(typeset, record.species)
+            runs if runs[0].is_italic else None for runs in map(typeset, tree.species)
         ],
         "events": events,
         **branch_notes(record),
-        "dates": record.ages and [list(map(_short, own)) for own in record.ages.by_node],
-        "calibrations": [
-            (node, least, None if greatest == inf else greatest)
-            for node, least, greatest in (record.ages.calibrations if record.ages else ())
-        ],
+        "dates": ages and [list(map(_short, node)) for node in ages.by_node],
+        "calibrations": [(b.node, b.least or 0, b.greatest) for b in ages.calibrations]
+        if ages
+        else [],
         "steps": layout.steps,
         "toScale": layout.to_scale,
-        "rooted": record.rooted,
-        "label": record.label,
+        "rooted": tree.rooted,
+        "label": tree.labelled_with,
         "species": [(*row[1:], *(getattr(row, name) for name in later)) for row in species],
         "families": _family_rows(genes, cited),
         "nFamilies": len(genes),

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..._assess.assessment import Record
 from ..._assess.event_rows import Clade, GeneFlow, GenomeDuplication, Hybrid
-from ..._assess.record import Record
-from ..event_places import Places
-from ..event_text import signal_sentence, suspect_sentence
+from ..._assess.places import Places
+from ..parts.signals import SignalsPart, signal_sentence
+from ..parts.suspects import suspect_sentence
 
 _MOST_FAMILIES = 200
 _MOST_NAMED = 3
@@ -78,28 +79,22 @@ def _doubling(doubling: GenomeDuplication, places: Places) -> dict[str, Any]:
 
 
 def event_data(record: Record) -> list[dict[str, Any]]:
-    if not (events := record.events):
-        return []
-    places = Places(record.shape, record.species)
-    return [
-        *(_hybrid(hybrid, places) for hybrid in events.hybrids or ()),
-        *(_gene_flow(flow, places) for flow in events.gene_flow or ()),
-        *(_doubling(doubling, places) for doubling in events.doublings or ()),
-    ]
+    places, found = Places(record.tree.shape, record.tree.species), []
+    if record.hybrids:
+        found += [_hybrid(hybrid, places) for hybrid in record.hybrids.rows]
+        found += [_gene_flow(flow, places) for flow in record.hybrids.gene_flow or ()]
+    if record.doublings:
+        found += [_doubling(doubling, places) for doubling in record.doublings.rows]
+    return found
 
 
 def branch_notes(record: Record) -> dict[str, dict[int, Any]]:
     """By node: the ages of its branch's duplications, and the signals there that are no findings."""
-    ages: dict[int, Any] = {}
+    places = Places(record.tree.shape, record.tree.species)
     signals: dict[int, list[str]] = {}
-    places, events = Places(record.shape, record.species), record.events
     for suspect in record.suspects or ():
         signals.setdefault(places.branch((suspect.species,)), []).append(suspect_sentence(suspect))
-    if events:
-        ages = {places.branch(own.species): own[1:] for own in events.ages or ()}
-        for signal in events.unresolved:
-            if signal.cause != "contamination" or not record.suspects:
-                signals.setdefault(places.branch(signal.species), []).append(
-                    signal_sentence(signal)
-                )
-    return {"ages": ages, "signals": signals}
+    for signal in part.untold() if (part := SignalsPart.if_in(record)) else ():
+        signals.setdefault(places.branch(signal.species), []).append(signal_sentence(signal))
+    humps = record.doublings.duplication_ages if record.doublings else ()
+    return {"ages": {places.branch(hump.species): hump[1:] for hump in humps}, "signals": signals}

@@ -16,6 +16,7 @@ const doubled = new Set(data.events.filter((event) => !event.donors).map((event)
 
 /** Full support goes unwritten, so that the rest can be read. */
 function labelOf(node) {
+  if (data.label === "node") return data.nodeNames[node] ?? "";
   const label = data.labels[node]?.toFixed(DIGITS) ?? FULL_SUPPORT;
   return label === FULL_SUPPORT ? "" : label;
 }

@@ -64,6 +64,7 @@ function describeBranch(node) {
   const parts = [
     html("h3", {}, node ? `Branch to ${andMore(first, sizes[node])}` : "Before the root"),
     facts([
+      ["Node", data.nodeNames[node]],
       ["Posterior", branch.posterior],
       ["Long branches", branch.attraction >= 0.01 ? `may be attracting; that lowered the posterior by ${branch.attraction.toFixed(2)}` : null],
       ["Polytomy test", branch.p_polytomy == null ? null : `p = ${branch.p_polytomy}`],

@@ -2,7 +2,7 @@
 
 // An interval is cut off at this many times the root's age.
 const MOST_BEFORE_ROOT = 1.5;
-const oldestShown = data.dates && Math.min(data.dates.reduce((most, own) => Math.max(most, own[2]), 0), MOST_BEFORE_ROOT * data.dates[0][0]);
+const oldestShown = data.dates && Math.min(data.dates.reduce((most, ages) => Math.max(most, ages[2]), 0), MOST_BEFORE_ROOT * data.dates[0][0]);
 
 function drawTime(scale) {
   const x = (age) => MARGIN.left + (oldestShown - Math.min(age, oldestShown)) * scale.unit;
@@ -24,6 +24,6 @@ function ageFacts(node) {
   if (!data.dates || data.leaves[node] >= 0) return [];
   const [age, low, high] = data.dates[node].map(number);
   const bounds = ([, least, greatest]) => [least && `at least ${number(least)}`, greatest && `at most ${number(greatest)}`].filter(Boolean).join(", ");
-  const own = data.calibrations.filter((calibration) => calibration[0] === node);
-  return [["Age of the clade", `${age} (95%: ${low} to ${high})`], ...own.map((calibration) => ["Calibration", bounds(calibration)])];
+  const atNode = data.calibrations.filter((calibration) => calibration[0] === node);
+  return [["Age of the clade", `${age} (95%: ${low} to ${high})`], ...atNode.map((calibration) => ["Calibration", bounds(calibration)])];
 }

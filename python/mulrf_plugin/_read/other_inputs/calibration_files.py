@@ -119,12 +119,12 @@ def _from_treepl(lines: Lines, name: str) -> Iterator[Calibration]:
             raise InputError(
                 f"{where}: no line 'mrca = {label} ...' says which clade that is; add one"
             )
-        own = clades[label]
+        clade = clades[label]
         is_least = key == "min"
         found = _age(age, where, 0 if is_least else inf)
-        clades[label] = own._replace(least=found) if is_least else own._replace(greatest=found)
+        clades[label] = clade._replace(least=found) if is_least else clade._replace(greatest=found)
     # treePL lets a clade be named and never used.
-    return (own for own in clades.values() if (own.least, own.greatest) != (0, inf))
+    return (clade for clade in clades.values() if (clade.least, clade.greatest) != (0, inf))
 
 
 def _from_lsd2(lines: Lines, name: str) -> Iterator[Calibration]:
@@ -154,7 +154,7 @@ def _from_lsd2(lines: Lines, name: str) -> Iterator[Calibration]:
 def _mcmctree_bounds(label: str, where: str) -> tuple[float, float] | None:
     """Its bounds are soft, and their tails are left out here."""
     if shape := re.fullmatch(r"\s*([A-Z]+\d?[A-Z]?)\s*[({](.*)[)}]\s*", label):
-        first, second, *_ = (*(_age(own, where, 0) for own in shape[2].split(",")), inf)
+        first, second, *_ = (*(_age(part, where, 0) for part in shape[2].split(",")), inf)
         if bounds := {"B": (first, second), "L": (first, inf), "U": (0, first)}.get(shape[1]):
             return bounds
         raise InputError(
@@ -170,7 +170,7 @@ def _mcmctree_bounds(label: str, where: str) -> tuple[float, float] | None:
 def _from_mcmctree(text: str, name: str, workers: _core.Workers) -> Iterator[Calibration]:
     text = re.sub(
         r'\)\s*(?:"([^"]*)"|([A-Z]+\d?[A-Z]?\([^()]*\)))',
-        lambda own: f")'{own[1] or own[2]}'",
+        lambda match: f")'{match[1] or match[2]}'",
         text,
     )
     collection = read_source(encoded(text.partition(";")[0] + ";"), workers, AS_WRITTEN)
@@ -180,7 +180,9 @@ def _from_mcmctree(text: str, name: str, workers: _core.Workers) -> Iterator[Cal
     for node, end in enumerate(subtree_ends(flat.parents)):
         label, where = flat.names[node] or "", f"{name}, the node {flat.names[node]!r}"
         if not flat.is_leaf(node) and (bounds := _mcmctree_bounds(label, where)):
-            species = tuple(flat.names[own] or "" for own in range(node, end) if flat.is_leaf(own))
+            species = tuple(
+                flat.names[leaf] or "" for leaf in range(node, end) if flat.is_leaf(leaf)
+            )
             yield Calibration(species, *bounds, where)
 
 

@@ -42,14 +42,23 @@ def _from_mapping(mapping: Mapping[object, object]) -> Iterator[Calibration]:
         yield Calibration(species, least, greatest, where)
 
 
-def _refuse_senseless(own: Calibration) -> None:
-    if (own.least, own.greatest) == (0, inf):
-        raise InputError(f"{own.where} has no age; give a least age, a greatest age or both")
-    if not all(_YOUNGEST <= age <= _OLDEST for age in (own.least or 1, own.greatest) if age != inf):
-        raise InputError(f"{own.where}: an age must be above 0; give the time before the present")
-    if own.least > own.greatest:
+def _refuse_senseless(calibration: Calibration) -> None:
+    if (calibration.least, calibration.greatest) == (0, inf):
         raise InputError(
-            f"{own.where}: the least age, {own.least:g}, is above the greatest, {own.greatest:g}; swap them"
+            f"{calibration.where} has no age; give a least age, a greatest age or both"
+        )
+    if not all(
+        _YOUNGEST <= age <= _OLDEST
+        for age in (calibration.least or 1, calibration.greatest)
+        if age != inf
+    ):
+        raise InputError(
+            f"{calibration.where}: an age must be above 0; give the time before the present"
+        )
+    if calibration.least > calibration.greatest:
+        raise InputError(
+            f"{calibration.where}: the least age, {calibration.least:g}, is above the greatest, "
+            f"{calibration.greatest:g}; swap them"
         )
 
 
@@ -64,9 +73,9 @@ def read_calibrations(source: object, workers: _core.Workers) -> list[Calibratio
             "calibrations must be a path, or a mapping like {('ash', 'birch'): (10, 15)}, not a "
             + type(source).__name__
         )
-    for own in found:
-        _refuse_senseless(own)
-    if found and all(own.greatest == inf for own in found):
+    for calibration in found:
+        _refuse_senseless(calibration)
+    if found and all(calibration.greatest == inf for calibration in found):
         raise InputError(
             f"{found[0].where}: least ages alone do not bound the root, which could then be of any "
             "age; give a greatest age for the root, or for another clade"
@@ -91,7 +100,7 @@ def _names_in(listed: Iterable[str], known: SpeciesSet) -> Iterator[str]:
     for name in listed:
         words = name.split()
         are_names = all(
-            name_key(own) in known.numbers or name_key(own) in known.excluded for own in words
+            name_key(word) in known.numbers or name_key(word) in known.excluded for word in words
         )
         yield from words if are_names and name_key(name) not in known.numbers else [name]
 
@@ -99,20 +108,21 @@ def _names_in(listed: Iterable[str], known: SpeciesSet) -> Iterator[str]:
 def on_species(calibrations: list[Calibration], known: SpeciesSet) -> dict[Calibration, set[int]]:
     """Each with the numbers of its species that are not excluded."""
     found = {}
-    for own in calibrations:
-        names = list(_names_in(own.species, known))
+    for calibration in calibrations:
+        names = list(_names_in(calibration.species, known))
         kept = [name for name in names if name_key(name) not in known.excluded]
-        species = set(species_numbers(kept, known.numbers, own.where, can_exclude=True))
+        species = set(species_numbers(kept, known.numbers, calibration.where, can_exclude=True))
         if len(species) < 2:
             cause = f"is left by {option('exclude')} with" if kept != names else "names"
             raise InputError(
-                f"{own.where} {cause} under two species; name two whose last common ancestor has that age"
+                f"{calibration.where} {cause} under two species; name two whose last common ancestor has that age"
             )
         if kept != names:
             warn(
-                f"{own.where} has excluded species, so check that the rest still span the same node"
+                f"{calibration.where} has excluded species, so check that the rest still span the "
+                "same node"
             )
-        found[own._replace(species=tuple(kept))] = species
+        found[calibration._replace(species=tuple(kept))] = species
     for inner, outer in permutations(found, 2):
         if found[inner] <= found[outer]:
             # Only the tree will show whether more species make another node.
@@ -122,7 +132,7 @@ def on_species(calibrations: list[Calibration], known: SpeciesSet) -> dict[Calib
                 is_same=inner.least == outer.greatest or found[inner] == found[outer],
                 remedy="change one of the two",
             )
-    if found and not any(own.least for own in found):
+    if found and not any(calibration.least for calibration in found):
         warn(
             "the calibrations have no least age, so every age could be far younger; add one if you can"
         )

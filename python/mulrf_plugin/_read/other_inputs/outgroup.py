@@ -30,8 +30,8 @@ def outgroup_species(outgroup: Names, known: SpeciesSet) -> set[int] | None:
 def refuse_split_outgroup(constraint: Shape, species: set[int], names: list[str]) -> None:
     """Refuses an outgroup that no tree within the constraints can have as a clade."""
     sizes, inside = count_below(constraint), count_below(constraint, species)
-    for size, own in zip(sizes, inside, strict=True):
-        if 0 < own < inside[0] and 0 < size - own < sizes[0] - inside[0]:
+    for size, n_inside in zip(sizes, inside, strict=True):
+        if 0 < n_inside < inside[0] and 0 < size - n_inside < sizes[0] - inside[0]:
             raise InputError(
                 f"the outgroup {some_of([names[s] for s in sorted(species)])} is not a clade of any "
                 "tree that the constraints allow; change one of the two"

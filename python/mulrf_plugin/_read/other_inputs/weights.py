@@ -45,8 +45,8 @@ def _shared(weights: list[float], family_ends: list[int], totals: list[float]) -
     """Each family's total, divided among its trees in proportion to `weights`."""
     shares = []
     for (start, end), total in zip(pairwise([0, *family_ends]), totals, strict=True):
-        own = fsum(weights[start:end]) or 1
-        shares += [total * weight / own for weight in weights[start:end]]
+        in_family = fsum(weights[start:end]) or 1
+        shares += [total * weight / in_family for weight in weights[start:end]]
     return shares
 
 

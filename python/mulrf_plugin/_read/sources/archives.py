@@ -101,7 +101,7 @@ def _tar_members(data: bytes, name: str, room: int) -> Members:
     _refuse_too_large(name, (member.size for member in archive), room)
     found: Members = {}
     links: dict[str, str] = {}
-    for member in (own for own in archive if own.type != _VOLUME_LABEL):
+    for member in (entry for entry in archive if entry.type != _VOLUME_LABEL):
         path = _normalized(member.name)
         links.pop(path, None)
         if member.issym():

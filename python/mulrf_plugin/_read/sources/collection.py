@@ -1,11 +1,12 @@
 """The trees read so far, where each came from, and what went wrong."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 from ... import _core
 from ..._errors import InputError
+from ..._lazy import lazy
 from ..._trees import libraries
 from ..._trees.flat import FlatTree, Keep, Wanted, with_field
 from ..._trees.libraries import Target
@@ -64,15 +65,15 @@ class TreeCollection:
         library = next(filter(libraries.can_build, self.libraries), "dendropy")
         return Target(library, tuple(self._namespaces.values()))
 
-    @cached_property
+    @lazy
     def census(self) -> "_core.Census":
         return self.forest.census()
 
-    @cached_property
+    @lazy
     def labels(self) -> "_core.Labels":
         return self.forest.labels()
 
-    @cached_property
+    @lazy
     def tree_names(self) -> list[str | None]:
         return self.forest.names()
 

@@ -43,7 +43,7 @@ def _phylogeny(phylogeny: Element, wanted: Wanted) -> FlatTree:
         Clade(
             name=_text(clade, "name"),
             length=_length(_text(clade, "branch_length") or clade.get("branch_length")),
-            confidences=[(own.get("type"), own.text) for own in clade.findall("confidence")],
+            confidences=[(value.get("type"), value.text) for value in clade.findall("confidence")],
             taxonomy=tuple(_text(clade, f"taxonomy/{field}") for field in TAXONOMY_FIELDS),
             sequence_name=first(
                 _text(clade, f"sequence/{field}") for field in ("name", "accession", "symbol")

@@ -41,8 +41,8 @@ class _Trial:
         if "" in names or not 3 <= len(names) < len(self.names):
             return False
         several = sum(
-            len(own) >= min(3, len(set(tree)) / 2)
-            for own, tree in zip(self.trees, families, strict=True)
+            len(species) >= min(3, len(set(tree)) / 2)
+            for species, tree in zip(self.trees, families, strict=True)
         )
         recurring = sum(count > 1 for count in names.values())
         return (
@@ -77,10 +77,10 @@ class _Trial:
         parts = self.parts_of(coarser) or []
         usual = _median(coarser.n_families.values())
         return any(
-            len(own) > 1
-            and not _differ_in_words(own)
-            and _median(self.n_families[name] for name in own) < 0.6 * usual
-            for own in parts
+            len(part) > 1
+            and not _differ_in_words(part)
+            and _median(self.n_families[name] for name in part) < 0.6 * usual
+            for part in parts
         )
 
 

@@ -206,12 +206,18 @@ class Diagnosis:
             for label in self._labels:
                 stem, suffix = _split_copy(label, separator)
                 suffixes.setdefault(stem, []).append(suffix)
-            varied = {stem: own for stem, own in suffixes.items() if len(own) > 1}
-            uses = Counter(suffix for own in suffixes.values() for suffix in own)
+            varied = {stem: endings for stem, endings in suffixes.items() if len(endings) > 1}
+            uses = Counter(suffix for endings in suffixes.values() for suffix in endings)
             # HybPiper's and Captus's paralogs.
             conventional = ".main" in uses or (separator == "__" and bool(varied))
-            shared = [own for own in varied.values() if sum(uses[suffix] > 1 for suffix in own) > 1]
-            beside_stem = [own for own in varied.values() if "" in own and len(own) > 2]
+            shared = [
+                endings
+                for endings in varied.values()
+                if sum(uses[suffix] > 1 for suffix in endings) > 1
+            ]
+            beside_stem = [
+                endings for endings in varied.values() if "" in endings and len(endings) > 2
+            ]
             # A long series is one of taxa, like `t1` to `t40`, unless the stems outnumber it.
             series = not separator and (
                 max(map(len, suffixes.values())) > len(suffixes)
@@ -228,7 +234,7 @@ class Diagnosis:
         self, separator: str, suffixes: dict[str, list[str]], conventional: bool
     ) -> tuple[str, bool]:
 
-        every = {suffix for own in suffixes.values() for suffix in own}
+        every = {suffix for endings in suffixes.values() for suffix in endings}
         marks = {
             mark
             for suffix in every

@@ -76,7 +76,7 @@ def _orthogroups(lines: list[str]) -> Iterator[Pair]:
     start, mark = header
     # One cell can hold more genes than the csv module takes.
     rows = (cells_of(line, mark) if '"' in line else line.split(mark) for line in lines[start:])
-    headings = ["" if own.lower() in _NOT_SPECIES else own for own in map(_clean, next(rows))]
+    headings = ["" if cell.lower() in _NOT_SPECIES else cell for cell in map(_clean, next(rows))]
     for species in filter(None, headings):
         yield from _orthofinder_prefixes(species)
     for row in rows:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
 
 from ..._errors import some_of
+from ..._lazy import lazy
 from ..._spelling import either
 from .label_to_species import Rule, field_rule, regex_rule
 
@@ -25,7 +25,7 @@ class Suggestion:
     def species_of(self, label: int) -> str:
         return self._rule(self.labels[label]) or ""
 
-    @cached_property
+    @lazy
     def species(self) -> list[str]:
         return [self._rule(label) or "" for label in self.labels]
 

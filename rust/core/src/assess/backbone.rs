@@ -63,7 +63,7 @@ fn stretch(
         if let ((2.., Some(sum)), Some(whole)) = (sums[owner], whole[owner])
             && sum > 0.0
         {
-            *length = length.map(|own| own * whole / sum);
+            *length = length.map(|part| part * whole / sum);
         }
     }
 }

@@ -60,10 +60,10 @@ impl TreeIndex {
         self.mrca_depths.resize_with(subtrees.len().max(self.mrca_depths.len()), Default::default);
         for (number, subtree) in (0..).zip(subtrees).filter(|(_, subtree)| subtree.n_species > 3) {
             self.mrca_depths[number as usize].load(subtree);
-            for (tip, own) in
-                (1..=u16::MAX).zip(&subtree.tips[1..]).filter(|(_, own)| own.turn < MOST_TIPS)
+            for (tip, gene) in
+                (1..=u16::MAX).zip(&subtree.tips[1..]).filter(|(_, gene)| gene.turn < MOST_TIPS)
             {
-                self.tips[own.species as usize].push((number, tip));
+                self.tips[gene.species as usize].push((number, tip));
             }
         }
     }
@@ -77,7 +77,7 @@ impl TreeIndex {
                 let tips = &self.tips[species[at] as usize];
                 let later = &tips[tips.partition_point(|tip| tip.0 < subtree)..];
                 Some(&later[..later.iter().take_while(|tip| tip.0 == subtree).count()])
-                    .filter(|own| !own.is_empty())
+                    .filter(|tips| !tips.is_empty())
             };
             let Some(second) = tips(1) else { continue };
             let (Some(third), Some(fourth)) = (tips(2), tips(3)) else { continue };

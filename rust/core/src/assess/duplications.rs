@@ -60,9 +60,9 @@ pub fn on_branches(
         let spanned = |&rank: &u32| leaves.get(rank as usize).copied().unwrap_or(NONE);
         let mut spans: Vec<u32> = gene.label.iter().map(spanned).collect();
         for node in (1..gene.n_nodes()).rev() {
-            let (own, parent) = (spans[node], gene.parent[node] as usize);
+            let (span, parent) = (spans[node], gene.parent[node] as usize);
             spans[parent] =
-                ancestors.lca(own, if spans[parent] == NONE { own } else { spans[parent] });
+                ancestors.lca(span, if spans[parent] == NONE { span } else { spans[parent] });
         }
         let duplicated = spans.into_iter().zip(is_duplication).filter(|&(_, found)| found);
         let mut places: Vec<u32> = duplicated.map(|(span, _)| span).collect();

@@ -37,8 +37,9 @@ fn gather<T: Send>(
             let is_asked = |branch| wanted(branch) && counts[branch] == count;
             voters.cast(tree, indexed, (family, count), is_asked, sums);
         }
-        for (branch, [own, second, third]) in sums.take() {
-            let votes = if names(branch).1 { [own, third, second] } else { [own, second, third] };
+        for (branch, [first, second, third]) in sums.take() {
+            let votes =
+                if names(branch).1 { [first, third, second] } else { [first, second, third] };
             note(state, branch, FamilyVote { family, votes });
         }
     });

@@ -45,10 +45,10 @@ impl Sums {
     }
 
     fn internal_length(&self) -> f64 {
-        let [own, second, third] = self.paths.map(|sum| sum / self.subtrees);
+        let [first, second, third] = self.paths.map(|sum| sum / self.subtrees);
         // Incomplete lineage sorting gives both other pairings alike; an excess of one has another
         // cause.
-        (own - second.min(third)).max(LEAST_INTERNAL * own)
+        (first - second.min(third)).max(LEAST_INTERNAL * first)
     }
 
     /// The coalescence time at which an internal branch of this length has this discordance, or
@@ -67,7 +67,7 @@ fn total(measure: &BranchPaths) -> f64 {
 /// are cut down to a limit that follows from them.
 fn add_up(families: &mut [Family], n_nodes: usize, earlier: Option<&[Sums]>) -> Vec<Sums> {
     let means: Option<Vec<f64>> = earlier.map(|sums| sums.iter().map(Sums::mean_path).collect());
-    let limit = |branch: usize| means.as_ref().map_or(FIRST_LIMIT, |own| OUTLIER * own[branch]);
+    let limit = |branch: usize| means.as_ref().map_or(FIRST_LIMIT, |mean| OUTLIER * mean[branch]);
     let limits: Vec<f64> = (0..n_nodes).map(limit).collect();
     let add_up_run = |run: &mut [Family]| {
         let mut sums = vec![[0.0; 5]; n_nodes];
@@ -88,8 +88,8 @@ impl Family<'_> {
         for measure in self.measures {
             let (branch, subtrees) = (measure.branch as usize, f64::from(measure.subtrees));
             let scale = to_average_rate.min(subtrees * limits[branch] / total(measure));
-            let [own, second, third] = measure.paths.map(|path| scale * f64::from(path));
-            let parts = [subtrees, measure.discord.into(), own, second, third];
+            let [first, second, third] = measure.paths.map(|path| scale * f64::from(path));
+            let parts = [subtrees, measure.discord.into(), first, second, third];
             add(&mut sums[branch], parts, self.weight);
         }
     }
@@ -97,9 +97,11 @@ impl Family<'_> {
     fn fit_relative_rate(&mut self, mean_paths: &[f64]) {
         let (mut found, mut expected) = (0.0, 0.0);
         for measure in self.measures {
-            let own = mean_paths[measure.branch as usize] * f64::from(measure.subtrees);
-            (found, expected) =
-                (found + total(measure).min(OUTLIER * self.relative_rate * own), expected + own);
+            let usual = mean_paths[measure.branch as usize] * f64::from(measure.subtrees);
+            (found, expected) = (
+                found + total(measure).min(OUTLIER * self.relative_rate * usual),
+                expected + usual,
+            );
         }
         // A family that measures only branches of no length keeps the rate that its edges suggest.
         if found > 1e-3 * expected && expected > 0.0 {
@@ -150,7 +152,7 @@ pub fn lengths(tree: &RootedTree, voters: &Voters, observed: &Observations) -> L
     let rate = mean_rate(&families);
     // At the average family's rate.
     let sample = |branch: usize, (triplet, stands_for): (&Triplet, f64)| {
-        let family = &families[trees.partition_point(|own| own.tree < triplet.tree)];
+        let family = &families[trees.partition_point(|other| other.tree < triplet.tree)];
         let scaled = |path: f32| f64::from(path) / family.relative_rate;
         let within =
             triplet.within.map(|path| scaled(path).min(OUTLIER * sums[branch].mean_path()));
@@ -167,20 +169,20 @@ pub fn lengths(tree: &RootedTree, voters: &Voters, observed: &Observations) -> L
             if is_measured { sums[next].coalescence_time() } else { f64::MAX }
         };
         let triplets = observed.triplets.iter().flat_map(|run| run[branch].values());
-        let samples: Vec<Sample> = triplets.map(|own| sample(branch, own)).collect();
+        let samples: Vec<Sample> = triplets.map(|triplet| sample(branch, triplet)).collect();
         Tip::new(sums[branch].mean_path(), &samples, from_discord, voters.seems_error_free)
     };
     let is_measured = |branch: usize| sums[branch].subtrees > 0.0;
     let is_tip = |branch: usize| is_measured(branch) && !tree.is_internal_branch(branch);
     let tips: Vec<_> =
-        (0..nodes).into_par_iter().map(|own| is_tip(own).then(|| tip(own))).collect();
+        (0..nodes).into_par_iter().map(|node| is_tip(node).then(|| tip(node))).collect();
     let sorting = sorting_shown(tips.iter().flatten());
     let length = |branch: usize| match &tips[branch] {
         Some(tip) => tip.length(sorting),
         None => sums[branch].internal_length(),
     };
     let corrected =
-        Vec::from_iter((0..nodes).map(|own| is_measured(own).then(|| rate * length(own))));
+        Vec::from_iter((0..nodes).map(|node| is_measured(node).then(|| rate * length(node))));
     let for_clock = |branch: usize| match tree.is_internal_branch(branch) {
         true => corrected[branch],
         false => corrected[branch].map(|_| rate * sums[branch].mean_path()),

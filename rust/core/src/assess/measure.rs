@@ -36,7 +36,7 @@ pub struct Quartets {
     /// For ab|cd, ac|bd and ad|bc.
     pub shares: Pairings<f64>,
     pub posteriors: Pairings<f64>,
-    /// See [`posterior::Verdict`].
+    /// See [`posterior::Credence`].
     pub attraction: f64,
     /// The families behind each pairing, by their own weights alone.
     pub frequencies: Pairings<f64>,
@@ -62,6 +62,8 @@ pub struct Measures {
     pub quartet_score: Option<f64>,
     pub tree_scores: Vec<Option<f64>>,
     pub near_pairs: Vec<NearPair>,
+    /// Whether the lengths say anything of the root.
+    pub has_clock: bool,
     /// The nodes but the first, by the probability that the root is above them: the likeliest first.
     pub likeliest_roots: Vec<usize>,
 }
@@ -90,10 +92,12 @@ impl BinarySpeciesTree {
             (1..sums.len()).rev().for_each(|node| sums[tree.parent[node] as usize] += sums[node]);
             sums
         };
-        let own = sides(&tree.tree);
-        let branch_of: HashMap<u128, (usize, bool)> = (1..own.len())
+        let clades = sides(&tree.tree);
+        let branch_of: HashMap<u128, (usize, bool)> = (1..clades.len())
             .filter(|&node| tree.branch(node) == node)
-            .flat_map(|node| [(own[node], (node, true)), (own[0] - own[node], (node, false))])
+            .flat_map(|node| {
+                [(clades[node], (node, true)), (clades[0] - clades[node], (node, false))]
+            })
             .collect();
         let found = |side| branch_of.get(side).copied().unwrap_or_default();
         Self { branches: sides(species_tree).iter().map(found).collect(), tree }
@@ -165,14 +169,15 @@ pub fn measure(
     let quartets = |branch: usize| {
         let (votes, plain) = (&deciding[branch], &observed.plain[branch]);
         let (species, swapped) = names(branch);
-        let ordered = |[own, b, c]: Pairings<f64>| if swapped { [own, c, b] } else { [own, b, c] };
-        let verdict = posterior::verdict(votes, &observed.weighted[branch], shared_error)?;
-        let [own, second, third] = verdict.posteriors;
+        let ordered =
+            |[first, b, c]: Pairings<f64>| if swapped { [first, c, b] } else { [first, b, c] };
+        let credence = posterior::credence(votes, &observed.weighted[branch], shared_error)?;
+        let [first, second, third] = credence.posteriors;
         Some(Quartets {
             species,
             shares: ordered(votes.shares()?),
-            posteriors: ordered([own.min(at_most[branch]), second, third]),
-            attraction: verdict.attraction,
+            posteriors: ordered([first.min(at_most[branch]), second, third]),
+            attraction: credence.attraction,
             frequencies: ordered(plain.votes)
                 .map(|votes| votes * voters.typical_weight / trees_a_locus),
             coalescent_length: posterior::coalescent_length(plain),
@@ -201,6 +206,7 @@ pub fn measure(
         .sort_by(|&a, &b| edges[b].root_probability.total_cmp(&edges[a].root_probability));
     Measures {
         edges,
+        has_clock: clock.is_some(),
         likeliest_roots,
         quartet_score: share(total),
         tree_scores,

@@ -18,19 +18,25 @@ fn verdicts(subtree: &Subtree, depths: &MrcaDepths) -> Vec<(usize, bool)> {
     let mut tips: Vec<(u16, usize)> =
         (1..=n_tips).map(|at| (subtree.tips[at].species, at)).collect();
     tips.sort_unstable();
-    let verdict = |own: &[(u16, usize)]| {
-        let (first, last) = (own[0].1, own[own.len() - 1].1);
+    let verdict = |of_species: &[(u16, usize)]| {
+        let (first, last) = (of_species[0].1, of_species[of_species.len() - 1].1);
         // The root may lie among the species' tips. Then the others are a clade.
-        let before = (1..).zip(own).take_while(|&(place, tip)| tip.1 == place).count();
-        let after =
-            (0..).zip(own.iter().rev()).take_while(|&(place, tip)| tip.1 == n_tips - place).count();
-        let is_clade = (last - first + 1 == own.len() && is_side(subtree, depths, first, last))
-            || (before + after == own.len()
+        let before = (1..).zip(of_species).take_while(|&(place, tip)| tip.1 == place).count();
+        let after = (0..)
+            .zip(of_species.iter().rev())
+            .take_while(|&(place, tip)| tip.1 == n_tips - place)
+            .count();
+        let is_clade = (last - first + 1 == of_species.len()
+            && is_side(subtree, depths, first, last))
+            || (before + after == of_species.len()
                 && is_side(subtree, depths, before + 1, n_tips - after));
-        (usize::from(own[0].0), is_clade)
+        (usize::from(of_species[0].0), is_clade)
     };
     let by_species = tips.chunk_by(|a, b| a.0 == b.0);
-    by_species.filter(|own| own.len() > 1 && own.len() + 1 < n_tips).map(verdict).collect()
+    by_species
+        .filter(|of_species| of_species.len() > 1 && of_species.len() + 1 < n_tips)
+        .map(verdict)
+        .collect()
 }
 
 /// For each species, the share of the families that could show it; `None` if there is none. A family's
@@ -45,7 +51,9 @@ pub fn monophyly(n_species: usize, voters: &Voters) -> Vec<Option<f64>> {
                     sums.add(species, [f64::from(is_clade), 1.0], 1.0);
                 }
             }
-            sums.take().for_each(|(species, own)| add(&mut totals[species], own, weight / own[1]));
+            sums.take().for_each(|(species, counts)| {
+                add(&mut totals[species], counts, weight / counts[1])
+            });
         }
     });
     let totals = summed(runs.into_iter().map(|run| run.0), n_species);

@@ -97,16 +97,16 @@ impl Run {
                         weighted.add(quartets.spread(vote));
                         short.add(quartets.spread(vote / (1.0 + outer_length)));
                         plain.add(quartets.spread(quartets.weight));
-                        let [own, second, third] = leads(quartets.mrca_depths);
+                        let [first, second, third] = leads(quartets.mrca_depths);
                         let weight = quartets.weight;
-                        middles.add([own * weight, second * weight, third * weight]);
+                        middles.add([first * weight, second * weight, third * weight]);
                     },
                 );
                 let ([a, b, c], [d, e, f]) = (cast(subtree, weighted), cast(subtree, short));
                 self.votes.add(branch, [a, b, c, d, e, f, 0.0, 0.0, 0.0], weight);
-                let [own, second, third] = middles.totals().map(|steps| steps * family.step);
+                let [first, second, third] = middles.totals().map(|steps| steps * family.step);
                 let [x, y, z] = plain.totals();
-                self.measures.add(branch, [own, second, third, x, y, z, 1.0], subtree.say);
+                self.measures.add(branch, [first, second, third, x, y, z, 1.0], subtree.say);
             },
         );
     }
@@ -144,7 +144,7 @@ impl Run {
     fn end_tree(&mut self, tree: usize, weight: f64, with_lengths: bool, scored: &[bool]) {
         let (reached, mut agreement) = (self.measures.take(), [0.0; 2]);
         let mut measures = Vec::with_capacity(if with_lengths { reached.len() } else { 0 });
-        for (branch, [own, second, third, x, y, z, subtrees]) in reached {
+        for (branch, [first, second, third, x, y, z, subtrees]) in reached {
             if x + y + z > 0.0 {
                 self.votes.add(branch, [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, x, y, z], weight / subtrees);
                 if scored[branch] {
@@ -154,7 +154,7 @@ impl Run {
             measures.extend(with_lengths.then_some(BranchPaths {
                 branch: branch as u32,
                 subtrees: subtrees as f32,
-                paths: [own, second, third].map(|path| path as f32),
+                paths: [first, second, third].map(|path| path as f32),
                 discord: (y + z) as f32,
             }));
         }
@@ -230,13 +230,13 @@ pub fn observe(
 fn arms(
     subtree: &Subtree,
     mrca_depths: &MrcaDepths,
-    [own, first, second]: &[Group; 3],
+    [leaf, first, second]: &[Group; 3],
 ) -> [f64; 3] {
     let depth = |tip: u16| subtree.tips[usize::from(tip)].length;
-    let (to_first, to_second) = (mrca_depths.mean(own, first), mrca_depths.mean(own, second));
+    let (to_first, to_second) = (mrca_depths.mean(leaf, first), mrca_depths.mean(leaf, second));
     let between = mrca_depths.mean(first, second);
     [
-        own.mean(depth) - to_first - to_second + between,
+        leaf.mean(depth) - to_first - to_second + between,
         first.mean(depth) - to_first - between + to_second,
         second.mean(depth) - to_second - between + to_first,
     ]

@@ -47,14 +47,14 @@ pub(super) fn suggested_root(tree: &Tree, written: Option<u32>) -> Option<Range<
 fn cut(rooted: &Tree, is_duplication: &[bool]) -> Vec<Vec<u32>> {
     let (mut kept, mut groups) = (vec![Vec::new(); rooted.n_nodes()], Vec::new());
     for node in (1..rooted.n_nodes()).rev() {
-        let (mut own, parent) = (std::mem::take(&mut kept[node]), rooted.parent[node] as usize);
-        own.extend(rooted.is_leaf(node).then_some(rooted.label[node]));
-        if own.len() >= kept[parent].len() {
-            std::mem::swap(&mut own, &mut kept[parent]);
+        let (mut below, parent) = (std::mem::take(&mut kept[node]), rooted.parent[node] as usize);
+        below.extend(rooted.is_leaf(node).then_some(rooted.label[node]));
+        if below.len() >= kept[parent].len() {
+            std::mem::swap(&mut below, &mut kept[parent]);
         }
         match is_duplication[parent] {
-            true => groups.push(own),
-            false => kept[parent].extend(own),
+            true => groups.push(below),
+            false => kept[parent].extend(below),
         }
     }
     groups.push(kept.swap_remove(0));

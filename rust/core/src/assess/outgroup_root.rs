@@ -41,8 +41,8 @@ impl<'a> OutgroupRooter<'a> {
             if gene.label[node] != NONE {
                 below[node][usize::from(leaf(gene.label[node]) >= self.ends[top + 1])] = 1;
             }
-            let (own, parent) = (below[node], gene.parent[node] as usize);
-            (0..2).for_each(|side| below[parent][side] += own[side]);
+            let (counts, parent) = (below[node], gene.parent[node] as usize);
+            (0..2).for_each(|side| below[parent][side] += counts[side]);
         }
         let [all_first, all_second] = below[0];
         let misplaced = |node: usize| {

@@ -45,10 +45,10 @@ pub fn shared_error(branches: &[Tally]) -> f64 {
 
 /// ln of the chance of the counts if the pairing with `own` of the `total` is the true one. Its
 /// share is then anywhere from a third to 1, and the two others divide the rest evenly.
-fn evidence(own: f64, total: f64) -> f64 {
-    let at = |share: f64| own * share.ln() + (total - own) * ((1.0 - share) / 2.0).ln();
+fn evidence(votes: f64, total: f64) -> f64 {
+    let at = |share: f64| votes * share.ln() + (total - votes) * ((1.0 - share) / 2.0).ln();
     // The integrand has one peak, of which nothing is left beyond these bounds.
-    let peak = (own / total.max(1e-9)).max(1.0 / 3.0);
+    let peak = (votes / total.max(1e-9)).max(1.0 / 3.0);
     let width = 8.0 * (peak * (1.0 - peak) / total).sqrt() + 20.0 / total;
     let (from, to) = ((peak - width).max(1.0 / 3.0), (peak + width).min(1.0));
     let step = (to - from) / STEPS as f64;
@@ -101,20 +101,20 @@ fn lead_grows_with_length(votes: &Votes, leader: usize) -> bool {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Verdict {
+pub struct Credence {
     pub posteriors: Pairings<f64>,
     /// By how much the leader's posterior was lowered, because its lead rests on long outer paths.
     pub attraction: f64,
 }
 
 /// From the votes that decide the branch, and its `narrow` ones. `None` if no family voted.
-pub fn verdict(deciding: &Tally, narrow: &Votes, shared_error: f64) -> Option<Verdict> {
+pub fn credence(deciding: &Tally, narrow: &Votes, shared_error: f64) -> Option<Credence> {
     let all = posteriors_of(deciding, shared_error)?;
     let leader = deciding.ranked()[0];
     let short = posteriors_of(&narrow.part(3), shared_error)
         .filter(|short| short[leader] < all[leader] && lead_grows_with_length(narrow, leader));
     let posteriors = short.unwrap_or(all);
-    Some(Verdict { posteriors, attraction: all[leader] - posteriors[leader] })
+    Some(Credence { posteriors, attraction: all[leader] - posteriors[leader] })
 }
 
 /// From unweighted votes. Where no family disagrees, the next one is taken to, which keeps it finite.

@@ -41,15 +41,15 @@ pub fn rare_species(n_species: usize, voters: &Voters) -> Vec<RareSpecies> {
         RareSpecies { species, families, n_families }
     };
     let mut found: Vec<RareSpecies> = (0..).zip(places).map(counted).collect();
-    let most = found.iter().map(|own| own.n_families).fold(0.0, f64::max);
-    found.retain(|own| own.n_families < FEW_FAMILIES.min(most / 2.0) - 1e-6);
+    let most = found.iter().map(|rare| rare.n_families).fold(0.0, f64::max);
+    found.retain(|rare| rare.n_families < FEW_FAMILIES.min(most / 2.0) - 1e-6);
     found
 }
 
 /// For each species, whether it is not among the `rare` ones.
 pub fn is_common(rare: &[RareSpecies], n_species: usize) -> Vec<bool> {
     let mut found = vec![true; n_species];
-    rare.iter().for_each(|own| found[own.species as usize] = false);
+    rare.iter().for_each(|one| found[one.species as usize] = false);
     found
 }
 
@@ -59,7 +59,8 @@ impl RareSpecies {
     fn directions(&self, tree: &RootedTree, voters: &Voters) -> HashMap<usize, [f64; 3]> {
         let (mut found, mut indexed) = (HashMap::default(), SubtreeIndex::default());
         let mut of_tree = HashMap::<usize, [f64; 3]>::default();
-        for (_, family, weight) in self.families.iter().flat_map(|&own| voters.trees_of(own)) {
+        for (_, family, weight) in self.families.iter().flat_map(|&family| voters.trees_of(family))
+        {
             for subtree in &family.subtrees {
                 let is_own =
                     |tip: u16| u32::from(subtree.tips[usize::from(tip)].species) == self.species;
@@ -69,7 +70,7 @@ impl RareSpecies {
                 indexed.load(tree, subtree);
                 for (node, groups) in indexed.induced.forks_below_top() {
                     let [Some(first), Some(second), Some(above)] =
-                        groups.map(|own| own.without(is_own))
+                        groups.map(|group| group.without(is_own))
                     else {
                         continue;
                     };
@@ -78,7 +79,7 @@ impl RareSpecies {
                     add(of_tree.entry(node).or_default(), votes, 1.0);
                 }
             }
-            for (node, votes) in of_tree.drain().filter(|own| own.1 != [0.0; 3]) {
+            for (node, votes) in of_tree.drain().filter(|cast| cast.1 != [0.0; 3]) {
                 add(found.entry(node).or_default(), votes, weight / votes.iter().sum::<f64>());
             }
         }
@@ -108,8 +109,8 @@ impl RareSpecies {
             }
             let votes =
                 neighbors(node).into_iter().zip(directions.get(&node).copied().unwrap_or_default());
-            let back = votes.clone().find(|own| own.0 == from).map_or(0.0, |own| own.1);
-            for (to, onward) in votes.filter(|own| own.0 != from) {
+            let back = votes.clone().find(|cast| cast.0 == from).map_or(0.0, |cast| cast.1);
+            for (to, onward) in votes.filter(|cast| cast.0 != from) {
                 let odds = (odds * (onward - back).exp()).min(1e100);
                 open.push((odds.to_bits(), places.len()));
                 places.push((node, to, at, odds));
@@ -121,7 +122,7 @@ impl RareSpecies {
             beyond[before] += beyond[at] + if before == 0 { odds / 2.0 } else { odds };
         }
         let branches = places.iter().map(|&(from, to, ..)| tree.branch(from.max(to)));
-        branches.zip(beyond.iter().map(|own| own / beyond[0])).skip(1).collect()
+        branches.zip(beyond.iter().map(|chance| chance / beyond[0])).skip(1).collect()
     }
 }
 
@@ -133,12 +134,12 @@ pub fn greatest_posteriors(
     rare: &[RareSpecies],
     n_voters: &[f64],
 ) -> Vec<f64> {
-    let doubts = |own: &RareSpecies| {
-        let mut crossings = own.crossings(tree, voters);
-        crossings.retain(|&(branch, _)| n_voters[branch] > 2.0 * own.n_families);
+    let doubts = |species: &RareSpecies| {
+        let mut crossings = species.crossings(tree, voters);
+        crossings.retain(|&(branch, _)| n_voters[branch] > 2.0 * species.n_families);
         crossings
     };
-    let placed = rare.par_iter().filter(|own| !own.families.is_empty());
+    let placed = rare.par_iter().filter(|species| !species.families.is_empty());
     let mut most = vec![1f64; tree.n_nodes()];
     for (branch, doubt) in placed.flat_map_iter(doubts).collect::<Vec<_>>() {
         most[branch] = most[branch].min(1.0 - doubt);

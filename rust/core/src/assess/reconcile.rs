@@ -167,8 +167,9 @@ impl<'a> Mapping<'a> {
             let sides = [(left, self.join(above, right)), (right, self.join(above, left))];
             for (node, above) in sides {
                 let events = self.join(above, node).events;
-                best =
-                    std::cmp::min_by_key(best, (events.cost(), node, events), |own| (own.0, own.1));
+                best = std::cmp::min_by_key(best, (events.cost(), node, events), |tried| {
+                    (tried.0, tried.1)
+                });
             }
             (at, above) = sides[usize::from(self.below[left as usize].node != top)];
         }

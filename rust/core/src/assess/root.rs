@@ -121,7 +121,7 @@ fn excess_events(
         return vec![0.0; branches.len()];
     };
     let excess = |costs: &Vec<f64>| {
-        let more = || costs.iter().zip(best).map(|(own, best)| own - best);
+        let more = || costs.iter().zip(best).map(|(cost, best)| cost - best);
         let shared_error = more().map(f64::abs).sum::<f64>().powi(2) / MOST_FAMILIES;
         more().sum::<f64>() / (1.0 + more().map(|x| x * x).sum::<f64>() + shared_error).sqrt()
     };

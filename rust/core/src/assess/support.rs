@@ -45,9 +45,9 @@ pub fn branches(problem: &Problem, species_tree: &Tree) -> Vec<Branch> {
             judge_edges(&tree, gene, &restriction, |path, verdict| {
                 if let Some(branch) = branch_of(path).map(|node| &mut tally[node]) {
                     *match verdict {
-                        Verdict::Concordant => &mut branch.concordant,
-                        Verdict::Conflicting => &mut branch.conflicting,
-                        Verdict::Unresolved => &mut branch.unresolved,
+                        Concordance::Concordant => &mut branch.concordant,
+                        Concordance::Conflicting => &mut branch.conflicting,
+                        Concordance::Unresolved => &mut branch.unresolved,
                     } += copies;
                 }
             });
@@ -77,7 +77,7 @@ pub fn branches(problem: &Problem, species_tree: &Tree) -> Vec<Branch> {
     result
 }
 
-enum Verdict {
+enum Concordance {
     Concordant,
     Conflicting,
     Unresolved,
@@ -106,7 +106,7 @@ fn judge_edges(
     tree: &BinaryTree,
     gene: &Gene,
     restriction: &Restriction,
-    mut report: impl FnMut(Path, Verdict),
+    mut report: impl FnMut(Path, Concordance),
 ) {
     let gaps = restriction.gaps();
     // The LCA of a run of ranks is its widest gap.
@@ -125,9 +125,9 @@ fn judge_edges(
     }
     for split in restriction.splits() {
         let lca = widest.min(split.side.min as usize, split.side.max as usize) & 0xffff;
-        let ([own, parent], entry) = (split.ends, &mut sums[2 * lca as usize + 2]);
+        let ([child, parent], entry) = (split.ends, &mut sums[2 * lca as usize + 2]);
         entry.add(parent, 1);
-        entry.add(own, -n_children[own as usize]);
+        entry.add(child, -n_children[child as usize]);
     }
     for at in 1..sums.len() {
         sums[at] = Moments(std::array::from_fn(|i| sums[at].0[i] + sums[at - 1].0[i]));
@@ -136,9 +136,9 @@ fn judge_edges(
         let (before, through) = (sums[2 * gap.first as usize], sums[2 * gap.last as usize + 1]);
         let parents = Moments(std::array::from_fn(|i| through.0[i] - before.0[i]));
         let verdict = match (parents.0[0], parents.all_equal()) {
-            (1, _) => Verdict::Concordant,
-            (_, true) => Verdict::Unresolved,
-            (_, false) => Verdict::Conflicting,
+            (1, _) => Concordance::Concordant,
+            (_, true) => Concordance::Unresolved,
+            (_, false) => Concordance::Conflicting,
         };
         report(path, verdict);
     }

@@ -31,7 +31,7 @@ pub struct Sample {
 
 /// The mean time for two genes of the species to meet.
 fn time_within(samples: &[Sample]) -> Option<f64> {
-    let times = samples.iter().filter_map(|own| Some((own.within?, own.weight)));
+    let times = samples.iter().filter_map(|sample| Some((sample.within?, sample.weight)));
     let (sum, weight) = times
         .clone()
         .fold((0.0, 0.0), |sums, (time, weight)| (sums.0 + time * weight, sums.1 + weight));
@@ -51,17 +51,21 @@ pub struct Tip {
     n_samples: usize,
 }
 
+type OfArms<'a> = &'a dyn Fn(&[f64; 3]) -> f64;
+
 /// The share of the weight on the same side of both medians, less the share on different sides.
-fn quadrant_correlation(samples: &[Sample], values: [&dyn Fn(&[f64; 3]) -> f64; 2]) -> f64 {
-    let median = |value: &dyn Fn(&[f64; 3]) -> f64| {
-        Quantiles::new(samples.iter().map(|own| (value(&own.arms), own.weight))).at(0.5)
+fn quadrant_correlation(samples: &[Sample], values: [OfArms; 2]) -> f64 {
+    let median = |value: OfArms| {
+        Quantiles::new(samples.iter().map(|sample| (value(&sample.arms), sample.weight))).at(0.5)
     };
     let medians = values.map(median);
-    let agreement = |own: &Sample| {
-        let product = (values[0](&own.arms) - medians[0]) * (values[1](&own.arms) - medians[1]);
-        if product == 0.0 { 0.0 } else { own.weight * product.signum() }
+    let agreement = |sample: &Sample| {
+        let product =
+            (values[0](&sample.arms) - medians[0]) * (values[1](&sample.arms) - medians[1]);
+        if product == 0.0 { 0.0 } else { sample.weight * product.signum() }
     };
-    samples.iter().map(agreement).sum::<f64>() / samples.iter().map(|own| own.weight).sum::<f64>()
+    samples.iter().map(agreement).sum::<f64>()
+        / samples.iter().map(|sample| sample.weight).sum::<f64>()
 }
 
 /// How far the tree as a whole shows lineage sorting, from 0 to 1.
@@ -84,7 +88,7 @@ impl Tip {
         from_discord: impl Fn(usize) -> f64,
         seems_error_free: bool,
     ) -> Self {
-        let quantiles = |value: &dyn Fn(&[f64; 3]) -> f64| {
+        let quantiles = |value: OfArms| {
             Quantiles::new(samples.iter().map(|sample| (value(&sample.arms), sample.weight)))
         };
         // The nearer neighbour is taken for the sister. The other's branch lies above their split.

@@ -45,7 +45,7 @@ fn crossings(tree: &BinaryTree, families: &Families) -> Vec<Vec<u32>> {
     let (mut crossing, mut seen) = (vec![Vec::new(); tree.n_nodes()], HashSet::default());
     let counted = families.trees.iter().zip(&families.weights).filter(|(_, weight)| **weight > 0.0);
     for (number, species) in (0..).zip(counted.map(|(gene, _)| gene.distinct_labels())) {
-        let leaves: Vec<u32> = species.iter().map(|&own| tree.node_of(own)).collect();
+        let leaves: Vec<u32> = species.iter().map(|&label| tree.node_of(label)).collect();
         if species.len() < 4 || !seen.insert(species) {
             continue;
         }
@@ -201,8 +201,8 @@ pub fn terrace(species_tree: &Tree, families: &Families, control: &Control) -> T
     }
 
     let shares = walk.shares(control);
-    for (node, own) in (2..nodes).filter_map(|node| Some((node, own_node(node)?))) {
-        found.shares[own] = shares[node];
+    for (node, given) in (2..nodes).filter_map(|node| Some((node, own_node(node)?))) {
+        found.shares[given] = shares[node];
     }
     found
 }

@@ -130,7 +130,7 @@ impl Forest {
     pub fn drop_individuals(&mut self, dropped: &[u32]) {
         self.trees.par_iter_mut().zip(&mut self.notes).for_each(|(tree, notes)| {
             let stays: Vec<bool> =
-                notes.individuals.iter().map(|own| !dropped.contains(own)).collect();
+                notes.individuals.iter().map(|individual| !dropped.contains(individual)).collect();
             if stays.contains(&false) {
                 keep_leaves(&stays, tree, notes);
             }
@@ -155,13 +155,14 @@ impl Forest {
         let mut numbers: Vec<u32> = (0..self.labels.count() as u32).collect();
         let of_run = |run: &mut [u32]| {
             let (mut rule, mut labels) = (rule.clone(), Labels::default());
-            run.iter_mut().for_each(|own| *own = labels.number(rule.apply(self.labels.get(*own))));
+            run.iter_mut()
+                .for_each(|label| *label = labels.number(rule.apply(self.labels.get(*label))));
             labels
         };
         let runs: Vec<Labels> = numbers.par_chunks_mut(LABELS_A_RUN).map(of_run).collect();
         let mut labels = Labels::default();
-        for (run, own) in numbers.chunks_mut(LABELS_A_RUN).zip(runs) {
-            let joined = labels.adopt(own);
+        for (run, local) in numbers.chunks_mut(LABELS_A_RUN).zip(runs) {
+            let joined = labels.adopt(local);
             run.iter_mut().for_each(|number| *number = joined[*number as usize]);
         }
         self.replace_labels(labels, &numbers);

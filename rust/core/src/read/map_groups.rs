@@ -96,13 +96,18 @@ impl WideTable {
     /// `None` if the line has another number of cells.
     fn context(&self, before: &str, after: &str) -> Option<u64> {
         let mut hasher = FixedState::default().build_hasher();
-        let own = before.matches(self.delimiter).count();
-        let cells =
-            before.split(self.delimiter).zip(0..).chain(after.split(self.delimiter).zip(own..));
+        let at_column = before.matches(self.delimiter).count();
+        let cells = before
+            .split(self.delimiter)
+            .zip(0..)
+            .chain(after.split(self.delimiter).zip(at_column..));
         let mut width = 0;
         for (cell, column) in cells {
             width = column + 1;
-            (column, (column == own || !*self.holds_identifiers.get(column)?).then_some(cell))
+            (
+                column,
+                (column == at_column || !*self.holds_identifiers.get(column)?).then_some(cell),
+            )
                 .hash(&mut hasher);
         }
         (width == self.holds_identifiers.len()).then(|| hasher.finish())
@@ -163,8 +168,8 @@ impl Reader<'_> {
         let names = cells.flat_map(|cell| {
             [
                 Some(cell),
-                cell.rsplit_once(' ').map(|own| own.0),
-                cell.split_once(' ').map(|own| own.1),
+                cell.rsplit_once(' ').map(|halves| halves.0),
+                cell.split_once(' ').map(|halves| halves.1),
             ]
         });
         names
@@ -274,11 +279,11 @@ pub fn group(labels: &Labels, text: &str, is_by_column: bool) -> MapGroups {
 
     let (mut contexts, mut is_named) = (vec![UNCLEAR; labels.count()], vec![false; labels.count()]);
     for Mention { label, context, .. } in mentions.iter().flatten() {
-        let (own, was_named) = (
+        let (known, was_named) = (
             &mut contexts[*label as usize],
             std::mem::replace(&mut is_named[*label as usize], true),
         );
-        *own = if was_named && own != context { UNCLEAR } else { *context };
+        *known = if was_named && known != context { UNCLEAR } else { *context };
     }
     let (mut groups, mut examples, mut kept) = (HashMap::default(), Vec::new(), Vec::new());
     for &Mention { label, line_start, context } in mentions.iter().flatten() {
@@ -297,7 +302,7 @@ pub fn group(labels: &Labels, text: &str, is_by_column: bool) -> MapGroups {
     let has_others = group_of.contains(&NONE);
     kept.extend(spare.iter().flatten().filter(|_| has_others));
     let wanted = |label: u32| {
-        examples.get(group_of[label as usize] as usize).is_none_or(|&own| own == label)
+        examples.get(group_of[label as usize] as usize).is_none_or(|&example| example == label)
     };
     let excerpt = reader.excerpt(kept, wanted);
     MapGroups { group_of, examples, excerpt }

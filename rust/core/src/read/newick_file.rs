@@ -42,8 +42,8 @@ fn end_of_bare_tree(text: &str, start: usize) -> Option<usize> {
         Cursor::new(text, is_whole.then(|| past_preamble(text, start + length))?..text.len());
     next.skip_comments().ok()?;
     // A quoted name can hold anything, so a line with one that is still open goes on.
-    let is_closed =
-        count(b'\'') % 2 == 0 || !rest[..length].windows(2).any(|own| matches!(own, b"('" | b",'"));
+    let is_closed = count(b'\'') % 2 == 0
+        || !rest[..length].windows(2).any(|pair| matches!(pair, b"('" | b",'"));
     (is_closed && (matches!(next.peek(), Some(b'(') | None) || tree_name(&mut next).is_some()))
         .then_some(start + length)
 }

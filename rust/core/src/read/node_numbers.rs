@@ -116,8 +116,8 @@ fn are_node_numbers(tree: &Tree, numbers: &[(usize, f32)]) -> bool {
 pub fn judge(signs: &[Signs], files: &[Range<usize>]) -> Vec<Option<NoSupports>> {
     let of_all = Signs::sum(signs.iter()).verdict(1);
     let of_file = |file: &Range<usize>| {
-        let own = Signs::sum(signs[file.clone()].iter());
-        own.verdict(0).or(of_all.filter(|&kind| own.fit(kind)))
+        let of_file = Signs::sum(signs[file.clone()].iter());
+        of_file.verdict(0).or(of_all.filter(|&kind| of_file.fit(kind)))
     };
     files.iter().map(of_file).collect()
 }

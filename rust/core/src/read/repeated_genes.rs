@@ -14,14 +14,14 @@ pub struct GeneSample(Vec<u64>);
 impl GeneSample {
     #[inline]
     pub fn add(&mut self, label: Label) {
-        let own = label.fingerprint();
-        if self.0.get(SAMPLE - 1).is_none_or(|&greatest| own < greatest)
+        let print = label.fingerprint();
+        if self.0.get(SAMPLE - 1).is_none_or(|&greatest| print < greatest)
             && !label.is_lost_gene()
-            && let Err(place) = self.0.binary_search(&own)
+            && let Err(place) = self.0.binary_search(&print)
         {
             self.0.truncate(SAMPLE - 1);
             self.0.reserve_exact(SAMPLE - self.0.len());
-            self.0.insert(place, own);
+            self.0.insert(place, print);
         }
     }
 }

@@ -47,7 +47,7 @@ impl Roster {
     pub fn enrol<'a>(&self, met: &Labels, leaves: impl Iterator<Item = &'a mut Vec<u32>>) {
         let mut numbers = self.numbers.lock().unwrap_or_else(PoisonError::into_inner);
         if met.count() == 0 || self.is_given_up() {
-            return leaves.for_each(|own| *own = Vec::new());
+            return leaves.for_each(|of_tree| *of_tree = Vec::new());
         }
         let number = |label: Label| {
             let next = numbers.len() as u32;
@@ -56,10 +56,12 @@ impl Roster {
                 .copied()
                 .unwrap_or_else(|| *numbers.entry(label.name.into()).or_insert(next))
         };
-        let own: Vec<u32> = met.iter().map(number).collect();
+        let renumbered: Vec<u32> = met.iter().map(number).collect();
         self.is_given_up.store(!self.is_given && numbers.len() > MOST_GUESSED, Relaxed);
         drop(numbers);
-        leaves.flatten().for_each(|leaf| *leaf = own.get(*leaf as usize).copied().unwrap_or(NONE));
+        leaves
+            .flatten()
+            .for_each(|leaf| *leaf = renumbered.get(*leaf as usize).copied().unwrap_or(NONE));
     }
 
     /// By number.

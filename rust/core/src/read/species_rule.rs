@@ -107,6 +107,6 @@ impl SpeciesRule {
                 entry.and_then(Option::as_deref)
             }
         };
-        species.filter(|own| !own.is_empty() && *own != name).map_or(label, Label::species)
+        species.filter(|found| !found.is_empty() && *found != name).map_or(label, Label::species)
     }
 }

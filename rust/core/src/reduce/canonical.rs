@@ -144,7 +144,7 @@ impl Arranger {
     fn hang(&mut self, tree: &Tree, labels: &[u32]) -> usize {
         let Self { below, above, .. } = self;
         let leaf = |&label: &u32| match labels.get(label as usize) {
-            Some(&own) => Side { n_leaves: 1, hash: u64::from(own) << 32, ..Side::default() },
+            Some(&label) => Side { n_leaves: 1, hash: u64::from(label) << 32, ..Side::default() },
             None => Side::default(),
         };
         below.clear();
@@ -172,7 +172,7 @@ impl Arranger {
 
     fn group_children(&mut self) {
         let Self { above, children, starts, .. } = self;
-        let parents = || (0..).zip(above.iter()).filter(|own| own.1.0 != NONE);
+        let parents = || (0..).zip(above.iter()).filter(|entry| entry.1.0 != NONE);
         starts.clear();
         starts.resize(above.len() + 1, 0);
         parents().for_each(|(_, &(parent, _))| starts[parent as usize] += 1);
@@ -200,15 +200,15 @@ impl Arranger {
         new.label[0] = labels.get(tree.label[centre] as usize).copied().unwrap_or(NONE);
         pending.push((centre as u32, 0));
         while let Some((node, number)) = pending.pop() {
-            let own = starts[node as usize] as usize..starts[node as usize + 1] as usize;
+            let range = starts[node as usize] as usize..starts[node as usize + 1] as usize;
             let seen =
                 |child: u32| below[child as usize].across(tree, above[child as usize].1 as usize);
-            children[own.clone()].sort_unstable_by(|&a, &b| {
+            children[range.clone()].sort_unstable_by(|&a, &b| {
                 let key = |child: u32| (below[child as usize].n_leaves, below[child as usize].hash);
                 key(b).cmp(&key(a)).then_with(|| seen(a).order(&seen(b)))
             });
             let mut next = number as usize + 1;
-            for &child in &children[own] {
+            for &child in &children[range] {
                 let (side, edge) = (below[child as usize], above[child as usize].1 as usize);
                 new.parent[next] = number;
                 new.copy_edge(next, tree, edge);
@@ -288,26 +288,26 @@ fn family_order(
     let mut numbers = Vec::from_iter(0..trees.len() as u32);
     let (mut rest, mut families) = (&mut numbers[..], Vec::new());
     for family in 0..samples.n_families(trees.len()) {
-        let own;
-        (own, rest) = rest.split_at_mut(samples.trees_of(family).len());
-        own.sort_by(by_content);
-        families.extend((!own.is_empty()).then_some(&*own));
+        let of_family;
+        (of_family, rest) = rest.split_at_mut(samples.trees_of(family).len());
+        of_family.sort_by(by_content);
+        families.extend((!of_family.is_empty()).then_some(&*of_family));
     }
     let kind = |family: &[u32]| (!is_telling[family[0] as usize], trees[family[0] as usize].shape);
     // The keys are kept at hand, since fetching them at each comparison is slow.
-    let mut families = Vec::from_iter(families.into_iter().map(|own| (kind(own), own)));
+    let mut families = Vec::from_iter(families.into_iter().map(|family| (kind(family), family)));
     families.par_sort_by(|(kind_of_a, a), (kind_of_b, b)| {
         let orders = a.iter().zip(*b).map(|(a, b)| by_content(a, b));
         let mut orders = orders.chain([a.len().cmp(&b.len())]);
         kind_of_a
             .cmp(kind_of_b)
-            .then_with(|| orders.find(|own| own.is_ne()).unwrap_or(Ordering::Equal))
+            .then_with(|| orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal))
     });
     let mut drawn = Vec::with_capacity(families.len());
     for alike in families.chunk_by(|a, b| a.0 == b.0) {
         let (is_idle, shape) = alike[0].0;
         let tickets = (0..).map(|rank| (is_idle, scrambled(shape.wrapping_add(rank))));
-        drawn.extend(tickets.zip(alike.iter().map(|own| own.1)));
+        drawn.extend(tickets.zip(alike.iter().map(|entry| entry.1)));
     }
     drawn.sort_unstable_by_key(|family| family.0);
     let (mut order, mut ends) = (Vec::with_capacity(trees.len()), Vec::new());

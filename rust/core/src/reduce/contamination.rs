@@ -51,7 +51,7 @@ impl<'a> Measured<'a> {
         // Each node's highest ancestor that is identical to it.
         let (mut tops, mut alike) = (Vec::from_iter(0..tree.n_nodes()), Vec::new());
         for node in 1..tree.n_nodes() {
-            let length = tree.length(node).map_or(1.0, |own| f64::from(own) / mean);
+            let length = tree.length(node).map_or(1.0, |length| f64::from(length) / mean);
             let parent = tree.parent[node] as usize;
             depths[node] = depths[parent] + length;
             if length >= IDENTICAL {
@@ -76,7 +76,7 @@ impl<'a> Measured<'a> {
 
     fn list_leaves(&mut self) {
         self.leaves =
-            self.tree.label.iter().copied().zip(0..).filter(|own| own.0 != NONE).collect();
+            self.tree.label.iter().copied().zip(0..).filter(|leaf| leaf.0 != NONE).collect();
         self.leaves.sort_unstable();
     }
 
@@ -130,7 +130,7 @@ fn surprising_share(trees: &[Measured], pair: [u32; 2], n_identical: f64) -> Opt
     }
     let middle = paths.len().checked_sub(1)? / 2;
     let median = paths.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0)).1.0;
-    let is_near = |own: &&(f64, f64)| own.0 <= (NEAR_SHARE * median).max(NEAR_CHANGES * own.1);
+    let is_near = |path: &&(f64, f64)| path.0 <= (NEAR_SHARE * median).max(NEAR_CHANGES * path.1);
     let n_near = paths.iter().filter(is_near).count() as f64;
     let n_far = paths.len() as f64 - n_near;
     let has_gap = exceeds(n_identical, 1.0, n_near) && exceeds(n_far, FAR_OVER_NEAR, n_near);
@@ -168,11 +168,12 @@ fn sample_and_source(trees: &[Measured], pair @ [a, b]: [u32; 2], n_labels: usiz
     });
     let third_labels = (0..n_labels).filter(|&label| !pair.contains(&(label as u32)));
     let ratios = third_labels.map(|c| [&from_a, &from_b].map(|usual| (copies[c] / usual[c]).ln()));
-    let ratios: Vec<[f64; 2]> = ratios.filter(|own| own.iter().all(|x| x.is_finite())).collect();
+    let ratios: Vec<[f64; 2]> =
+        ratios.filter(|ratio| ratio.iter().all(|x| x.is_finite())).collect();
     // The two sets of families may differ in scale, so only the scatter of the ratios counts.
     let misfit = |side: usize| {
-        let mean = ratios.iter().map(|own| own[side]).sum::<f64>() / ratios.len() as f64;
-        ratios.iter().map(|own| (own[side] - mean).powi(2)).sum::<f64>()
+        let mean = ratios.iter().map(|ratio| ratio[side]).sum::<f64>() / ratios.len() as f64;
+        ratios.iter().map(|ratio| (ratio[side] - mean).powi(2)).sum::<f64>()
     };
     if misfit(0) > misfit(1) { [a, b] } else { [b, a] }
 }
@@ -187,9 +188,9 @@ pub fn contaminations(trees: &[&Tree], species_of: &[u32]) -> Vec<Contamination>
         .flat_map(|tree| &tree.identical)
         .for_each(|&pair| *times.entry(pair).or_default() += 1.0);
     let mut present = vec![vec![0u64; trees.len().div_ceil(64)]; species_of.len()];
-    for (number, own) in trees.iter().enumerate() {
+    for (number, measured) in trees.iter().enumerate() {
         let mark = |label: u32| present[label as usize][number / 64] |= 1 << (number % 64);
-        own.tree.leaf_labels().for_each(mark);
+        measured.tree.leaf_labels().for_each(mark);
     }
     times.retain(|pair, times| {
         let [a, b] = pair.map(|label| label as usize);
@@ -207,7 +208,7 @@ pub fn contaminations(trees: &[&Tree], species_of: &[u32]) -> Vec<Contamination>
     let mut found = Vec::<Contamination>::new();
     for (share, pair) in pairs {
         // A contaminated sample is identical to its source's near relatives too.
-        if !found.iter().any(|own| pair.contains(&own.sample)) {
+        if !found.iter().any(|known| pair.contains(&known.sample)) {
             let [sample, source] = sample_and_source(&trees, pair, species_of.len());
             found.push(Contamination { sample, source, share });
         }

@@ -161,7 +161,7 @@ fn overlaps(tree: &Tree, n_species: &[u32]) -> Vec<Overlap> {
     let (bits, n_bits) = bits_of_repeated_species(tree);
     let (end, words) = (tree.ends(), n_bits.div_ceil(64).max(1));
     // A stack of the sets that finished subtrees have, with a node's first child on top.
-    let (mut sets, mut own, mut lower) = (Vec::<u64>::new(), vec![0; words], Vec::new());
+    let (mut sets, mut united, mut lower) = (Vec::<u64>::new(), vec![0; words], Vec::new());
     let mut found = Vec::new();
     for node in (0..tree.n_nodes()).rev().filter(|&node| !tree.is_leaf(node)) {
         let mut top = sets.len();
@@ -171,15 +171,15 @@ fn overlaps(tree: &Tree, n_species: &[u32]) -> Vec<Overlap> {
             (child, top)
         }));
         lower.sort_by_key(|&(child, _)| std::cmp::Reverse(n_species[child]));
-        own.fill(0);
+        united.fill(0);
         for &(child, at) in &lower {
             let mut shared = 0;
             if !tree.is_leaf(child) {
-                for (own, more) in own.iter_mut().zip(&sets[at..at + words]) {
-                    shared += (*own & more).count_ones();
-                    *own |= more;
+                for (united, more) in united.iter_mut().zip(&sets[at..at + words]) {
+                    shared += (*united & more).count_ones();
+                    *united |= more;
                 }
-            } else if let Some(word) = own.get_mut(bits[child] as usize / 64) {
+            } else if let Some(word) = united.get_mut(bits[child] as usize / 64) {
                 shared = (*word >> (bits[child] % 64) & 1) as u32;
                 *word |= 1 << (bits[child] % 64);
             }
@@ -189,7 +189,7 @@ fn overlaps(tree: &Tree, n_species: &[u32]) -> Vec<Overlap> {
             }
         }
         sets.truncate(top);
-        sets.extend_from_slice(&own);
+        sets.extend_from_slice(&united);
     }
     found.sort_unstable_by_key(|overlap| overlap.node);
     found
@@ -225,7 +225,9 @@ fn add_outgroups(tree: &Tree, overlaps: &mut [Overlap]) {
     }
     let mut across = vec![NONE; tree.n_nodes()];
     let mut is_speciation = vec![true; tree.n_nodes()];
-    overlaps.iter().for_each(|own| is_speciation[tree.parent[own.node as usize] as usize] = false);
+    overlaps
+        .iter()
+        .for_each(|overlap| is_speciation[tree.parent[overlap.node as usize] as usize] = false);
     for node in 1..tree.n_nodes() {
         let parent = tree.parent[node] as usize;
         let sibling =

@@ -54,9 +54,13 @@ pub fn trees_to_check(families: &Families, samples: &Samples, species_of: &[u32]
     let Families { trees, weights, .. } = families;
     let weights = &weights[..n_informing(families, samples, Some(species_of))];
     let typical = samples.typical_weight(weights);
-    let lucky = samples.weights(weights).enumerate().filter(|own| is_lucky(own.0, own.1 / typical));
+    let lucky = samples
+        .weights(weights)
+        .enumerate()
+        .filter(|family| is_lucky(family.0, family.1 / typical));
     let first: Vec<usize> = lucky.map(|(family, _)| samples.trees_of(family).start).collect();
-    let species = |at: usize| trees[first[at]].leaf_labels().map(|own| species_of[own as usize]);
+    let species =
+        |at: usize| trees[first[at]].leaf_labels().map(|label| species_of[label as usize]);
     let drawn = draw(first.iter().map(|_| 1.0), (n_species, FAMILIES_A_SAMPLE), species, |_, _| {});
     drawn.into_iter().map(|at| first[at]).collect()
 }

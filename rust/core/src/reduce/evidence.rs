@@ -88,10 +88,12 @@ fn supports(tree: &Tree) -> impl Iterator<Item = f32> + '_ {
 pub fn mean_length(tree: &Tree) -> Option<f64> {
     let lengths = tree.length.get(1..)?;
     let given = || lengths.iter().copied().filter(|length| !length.is_nan());
-    let ninth_decile = 9 * lengths.iter().filter(|&&own| own > 0.0).count().checked_sub(1)? / 10;
-    let mut most = f64::from(given().fold(0.0, |most, own| if own > most { own } else { most }));
+    let ninth_decile =
+        9 * lengths.iter().filter(|&&length| length > 0.0).count().checked_sub(1)? / 10;
+    let mut most =
+        f64::from(given().fold(0.0, |most, length| if length > most { length } else { most }));
     // Most trees have no wild length, and need not be sorted.
-    let is_far_shorter = |&&own: &&f32| (own > 0.0) & (OUTLIER * f64::from(own) < most);
+    let is_far_shorter = |&&length: &&f32| (length > 0.0) & (OUTLIER * f64::from(length) < most);
     if lengths.iter().filter(is_far_shorter).count() > ninth_decile {
         let mut positive: Vec<f32> = given().filter(|&length| length > 0.0).collect();
         most =
@@ -155,18 +157,19 @@ impl Trust {
         scale: SupportScale,
         min_support: Option<f32>,
     ) -> Self {
-        let edges_below = |own: Lengths| {
-            let n_binary = (2 * own.tree.leaf_labels().count()).saturating_sub(3);
-            let edges = (1..own.tree.n_nodes()).take(n_binary);
-            edges.map(|node| own.relative(node)).fold([n_binary; 3], |counts, length| {
+        let edges_below = |lengths: Lengths| {
+            let n_binary = (2 * lengths.tree.leaf_labels().count()).saturating_sub(3);
+            let edges = (1..lengths.tree.n_nodes()).take(n_binary);
+            edges.map(|node| lengths.relative(node)).fold([n_binary; 3], |counts, length| {
                 let is_longer = [1.0, 10.0, 100.0].map(|times| length >= times * ZERO_LENGTH);
                 [0, 1, 2].map(|k| counts[k] - usize::from(is_longer[k]))
             })
         };
-        let trees = trees.filter(|(own, _)| own.mean.is_some() && scale.full.is_none());
-        let counts: Vec<_> = trees.map(|(own, weight)| (edges_below(own), weight)).collect();
+        let trees = trees.filter(|(lengths, _)| lengths.mean.is_some() && scale.full.is_none());
+        let counts: Vec<_> =
+            trees.map(|(lengths, weight)| (edges_below(lengths), weight)).collect();
         let [zero, tiny, short] = [0, 1, 2]
-            .map(|k| counts.iter().map(|(own, weight)| own[k] as f64 * weight).sum::<f64>());
+            .map(|k| counts.iter().map(|(edges, weight)| edges[k] as f64 * weight).sum::<f64>());
         // The edges of no length are so few that two more can be chance.
         let seems_error_free = short >= FEWEST_SHORT_EDGES
             && tiny >= A_TENTH_AS_LONG.start() * short

@@ -20,10 +20,11 @@ pub fn say_of_a_copy(copies: f64) -> f64 {
 /// Whether a tree can say anything of the species tree: it has weight, and three species or all there
 /// are. If its labels are individuals, `species_of` gives the species of each.
 pub fn informs(tree: &Tree, weight: f64, species_of: Option<&[u32]>, n_species: usize) -> bool {
-    let species = || tree.leaf_labels().map(|own| species_of.map_or(own, |of| of[own as usize]));
+    let species =
+        || tree.leaf_labels().map(|label| species_of.map_or(label, |of| of[label as usize]));
     let first = species().next();
-    let second = species().find(|&own| Some(own) != first);
-    let third = species().find(|&own| ![first, second].contains(&Some(own)));
+    let second = species().find(|&label| Some(label) != first);
+    let third = species().find(|&label| ![first, second].contains(&Some(label)));
     weight > 0.0 && [first, second, third].iter().flatten().count() >= n_species.min(3)
 }
 

@@ -148,9 +148,9 @@ impl Reducer {
                 }
             } else if node > 0 {
                 let (level, below) = (level(node), (!is_single_copy).then(|| self.below[node]));
-                let clean = below.is_none_or(|own| own.is_clean(node));
+                let clean = below.is_none_or(|clade| clade.is_clean(node));
                 let informative =
-                    below.is_none_or(|own| own.species > 1 && own.species + 1 < n_species);
+                    below.is_none_or(|clade| clade.species > 1 && clade.species + 1 < n_species);
                 constant.edges += 1;
                 constant.unclean += u32::from(!clean);
                 constant.levels += i64::from(level) * if clean && !informative { -1 } else { 1 };

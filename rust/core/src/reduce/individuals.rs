@@ -43,7 +43,9 @@ impl Individuals {
         let (mut numbers, mut species_of, mut own_names) = (HashMap::new(), Vec::new(), Vec::new());
         for spellings in met.chunk_by(|a, b| a.0 == b.0) {
             let ((species, _), name, _) = spellings[0];
-            numbers.extend(spellings.iter().map(|own| ((species, own.2), species_of.len() as u32)));
+            numbers.extend(
+                spellings.iter().map(|spelling| ((species, spelling.2), species_of.len() as u32)),
+            );
             species_of.push(species);
             own_names.push(name.to_owned());
         }
@@ -68,13 +70,14 @@ impl Individuals {
         stay: impl Fn(u32) -> bool,
     ) -> impl Iterator<Item = Tree> {
         let (tree, species) =
-            (&self.families.trees[number], |own: u32| self.species_of[own as usize]);
+            (&self.families.trees[number], |label: u32| self.species_of[label as usize]);
         let mut present = tree.distinct_labels();
-        present.retain(|&own| stay(own));
-        present.sort_by_cached_key(|&own| (species(own), lot(number, own)));
+        present.retain(|&label| stay(label));
+        present.sort_by_cached_key(|&label| (species(label), lot(number, label)));
         (0..).map(move |turn: usize| {
             let by_species = present.chunk_by(|&a, &b| species(a) == species(b));
-            let drawn: HashSet<u32> = by_species.map(|own| own[turn % own.len()]).collect();
+            let drawn: HashSet<u32> =
+                by_species.map(|labels| labels[turn % labels.len()]).collect();
             let mut tree = tree.restricted(|leaf| drawn.contains(&tree.label[leaf]));
             tree.relabel(&self.species_of);
             tree

@@ -118,14 +118,14 @@ impl RootedFamily {
     fn compare(&self, gene: Gene, kinship: &mut Kinship) -> Option<()> {
         let (own_species, neighbors) =
             (self.genes_of(gene.species), self.genes_of(kinship.neighbor?));
-        let (own, foreign) = (self.draw(gene, own_species)?, self.draw(gene, neighbors)?);
+        let (kin, foreign) = (self.draw(gene, own_species)?, self.draw(gene, neighbors)?);
         let mrca = |a: Gene, b: Gene| self.ancestors.lca(a.leaf, b.leaf);
         let others = own_species.iter().filter(|other| other.label != gene.label);
-        kinship.against_one.add(mrca(gene, foreign), mrca(gene, own));
+        kinship.against_one.add(mrca(gene, foreign), mrca(gene, kin));
         kinship.against_all.add(mrca(gene, foreign), others.map(|&other| mrca(gene, other)).max()?);
-        kinship.than_its_own.add(mrca(foreign, gene), mrca(foreign, own));
+        kinship.than_its_own.add(mrca(foreign, gene), mrca(foreign, kin));
         let depth = |node: u32| f64::from(self.depths[node as usize]);
-        for (sum, other) in kinship.paths.iter_mut().zip([own, foreign]) {
+        for (sum, other) in kinship.paths.iter_mut().zip([kin, foreign]) {
             *sum += depth(gene.leaf) + depth(other.leaf) - 2.0 * depth(mrca(gene, other));
         }
         kinship
@@ -150,7 +150,7 @@ pub fn kinships(individuals: &Individuals, trees: &[usize]) -> Vec<Kinship> {
         commonest[label as usize] = commonest[label as usize].max(Some((count, species)));
     }
     let begun = |best: Option<(u32, u32)>| Kinship {
-        neighbor: best.map(|own| own.1),
+        neighbor: best.map(|nearest| nearest.1),
         ..Kinship::default()
     };
     let mut found: Vec<Kinship> = commonest.into_iter().map(begun).collect();

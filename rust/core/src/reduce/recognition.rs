@@ -24,7 +24,7 @@ const ALWAYS_TOGETHER: f64 = 0.8;
 const STANDARD_ERRORS: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Verdict {
+pub enum LabelKind {
     /// The labels hardly recur, or no species has two in one family.
     Genes,
     Individuals,
@@ -46,11 +46,11 @@ pub struct Stray {
 }
 
 pub struct Recognition {
-    pub verdict: Verdict,
+    pub verdict: LabelKind,
     /// The two commonest labels of a species that bears the verdict out, or else of any.
     pub example: Option<[u32; 2]>,
     pub strays: Vec<Stray>,
-    /// The species whose labels are [`Verdict::Lineages`].
+    /// The species whose labels are [`LabelKind::Lineages`].
     pub two_lineages: Vec<u32>,
 }
 
@@ -85,7 +85,7 @@ fn presences(individuals: &Individuals, trees: &[usize]) -> (Vec<Presence>, Vec<
     };
     let by_tree: Vec<Vec<u32>> = trees.iter().map(labels_of).collect();
     let mut order: Vec<u32> =
-        (0..counts.len() as u32).filter(|&own| counts[own as usize] > 0).collect();
+        (0..counts.len() as u32).filter(|&label| counts[label as usize] > 0).collect();
     order.sort_by_key(|&label| Reverse(counts[label as usize]));
     let mut rank = vec![0; counts.len()];
     for label in order {
@@ -95,54 +95,55 @@ fn presences(individuals: &Individuals, trees: &[usize]) -> (Vec<Presence>, Vec<
     for present in
         by_tree.iter().flat_map(|labels| labels.chunk_by(|&a, &b| species(a) == species(b)))
     {
-        let own = &mut found[species(present[0])];
-        own.families += 1;
-        own.with_several += u32::from(present.len() > 1);
-        own.incomplete += u32::from(present.len() < own.labels.len());
-        own.out_of_order +=
+        let presence = &mut found[species(present[0])];
+        presence.families += 1;
+        presence.with_several += u32::from(present.len() > 1);
+        presence.incomplete += u32::from(present.len() < presence.labels.len());
+        presence.out_of_order +=
             u32::from(present.iter().any(|&label| rank[label as usize] >= present.len()));
     }
     (found, counts)
 }
 
-fn verdict_on_species(presence: &Presence, counts: &[u32], kinships: &[Kinship]) -> Verdict {
+fn verdict_on_species(presence: &Presence, counts: &[u32], kinships: &[Kinship]) -> LabelKind {
     let mean = |value: fn(&Kinship) -> f64| {
         let labels = presence.labels.iter().map(|&label| &kinships[label as usize]);
-        let weight = |own: &Kinship| f64::from(own.against_one.count);
-        labels.clone().map(|own| weight(own) * value(own)).sum::<f64>()
+        let weight = |kinship: &Kinship| f64::from(kinship.against_one.count);
+        labels.clone().map(|kinship| weight(kinship) * value(kinship)).sum::<f64>()
             / labels.map(weight).sum::<f64>()
     };
-    let apart = mean(|own| own.against_one.mean());
+    let apart = mean(|kinship| kinship.against_one.mean());
     let median = counts[presence.labels[presence.labels.len() / 2] as usize];
     let may_be_numbered =
         presence.incomplete > 0 && presence.out_of_order == 0 && !presence.repeats_a_label;
-    let are_lineages =
-        apart < -ALWAYS_TOGETHER && mean(|own| own.paths[0]) > mean(|own| own.paths[1]) / 2.0;
+    let are_lineages = apart < -ALWAYS_TOGETHER
+        && mean(|kinship| kinship.paths[0]) > mean(|kinship| kinship.paths[1]) / 2.0;
     if f64::from(median) < RECURS * f64::from(presence.families) {
-        Verdict::Numbered
+        LabelKind::Numbered
     } else if apart >= APART {
-        Verdict::Apart
+        LabelKind::Apart
     } else if may_be_numbered || presence.families < FEWEST_FAMILIES {
-        Verdict::Unclear
+        LabelKind::Unclear
     } else if are_lineages {
-        Verdict::Lineages
+        LabelKind::Lineages
     } else {
-        Verdict::Individuals
+        LabelKind::Individuals
     }
 }
 
 /// The species of one study are labelled alike, so the clear ones speak for the others.
-fn verdict_on_study(verdicts: &[Verdict]) -> Verdict {
-    let count = |kind| verdicts.iter().filter(|&&own| own == kind).count();
+fn verdict_on_study(verdicts: &[LabelKind]) -> LabelKind {
+    let count = |kind| verdicts.iter().filter(|&&other| other == kind).count();
     let [individuals, numbered, apart] =
-        [Verdict::Individuals, Verdict::Numbered, Verdict::Apart].map(count);
-    let (copies, unclear) = (numbered + apart, count(Verdict::Unclear) + count(Verdict::Lineages));
+        [LabelKind::Individuals, LabelKind::Numbered, LabelKind::Apart].map(count);
+    let (copies, unclear) =
+        (numbered + apart, count(LabelKind::Unclear) + count(LabelKind::Lineages));
     if individuals > 0 && individuals >= 2 * copies && 4 * individuals >= unclear {
-        Verdict::Individuals
+        LabelKind::Individuals
     } else if copies >= 2 * individuals && 4 * copies >= unclear {
-        if apart > numbered { Verdict::Apart } else { Verdict::Numbered }
+        if apart > numbered { LabelKind::Apart } else { LabelKind::Numbered }
     } else {
-        Verdict::Unclear
+        LabelKind::Unclear
     }
 }
 
@@ -156,8 +157,9 @@ fn exceeds(comparisons: Comparisons, level: f64) -> bool {
 /// individuals is the stray.
 fn strays(labels: &[u32], kinships: &[Kinship]) -> Vec<Stray> {
     let of = |label: &u32| &kinships[*label as usize];
-    let is_astray =
-        |own: &u32| exceeds(of(own).against_all, APART) && exceeds(of(own).than_its_own, APART);
+    let is_astray = |label: &u32| {
+        exceeds(of(label).against_all, APART) && exceeds(of(label).than_its_own, APART)
+    };
     let mut found: Vec<u32> = labels.iter().copied().filter(is_astray).collect();
     let mixes = |label: &u32| {
         of(label).among_neighbors.count > 0 && of(label).among_neighbors.mean() > -APART
@@ -176,32 +178,33 @@ fn strays(labels: &[u32], kinships: &[Kinship]) -> Vec<Stray> {
 pub fn recognize(individuals: &Individuals, samples: &Samples) -> Recognition {
     let trees = trees_to_check(&individuals.families, samples, &individuals.species_of);
     let (mut presences, counts) = presences(individuals, &trees);
-    let recurs = |own: &Presence| {
-        let commonest = counts[own.labels[0] as usize];
-        commonest > 1 && f64::from(commonest) >= RECURS * f64::from(own.families)
+    let recurs = |presence: &Presence| {
+        let commonest = counts[presence.labels[0] as usize];
+        commonest > 1 && f64::from(commonest) >= RECURS * f64::from(presence.families)
     };
-    presences.retain(|own| own.with_several > 0 && recurs(own));
+    presences.retain(|presence| presence.with_several > 0 && recurs(presence));
     if presences.is_empty() {
         return Recognition {
-            verdict: Verdict::Genes,
+            verdict: LabelKind::Genes,
             example: None,
             strays: Vec::new(),
             two_lineages: Vec::new(),
         };
     }
     let kinships = kinships(individuals, &trees);
-    let verdicts: Vec<Verdict> =
-        presences.iter().map(|own| verdict_on_species(own, &counts, &kinships)).collect();
+    let verdicts: Vec<LabelKind> =
+        presences.iter().map(|presence| verdict_on_species(presence, &counts, &kinships)).collect();
     let verdict = verdict_on_study(&verdicts);
-    let example = &presences[verdicts.iter().position(|&own| own == verdict).unwrap_or(0)].labels;
-    let species = || presences.iter().map(|own| &own.labels).zip(&verdicts);
+    let example =
+        &presences[verdicts.iter().position(|&other| other == verdict).unwrap_or(0)].labels;
+    let species = || presences.iter().map(|presence| &presence.labels).zip(&verdicts);
     let mut strays: Vec<_> = species().map(|(labels, _)| strays(labels, &kinships)).collect();
-    strays.retain(|own| !own.is_empty());
+    strays.retain(|suspects| !suspects.is_empty());
     // No laboratory mixes up most of its species. Their labels are copies from an old doubling.
     if 2 * strays.len() > individuals.n_species {
         strays.clear();
     }
-    let lineages = species().filter(|own| *own.1 == Verdict::Lineages);
+    let lineages = species().filter(|entry| *entry.1 == LabelKind::Lineages);
     Recognition {
         verdict,
         example: Some([example[0], example[1]]),

@@ -18,14 +18,17 @@ impl Samples {
 
     /// Each family's weight, from those of its trees.
     pub fn weights<'a>(&'a self, of_trees: &'a [f64]) -> impl Iterator<Item = f64> + Clone + 'a {
-        (0..self.n_families(of_trees.len())).map(|own| of_trees[self.trees_of(own)].iter().sum())
+        (0..self.n_families(of_trees.len()))
+            .map(|family| of_trees[self.trees_of(family)].iter().sum())
     }
 
     /// The families' mean weight, with each counted by its weight so that light ones cannot sway it.
     pub fn typical_weight(&self, of_trees: &[f64]) -> f64 {
         let total: f64 = of_trees.iter().sum();
         let heaviest = self.weights(of_trees).fold(f64::MIN_POSITIVE, f64::max);
-        heaviest * (self.weights(of_trees).map(|own| own * (own / heaviest)).sum::<f64>() / total)
+        heaviest
+            * (self.weights(of_trees).map(|weight| weight * (weight / heaviest)).sum::<f64>()
+                / total)
     }
 
     /// Each tree's number, with its share of its family.

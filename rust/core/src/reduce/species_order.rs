@@ -38,8 +38,8 @@ fn refined(trees: &[&Tree], keys: &[u64]) -> Vec<u64> {
         let (mut found, mut sums) = (vec![0u64; keys.len()], Vec::new());
         for tree in run {
             look_from_leaves(tree, keys, &mut sums, |leaf, view| {
-                let own = &mut found[tree.label[leaf] as usize];
-                *own = own.wrapping_add(view);
+                let sum = &mut found[tree.label[leaf] as usize];
+                *sum = sum.wrapping_add(view);
             });
         }
         found
@@ -89,7 +89,7 @@ pub fn by_content(trees: &[&Tree], species_of: &[u32], n_species: usize) -> (Vec
     species_of
         .iter()
         .zip(&lengths)
-        .for_each(|(&own, length)| species_lengths[own as usize] += length);
+        .for_each(|(&label, length)| species_lengths[label as usize] += length);
     let compare = |keys: &[u64], lengths: &[f64], a: u32, b: u32| {
         let (a, b) = (a as usize, b as usize);
         keys[a].cmp(&keys[b]).then(lengths[a].total_cmp(&lengths[b]))

@@ -127,7 +127,7 @@ impl Subtree {
             n_species: 0,
             rooted_at_duplication: copy.is_some_and(Overlap::shows_root),
             shared_species: copy.map_or(0, |copy| copy.shared),
-            outgroup: copy.map(|copy| copy.outgroup).filter(|&own| own != NONE).map(species_of),
+            outgroup: copy.map(|copy| copy.outgroup).filter(|&label| label != NONE).map(species_of),
             say: 1.0,
         }
     }
@@ -137,13 +137,13 @@ impl Subtree {
         let mut order: Vec<(u16, u16, usize)> =
             (1..).zip(&self.tips[1..]).map(|(at, tip)| (tip.species, tip.turn, at)).collect();
         order.sort_unstable();
-        for own in order.chunk_by(|a, b| a.0 == b.0) {
+        for of_species in order.chunk_by(|a, b| a.0 == b.0) {
             (0..u16::MAX)
                 .chain(repeat(u16::MAX))
-                .zip(own)
+                .zip(of_species)
                 .for_each(|(turn, &(.., at))| self.tips[at].turn = turn);
             self.n_species += 1;
-            self.outgroup = self.outgroup.filter(|&outgroup| outgroup != own[0].0);
+            self.outgroup = self.outgroup.filter(|&outgroup| outgroup != of_species[0].0);
         }
         if has_individuals {
             let shared = self.shared_species as usize * self.n_species;
@@ -313,9 +313,12 @@ fn limit_says(subtrees: &mut [Subtree]) {
         return;
     }
     let mut copies = foldhash::HashMap::<u16, f64>::default();
-    subtrees.iter().flat_map(species_in).for_each(|own| *copies.entry(own).or_default() += 1.0);
+    subtrees
+        .iter()
+        .flat_map(species_in)
+        .for_each(|species| *copies.entry(species).or_default() += 1.0);
     for subtree in subtrees {
-        let total: f64 = species_in(subtree).map(|own| copies[&own]).sum();
+        let total: f64 = species_in(subtree).map(|species| copies[&species]).sum();
         subtree.say = say_of_a_copy(total / subtree.n_species as f64);
     }
 }

@@ -44,6 +44,15 @@ pub enum Job {
     Replicate(u32),
 }
 
+/// Where a tree came from, before any votes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Route {
+    /// Neighbour joining on the paths between species.
+    Paths,
+    Search,
+    Exact,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outcome {
     /// Binary and unrooted.
@@ -51,6 +60,7 @@ pub struct Outcome {
     /// For a replicate, the nodes of `tree` whose branch ties with an interchange, in order. How
     /// a tie was broken is no evidence, so these must not count as support.
     pub ties: Vec<u32>,
+    pub route: Route,
     pub proven: bool,
     /// False if the job was stopped early.
     pub finished: bool,
@@ -146,6 +156,11 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
         true => (start, false),
         false => least_distance(start, &profile, plan, job, &mut rng, control),
     };
+    let route = match (needs_no_search, proven) {
+        (true, _) => Route::Paths,
+        (false, false) => Route::Search,
+        (false, true) => Route::Exact,
+    };
     let mut favoured = Vec::new();
     if let Some(cut) = &plan.refine {
         control.enter(Stage::Voting);
@@ -160,7 +175,13 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
         Job::Search(_) => Vec::new(),
     };
     control.count_job();
-    Outcome { tree: tree.to_tree(), ties, proven, finished: proven || !control.should_stop() }
+    Outcome {
+        tree: tree.to_tree(),
+        ties,
+        route,
+        proven,
+        finished: proven || !control.should_stop(),
+    }
 }
 
 /// Runs jobs side by side. Once time is up none is begun, except the first search.

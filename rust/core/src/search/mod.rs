@@ -11,4 +11,4 @@ pub mod spr;
 pub mod start;
 
 pub use escape::Effort;
-pub use job::{Job, Outcome, Plan, pack, run, run_all, unpack};
+pub use job::{Job, Outcome, Plan, Route, pack, run, run_all, unpack};

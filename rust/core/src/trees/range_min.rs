@@ -77,7 +77,7 @@ pub enum CompactAncestors {
 impl CompactAncestors {
     pub fn new(parent: &[u32]) -> Self {
         match u16::try_from(parent.len()) {
-            Ok(_) => Self::Short(Blocks::new(parent.iter().map(|&own| own as u16))),
+            Ok(_) => Self::Short(Blocks::new(parent.iter().map(|&parent| parent as u16))),
             Err(_) => Self::Long(Blocks::new(parent.iter().copied())),
         }
     }
@@ -100,7 +100,7 @@ pub struct Blocks<T> {
 
 impl<T: Ord + Copy + Into<u32>> Blocks<T> {
     fn new(parents: impl Iterator<Item = T>) -> Self {
-        let mut nodes: Vec<[T; 3]> = parents.map(|own| [own; 3]).collect();
+        let mut nodes: Vec<[T; 3]> = parents.map(|parent| [parent; 3]).collect();
         for block in nodes.chunks_mut(BLOCK) {
             (1..block.len()).for_each(|at| block[at][1] = block[at][1].min(block[at - 1][1]));
             (1..block.len())
@@ -116,7 +116,7 @@ impl<T: Ord + Copy + Into<u32>> Blocks<T> {
         let (first, last) = (a.min(b) as usize + 1, a.max(b) as usize);
         if first / BLOCK >= last / BLOCK {
             let between = self.nodes[first..last + 1].iter();
-            return between.fold(a.min(b), |least, own| least.min(own[0].into()));
+            return between.fold(a.min(b), |least, node| least.min(node[0].into()));
         }
         let ends = self.nodes[first][2].min(self.nodes[last][1]);
         let inner = first / BLOCK + 1..last / BLOCK;

@@ -127,11 +127,11 @@ pub fn complete(partial: &Tree, guide: &BinaryTree) -> BinaryTree {
     let ancestors = backbone.ancestors();
 
     let mut builder = Builder::new(guide.n_leaves());
-    let own: Vec<u32> = (0..backbone.n_nodes() as u32)
+    let vertex_of: Vec<u32> = (0..backbone.n_nodes() as u32)
         .map(|node| backbone.leaf(node).map_or_else(|| builder.vertex(), |l| species[l as usize]))
         .collect();
     // Subtrees of missing species are stacked on the edge above a backbone node.
-    let mut highest = own.clone();
+    let mut highest = vertex_of.clone();
     #[derive(Clone, Copy)]
     enum Part {
         Empty,
@@ -162,7 +162,7 @@ pub fn complete(partial: &Tree, guide: &BinaryTree) -> BinaryTree {
         };
     }
     for node in backbone.lower_nodes() {
-        builder.edges.push((own[backbone.parent(node) as usize], highest[node as usize]));
+        builder.edges.push((vertex_of[backbone.parent(node) as usize], highest[node as usize]));
     }
     builder.finish()
 }

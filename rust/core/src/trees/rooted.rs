@@ -132,11 +132,11 @@ impl RootedTree {
         let edges: Vec<_> =
             (1..self.n_nodes()).map(|v| (vertex(self.parent(v)), vertex(v))).collect();
         let (tree, vertices) = BinaryTree::traced_from_edges(n_leaves, &edges);
-        let own = |node: u32| match vertices[node as usize] as usize {
+        let node_at = |node: u32| match vertices[node as usize] as usize {
             species if species < n_leaves => self.node_of[species] as usize,
             inner => inner - n_leaves,
         };
-        let branch = |node| self.branch(own(node).max(own(tree.parent(node))));
+        let branch = |node| self.branch(node_at(node).max(node_at(tree.parent(node))));
         let branches = std::iter::once(0).chain(tree.lower_nodes().map(branch)).collect();
         (tree, branches)
     }

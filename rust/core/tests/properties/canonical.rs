@@ -19,7 +19,7 @@ fn rehung(tree: &Tree, rng: &mut Rng) -> Tree {
         }
         let is_next = |&other: &usize| tree.parent[other.max(node)] as usize == other.min(node);
         let mut next =
-            Vec::from_iter((0..tree.n_nodes()).filter(is_next).filter(|&own| own != from));
+            Vec::from_iter((0..tree.n_nodes()).filter(is_next).filter(|&next| next != from));
         rng.shuffle(&mut next);
         pending.extend(next.into_iter().map(|other| (other, node, number)));
     }
@@ -51,13 +51,13 @@ fn every_writing_has_one_canonical_form() {
         let families = families_with_lengths(rng);
         let written = |families: &Families| {
             let Families { trees, weights, .. } = Canonical::new(families, Samples::NONE).families;
-            let content = |own: &Tree| {
-                let edges = (1..own.n_nodes()).map(|node| (own.length(node), own.support(node)));
-                (own.parent.clone(), own.label.clone(), Vec::from_iter(edges))
+            let content = |tree: &Tree| {
+                let edges = (1..tree.n_nodes()).map(|node| (tree.length(node), tree.support(node)));
+                (tree.parent.clone(), tree.label.clone(), Vec::from_iter(edges))
             };
-            let telling = trees.iter().zip(weights).filter(|own| own.0.n_distinct_labels() > 2);
+            let telling = trees.iter().zip(weights).filter(|entry| entry.0.n_distinct_labels() > 2);
             Vec::from_iter(
-                telling.filter(|own| own.1 > 0.0).map(|(tree, weight)| (content(tree), weight)),
+                telling.filter(|entry| entry.1 > 0.0).map(|(tree, weight)| (content(tree), weight)),
             )
         };
         assert_eq!(written(&families), written(&rewritten(&families, rng)));
@@ -66,12 +66,13 @@ fn every_writing_has_one_canonical_form() {
 
 /// For each edge, its length and the sums of the labels on its two sides.
 fn sides(tree: &Tree) -> Vec<(u64, u64, Option<u32>)> {
-    let mut below =
-        Vec::from_iter(tree.label.iter().map(|&own| if own == NONE { 0 } else { 1 << (4 * own) }));
+    let mut below = Vec::from_iter(
+        tree.label.iter().map(|&label| if label == NONE { 0 } else { 1 << (4 * label) }),
+    );
     (1..tree.n_nodes()).rev().for_each(|node| below[tree.parent[node] as usize] += below[node]);
     let side = |node: usize| {
-        let (own, rest): (u64, u64) = (below[node], below[0] - below[node]);
-        (own.min(rest), own.max(rest), tree.length(node).map(f32::to_bits))
+        let (side, rest): (u64, u64) = (below[node], below[0] - below[node]);
+        (side.min(rest), side.max(rest), tree.length(node).map(f32::to_bits))
     };
     let mut found = Vec::from_iter((1..tree.n_nodes()).map(side));
     found.sort_unstable();

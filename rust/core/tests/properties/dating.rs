@@ -20,7 +20,7 @@ fn inverted(mut rows: Vec<Vec<f64>>) -> (Vec<Vec<f64>>, f64) {
         let pivot: Vec<f64> = rows[at].iter().map(|value| value / rows[at][at]).collect();
         for row in &mut rows {
             let factor = row[at];
-            row.iter_mut().zip(&pivot).for_each(|(value, own)| *value -= factor * own);
+            row.iter_mut().zip(&pivot).for_each(|(value, entry)| *value -= factor * entry);
         }
         rows[at] = pivot;
     }
@@ -44,12 +44,12 @@ fn elimination_along_the_tree_solves_the_normal_equations() {
             } else {
                 terms.add_at(node, slopes[0], target, weight);
             }
-            for (at, own) in row.iter().enumerate() {
-                targets[at] += weight * own * target;
+            for (at, entry) in row.iter().enumerate() {
+                targets[at] += weight * entry * target;
                 matrix[at]
                     .iter_mut()
                     .zip(&row)
-                    .for_each(|(sum, other)| *sum += weight * own * other);
+                    .for_each(|(sum, other)| *sum += weight * entry * other);
             }
         }
         let (found, (inverse, log_determinant)) = (terms.solve(), inverted(matrix));
@@ -104,8 +104,8 @@ fn a_strict_clock_gives_back_the_ages() {
         let lengths: Vec<_> = (0..ages.len()).map(lasts).collect();
         let root = Calibration { node: 0, least: ages[0], greatest: ages[0] };
         let found = date(&tree, &lengths, 0.0, &[root], &Control::default());
-        for (own, age) in found.ages.iter().zip(&ages) {
-            assert!((own.age - age).abs() < 0.01 * ages[0], "{own:?} is not {age}");
+        for (dated, age) in found.ages.iter().zip(&ages) {
+            assert!((dated.age - age).abs() < 0.01 * ages[0], "{dated:?} is not {age}");
         }
     });
 }
@@ -132,21 +132,24 @@ fn ages_are_in_order_and_within_their_bounds_whatever_the_lengths() {
         let calibrations: Vec<_> = (0..inner.len() % 5).map(calibration).collect();
         let found = date(&tree, &lengths, 0.05, &calibrations, &Control::default()).ages;
         for &node in &inner {
-            let own = found[node];
+            let dated = found[node];
             assert!(
-                0.0 <= own.low && own.low <= own.age && own.age <= own.high && own.high.is_finite(),
-                "{own:?}"
+                0.0 <= dated.low
+                    && dated.low <= dated.age
+                    && dated.age <= dated.high
+                    && dated.high.is_finite(),
+                "{dated:?}"
             );
             assert!(
-                own.age > 0.0 && (node == 0 || own.age < found[tree.parent[node] as usize].age),
-                "{own:?}"
+                dated.age > 0.0 && (node == 0 || dated.age < found[tree.parent[node] as usize].age),
+                "{dated:?}"
             );
         }
-        for own in calibrations {
-            let age = found[own.node].age;
+        for calibration in calibrations {
+            let age = found[calibration.node].age;
             assert!(
-                own.least * (1.0 - 1e-6) <= age && age <= own.greatest,
-                "{age} is outside {own:?}"
+                calibration.least * (1.0 - 1e-6) <= age && age <= calibration.greatest,
+                "{age} is outside {calibration:?}"
             );
         }
     });

@@ -24,10 +24,9 @@ fn overlaps_match_comparing_the_sets_of_species() {
         let cut = Cut::at_every_overlap(&tree);
         let expected = oracle::overlaps(&tree.rerooted(cut.root.unwrap() as usize));
         let expected: Vec<_> = (0..).zip(expected).filter(|&(_, share)| share > 0.0).collect();
-        let found = cut
-            .copies
-            .iter()
-            .map(|own| (own.node, f64::from(own.shared) / f64::from(own.n_species)));
+        let found = cut.copies.iter().map(|overlap| {
+            (overlap.node, f64::from(overlap.shared) / f64::from(overlap.n_species))
+        });
         assert_eq!(found.collect::<Vec<_>>(), expected);
     });
 }

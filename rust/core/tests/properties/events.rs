@@ -91,8 +91,11 @@ fn duplications_are_counted_by_the_lineages_that_enter_a_branch() {
         let places: Vec<u32> =
             whole.duplications.iter().map(|found| youngest_branch(found, &species)).collect();
         assert_eq!(duplicated(&whole, &places, None, &species), expected);
-        for own in expected {
-            assert_eq!(duplicated(&whole, &places, Some(own.node as usize), &species), [own]);
+        for lineage in expected {
+            assert_eq!(
+                duplicated(&whole, &places, Some(lineage.node as usize), &species),
+                [lineage]
+            );
         }
     });
 }
@@ -111,12 +114,14 @@ fn each_copy_of_an_older_duplication_is_counted_by_the_younger_ones_below_it() {
         for copy in 1..gene.n_nodes() {
             let top = gene.parent[copy] as usize;
             let older_within: Vec<_> =
-                older.iter().filter(|own| is_within(own.node, top)).collect();
+                older.iter().filter(|other| is_within(other.node, top)).collect();
             if matches!(older_within[..], [only] if only.node as usize == top) {
                 let times = |species: u32| {
-                    let within = younger.iter().filter(|own| is_within(own.node, copy));
+                    let within = younger.iter().filter(|other| is_within(other.node, copy));
                     within
-                        .filter(|own| (shared[own.node as usize] & shared[top]) >> species & 1 == 1)
+                        .filter(|other| {
+                            (shared[other.node as usize] & shared[top]) >> species & 1 == 1
+                        })
                         .count()
                 };
                 if let Some(count) = expected.get_mut((0..6).map(times).max().unwrap()) {
@@ -139,7 +144,8 @@ fn the_shortening_is_the_mean_sign_over_all_pairs() {
             rate: 1.0,
         };
         let quartets = Vec::from_iter((0..30).map(quartet));
-        let going = |direction| quartets.iter().filter(move |own| own.direction == direction);
+        let going =
+            |direction| quartets.iter().filter(move |quartet| quartet.direction == direction);
         let (mut sum, mut weight) = (0.0, 0.0);
         for (back, onward) in going(0).flat_map(|back| going(2).map(move |onward| (back, onward))) {
             let sign = f64::from(back.lengths[0].total_cmp(&onward.lengths[0]) as i8);
@@ -167,7 +173,7 @@ fn sums_by_group_are_those_of_the_resampled_families() {
 
 #[test]
 fn a_call_holds_unless_it_rests_on_one_group_of_families() {
-    let weight = |drawn: &Resample, n: usize| (0..n).map(|own| drawn.times(own)).sum::<f64>();
+    let weight = |drawn: &Resample, n: usize| (0..n).map(|place| drawn.times(place)).sum::<f64>();
     let holds = hold_mostly(|drawn| vec![weight(drawn, 16) >= 12.0, weight(drawn, 1) >= 2.0]);
     assert_eq!(holds, [true, false]);
 }
@@ -197,24 +203,25 @@ fn each_copy_goes_the_way_of_its_quartet_with_the_nearest_orthologs() {
                 .map(|leaf| leaf.0)
         };
         let mut loci = std::collections::BTreeMap::<usize, [bool; 3]>::new();
-        for own in copies(0) {
-            let nearest = |label| copies(label).max_by_key(|&leaf| mrca(&gene, own, leaf));
+        for member in copies(0) {
+            let nearest = |label| copies(label).max_by_key(|&leaf| mrca(&gene, member, leaf));
             let is_tied = |label| {
-                let depth = nearest(label).map(|leaf| mrca(&gene, own, leaf));
-                copies(label).filter(|&leaf| Some(mrca(&gene, own, leaf)) == depth).count() > 1
+                let depth = nearest(label).map(|leaf| mrca(&gene, member, leaf));
+                copies(label).filter(|&leaf| Some(mrca(&gene, member, leaf)) == depth).count() > 1
             };
             if others.into_iter().any(is_tied) {
                 return;
             }
             let [Some(a), Some(b), Some(c)] = others.map(nearest) else { continue };
-            let pairs = [(own, a), (own, b), (own, c), (b, c), (a, c), (a, b)]
+            let pairs = [(member, a), (member, b), (member, c), (b, c), (a, c), (a, b)]
                 .map(|(x, y)| mrca(&gene, x, y));
             if pairs.iter().all(|&node| shared[node] & !1 == 0) {
-                let four = leaves[own] | leaves[a] | leaves[b] | leaves[c];
+                let four = leaves[member] | leaves[a] | leaves[b] | leaves[c];
                 let is_split = |pair: u64| {
                     leaves.iter().any(|side| [pair, four ^ pair].contains(&(side & four)))
                 };
-                let way = [a, b, c].iter().position(|&leaf| is_split(leaves[own] | leaves[leaf]));
+                let way =
+                    [a, b, c].iter().position(|&leaf| is_split(leaves[member] | leaves[leaf]));
                 loci.entry(*pairs[3..].iter().max().unwrap()).or_default()[way.unwrap()] = true;
             }
         }
@@ -246,9 +253,10 @@ fn a_familys_subtrees_share_its_vote_on_four_species() {
                 for subtree in &slow.subtrees {
                     let choices =
                         four.iter().fold(vec![vec![]], |begun: Vec<Vec<usize>>, &species| {
-                            let own =
+                            let chosen =
                                 subtree.leaves.iter().filter(|&&v| slow.tree.label[v] == species);
-                            own.take(2)
+                            chosen
+                                .take(2)
                                 .flat_map(|&v| begun.iter().map(move |b| [&b[..], &[v]].concat()))
                                 .collect()
                         });

@@ -52,11 +52,11 @@ fn duplications_go_on_the_branch_to_the_least_clade_with_their_species() {
             }
             places.iter().for_each(|&node| expected[node].families += 1.0);
             let present = oracle::clusters(family, |_, label| 1 << label)[0];
-            for (node, own) in expected.iter_mut().enumerate() {
+            for (node, edge) in expected.iter_mut().enumerate() {
                 let sides = sides_below(&species_tree, &clades, node);
                 let reached = sides.iter().filter(|&side| side & present != 0).count();
                 let shows = reached > 1 || (sides.is_empty() && clades[node] & present != 0);
-                own.informative += f64::from(u8::from(shows));
+                edge.informative += f64::from(u8::from(shows));
             }
         }
         assert_eq!(on_branches(&families, Samples::NONE, &species_tree), expected);
@@ -125,12 +125,12 @@ fn stability_is_close_to_a_count_over_all_quartets() {
     for_seeds(60, |rng| {
         let n = rng.usize(4..12);
         let (tree, gene) = (random::species_tree(n, true, rng), random::species_tree(n, true, rng));
-        let (own, other) = (oracle::species_splits(&tree), oracle::species_splits(&gene));
+        let (in_tree, other) = (oracle::species_splits(&tree), oracle::species_splits(&gene));
         let mut sums = vec![[0.0; 2]; n];
         for four in (0..1u64 << n).filter(|set| set.count_ones() == 4) {
             let split = |side: &u64| oracle::split(side & four, four);
             let Some(found) = other.iter().find_map(split) else { continue };
-            for expected in own.iter().filter_map(split) {
+            for expected in in_tree.iter().filter_map(split) {
                 for species in (0..n).filter(|species| four >> species & 1 == 1) {
                     sums[species][0] += f64::from(u8::from(expected == found));
                     sums[species][1] += 1.0;

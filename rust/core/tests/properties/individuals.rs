@@ -17,7 +17,7 @@ fn in_threes(trees: Vec<Tree>, n_species: usize) -> Individuals {
     let families = Families { n_species: 3 * n_species, weights: vec![1.0; trees.len()], trees };
     Individuals {
         families,
-        species_of: (0..3 * n_species as u32).map(|own| own / 3).collect(),
+        species_of: (0..3 * n_species as u32).map(|label| label / 3).collect(),
         n_species,
     }
 }
@@ -31,16 +31,16 @@ fn cut(individuals: &Individuals) -> CutFamilies {
 #[test]
 fn individuals_form_a_clade_where_an_edge_parts_them_from_the_rest() {
     for_seeds(2000, |rng| {
-        let mut labels: Vec<u32> = (0..12).filter(|&own| own % 3 == 0 || rng.bool()).collect();
+        let mut labels: Vec<u32> = (0..12).filter(|&label| label % 3 == 0 || rng.bool()).collect();
         let turned = rng.usize(..labels.len());
         labels.rotate_left(turned);
         let mut gene = random::rooted_tree(&labels, rng.bool(), rng).unrooted();
         random::add_lengths(&mut gene, rng);
         let (all, splits) =
-            (oracle::clusters(&gene, |_, own| 1 << own)[0], oracle::species_splits(&gene));
+            (oracle::clusters(&gene, |_, label| 1 << label)[0], oracle::species_splits(&gene));
         let expected = (0..4).map(|species| oracle::split(all & 7 << (3 * species), all));
         let expected: Vec<_> =
-            expected.map(|own| own.map(|own| f64::from(splits.contains(&own)))).collect();
+            expected.map(|split| split.map(|split| f64::from(splits.contains(&split)))).collect();
         let cut = cut(&in_threes(vec![gene], 4));
         assert_eq!(monophyly(4, &Voters::new(&cut, Samples::NONE, &Control::default())), expected);
     });

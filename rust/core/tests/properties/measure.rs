@@ -1,6 +1,6 @@
 use mulrf_core::assess::measure::{Measures, Wanted, measure};
 use mulrf_core::assess::observe::observe;
-use mulrf_core::assess::posterior::{Votes, posteriors, shared_error, verdict};
+use mulrf_core::assess::posterior::{Votes, credence, posteriors, shared_error};
 use mulrf_core::assess::quantiles::Quantiles;
 use mulrf_core::reduce::samples::Samples;
 use mulrf_core::reduce::subtrees::CutFamilies;
@@ -19,9 +19,9 @@ fn posteriors_match_a_fine_sum_over_the_whole_range() {
         let spread = [1.0, 0.05][rng.usize(..2)];
         let counts = [(); 3].map(|()| scale * (1.0 - spread * rng.f64()));
         let total: f64 = counts.iter().sum();
-        let logs = counts.map(|own| -> Vec<f64> {
+        let logs = counts.map(|votes| -> Vec<f64> {
             let shares = (0..20_000).map(|i| 1.0 / 3.0 + (f64::from(i) + 0.5) / 30_000.0);
-            shares.map(|p| own * p.ln() + (total - own) * ((1.0 - p) / 2.0).ln()).collect()
+            shares.map(|p| votes * p.ln() + (total - votes) * ((1.0 - p) / 2.0).ln()).collect()
         });
         let top = logs.iter().flatten().copied().fold(f64::MIN, f64::max);
         let sums = logs.map(|logs| logs.iter().map(|log| (log - top).exp()).sum::<f64>());
@@ -199,7 +199,7 @@ fn shared_error_is_the_imbalance_beyond_chance() {
 fn no_number_of_genes_outweighs_shared_error() {
     let posterior = |times: usize, error| {
         let votes = genes([36, 32, 32].map(|n| n * times));
-        verdict(&votes.part(0), &votes, error).unwrap().posteriors[0]
+        credence(&votes.part(0), &votes, error).unwrap().posteriors[0]
     };
     assert!(posterior(100, 0.0) > 0.999);
     assert!(posterior(100, 0.002) < 0.9 && posterior(5000, 0.002) < 0.9);
@@ -211,7 +211,7 @@ fn a_lead_that_only_long_quartets_give_is_lowered() {
         let mut votes = Votes::default();
         add_genes(&mut votes, long, 0.1);
         add_genes(&mut votes, short, 1.0);
-        verdict(&votes.part(0), &votes, 0.0).unwrap()
+        credence(&votes.part(0), &votes, 0.0).unwrap()
     };
     let attracted = judged([800, 100, 100], [300, 400, 300]);
     assert!(attracted.posteriors[0] < 0.5 && attracted.attraction > 0.5);
@@ -235,17 +235,17 @@ fn near_pairs_match_measuring_every_path() {
         let families =
             Families { n_species: n, trees: vec![species.clone(); 10], weights: vec![1.0; 10] };
         let slow = Slow::all(&families, None).remove(0);
-        let leaf = |label: u32| slow.tree.label.iter().position(|&own| own == label).unwrap();
+        let leaf = |label: u32| slow.tree.label.iter().position(|&other| other == label).unwrap();
         let path = |a, b| slow.distance(leaf(a), leaf(b)) * slow.mean_length.unwrap();
         let found = measured(&species, &families).near_pairs;
         for a in 0..n as u32 {
             let others = (0..n as u32).filter(|&b| b != a);
             let b = others.min_by(|&x, &y| path(a, x).total_cmp(&path(a, y))).unwrap();
-            let own: Vec<_> =
+            let pairs: Vec<_> =
                 found.iter().filter(|pair| [[a, b], [b, a]].contains(&pair.species)).collect();
-            assert_eq!(own.len(), 1);
-            assert!((own[0].tree_path - path(a, b)).abs() < 1e-3);
-            assert!((own[0].gene_path - path(a, b)).abs() < 1e-3);
+            assert_eq!(pairs.len(), 1);
+            assert!((pairs[0].tree_path - path(a, b)).abs() < 1e-3);
+            assert!((pairs[0].gene_path - path(a, b)).abs() < 1e-3);
         }
     });
 }

@@ -75,8 +75,8 @@ pub fn extended_splits(species_tree: &Tree, gene: &Tree) -> BTreeSet<u64> {
 }
 
 pub fn distance(species_tree: &Tree, gene: &Tree) -> usize {
-    let own = splits(gene, |number, _| 1 << number);
-    own.symmetric_difference(&extended_splits(species_tree, gene)).count()
+    let in_gene = splits(gene, |number, _| 1 << number);
+    in_gene.symmetric_difference(&extended_splits(species_tree, gene)).count()
 }
 
 pub fn score(species_tree: &Tree, families: &Families) -> f64 {

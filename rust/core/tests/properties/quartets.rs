@@ -72,13 +72,13 @@ impl Slow {
             node
         };
         let shows_root = |node: usize| is_cut(node) && overlaps[node] >= 0.5;
-        let subtree = |own: usize| SlowSubtree {
-            root: if own == 0 { 0 } else { tree.parent[own] as usize },
-            rooted_at_duplication: match own {
+        let subtree = |start: usize| SlowSubtree {
+            root: if start == 0 { 0 } else { tree.parent[start] as usize },
+            rooted_at_duplication: match start {
                 0 => (1..tree.n_nodes()).any(|child| tree.parent[child] == 0 && shows_root(child)),
-                _ => shows_root(own),
+                _ => shows_root(start),
             },
-            leaves: (0..tree.n_nodes()).filter(|&v| tree.is_leaf(v) && top(v) == own).collect(),
+            leaves: (0..tree.n_nodes()).filter(|&v| tree.is_leaf(v) && top(v) == start).collect(),
         };
         let subtrees = (0..tree.n_nodes()).filter(|&node| top(node) == node).map(subtree).collect();
         Self { doubt, length, mean_length: mean, subtrees, tree }
@@ -129,9 +129,9 @@ impl Slow {
         node: usize,
     ) -> Vec<(i32, usize)> {
         if species.is_leaf(node) {
-            let own =
+            let of_part =
                 subtree.leaves.iter().filter(|&&leaf| self.tree.label[leaf] == species.label[node]);
-            return own.map(|&leaf| (0, leaf)).take(4).collect();
+            return of_part.map(|&leaf| (0, leaf)).take(4).collect();
         }
         let touches =
             |&v: &usize| species.parent[v] as usize == node || species.parent[node] as usize == v;
@@ -267,8 +267,8 @@ fn votes_match_walking_every_quartet() {
         let cut = CutFamilies::new(&families, PERCENT, min_support);
         let (found, slow) = (fast_votes(&cut, &species), Slow::all(&families, min_support));
         let counted = families.weights[..cut.families.len()].iter();
-        let typical =
-            counted.clone().map(|own| own * own).sum::<f64>() / counted.sum::<f64>().max(1e-9);
+        let typical = counted.clone().map(|votes| votes * votes).sum::<f64>()
+            / counted.sum::<f64>().max(1e-9);
         for (branch, found) in found.into_iter().enumerate() {
             let mut expected = [0.0; 3];
             for (slow, weight) in
@@ -342,7 +342,7 @@ fn supports_are_read_on_their_own_scale() {
 fn rerooting_and_restricting_keep_the_distances_between_leaves() {
     let distance = |tree: &Tree, labels: [u32; 2]| -> f32 {
         let [a, b] = labels.map(|label| -> BTreeSet<usize> {
-            let leaf = tree.label.iter().position(|&own| own == label);
+            let leaf = tree.label.iter().position(|&other| other == label);
             std::iter::successors(leaf, |&v| (v > 0).then(|| tree.parent[v] as usize)).collect()
         });
         (&a ^ &b).iter().filter_map(|&edge| tree.length(edge)).sum()

@@ -68,12 +68,13 @@ fn one_walk_finds_the_first_of_a_family_s_best_roots() {
         let gene = random::rooted_tree(&species, false, rng).unrooted();
         let by_rank = BinaryTree::of_binary(&gene).to_tree();
         let expected =
-            (1..by_rank.n_nodes()).map(|node| by_rank.rerooted(node)).min_by_key(|own| {
-                let mut rooted = own.clone();
+            (1..by_rank.n_nodes()).map(|node| by_rank.rerooted(node)).min_by_key(|tried| {
+                let mut rooted = tried.clone();
                 rooted.relabel(&species);
                 cost(&species_tree, &rooted)
             });
-        let found = with_rooted_families([&gene], &species_tree, |_| None, |_, own| own.clone());
+        let found =
+            with_rooted_families([&gene], &species_tree, |_| None, |_, tried| tried.clone());
         assert_eq!(found, Vec::from_iter(expected));
     });
 }

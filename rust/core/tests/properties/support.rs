@@ -37,7 +37,8 @@ fn counts_follow_their_definitions() {
                 children.map(|child| below[child]).chain(above).collect::<Vec<_>>()
             };
             let mut expected = [0; 3];
-            for (gene, _) in families.trees.iter().zip(&families.weights).filter(|own| *own.1 > 0.0)
+            for (gene, _) in
+                families.trees.iter().zip(&families.weights).filter(|entry| *entry.1 > 0.0)
             {
                 let present = species_below(gene)[0];
                 let reached = |end| subtrees(end).iter().filter(|&&s| s & present != 0).count();
@@ -71,11 +72,12 @@ fn a_margin_is_the_rise_to_the_better_tree_that_differs_in_that_branch_alone() {
         let families = random::families(n, 8, rng);
         let tree = random::species_tree(n, false, rng);
         let found = branches(&Problem::new(&families, Criterion::default()), &tree);
-        let (below, own) = (species_below(&tree), oracle::species_splits(&tree));
+        let (below, in_tree) = (species_below(&tree), oracle::species_splits(&tree));
         for node in (1..tree.n_nodes()).filter(|&node| !tree.is_leaf(node)) {
             let branch = BTreeSet::from_iter(oracle::split(below[node], below[0]));
-            let rivals =
-                all_trees[n].iter().filter(|other| &own - &oracle::species_splits(other) == branch);
+            let rivals = all_trees[n]
+                .iter()
+                .filter(|other| &in_tree - &oracle::species_splits(other) == branch);
             let better =
                 rivals.map(|other| oracle::score(other, &families)).fold(f64::INFINITY, f64::min);
             oracle::assert_close(

@@ -26,7 +26,7 @@ fn the_shares_are_those_among_all_trees_that_the_families_cannot_tell_apart() {
         let found = terrace(&truth, &families, &Control::default());
         for (side, share) in oracle::clusters(&truth, |_, s| 1 << s).into_iter().zip(found.shares) {
             let Some(split) = oracle::split(side, 127) else { continue };
-            let expected = equals.iter().filter(|own| own.contains(&split)).count() as f64
+            let expected = equals.iter().filter(|splits| splits.contains(&split)).count() as f64
                 / equals.len() as f64;
             assert!((share - expected).abs() < 0.08, "{share} is not {expected}");
             assert_eq!(share == 1.0, expected == 1.0);

@@ -39,13 +39,13 @@ fn part(
     let present = subtree.leaves.iter().fold(0, |all, &leaf| all | 1 << slow.tree.label[leaf]);
     let mut species = beyond(tree, present, from, node);
     species.sort_unstable();
-    let farthest = species.get(15).map_or(i32::MAX, |own| own.0);
-    let tips = |&(forks, own): &(i32, u32)| {
-        let leaves = subtree.leaves.iter().filter(move |&&leaf| slow.tree.label[leaf] == own);
+    let farthest = species.get(15).map_or(i32::MAX, |entry| entry.0);
+    let tips = |&(forks, label): &(i32, u32)| {
+        let leaves = subtree.leaves.iter().filter(move |&&leaf| slow.tree.label[leaf] == label);
         let weight = 0.7f64.powi(forks) / leaves.clone().count() as f64;
         leaves.map(move |&leaf| (leaf, weight))
     };
-    species.iter().filter(|own| own.0 <= farthest).flat_map(tips).collect()
+    species.iter().filter(|entry| entry.0 <= farthest).flat_map(tips).collect()
 }
 
 fn slow_votes(slow: &Slow, subtree: &SlowSubtree, species: &RootedTree, branch: usize) -> [f64; 3] {

@@ -18,9 +18,10 @@ pub struct Calibration {
 /// For each node, the least and the greatest age that the calibrations allow.
 pub fn allowed(parent: &[u32], calibrations: &[Calibration]) -> Vec<[f64; 2]> {
     let mut bounds = vec![[0.0, f64::INFINITY]; parent.len()];
-    for own in calibrations {
-        let [least, greatest] = bounds[own.node];
-        bounds[own.node] = [own.least.max(least), own.greatest.min(greatest)];
+    for calibration in calibrations {
+        let [least, greatest] = bounds[calibration.node];
+        bounds[calibration.node] =
+            [calibration.least.max(least), calibration.greatest.min(greatest)];
     }
     for node in (1..parent.len()).rev() {
         bounds[parent[node] as usize][0] = bounds[node][0].max(bounds[parent[node] as usize][0]);

@@ -12,7 +12,7 @@ fn outer(a: DVec2, b: DVec2) -> DMat2 {
 /// The normal equations.
 pub struct LeastSquares<'a> {
     parent: &'a [u32],
-    own: Vec<DMat2>,
+    diagonal: Vec<DMat2>,
     /// Each node's rows, in its parent's columns.
     with_parent: Vec<DMat2>,
     targets: Vec<DVec2>,
@@ -30,7 +30,7 @@ impl<'a> LeastSquares<'a> {
         let zeros = vec![DMat2::ZERO; parent.len()];
         Self {
             parent,
-            own: zeros.clone(),
+            diagonal: zeros.clone(),
             with_parent: zeros,
             targets: vec![DVec2::ZERO; parent.len()],
         }
@@ -38,7 +38,7 @@ impl<'a> LeastSquares<'a> {
 
     /// The term `weight` × (`slope` · the node's unknowns − `target`)².
     pub fn add_at(&mut self, node: usize, slope: DVec2, target: f64, weight: f64) {
-        self.own[node] += outer(slope, slope) * weight;
+        self.diagonal[node] += outer(slope, slope) * weight;
         self.targets[node] += slope * (target * weight);
     }
 
@@ -50,7 +50,8 @@ impl<'a> LeastSquares<'a> {
     }
 
     pub fn solve(self) -> Solution {
-        let Self { parent, own: mut blocks, with_parent: mut gains, targets: mut values } = self;
+        let Self { parent, diagonal: mut blocks, with_parent: mut gains, targets: mut values } =
+            self;
         let mut log_determinant = 0.0;
         for node in (0..parent.len()).rev() {
             log_determinant += blocks[node].determinant().ln();

@@ -97,7 +97,9 @@ fn with_tips_moved<'a>(
     [(-3f64.sqrt(), 1.0 / 6.0), (0.0, 2.0 / 3.0), (3f64.sqrt(), 1.0 / 6.0)].map(
         |(steps, weight)| {
             let moved = |(node, length): (usize, &Option<f64>)| match tree.is_leaf(node) {
-                true => length.map(|own| (own + steps * deviation).max(LEAST_OF_TIP * own)),
+                true => {
+                    length.map(|length| (length + steps * deviation).max(LEAST_OF_TIP * length))
+                }
                 false => *length,
             };
             (Branches::new(tree, &Vec::from_iter(lengths.iter().enumerate().map(moved))), weight)
@@ -117,7 +119,7 @@ impl Models<'_> {
         let models: Vec<_> = self
             .lengths
             .iter()
-            .flat_map(|own| self.mixes.iter().map(move |mix| (own, mix)))
+            .flat_map(|lengths| self.mixes.iter().map(move |mix| (lengths, mix)))
             .collect();
         let fit = |&((branches, weight), mix): &(&(Branches, f64), &Mix)| {
             let pulls = calibrations.iter().map(Pull::new).collect();
@@ -133,7 +135,7 @@ impl Models<'_> {
             self.mixes.iter().map(|mix| mix.weight * mix.variation.variance).sum();
         let of_node = |(node, &mean): (usize, &f64)| {
             let fitted = mean_of(&|fit| fit.variances[node] + (fit.log_ages[node] - mean).powi(2));
-            let distances = calibrations.iter().map(|own| (means[own.node] - mean).abs());
+            let distances = calibrations.iter().map(|bounds| (means[bounds.node] - mean).abs());
             let shared = SHARED_DRIFT * rate_variance * distances.fold(f64::INFINITY, f64::min);
             (mean, (fitted + shared).sqrt())
         };
@@ -144,13 +146,13 @@ impl Models<'_> {
 /// The age that the other calibrations give the node of this one, if that is far beyond its bounds.
 fn disagreement(models: &Models, all: &[Calibration], left_out: usize) -> Option<f64> {
     let mut others = all.to_vec();
-    let own = others.remove(left_out);
+    let tested = others.remove(left_out);
     others.first()?;
-    let (mean, deviation) = models.log_ages(&others)[own.node];
+    let (mean, deviation) = models.log_ages(&others)[tested.node];
     // Least ages alone cannot make a node too young for its own, nor greatest ages alone too old.
-    let is_too_old = own.least.ln() > mean + DISAGREES * deviation
+    let is_too_old = tested.least.ln() > mean + DISAGREES * deviation
         && others.iter().any(|other| other.greatest.is_finite());
-    let is_too_young = own.greatest.ln() < mean - DISAGREES * deviation
+    let is_too_young = tested.greatest.ln() < mean - DISAGREES * deviation
         && others.iter().any(|other| other.least > 0.0);
     (is_too_old || is_too_young).then(|| mean.exp())
 }

@@ -123,8 +123,8 @@ impl<'a> Branches<'a> {
             let log_rate = (fit.log_rates[node] + fit.log_rates[above]) / 2.0;
             let residual = (length / lasts).ln() - fit.log_ages[above] - log_rate;
             let noise = variance * (1.0 - inherited + SHORT / whole);
-            let trust =
-                freedom.map_or(1.0, |own| (own + 1.0) / (own + residual * residual / noise));
+            let trust = freedom
+                .map_or(1.0, |degrees| (degrees + 1.0) / (degrees + residual * residual / noise));
             let slopes = [DVec2::new(1.0 - 1.0 / lasts, 0.5), DVec2::new(1.0 / lasts, 0.5)];
             terms.add_along(node, slopes, residual, share * trust / noise);
 
@@ -184,7 +184,7 @@ impl<'a> Branches<'a> {
             }
             let Solution { values, covariances, log_determinant } = terms.solve();
             fit.log_determinant += log_determinant;
-            fit.variances = covariances.iter().map(|own| own.x_axis.x).collect();
+            fit.variances = covariances.iter().map(|covariance| covariance.x_axis.x).collect();
             for pull in &mut pulls {
                 pull.update(
                     fit.log_ages[pull.node] + values[pull.node].x,

@@ -46,8 +46,9 @@ impl Dated {
 fn median_ages(trees: &[&WholeTree], dated: &[Dated], n_nodes: usize) -> Vec<Option<f64>> {
     let counted = trees.iter().zip(dated).filter(|(tree, _)| tree.counts_in_medians);
     medians(
-        counted
-            .map(|(tree, own)| own.speciations(tree).map(|(node, clade)| (clade, own.ages[node]))),
+        counted.map(|(tree, timed)| {
+            timed.speciations(tree).map(|(node, clade)| (clade, timed.ages[node]))
+        }),
         n_nodes,
     )
 }
@@ -60,13 +61,13 @@ pub fn date(trees: &[&WholeTree], species: &RootedTree) -> (Vec<Dated>, Vec<Opti
     };
     let mut dated: Vec<Dated> = trees.par_iter().map(undated).collect();
     let typical = median_ages(trees, &dated, species.n_nodes());
-    trees.par_iter().zip(&mut dated).for_each(|(tree, own)| {
-        let (found, expected) = own.speciations(tree).fold((0.0, 0.0), |sums, (node, clade)| {
-            (sums.0 + f64::from(own.ages[node]), sums.1 + typical[clade].unwrap_or(0.0))
+    trees.par_iter().zip(&mut dated).for_each(|(tree, timed)| {
+        let (found, expected) = timed.speciations(tree).fold((0.0, 0.0), |sums, (node, clade)| {
+            (sums.0 + f64::from(timed.ages[node]), sums.1 + typical[clade].unwrap_or(0.0))
         });
         match found > 0.0 && expected > 0.0 {
-            true => own.ages.iter_mut().for_each(|age| *age *= (expected / found) as f32),
-            false => own.ages.clear(),
+            true => timed.ages.iter_mut().for_each(|age| *age *= (expected / found) as f32),
+            false => timed.ages.clear(),
         }
     });
     let ages = median_ages(trees, &dated, species.n_nodes());

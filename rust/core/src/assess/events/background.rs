@@ -40,8 +40,11 @@ impl Background {
         let seen = observed.iter().enumerate().skip(1).filter(|(node, _)| !doubled.contains(node));
         let angles: Vec<_> =
             seen.filter_map(|(node, share)| Some((node, angle((*share)?)))).collect();
-        let errors =
-            |fit| angles.iter().map(move |&(node, own)| (own - angle(expected(fit, node))).abs());
+        let errors = |fit| {
+            angles
+                .iter()
+                .map(move |&(node, observed)| (observed - angle(expected(fit, node))).abs())
+        };
         // From 0.0025 to 7 duplications a lineage between the root and the tips.
         let rates = (-60..=20).map(|step| (f64::from(step) / 10.0).exp());
         let fits =

@@ -28,7 +28,7 @@ const FEWEST_FAMILIES: f64 = 20.0;
 const MOST_UNCHANGED: f64 = 1.0 / 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum ExcessCause {
     Doubling,
     /// Many lineages were duplicated, in a way that single duplications could give.
     Burst,
@@ -40,7 +40,7 @@ pub enum Verdict {
 
 #[derive(Clone, Debug)]
 pub struct Doubling {
-    pub verdict: Verdict,
+    pub verdict: ExcessCause,
     pub species: Vec<u32>,
     /// The share of the lineages that entered the branch and have two copies or more.
     pub retained: f64,
@@ -96,16 +96,16 @@ impl Survey {
         let expected = self.background.expected[node];
         let stands_out = self.is_unusual(placed.z_above(expected, self.background.scatter));
         let by_times = |counts: Counts| too_few_twice(counts.by_times());
-        let periods = counts.periods.as_ref().map(|own| {
+        let periods = counts.periods.as_ref().map(|periods| {
             (
-                own.counts.each_ref().map(|own| own.total(resample)),
-                own.copies_by_times.total(resample),
+                periods.counts.each_ref().map(|period| period.total(resample)),
+                periods.copies_by_times.total(resample),
             )
         });
         // Duplications that losses hand down are old too, so ages count only where those cannot be all.
         let ages = counts.young_and_older.as_ref().filter(|_| stands_out);
         let mut tests = vec![by_times(counts.widely_kept.total(resample))];
-        tests.extend(ages.map(|own| too_few_young(placed.in_families(own.total(resample)))));
+        tests.extend(ages.map(|by_age| too_few_young(placed.in_families(by_age.total(resample)))));
         tests.extend(periods.iter().flat_map(|(counts, _)| counts.map(by_times)));
         let allowing = |z: f64| p_value(z, n_branches * tests.len() as f64);
         let both = periods.and_then(|([older, _], copies)| {
@@ -146,13 +146,13 @@ pub struct Evidence {
 
 impl Evidence {
     /// `None` if nothing need be said of the branch.
-    pub fn verdict(&self) -> Option<Verdict> {
+    pub fn verdict(&self) -> Option<ExcessCause> {
         let is_many = self.is_above_background && self.retained >= self.expected + LEAST_RETAINED;
         let is_no_burst = self.p_value <= SIGNIFICANCE;
         (is_many && (is_no_burst || self.stands_out)).then_some(match () {
-            _ if self.unchanged > MOST_UNCHANGED => Verdict::Unchanged,
-            _ if is_no_burst => Verdict::Doubling,
-            _ => Verdict::Burst,
+            _ if self.unchanged > MOST_UNCHANGED => ExcessCause::Unchanged,
+            _ if is_no_burst => ExcessCause::Doubling,
+            _ => ExcessCause::Burst,
         })
     }
 
@@ -193,12 +193,12 @@ pub fn find(
         let evidence = survey.evidence(node, &counts, n_branches, &Resample::ALL);
         let holds = hold_mostly(|resample| {
             let again = survey.evidence(node, &counts, n_branches, resample);
-            vec![again.verdict() == Some(Verdict::Doubling), again.shows_two()]
+            vec![again.verdict() == Some(ExcessCause::Doubling), again.shows_two()]
         });
         let (is_steady, are_two) = (holds[0], holds[1] && evidence.shows_two());
         let verdict = match evidence.verdict() {
-            _ if is_known => Verdict::Doubling,
-            Some(Verdict::Doubling) if !is_steady => Verdict::Unsteady,
+            _ if is_known => ExcessCause::Doubling,
+            Some(ExcessCause::Doubling) if !is_steady => ExcessCause::Unsteady,
             Some(verdict) => verdict,
             None => continue,
         };
@@ -211,12 +211,12 @@ pub fn find(
             p_value: Some(evidence.p_value).filter(|&p| p <= SIGNIFICANCE),
             families: Vec::new(),
         };
-        if matches!(verdict, Verdict::Doubling | Verdict::Unsteady) {
+        if matches!(verdict, ExcessCause::Doubling | ExcessCause::Unsteady) {
             found.families = histories.claim(node);
             doubled.push(node);
             survey = Survey::new(&histories, &doubled);
         }
-        match counts.periods.filter(|_| verdict == Verdict::Doubling && are_two) {
+        match counts.periods.filter(|_| verdict == ExcessCause::Doubling && are_two) {
             Some(periods) => findings.extend([0, 1].map(|at| {
                 let counts = periods.counts[at].total(&Resample::ALL);
                 let p_value = Some(evidence.p_values_of_two[at]);

@@ -35,9 +35,9 @@ pub fn spans(tree: &WholeTree, species: &RootedTree) -> Vec<u32> {
     let mut spans = vec![NONE; tree.nodes.len()];
     tree.copies.iter().for_each(|copy| spans[copy.leaf as usize] = copy.species);
     for node in (1..spans.len()).rev() {
-        let (own, parent) = (spans[node], tree.parent[node] as usize);
+        let (span, parent) = (spans[node], tree.parent[node] as usize);
         spans[parent] =
-            if spans[parent] == NONE { own } else { species.ancestors.lca(spans[parent], own) };
+            if spans[parent] == NONE { span } else { species.ancestors.lca(spans[parent], span) };
     }
     spans
 }

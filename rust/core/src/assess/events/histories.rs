@@ -101,7 +101,9 @@ impl Counts {
 
     /// Sums of these families' weights, as numbers of families of equal weight.
     pub fn in_families<const N: usize>(&self, weights: [f64; N]) -> [f64; N] {
-        weights.map(|own| own.max(0.0) * self.weight / self.squared_weight.max(f64::MIN_POSITIVE))
+        weights.map(|weight| {
+            weight.max(0.0) * self.weight / self.squared_weight.max(f64::MIN_POSITIVE)
+        })
     }
 
     pub fn retained(&self) -> f64 {
@@ -190,17 +192,18 @@ impl<'a> Histories<'a> {
     pub fn new(whole: &'a WholeFamilies, species: &'a RootedTree) -> Option<Self> {
         let families = whole.families.iter().enumerate();
         let numbered: Vec<(usize, &WholeTree)> = families
-            .flat_map(|(place, own)| own.trees.iter().map(move |tree| (place, tree)))
+            .flat_map(|(place, family)| family.trees.iter().map(move |tree| (place, tree)))
             .collect();
         let trees: Vec<&WholeTree> = numbered.iter().map(|&(_, tree)| tree).collect();
         trees.iter().find(|tree| !tree.duplications.is_empty())?;
         let (dated, node_ages) = date(&trees, species);
-        let history = |(&own, dated): (&(usize, _), &Dated)| {
-            (History::new(own, dated, species), whole_branches(own.1, &dated.spans, species))
+        let history = |(&entry, dated): (&(usize, _), &Dated)| {
+            (History::new(entry, dated, species), whole_branches(entry.1, &dated.spans, species))
         };
         let (histories, paths): (Vec<_>, Vec<_>) =
             numbered.par_iter().zip(&dated).map(history).unzip();
-        let paths = paths.iter().zip(trees).filter(|own| own.1.counts_in_medians).map(|own| own.0);
+        let paths =
+            paths.iter().zip(trees).filter(|pair| pair.1.counts_in_medians).map(|pair| pair.0);
         let (presence, durations) = (presence(whole, species), durations(species, paths));
         Some(Self { species, whole, histories, presence, durations, node_ages })
     }
@@ -211,7 +214,9 @@ impl<'a> Histories<'a> {
         let found: Vec<_> = self.histories.par_iter().map(of).collect();
         let mut counts = self.presence.clone();
         for (history, found) in self.histories.iter().zip(found) {
-            found.iter().for_each(|own| counts[own.node as usize].add(own, history.tree.weight));
+            found.iter().for_each(|lineage| {
+                counts[lineage.node as usize].add(lineage, history.tree.weight)
+            });
         }
         counts
     }
@@ -223,7 +228,7 @@ impl<'a> Histories<'a> {
             if tree
                 .copies
                 .get(first)
-                .is_some_and(|own| self.species.contains(branch, own.species as usize))
+                .is_some_and(|stray| self.species.contains(branch, stray.species as usize))
             {
                 counts.of(*family).weight += tree.weight;
                 counts.of(*family).squared_weight +=
@@ -253,8 +258,9 @@ impl<'a> Histories<'a> {
     /// A duplication is *widely kept* if `fewest` species or more have both copies.
     pub fn counts_of(&self, branch: usize, fewest: usize) -> BranchCounts {
         let on = (branch, &self.presence_on(branch));
-        let claimed =
-            |fewest| self.count_on(on, |own| own.claimed_by(branch, fewest, self.species));
+        let claimed = |fewest| {
+            self.count_on(on, |duplication| duplication.claimed_by(branch, fewest, self.species))
+        };
         BranchCounts {
             as_placed: self.count_on(on, |history| Some(history.places.clone())),
             claimed: claimed(1),
@@ -274,7 +280,7 @@ impl<'a> Histories<'a> {
             let places = history.claimed_by(branch, fewest, self.species).unwrap_or_default();
             places.into_iter().zip(history.ages.iter().copied()).collect()
         };
-        let is_there = |own: &(u32, f32)| own.0 as usize == branch;
+        let is_there = |entry: &(u32, f32)| entry.0 as usize == branch;
         let ages_in = |history: &History| {
             let there = Vec::from_iter(claimed(history).into_iter().filter(is_there));
             let weight = history.tree.weight * say_of_a_copy(there.len() as f64);
@@ -285,20 +291,20 @@ impl<'a> Histories<'a> {
         let boundary = (ages.at(0.25) + ages.at(0.75)) as f32 / 2.0;
 
         let period = |if_older: u32, if_younger: u32| {
-            let place = |own: (u32, f32)| match own.1 > boundary {
-                _ if !is_there(&own) => own.0,
+            let place = |entry: (u32, f32)| match entry.1 > boundary {
+                _ if !is_there(&entry) => entry.0,
                 true => if_older,
                 false => if_younger,
             };
             self.count_on(on, |history| Some(claimed(history).into_iter().map(place).collect()))
         };
-        let (own, above) = (branch as u32, self.species.parent(branch) as u32);
+        let (here, above) = (branch as u32, self.species.parent(branch) as u32);
         let copies_in = |history: &History| {
             let claimed = claimed(history);
             let there = || claimed.iter().zip(&history.tree.duplications);
             let [older, younger]: [Vec<_>; 2] = [true, false].map(|is_older| {
-                let of_period =
-                    there().filter(|(own, _)| is_there(own) && (own.1 > boundary) == is_older);
+                let of_period = there()
+                    .filter(|(entry, _)| is_there(entry) && (entry.1 > boundary) == is_older);
                 of_period.map(|(_, duplication)| duplication).collect()
             });
             let found = copies_by_times(history.tree, &older, &younger);
@@ -310,13 +316,13 @@ impl<'a> Histories<'a> {
         {
             copies.of(family).add_times(&found, weight);
         }
-        Some(Periods { counts: [period(own, NONE), period(above, own)], copies_by_times: copies })
+        Some(Periods { counts: [period(here, NONE), period(above, here)], copies_by_times: copies })
     }
 
     /// Fitted to the branches on which no doubling has been found.
     pub fn background(&self, counts: &[Counts], doubled: &[usize]) -> Background {
         let observed: Vec<_> =
-            counts.iter().map(|own| (own.weight > 0.0).then(|| own.retained())).collect();
+            counts.iter().map(|count| (count.weight > 0.0).then(|| count.retained())).collect();
         Background::fit(self.species, &observed, &self.durations, doubled)
     }
 
@@ -331,8 +337,11 @@ impl<'a> Histories<'a> {
     fn young_and_older(&self, branch: usize) -> Option<ByGroup<[f64; 2]>> {
         let ([end, start], mut weights) = (self.span_of(branch)?, ByGroup::<[f64; 2]>::default());
         for history in &self.histories {
-            let dated =
-                history.places.iter().zip(&history.ages).filter(|own| *own.0 as usize == branch);
+            let dated = history
+                .places
+                .iter()
+                .zip(&history.ages)
+                .filter(|entry| *entry.0 as usize == branch);
             let ages = dated.map(|(_, &age)| f64::from(age)).filter(|&age| age <= start);
             let share = history.tree.weight / ages.clone().count() as f64;
             let weights = weights.of(history.family);

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::poll::Poll;
 use super::pruned::{Pruned, Step, Unpruned};
 use super::resample::{Resample, hold_mostly};
-use super::second_parent::{Evidence, Verdict};
+use super::second_parent::{Evidence, SignalCause};
 use super::signal::{LEAST_SHARE, Signal, Threshold, is_one_sided};
 use super::sum::{SIGNIFICANCE, p_value};
 use super::walk::{Among, Subject, Visit, Walk, Walker};
@@ -29,7 +29,7 @@ pub struct ForkVotes {
 /// A clade whose genes lie in two places. Each place is named by the species of the sister lineage.
 #[derive(Clone, Debug)]
 pub struct Finding {
-    pub verdict: Verdict,
+    pub verdict: SignalCause,
     pub node: usize,
     pub species: Vec<u32>,
     /// The one at the tree's own place or nearest to it, the second, and any further ones.
@@ -51,7 +51,8 @@ pub struct HybridSearch {
 
 impl HybridSearch {
     pub fn allopolyploids(&self) -> Vec<usize> {
-        let found = self.findings.iter().filter(|found| found.verdict == Verdict::Allopolyploid);
+        let found =
+            self.findings.iter().filter(|found| found.verdict == SignalCause::Allopolyploid);
         found.map(|found| found.node).collect()
     }
 }
@@ -90,7 +91,7 @@ fn least_share(visits: &[Visit], threshold: Threshold) -> Option<f64> {
 struct Judged<'a> {
     signal: Signal<'a>,
     evidence: Evidence,
-    verdict: Verdict,
+    verdict: SignalCause,
 }
 
 impl Judged<'_> {
@@ -98,7 +99,7 @@ impl Judged<'_> {
         self.signal.subject.clade
     }
 
-    fn finding(&self, verdict: Verdict, working: &WorkingTree, walker: &Walker) -> Finding {
+    fn finding(&self, verdict: SignalCause, working: &WorkingTree, walker: &Walker) -> Finding {
         let (signal, Subject { clade, rest, .. }) = (&self.signal, &self.signal.subject);
         let beside = |step: Step| working.species_below(rest.clade_below(step), Some(*clade));
         let sister = || working.species_below(rest.tree.sibling(*clade), None);
@@ -143,7 +144,9 @@ impl<'a> Search<'a> {
                 *clade > 0 && self.working.is_given[*clade] && !set_aside.contains(clade)
             })
             .map(|clade| Subject::new(clade, self.tree_for(clade, set_aside)))
-            .filter(|own| own.with_clade.is_clade(own.clade) && own.home().is_some())
+            .filter(|subject| {
+                subject.with_clade.is_clade(subject.clade) && subject.home().is_some()
+            })
             .collect();
         let walks = self.walker.walk(&subjects);
         subjects.into_iter().zip(walks).collect()
@@ -170,9 +173,9 @@ impl<'a> Search<'a> {
     /// Of the `signals`, which come strongest first, one that marks its clade goes before those that may
     /// be its echoes. But a clade shows part of the signal of a hybrid within it.
     fn first_to_set_aside<'s>(&self, signals: &'s [Judged<'a>]) -> Option<&'s Judged<'a>> {
-        let mut misleading = signals.iter().filter(|own| own.verdict.misleads());
-        let marked = misleading.clone().min_by_key(|own| !own.evidence.marks_the_clade())?;
-        misleading.find(|own| self.working.tree.contains(marked.clade(), own.clade()))
+        let mut misleading = signals.iter().filter(|judged| judged.verdict.misleads());
+        let marked = misleading.clone().min_by_key(|judged| !judged.evidence.marks_the_clade())?;
+        misleading.find(|judged| self.working.tree.contains(marked.clade(), judged.clade()))
     }
 
     /// Sets aside one of the `clades` after another that misleads the rest, and lets those walk again.
@@ -184,8 +187,9 @@ impl<'a> Search<'a> {
             clades.dedup();
             let gone = Vec::from_iter(set_aside.iter().map(Judged::clade));
             let mut signals = ranked(self.walk(&clades, &gone));
-            signals
-                .retain(|own| !set_aside.iter().any(|outer| own.is_inherited_from(&outer.signal)));
+            signals.retain(|signal| {
+                !set_aside.iter().any(|outer| signal.is_inherited_from(&outer.signal))
+            });
             let judge = |signal| self.judged(signal, &set_aside);
             let left: Vec<Judged> = signals.into_par_iter().filter_map(judge).collect();
             let Some(first) = self.first_to_set_aside(&left) else {
@@ -225,11 +229,13 @@ fn ranked<'a>(walks: Vec<(Subject<'a>, [Walk; 2])>) -> Vec<Signal<'a>> {
 
 /// A signal shows from several clades, and is reported from the strongest that has a reading.
 fn distinct(mut signals: Vec<Judged>) -> Vec<Judged> {
-    signals.sort_by_key(|own| own.verdict == Verdict::UnknownDirection);
-    signals.retain(|own| own.verdict != Verdict::LongBranches || own.signal.path.len() > 1);
+    signals.sort_by_key(|judged| judged.verdict == SignalCause::UnknownDirection);
+    signals.retain(|judged| {
+        judged.verdict != SignalCause::LongBranches || judged.signal.path.len() > 1
+    });
     let mut explained = foldhash::HashSet::default();
-    signals.retain(|own| {
-        let nodes = own.signal.nodes();
+    signals.retain(|judged| {
+        let nodes = judged.signal.nodes();
         let is_new = !nodes.iter().any(|node| explained.contains(node));
         explained.extend(nodes.into_iter().filter(|_| is_new));
         is_new
@@ -254,22 +260,25 @@ pub fn search(working: &WorkingTree, poll: &Poll) -> HybridSearch {
     search.threshold.shared_error =
         [Among::All, Among::Clear].map(|among| shared_error(&visits, among));
     search.walker.resample = Some(&Resample::ALL);
-    let found = search.signals_of(ranked(walks).iter().map(|own| own.subject.clade).collect());
+    let found =
+        search.signals_of(ranked(walks).iter().map(|signal| signal.subject.clade).collect());
 
-    let involved = found.iter().filter(|own| own.verdict.is_event() || own.verdict.misleads());
-    let has_event = found.iter().any(|own| own.verdict.is_event());
-    let near =
-        Vec::from_iter(involved.filter(|_| has_event).flat_map(|own| search.beside(&own.signal)));
+    let involved =
+        found.iter().filter(|judged| judged.verdict.is_event() || judged.verdict.misleads());
+    let has_event = found.iter().any(|judged| judged.verdict.is_event());
+    let near = Vec::from_iter(
+        involved.filter(|_| has_event).flat_map(|judged| search.beside(&judged.signal)),
+    );
     let are_steady = hold_mostly(|resample| {
         let again = Search { walker: Walker { poll, resample: Some(resample) }, ..search };
         let again = again.signals_of(near.clone());
         let is_same = |a: &Judged, b: &Judged| (a.clade(), a.verdict) == (b.clade(), b.verdict);
-        let holds = |own: &Judged| again.iter().any(|other| is_same(own, other));
-        found.iter().map(|own| !own.verdict.is_event() || holds(own)).collect()
+        let holds = |judged: &Judged| again.iter().any(|other| is_same(judged, other));
+        found.iter().map(|judged| !judged.verdict.is_event() || holds(judged)).collect()
     });
-    let finding = |(own, is_steady): (&Judged, bool)| {
-        let verdict = if is_steady { own.verdict } else { Verdict::Unsteady };
-        own.finding(verdict, working, &search.walker)
+    let finding = |(judged, is_steady): (&Judged, bool)| {
+        let verdict = if is_steady { judged.verdict } else { SignalCause::Unsteady };
+        judged.finding(verdict, working, &search.walker)
     };
     // A hybrid that only topologies show must pass two nodes, which takes five species.
     let least_share = least_share(&visits, search.threshold).filter(|_| n_nodes >= 9);

@@ -82,20 +82,21 @@ pub fn copies_by_times(
     older: &[&Duplication],
     younger: &[&Duplication],
 ) -> [f64; 3] {
-    let is_below = |top: u32, own: &Duplication| tree.ancestors.lca(top, own.node) == top;
+    let is_below = |top: u32, other: &Duplication| tree.ancestors.lca(top, other.node) == top;
     let mut counts = [0.0; 3];
     for (at, first) in older.iter().enumerate() {
         if older.get(at + 1).is_some_and(|next| is_below(first.node, next)) {
             continue;
         }
-        let later = &younger[younger.partition_point(|own| own.node < first.node)..];
-        let below = &later[..later.partition_point(|own| is_below(first.node, own))];
+        let later = &younger[younger.partition_point(|other| other.node < first.node)..];
+        let below = &later[..later.partition_point(|other| is_below(first.node, other))];
         let (one, other) =
-            below.split_at(below.partition_point(|own| is_below(first.node + 1, own)));
+            below.split_at(below.partition_point(|other| is_below(first.node + 1, other)));
         for copy in [one, other] {
-            let shared = copy.iter().flat_map(|own| &own.shared);
-            let times =
-                most_for_one_species(shared.filter(|own| first.shared.binary_search(own).is_ok()));
+            let shared = copy.iter().flat_map(|other| &other.shared);
+            let times = most_for_one_species(
+                shared.filter(|species| first.shared.binary_search(species).is_ok()),
+            );
             counts.get_mut(times).into_iter().for_each(|count| *count += 1.0);
         }
     }
@@ -111,8 +112,12 @@ pub fn duplicated(
     species: &RootedTree,
 ) -> Vec<Duplicated> {
     let is_wanted = |place: u32| only.map_or(place != NONE, |only| place as usize == only);
-    let mut by_place: Vec<(u32, &Duplication)> =
-        places.iter().copied().zip(&tree.duplications).filter(|own| is_wanted(own.0)).collect();
+    let mut by_place: Vec<(u32, &Duplication)> = places
+        .iter()
+        .copied()
+        .zip(&tree.duplications)
+        .filter(|placed| is_wanted(placed.0))
+        .collect();
     if by_place.is_empty() {
         return Vec::new();
     }

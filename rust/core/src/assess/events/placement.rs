@@ -69,10 +69,10 @@ impl<'a> Question<'a> {
     /// `with_clade` is the tree from which `rest` was pruned.
     pub fn new(with_clade: &Pruned, rest: &'a Pruned, clade: usize, fork: Fork) -> Self {
         let mut rng = Rng::with_seed((clade as u64) << 32 | fork.node() as u64);
-        let own = with_clade.draw(Step { from: rest.tree.parent(clade), to: clade }, &mut rng);
+        let member = with_clade.draw(Step { from: rest.tree.parent(clade), to: clade }, &mut rng);
         let [back, first, second] =
             [fork.back, fork.onward[0], fork.onward[1]].map(|step| rest.draw(step, &mut rng));
-        Self { rest, species: [own, back, first, second] }
+        Self { rest, species: [member, back, first, second] }
     }
 
     /// The clades set aside matter only to families with duplications.
@@ -109,14 +109,14 @@ impl<'a> Question<'a> {
     /// `None` unless the four genes are orthologs. Among paralogs, a gene would seem drawn to
     /// whichever species has lost fewer copies.
     #[inline(always)]
-    fn place(&self, tree: &WholeTree, own: u32, copies: &[&[GeneCopy]; 4]) -> Option<PlacedCopy> {
+    fn place(&self, tree: &WholeTree, gene: u32, copies: &[&[GeneCopy]; 4]) -> Option<PlacedCopy> {
         let node = |node: u32| &tree.nodes[node as usize];
         let mrca = |x, y| tree.ancestors.lca(x, y);
         // Spelled out, since arrays made by `map` go through memory, which is slow here.
-        let nearest = |part: usize| tree.nearest(copies[part], own);
+        let nearest = |part: usize| tree.nearest(copies[part], gene);
         let (a, b, c) = (nearest(1), nearest(2), nearest(3));
         let others = [mrca(b, c), mrca(a, c), mrca(a, b)];
-        let with = [mrca(own, a), mrca(own, b), mrca(own, c)];
+        let with = [mrca(gene, a), mrca(gene, b), mrca(gene, c)];
         if !tree.duplications.is_empty() {
             // The six are only three nodes, so a duplication tends to come again at once.
             let mut last = NONE;
@@ -137,7 +137,7 @@ impl<'a> Question<'a> {
         let direction = leads.iter().position(|&lead| lead > LEAST_EVIDENCE);
         let depth = |k: usize| node(with[k]).depth + node(others[k]).depth;
         let k = direction.unwrap_or(0);
-        let tips = node(own).depth + node(a).depth + node(b).depth + node(c).depth;
+        let tips = node(gene).depth + node(a).depth + node(b).depth + node(c).depth;
         let (middle, outer) = (depth(k) - depth((k + 1) % 3), tips - 2.0 * depth(k));
         Some(PlacedCopy {
             locus: others[0].max(others[1]).max(others[2]),
@@ -149,15 +149,16 @@ impl<'a> Question<'a> {
     /// For each direction, the family's first quartet that pairs the clade with it, if it has lengths.
     pub fn paths(&self, family: &WholeFamily, place: usize) -> impl Iterator<Item = Paths> {
         let mut found = [None; 3];
-        for (at, tree) in family.trees.iter().enumerate().filter(|own| own.1.mean_length.is_some())
+        for (at, tree) in
+            family.trees.iter().enumerate().filter(|entry| entry.1.mean_length.is_some())
         {
             let Some(copies) = self.copies(tree, turn_of(family, at)) else { continue };
-            for own in copies[0].iter().map(|copy| copy.leaf) {
-                let placed = self.place(tree, own, &copies);
+            for gene in copies[0].iter().map(|copy| copy.leaf) {
+                let placed = self.place(tree, gene, &copies);
                 let Some(direction) = placed.and_then(|copy| copy.direction) else { continue };
                 found[direction].get_or_insert_with(|| {
-                    let [back, first, second] = [1, 2, 3].map(|k| tree.nearest(copies[k], own));
-                    let genes = [own, back, first, second];
+                    let [back, first, second] = [1, 2, 3].map(|k| tree.nearest(copies[k], gene));
+                    let genes = [gene, back, first, second];
                     let lengths = PAIRS.map(|[a, b]| tree.path(genes[a], genes[b]));
                     Paths {
                         place,
@@ -182,8 +183,8 @@ impl<'a> Question<'a> {
             let weight = tree.weight / turns as f64;
             vote.has_lengths |= tree.mean_length.is_some();
             placed.clear();
-            for own in copies[0] {
-                if let Some(copy) = self.place(tree, own.leaf, &copies) {
+            for gene in copies[0] {
+                if let Some(copy) = self.place(tree, gene.leaf, &copies) {
                     placed.push(copy);
                 }
             }

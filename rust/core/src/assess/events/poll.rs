@@ -71,15 +71,15 @@ impl Votes {
         Self {
             weight: self.weight,
             back: share * self.back,
-            onward: self.onward.map(|own| share * own),
+            onward: self.onward.map(|votes| share * votes),
             excess: self.excess.times(share),
-            clear: self.clear.map(|own| share * own),
+            clear: self.clear.map(|votes| share * votes),
             clear_excess: self.clear_excess.times(share),
             paired_excess: self.paired_excess.times(share),
-            back_excess: self.back_excess.map(|own| own.times(share)),
+            back_excess: self.back_excess.map(|votes| votes.times(share)),
             parted: share * self.parted,
             parted_beyond_chance: self.parted_beyond_chance.times(share),
-            most_copies: self.most_copies.map(|own| share * own),
+            most_copies: self.most_copies.map(|votes| share * votes),
             with_lengths: share * self.with_lengths,
         }
     }
@@ -153,7 +153,8 @@ impl<'a> Poll<'a> {
         (questions, turns): (&[Question], usize),
         note: impl Fn(&mut T, usize, &Vote),
     ) -> Vec<T> {
-        let sums = |own: &Question| (self.whole.n_drawn_for(own.clade_species()), T::default());
+        let sums =
+            |question: &Question| (self.whole.n_drawn_for(question.clade_species()), T::default());
         let (mut sums, mut buffer) = (Vec::from_iter(questions.iter().map(sums)), Vec::new());
         let drawn = |batch: &[Question]| {
             self.whole.are_drawn_for(batch.iter().flat_map(Question::clade_species))
@@ -199,9 +200,9 @@ impl<'a> Poll<'a> {
 
     pub fn answer(&self, question: &Question) -> Arc<Answer> {
         let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
-        let own = kept.entry(question.key(self.has_duplications)).or_default().clone();
+        let answer = kept.entry(question.key(self.has_duplications)).or_default().clone();
         drop(kept);
-        own.get_or_init(|| Arc::new(self.ask(question))).clone()
+        answer.get_or_init(|| Arc::new(self.ask(question))).clone()
     }
 
     fn ask(&self, question: &Question) -> Answer {
@@ -224,7 +225,9 @@ impl<'a> Poll<'a> {
         let measure = || {
             let drawn = &self.whole.families[..self.whole.n_drawn_for(question.clade_species())];
             let numbered = drawn.iter().enumerate();
-            PathsByDirection::new(numbered.flat_map(|(place, own)| question.paths(own, place)))
+            PathsByDirection::new(
+                numbered.flat_map(|(place, answer)| question.paths(answer, place)),
+            )
         };
         self.answer(question).paths.get_or_init(measure).passage(way, resample)
     }

@@ -155,9 +155,10 @@ impl Pruned<'_> {
         let (mut drawn, mut pending) = ([0; DRAWS], vec![(step, 0, 1)]);
         while let Some((step, first, stride)) = pending.pop() {
             match self.fork_after(step) {
-                Err(last) => {
-                    drawn[first..].iter_mut().step_by(stride).for_each(|own| *own = last.to as u32)
-                }
+                Err(last) => drawn[first..]
+                    .iter_mut()
+                    .step_by(stride)
+                    .for_each(|entry| *entry = last.to as u32),
                 Ok(Fork { onward, .. }) if stride == DRAWS => {
                     pending.push((onward[usize::from(rng.bool())], first, stride));
                 }

@@ -70,16 +70,19 @@ impl PathsByDirection {
     pub fn new(quartets: impl Iterator<Item = Paths>) -> Self {
         let quartets: Vec<Paths> = quartets.collect();
         let ranked = std::array::from_fn(|pair| {
-            let paths = quartets.iter().map(|own| own.lengths[pair] / own.rate);
+            let paths = quartets.iter().map(|quartet| quartet.lengths[pair] / quartet.rate);
             let mut ranked: Vec<(f32, usize)> = paths.zip(0..).collect();
             ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
             ranked
         });
-        let at_home = || quartets.iter().filter(|own| own.direction == 0);
+        let at_home = || quartets.iter().filter(|quartet| quartet.direction == 0);
         let medians = [1, 2].map(|pair| {
             at_home().next()?;
             Some(
-                Quantiles::new(at_home().map(|own| (own.lengths[pair].into(), own.weight))).at(0.5),
+                Quantiles::new(
+                    at_home().map(|quartet| (quartet.lengths[pair].into(), quartet.weight)),
+                )
+                .at(0.5),
             )
         });
         Self { quartets, ranked, medians }
@@ -92,7 +95,7 @@ impl PathsByDirection {
         for equal in self.ranked[pair].chunk_by(|a, b| a.0 == b.0) {
             let mut here = [0.0; 3];
             for Paths { place, weight, direction, .. } in
-                equal.iter().map(|own| &self.quartets[own.1])
+                equal.iter().map(|entry| &self.quartets[entry.1])
             {
                 here[*direction] += weight * resample.times(*place);
             }
@@ -104,8 +107,8 @@ impl PathsByDirection {
 
     pub fn passage(&self, way: usize, resample: &Resample) -> Passage {
         let mut weights = [Sum::default(); 3];
-        for own in &self.quartets {
-            weights[own.direction].add_often(own.weight, resample.times(own.place));
+        for quartet in &self.quartets {
+            weights[quartet.direction].add_often(quartet.weight, resample.times(quartet.place));
         }
         let [at_home, away] = [0, 1 + way].map(|direction| weights[direction].z().powi(2));
         if at_home == 0.0 || away == 0.0 {

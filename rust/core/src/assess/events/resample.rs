@@ -52,10 +52,10 @@ impl Resample {
 pub fn hold_mostly(test: impl Fn(&Resample) -> Vec<bool> + Sync) -> Vec<bool> {
     let outcome = |seed| test(&Resample::drawn(seed));
     let mut outcomes: Vec<Vec<bool>> = (0..FIRST_RESAMPLES).into_par_iter().map(outcome).collect();
-    if outcomes.iter().any(|own| *own != outcomes[0]) {
+    if outcomes.iter().any(|outcome| *outcome != outcomes[0]) {
         outcomes.par_extend((FIRST_RESAMPLES..RESAMPLES).into_par_iter().map(outcome));
     }
-    let n_holding = |call: usize| outcomes.iter().filter(|own| own[call]).count();
+    let n_holding = |call: usize| outcomes.iter().filter(|outcome| outcome[call]).count();
     (0..outcomes[0].len()).map(|call| 2 * n_holding(call) > outcomes.len()).collect()
 }
 

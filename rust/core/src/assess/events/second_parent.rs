@@ -7,7 +7,7 @@ use super::sum::SIGNIFICANCE;
 const TOO_FAR_TO_CROSS: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum SignalCause {
     Hybrid,
     Allopolyploid,
     /// Between the clade and a lineage one node away.
@@ -24,7 +24,7 @@ pub enum Verdict {
     Unsteady,
 }
 
-impl Verdict {
+impl SignalCause {
     pub fn is_event(self) -> bool {
         matches!(self, Self::Hybrid | Self::Allopolyploid | Self::GeneFlow)
     }
@@ -65,19 +65,21 @@ impl Evidence {
         self.has_both_copies || self.is_named_by_lengths
     }
 
-    pub fn verdict(&self) -> Verdict {
+    pub fn verdict(&self) -> SignalCause {
         let is_firm = self.marks_the_clade() || self.n_firm_nodes >= self.n_nodes.min(2);
         let is_plain_step = self.n_nodes == 1 && self.is_one_sided && !self.ends_rootward;
         match self.recipient {
-            _ if self.p_value > SIGNIFICANCE || !is_firm => Verdict::LongBranches,
-            _ if !self.marks_the_clade() && !self.has_own_place => Verdict::Misplaced,
-            _ if self.substitutions.is_some_and(|path| path > TOO_FAR_TO_CROSS) => Verdict::TooFar,
-            _ if self.has_both_copies => Verdict::Allopolyploid,
-            _ if self.is_named_by_lengths => Verdict::Hybrid,
-            None | Some(Recipient::Clade) if self.stands_alone => Verdict::Hybrid,
-            Some(Recipient::Neither) => Verdict::UnknownDirection,
-            _ if is_plain_step => Verdict::GeneFlow,
-            _ => Verdict::UnknownDirection,
+            _ if self.p_value > SIGNIFICANCE || !is_firm => SignalCause::LongBranches,
+            _ if !self.marks_the_clade() && !self.has_own_place => SignalCause::Misplaced,
+            _ if self.substitutions.is_some_and(|path| path > TOO_FAR_TO_CROSS) => {
+                SignalCause::TooFar
+            }
+            _ if self.has_both_copies => SignalCause::Allopolyploid,
+            _ if self.is_named_by_lengths => SignalCause::Hybrid,
+            None | Some(Recipient::Clade) if self.stands_alone => SignalCause::Hybrid,
+            Some(Recipient::Neither) => SignalCause::UnknownDirection,
+            _ if is_plain_step => SignalCause::GeneFlow,
+            _ => SignalCause::UnknownDirection,
         }
     }
 }

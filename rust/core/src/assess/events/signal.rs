@@ -40,8 +40,8 @@ fn is_real(excess: Sum, least: f64) -> bool {
 /// Whether the clade has more copies than the species around it, `times` as often as any of those
 /// has. Otherwise its copies may be left from an older doubling that they all share.
 fn has_extra_copies(visit: &Visit, times: f64) -> bool {
-    let [own, others @ ..] = visit.votes.most_copies;
-    others.iter().all(|&other| own > times * other)
+    let [in_clade, others @ ..] = visit.votes.most_copies;
+    others.iter().all(|&other| in_clade > times * other)
 }
 
 /// Whether loci have a copy at the clade's own place and another along the path.
@@ -232,7 +232,7 @@ impl<'a> Signal<'a> {
     pub fn families(&self, walker: &Walker) -> Vec<usize> {
         let parts = walker.by_family(&self.subject, &self.path).into_iter();
         let mut following: Vec<_> =
-            parts.zip(&walker.poll.whole.families).filter(|own| own.0[0] > 0.0).collect();
+            parts.zip(&walker.poll.whole.families).filter(|entry| entry.0[0] > 0.0).collect();
         following.sort_by(|(a, _), (b, _)| (b[0] + b[1]).total_cmp(&(a[0] + a[1])));
         following.into_iter().map(|(_, family)| family.number).collect()
     }
@@ -290,7 +290,11 @@ impl<'a> Signal<'a> {
             is_named_by_lengths,
             recipient: passage.recipient,
             n_nodes: self.path.len(),
-            n_firm_nodes: self.path.iter().filter(|own| is_firm(own) && !may_be_attraction).count(),
+            n_firm_nodes: self
+                .path
+                .iter()
+                .filter(|visit| is_firm(visit) && !may_be_attraction)
+                .count(),
             is_one_sided: is_surely_one_sided(self.plainest()),
             has_own_place: self.path.iter().any(has_own_place),
             ends_rootward: self.last_step().to < self.last_step().from,

@@ -99,9 +99,10 @@ impl Walker<'_> {
             asked.iter().map(|(subject, fork, _)| subject.question(*fork)).collect();
         let votes = match self.resample {
             None => self.poll.survey(&questions),
-            Some(drawn) => {
-                questions.par_iter().map(|own| self.poll.answer(own).votes.total(drawn)).collect()
-            }
+            Some(drawn) => questions
+                .par_iter()
+                .map(|question| self.poll.answer(question).votes.total(drawn))
+                .collect(),
         };
         let visit = |(&(_, fork, way), votes): (&(_, Fork, Option<usize>), Votes)| {
             let first_way = Visit { fork, way: 0, votes: votes.as_shares() };

@@ -74,7 +74,8 @@ fn duplications(
         return Vec::new();
     }
     shared.sort_unstable();
-    let mut n_species: Vec<i32> = rooted.label.iter().map(|&own| i32::from(own != NONE)).collect();
+    let mut n_species: Vec<i32> =
+        rooted.label.iter().map(|&label| i32::from(label != NONE)).collect();
     shared.iter().for_each(|&(node, _)| n_species[node as usize] -= 1);
     let mut largest_child = vec![0; rooted.n_nodes()];
     for node in (1..rooted.n_nodes()).rev() {
@@ -127,7 +128,9 @@ impl WholeTree {
             nodes[node].depth += (part * unit.unwrap_or(0.0) * edges.lengths.relative(old)) as f32;
             match rooted.label[node] {
                 NONE => nodes[node].evidence += (part * edges.evidence(old).unwrap_or(0.0)) as f32,
-                own => copies.push(GeneCopy { species: node_of[own as usize], leaf: node as u32 }),
+                label => {
+                    copies.push(GeneCopy { species: node_of[label as usize], leaf: node as u32 })
+                }
             }
         }
         copies.sort_unstable_by_key(|copy| u64::from(copy.species) << 32 | u64::from(copy.leaf));
@@ -249,8 +252,8 @@ impl Genes<'_> {
             whole(lengths, Cut::root_of(lengths), weight)
         };
         if let Some((individuals, is_left_out)) = self.individuals {
-            let is_kept = |own: u32| {
-                !is_left_out[own as usize] && stays(individuals.species_of[own as usize])
+            let is_kept = |label: u32| {
+                !is_left_out[label as usize] && stays(individuals.species_of[label as usize])
             };
             let turns = individuals.in_turns(number, is_kept).take(TURNS);
             return turns.filter_map(|tree| rooted_anew(tree, weight / TURNS as f64)).collect();
@@ -276,14 +279,15 @@ impl WholeFamilies {
         let mut with_species = vec![Vec::new(); working.tree.n_nodes()];
         let species_of = |number| {
             let trees = voters.trees_of(number).map(|tree| &genes.families.trees[tree.0]);
-            let nodes = trees.flat_map(Tree::leaf_labels).map(|own| working.node_of[own as usize]);
+            let nodes =
+                trees.flat_map(Tree::leaf_labels).map(|label| working.node_of[label as usize]);
             nodes.filter(|&node| node != NONE).map(|node| working.tree.tree.label[node as usize])
         };
         let drawn = draw(
             voters.family_weights(),
             (working.tree.n_nodes().div_ceil(2), FAMILIES_A_SPECIES),
             species_of,
-            |own, place| with_species[working.tree.node_of(own) as usize].push(place),
+            |number, place| with_species[working.tree.node_of(number) as usize].push(place),
         );
         let whole = |number: usize| {
             let trees = voters.trees_of(number).map(|tree| tree.0);
@@ -302,7 +306,7 @@ impl WholeFamilies {
 
     /// How many of the first families it takes until one of the species has its fill.
     pub fn n_drawn_for(&self, species: impl Iterator<Item = u32>) -> usize {
-        let lists = species.map(|own| &self.with_species[own as usize]);
+        let lists = species.map(|number| &self.with_species[number as usize]);
         let ends =
             lists.filter(|list| list.len() >= FAMILIES_A_SPECIES).filter_map(|list| list.last());
         ends.min().map_or(self.families.len(), |&last| last as usize + 1)
@@ -314,7 +318,7 @@ impl WholeFamilies {
         species.sort_unstable();
         species.dedup();
         let mut is_drawn = vec![false; self.families.len()];
-        for &index in species.iter().flat_map(|&own| &self.with_species[own as usize]) {
+        for &index in species.iter().flat_map(|&number| &self.with_species[number as usize]) {
             is_drawn[index as usize] = true;
         }
         is_drawn

@@ -33,8 +33,9 @@ fn shared_clades(tree: &Tree, other: &Tree) -> Vec<bool> {
     let leaf = |&species: &u32| leaves.get(species as usize).copied().unwrap_or(NONE);
     let mut mrca: Vec<u32> = tree.label.iter().map(leaf).collect();
     for node in (1..tree.n_nodes()).rev() {
-        let (own, parent) = (mrca[node], tree.parent[node] as usize);
-        mrca[parent] = if mrca[parent] == NONE { own } else { ancestors.lca(own, mrca[parent]) };
+        let (below, parent) = (mrca[node], tree.parent[node] as usize);
+        mrca[parent] =
+            if mrca[parent] == NONE { below } else { ancestors.lca(below, mrca[parent]) };
     }
     let (sizes, other_sizes) = (clade_sizes(tree), clade_sizes(other));
     mrca.iter().zip(sizes).map(|(&node, size)| other_sizes[node as usize] == size).collect()
@@ -91,7 +92,7 @@ impl WorkingTree {
     /// The species below `node`, but for those below `except`, in order. Those left out are among them.
     pub fn species_below(&self, node: usize, except: Option<usize>) -> Vec<u32> {
         let (tree, node, except) =
-            (&self.full, self.origins[node], except.map(|own| self.origins[own]));
+            (&self.full, self.origins[node], except.map(|other| self.origins[other]));
         let below = (node..tree.n_nodes()).take_while(|&lower| tree.contains(node, lower));
         let kept = below.filter(|&lower| except.is_none_or(|except| !tree.contains(except, lower)));
         let mut species: Vec<u32> =

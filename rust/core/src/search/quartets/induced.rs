@@ -111,8 +111,9 @@ impl InducedTree {
         below.resize(vertices.len().max(below.len()), Nearest::EMPTY);
         above.resize(below.len(), Nearest::EMPTY);
         for (nearest, ends) in below.iter_mut().zip(starts.windows(2)) {
-            let own = &tips[ends[0] as usize..ends[1] as usize];
-            *nearest = Nearest::of_species(subtree.tips[usize::from(own[0])].species, own);
+            let of_species = &tips[ends[0] as usize..ends[1] as usize];
+            *nearest =
+                Nearest::of_species(subtree.tips[usize::from(of_species[0])].species, of_species);
         }
         let forks = starts.len() - 1..vertices.len();
         for fork in forks.clone() {
@@ -206,8 +207,8 @@ impl InducedTree {
     /// group of its own species and those of the other sides.
     #[inline(always)]
     pub fn for_each_leaf(&self, tree: &RootedTree, mut visit: impl FnMut(usize, &[Group; 3])) {
-        for own in (0..self.forks().start).filter(|&own| self.is_next_to_fork(tree, own)) {
-            let (fork, sibling) = (self.vertex(own).above, self.sibling(own));
+        for leaf in (0..self.forks().start).filter(|&leaf| self.is_next_to_fork(tree, leaf)) {
+            let (fork, sibling) = (self.vertex(leaf).above, self.sibling(leaf));
             let [first, last] = match self.vertex(fork) {
                 Vertex { node: 0, .. }
                     if self.is_fork(sibling) && self.is_next_to_fork(tree, sibling) =>
@@ -217,8 +218,8 @@ impl InducedTree {
                 Vertex { above: NONE, .. } => continue,
                 _ => [Way::Below(sibling), Way::Above(fork)],
             };
-            let branch = tree.branch(self.vertex(own).node as usize);
-            visit(branch, &self.groups([Way::Below(own), first, last]));
+            let branch = tree.branch(self.vertex(leaf).node as usize);
+            visit(branch, &self.groups([Way::Below(leaf), first, last]));
         }
     }
 

@@ -85,8 +85,9 @@ impl Nearest {
         let mut weights = std::array::from_fn(|i| if i < len { weight(i) } else { 0.0 });
         if (self.0[0] | self.0[1] | self.0[2] | self.0[3]) & ONE_OF_SEVERAL != 0 {
             let (keys, species) = (&self.0[..len], |key: &u64| (key >> 16) as u16);
-            for (weight, own) in weights.iter_mut().zip(keys) {
-                *weight /= keys.iter().filter(|key| species(key) == species(own)).count() as f32;
+            for (weight, this_key) in weights.iter_mut().zip(keys) {
+                *weight /=
+                    keys.iter().filter(|key| species(key) == species(this_key)).count() as f32;
             }
         }
         Group { tips: self.0.map(|key| key as u16), weights, len }
@@ -113,7 +114,7 @@ impl Group {
     pub fn without(&self, is_dropped: impl Fn(u16) -> bool) -> Option<Self> {
         let kept = || self.members().filter(|&(tip, _)| !is_dropped(tip));
         let (mut group, total) =
-            (Self::of_tip(kept().next()?.0), kept().map(|own| own.1).sum::<f64>());
+            (Self::of_tip(kept().next()?.0), kept().map(|entry| entry.1).sum::<f64>());
         for (at, (tip, weight)) in kept().enumerate() {
             (group.tips[at], group.weights[at], group.len) = (tip, (weight / total) as f32, at + 1);
         }

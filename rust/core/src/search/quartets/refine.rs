@@ -123,7 +123,8 @@ impl Settling<'_> {
         }
         let counts = voters.counts(tree, &narrow);
         let is_due = |branch: usize| {
-            counts[branch] == Count::Wide && standings[branch].is_some_and(|own| own.wide.is_none())
+            counts[branch] == Count::Wide
+                && standings[branch].is_some_and(|standing| standing.wide.is_none())
         };
         let wide = voters.tallies(tree, Count::Wide, is_due);
         for ((standing, count), wide) in standings.iter_mut().flatten().zip(counts).zip(wide) {
@@ -134,7 +135,7 @@ impl Settling<'_> {
     fn challenge(&self, branch: usize) -> Option<Challenge> {
         self.standings[branch]
             .as_ref()
-            .map(|own| Challenge::of(own.wide.as_ref().unwrap_or(&own.narrow)))
+            .map(|standing| Challenge::of(standing.wide.as_ref().unwrap_or(&standing.narrow)))
     }
 
     /// The branches that lose and may go, the clearest first.
@@ -144,7 +145,9 @@ impl Settling<'_> {
         let mut lost: Vec<_> = (0..self.tree.n_nodes())
             .filter_map(|branch| Some((branch, self.challenge(branch)?)))
             .filter(|(_, challenge)| challenge.share > ROUNDING)
-            .filter(|&(branch, _)| needed.as_ref().is_none_or(|own| own[branch].votes[0] == 0.0))
+            .filter(|&(branch, _)| {
+                needed.as_ref().is_none_or(|tallies| tallies[branch].votes[0] == 0.0)
+            })
             .collect();
         lost.sort_by_key(|(_, challenge)| -(challenge.lead / ROUNDING) as i64);
         lost
@@ -202,10 +205,10 @@ impl Settling<'_> {
     /// there is any.
     fn recall_doubts(&mut self) -> bool {
         for standing in &mut self.standings {
-            standing.take_if(|own| {
-                !own.is_current
-                    && own.narrow.total() > 0.0
-                    && own.narrow.margin() < 2.0 * CLEAR_LEAD
+            standing.take_if(|standing| {
+                !standing.is_current
+                    && standing.narrow.total() > 0.0
+                    && standing.narrow.margin() < 2.0 * CLEAR_LEAD
             });
         }
         self.standings.iter().any(Option::is_none)
@@ -260,7 +263,8 @@ pub fn refine(start: BinaryTree, voters: &Voters, constraint: Option<&Tree>) -> 
         }
     }
     let (tree, branches) = settling.tree.unrooted();
-    let is_favoured =
-        |&branch: &usize| settling.challenge(branch).is_some_and(|own| own.share < -ROUNDING);
+    let is_favoured = |&branch: &usize| {
+        settling.challenge(branch).is_some_and(|challenge| challenge.share < -ROUNDING)
+    };
     Refined { tree, favoured: branches.iter().map(is_favoured).collect() }
 }

@@ -98,8 +98,8 @@ impl<'a> Voters<'a> {
     ) -> impl Iterator<Item = u32> {
         let subtrees = self.trees_of(family).flat_map(|tree| &tree.1.subtrees);
         subtrees
-            .filter(move |own| count(own))
-            .flat_map(|own| &own.tips[1..])
+            .filter(move |subtree| count(subtree))
+            .flat_map(|subtree| &subtree.tips[1..])
             .map(|tip| tip.species.into())
     }
 

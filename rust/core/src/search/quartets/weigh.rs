@@ -129,11 +129,11 @@ pub fn for_each_quartet(
             let ab_depths = d_depths + i32x4::splat(depth(a.tips[i]) + depth(b.tips[j]));
             let ab_weights = d_weights * (a.weights[i] * b.weights[j]);
             for k in 0..n_c {
-                let (own, second, third) = (cd[k].plus(ab), bd[j].plus(ac[k]), ad.plus(bc[j][k]));
+                let (first, second, third) = (cd[k].plus(ab), bd[j].plus(ac[k]), ad.plus(bc[j][k]));
                 visit(&Quartets {
                     weight: ab_weights * c.weights[k],
-                    evidence: leads([own.evidence, second.evidence, third.evidence]),
-                    mrca_depths: [own.length, second.length, third.length],
+                    evidence: leads([first.evidence, second.evidence, third.evidence]),
+                    mrca_depths: [first.length, second.length, third.length],
                     half_tips: (ab_depths + i32x4::splat(c_depths[k])) >> 1,
                 });
             }
@@ -144,9 +144,9 @@ pub fn for_each_quartet(
 /// Two of a quartet's three sums of depths are equal, and the greatest shows the pairing. This gives
 /// that one its lead, and the others 0.
 #[inline(always)]
-pub fn leads([own, second, third]: Pairings<i32x4>) -> Pairings<f32x4> {
+pub fn leads([first, second, third]: Pairings<i32x4>) -> Pairings<f32x4> {
     let lead = |difference: i32x4| difference.round_float().fast_max(f32x4::ZERO);
-    [lead(own - second), lead(second - third), lead(third - own)]
+    [lead(first - second), lead(second - third), lead(third - first)]
 }
 
 /// e^x for x of at least 0, its inverse to within 3e-5, in steps that give the same bits on every

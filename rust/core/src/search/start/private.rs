@@ -26,14 +26,14 @@ pub fn absorptions(clusters: &Clusters) -> Vec<(u32, u32)> {
         hanging.clear();
         hanging.extend(tree.label.iter().map(|&cluster| (cluster, true)));
         for node in (1..tree.n_nodes()).rev() {
-            let (own, alone) = hanging[node];
+            let (species, alone) = hanging[node];
             let (sibling, only) = &mut hanging[tree.parent[node] as usize];
             if alone && *sibling == NONE {
-                *sibling = own;
-            } else if alone && is_private(own) {
-                pairs.push((*sibling, own));
+                *sibling = species;
+            } else if alone && is_private(species) {
+                pairs.push((*sibling, species));
             } else if alone && is_private(*sibling) {
-                pairs.push((own, std::mem::replace(sibling, own)));
+                pairs.push((species, std::mem::replace(sibling, species)));
             } else {
                 *only = false;
             }

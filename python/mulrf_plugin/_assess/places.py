@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from .._assess.event_rows import Clade, GeneFlow, Hybrid
 from .._core import Shape
 from .._trees.shape import count_below
+from .event_rows import Clade, GeneFlow, Hybrid
 
 
 class Reticulation(NamedTuple):

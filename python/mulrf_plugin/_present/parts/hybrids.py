@@ -1,0 +1,107 @@
+"""Hybrids, allopolyploids and gene flow."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+from ..._assess.assessment import Record
+from ..._assess.event_rows import AGE_COLUMNS, GeneFlow, Hybrid
+from ..._assess.events import Hybrids
+from ..._spelling import option
+from ..network import extended_newick
+from ..result_tables import Table
+from .part import File, Part
+from .phrases import RESAMPLED, named, when
+
+
+def _p(p_value: float) -> str:
+    return "p < 1e-10" if p_value < 1e-10 else f"p = {p_value:.1g}"
+
+
+def _hybrid_sentence(hybrid: Hybrid) -> str:
+    kind = "a hybrid" if hybrid.kind == "hybrid" else "an allopolyploid"
+    verb = "is" if len(hybrid.species) == 1 else "descend from"
+    first, second = map(named, hybrid.parents)
+    further = "".join(
+        f"; more of its genes lie beside {named(parent)}: a third parent, or the first's true place"
+        for parent in hybrid.further_parents
+    )
+    return (
+        f"{named(hybrid.species)} {verb} {kind}, with one parent beside {first} and a second, which "
+        f"gave {hybrid.share:.0%} of the genes, beside {second} ({_p(hybrid.p_value)}){when(hybrid)}{further}"
+    )
+
+
+def _gene_flow_sentence(flow: GeneFlow) -> str:
+    first, second = map(named, flow.lineages)
+    return (
+        f"about {flow.share:.0%} of the genes passed between the lineage of {first} and that of "
+        f"{second}, in a direction that the trees do not show ({_p(flow.p_value)})"
+    )
+
+
+class HybridsPart(Part[Hybrids]):
+    @staticmethod
+    def found_in(record: Record) -> Hybrids | None:
+        return record.hybrids
+
+    @staticmethod
+    def how_to_ask() -> str:
+        return f"this run did not look for hybrids; run it with {option('hybrids', True)}"
+
+    def table(self) -> Table:
+        columns = [name for name in Hybrid._fields if name != "forks"]
+        columns += [*(AGE_COLUMNS if self.record.ages else ()), "node", "parent_nodes"]
+        return self.table_of("hybrids", columns, self.found.rows)
+
+    def gene_flow_table(self) -> Table:
+        columns = (*GeneFlow._fields, "node", "other_node")
+        return self.table_of("gene_flow", columns, self.found.gene_flow or ())
+
+    def network(self) -> str:
+        return extended_newick(self.tree, self.found.rows)
+
+    tables: ClassVar = {"hybrids": table, "gene_flow": gene_flow_table}
+    files = (
+        File("hybrids.tsv", "the clades with a second parent", table),
+        File("gene_flow.tsv", "the near lineages that exchanged genes", gene_flow_table),
+        File(
+            "network.nwk",
+            "the tree with its hybrids, as extended Newick",
+            lambda part: part.network() + "\n",
+            flag="network",
+            turns_on="hybrids",
+            is_in_folder=lambda part: bool(part.found.rows),
+        ),
+    )
+
+    def json(self) -> dict[str, Any]:
+        rows, gene_flow, least_share, _ = self.found
+        return {"hybrids": rows, "detectable_share": least_share, "gene_flow": gene_flow}
+
+    def found_lines(self) -> Iterator[str]:
+        rows, gene_flow, least_share, _ = self.found
+        yield from map(_hybrid_sentence, rows)
+        yield from map(_gene_flow_sentence, gene_flow or ())
+        if rows or gene_flow:
+            return
+        yield (
+            f"no hybrid was found; a second parent with under {least_share:.0%} of the genes, "
+            "or a near relative of the first, could be missed"
+            if least_share
+            else "with so few families or species the test for hybrids has no power"
+        )
+
+    def check_lines(self) -> Iterator[str]:
+        if self.found.rows:
+            exclude = option("exclude")
+            yield f"a hybrid can mislead the branches between its parents; check them with {exclude}"
+        if self.found.rows and not self.tree.rooted:
+            yield "without a root, a parent's branch may be named by the species on its other side"
+
+    def methods(self) -> Iterator[str]:
+        if self.found.rows or self.found.gene_flow or self.found.least_share:
+            yield (
+                "Each clade was tested for a second parent, by an excess of orthologous quartets that "
+                "place its genes toward another lineage at successive nodes, with a Bonferroni correction "
+                f"for all clades and places{RESAMPLED if self.found.are_resampled else ''}."
+            )
