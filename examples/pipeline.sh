@@ -5,9 +5,6 @@
 set -eu
 genes=$1 out=$2
 shift 2
-mkdir -p "$out"
 
 mulrf check "$genes" "$@"
-mulrf infer "$genes" "$@" --preset accurate --root auto --report "$out/report.html" \
-  -o "$out/species.nwk" --json "$out/species.json" --plot "$out/species.svg" \
-  --branch-table "$out/branches.tsv" --gene-table "$out/genes.tsv"
+mulrf infer "$genes" "$@" --preset accurate --root auto --out-dir "$out" --plot "$out/species.svg"

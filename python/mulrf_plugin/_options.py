@@ -291,6 +291,7 @@ class Options(NamedTuple):
             choices=get_args(GeneRooting),
         ),
     ] = "reconciliation"
+    out_dir: Path | None = None
     threads: Annotated[
         int | None, Flag(_MACHINE, "default: all cores", "N", whole=(1, _MOST_THREADS))
     ] = None
@@ -309,6 +310,8 @@ class Options(NamedTuple):
                 flag.check(name, value)
         for name in ASKED_BY_A_FILE:
             truth_value(name, getattr(self, name))
+        if not isinstance(self.out_dir, str | os.PathLike | None):
+            raise InputError(f"out_dir must be the path of a folder, not {self.out_dir!r}")
         if self.root is not None and self.outgroup is not None:
             raise InputError("outgroup and root each place the root; give only one")
         if self.individual_field is not None and not (self.individuals is None or self.individuals):

@@ -37,11 +37,10 @@ from .._validate import choice
 from . import pipeline
 
 
-def _written(out_dir: Path | None, gene_trees: Trees, run: Callable[[], Result]) -> Result:
-    if out_dir is None:
+def _written(options: Options, gene_trees: Trees, run: Callable[[], Result]) -> Result:
+    options.check()
+    if (out_dir := options.out_dir) is None:
         return run()
-    if not isinstance(out_dir, str | os.PathLike):
-        raise InputError(f"out_dir must be the path of a folder, not {out_dir!r}")
     # A bad folder is better heard of before the run.
     Folder(os.fsdecode(out_dir), paths_among([gene_trees]))
     result = run()
@@ -216,11 +215,12 @@ def mulrf_supertree(
         orthologs=orthologs,
         rooted_genes=rooted_genes,
         gene_rooting=gene_rooting,
+        out_dir=out_dir,
         threads=threads,
         executor=executor,
         scheduler=scheduler,
     )
-    return _written(out_dir, gene_trees, lambda: pipeline.infer_tree(gene_trees, options))
+    return _written(options, gene_trees, lambda: pipeline.infer_tree(gene_trees, options))
 
 
 @takes_preset
@@ -312,12 +312,13 @@ def mulrf_assess(
         orthologs=orthologs,
         rooted_genes=rooted_genes,
         gene_rooting=gene_rooting,
+        out_dir=out_dir,
         threads=threads,
         executor=executor,
         scheduler=scheduler,
     )
     return _written(
-        out_dir, gene_trees, lambda: pipeline.assess_tree(species_tree, gene_trees, options)
+        options, gene_trees, lambda: pipeline.assess_tree(species_tree, gene_trees, options)
     )
 
 

@@ -1,4 +1,4 @@
-"""Warnings on numbers that the gene trees themselves put in doubt."""
+"""Warnings on numbers that the gene trees themselves put in doubt (`docs/method.md#5-lengths`)."""
 
 from __future__ import annotations
 

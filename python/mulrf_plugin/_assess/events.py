@@ -1,4 +1,4 @@
-"""Hybrids, allopolyploids and genome duplications on the finished tree (docs/event-tests.md)."""
+"""Hybrids, allopolyploids and genome duplications on the finished tree (`docs/event-tests.md#the-method`)."""
 
 from collections.abc import Iterable
 from typing import NamedTuple

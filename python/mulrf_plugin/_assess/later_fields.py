@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import Any, TypeVar
 
 Row = TypeVar("Row", bound="LaterFields")
+# These follow from how a tree is rooted and written, so they make no two rows differ.
+_NAMES = ("node", "other_node", "parent_nodes", "clade")
 
 
 class LaterFields:
@@ -32,7 +34,8 @@ class LaterFields:
     def __eq__(self, other: object) -> bool:
         """A later field counts if both rows were given it, so a row still equals its unpacked values."""
         theirs = vars(other) if isinstance(other, LaterFields) else {}
-        if any(theirs.get(name, value) != value for name, value in vars(self).items()):
+        values = (item for item in vars(self).items() if item[0] not in _NAMES)
+        if any(theirs.get(name, value) != value for name, value in values):
             return False
         return super().__eq__(other)
 

@@ -1,4 +1,4 @@
-"""The quartet votes on each branch, and two tests of them (docs/method.md, "Posteriors")."""
+"""The quartet votes on each branch, and two tests of them (`docs/method.md#4-posteriors`)."""
 
 from collections.abc import Sequence
 from math import erfc, exp, sqrt

@@ -236,7 +236,7 @@ class Result(HasTree):
                 "suspect_samples".
         """
         owners = {table: kind for kind in PARTS for table in kind.tables}
-        kind = owners[choice("the table", name, list(owners))]
+        kind = owners[choice("the table", name, sorted(owners))]
         return kind.tables[name](kind.of(self._record)).records()
 
     def votes(self, branch: Branch | str | Iterable[str]) -> list[FamilyVotes]:

@@ -2,6 +2,8 @@
 //!
 //! Only its few families measure the two branches into which it divides one of the others. So the tree
 //! without the rare species, the *backbone*, is measured too, and each of its branches keeps its length.
+//!
+//! The manual: `docs/method.md#5-lengths`.
 
 use super::lengths::{Lengths, lengths};
 use super::observe::observe;

@@ -3,6 +3,8 @@
 //! Each branch's length strays from its duration with a variance in proportion to it. The heights
 //! of two sister clades then differ by an independent contrast, as in Felsenstein's pruning. A whole
 //! clade may also change its rate, which adds to a contrast in proportion to its height.
+//!
+//! The manual: `docs/method.md#6-the-root`.
 
 use crate::trees::rooted::RootedTree;
 

@@ -3,6 +3,8 @@
 //! A node of a gene tree counts only if its two copies share a species, which neither incomplete
 //! lineage sorting nor error in a single-copy family can bring about. It goes on the branch to the
 //! least clade that has all its species.
+//!
+//! The manual: `docs/why.md#duplications`.
 
 use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;

@@ -3,6 +3,8 @@
 //!
 //! Under the coalescent, the mean distance between two species is too long by a constant: the mean
 //! coalescence time. That cancels in an internal branch, and is taken off a terminal one.
+//!
+//! The manual: `docs/method.md#5-lengths`.
 
 use rayon::prelude::*;
 

@@ -1,4 +1,6 @@
 //! Families cut into groups of orthologs: no two genes of a group meet at a duplication that shows.
+//!
+//! The manual: `docs/why.md#ortholog-groups`.
 
 use std::ops::Range;
 

@@ -1,4 +1,6 @@
 //! A check on the lengths: the tree's path between near species, beside the gene trees' own.
+//!
+//! The manual: `docs/method.md#5-lengths`.
 
 use rayon::prelude::*;
 

@@ -2,6 +2,8 @@
 //!
 //! Adapted from Sayyari and Mirarab (2016), who take the genes' errors to be independent. Here the
 //! gene trees may also share an error, which no number of them averages out.
+//!
+//! The manual: `docs/method.md#4-posteriors`.
 
 use crate::search::quartets::tally::Tally;
 use crate::search::quartets::weigh::Pairings;

@@ -1,5 +1,7 @@
 //! Species that few families have. They are placed and measured by those families alone, which must not
 //! make a branch sure, or bend the paths between the others.
+//!
+//! The manual: `docs/method.md#4-posteriors`.
 
 use std::collections::BinaryHeap;
 

@@ -2,6 +2,8 @@
 //!
 //! Each family is rooted where it costs least, and is compared with the species tree restricted to
 //! its own species, so a species that it lacks altogether is not a loss.
+//!
+//! The manual: `docs/why.md#which-families-stand-out`.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

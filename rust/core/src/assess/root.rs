@@ -4,6 +4,8 @@
 //! lines that agree give a sure root, and lines that disagree a doubtful one. A clade that evolves
 //! fast draws all three toward itself, so no number of families makes a narrow lead sure, and the
 //! clock makes no root sure that the duplications do not favour.
+//!
+//! The manual: `docs/method.md#6-the-root`.
 
 use rayon::prelude::*;
 

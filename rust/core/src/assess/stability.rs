@@ -3,6 +3,8 @@
 //!
 //! A quartet counts once for each branch of the species tree that it rests on. That tells a rogue,
 //! which crosses many branches, from a species that only sits among short ones.
+//!
+//! The manual: `docs/why.md#which-species-stand-out`.
 
 use fastrand::Rng;
 

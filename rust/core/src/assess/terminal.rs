@@ -3,6 +3,8 @@
 //! Two species' genes are older than their split by an exponential time, whose mean is to be found.
 //! Error in the gene trees adds to every sign of that time, so each sign is only an upper bound.
 //! Several individuals of the species show the time itself.
+//!
+//! The manual: `docs/method.md#5-lengths`.
 
 use super::quantiles::Quantiles;
 

@@ -4,6 +4,8 @@
 //! A branch is *open* if no family has a species in each of its four parts. Interchanging it changes
 //! nothing that any family sees, but may open its neighbours. A random walk by such interchanges visits
 //! the trees of the terrace evenly, and so shows how many of them have each branch.
+//!
+//! The manual: `docs/method.md#4-posteriors`.
 
 use std::cmp::{Ordering, Reverse};
 

@@ -3,6 +3,8 @@
 //!
 //! Later steps break ties by position and by number. In this form both follow from the trees' content.
 //! The families come in an order that looks random, so the first ones are a fair sample.
+//!
+//! The manual: `docs/method.md#the-method`.
 
 use std::cmp::Ordering;
 

@@ -2,6 +2,8 @@
 //!
 //! Near relatives often have identical genes too, and so do a young hybrid and its parent. But then
 //! still more of their genes are only a few changes apart. Contamination leaves a gap there.
+//!
+//! The manual: `docs/method.md#suspect-samples`.
 
 use foldhash::HashMap;
 use rayon::prelude::*;

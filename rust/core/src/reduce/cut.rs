@@ -3,6 +3,8 @@
 //! A node *overlaps* if its children share species. One transferred or misplaced gene makes a node
 //! overlap too, but only faintly: most species of its smaller child are then not in the other.
 //! With individuals for labels, read "individual" for "species" throughout.
+//!
+//! The manual: `docs/method.md#1-cut-the-families`.
 
 use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;

@@ -1,4 +1,6 @@
 //! A cut family as the single-copy trees that the MulRF criterion counts.
+//!
+//! The manual: `docs/method.md#1-cut-the-families`.
 
 use super::cut::{Cut, Member};
 use crate::trees::tree::{NONE, Tree};

@@ -1,4 +1,6 @@
 //! A fair sample of the families, for the questions that more of them would not answer better.
+//!
+//! The manual: `docs/method.md#3-let-quartets-vote`.
 
 use super::families::{Families, n_informing};
 use super::samples::Samples;

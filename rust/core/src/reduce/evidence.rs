@@ -1,4 +1,6 @@
 //! How far each edge of a gene tree is to be believed, from its support or else its length.
+//!
+//! The manual: `docs/method.md#3-let-quartets-vote`.
 
 use std::ops::RangeInclusive;
 

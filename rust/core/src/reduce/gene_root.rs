@@ -1,5 +1,7 @@
 //! Where a gene family is rooted: on the edge of fewest duplications and losses, after DISCO (Willson
 //! and others 2022). No species tree is needed.
+//!
+//! The manual: `docs/method.md#1-cut-the-families`.
 
 use foldhash::{HashMap, HashMapExt};
 

@@ -2,6 +2,8 @@
 //!
 //! Under the coalescent, no other species is nearer to an individual than its own. A paralog's
 //! orthologs are, and so are a subgenome's parent and a mislabelled sample's true species.
+//!
+//! The manual: `docs/method.md#individuals`.
 
 use foldhash::HashMap;
 use rayon::prelude::*;

@@ -3,6 +3,8 @@
 //! Individuals recur across the families, but so do numbered copies (`ash_1`, `ash_2`) and phased
 //! subgenomes (`wheat_A`, `wheat_B`). Numbered copies grow rarer with their number, and none comes
 //! without all those before it. Subgenomes and old copies keep apart.
+//!
+//! The manual: `docs/method.md#individuals`.
 
 use std::cmp::Reverse;
 

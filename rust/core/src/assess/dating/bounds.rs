@@ -1,4 +1,6 @@
 //! Calibrations: a node's least and greatest age, and the normal term that stands for them in the fit.
+//!
+//! The manual: `docs/method.md#7-ages`.
 
 /// An exact age is held by this precision, in the logarithm.
 const EXACT: f64 = 1e8;

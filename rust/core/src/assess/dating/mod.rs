@@ -1,4 +1,6 @@
 //! The ages of a rooted tree's nodes, from its lengths and calibrations, with 95% intervals.
+//!
+//! The manual: `docs/method.md#7-ages`.
 
 pub mod bounds;
 pub mod least_squares;
@@ -19,7 +21,7 @@ const PRIOR_BRANCHES: f64 = 4.0;
 const PRIOR_VARIANCE: f64 = 0.1;
 /// A few branches are far off any trend, as are those that were measured badly.
 const NOISE_FREEDOM: f64 = 4.0;
-/// The tips are corrected for coalescence alike, and so share an error: of this much of that time.
+/// The tips' corrections for coalescence rest on one model, and so share an error: this much of that time.
 const TIP_DOUBT: f64 = 0.2;
 const LEAST_OF_TIP: f64 = 0.2;
 /// What bends all the lengths of one age, such as saturation, shows in no comparison of lineages. It

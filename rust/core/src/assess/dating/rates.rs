@@ -2,6 +2,8 @@
 //!
 //! A branch's log length is its log duration, plus the mean of the log rates at its ends, plus noise of
 //! its own. The log rate drifts along the tree. The unknowns are each node's log age and log rate.
+//!
+//! The manual: `docs/method.md#7-ages`.
 
 use glam::DVec2;
 

@@ -2,6 +2,8 @@
 //!
 //! A node's height is its mean path down to the tips. A family's rate is the height of its speciations
 //! over that of the same speciations in the median family, and an age is a height over that rate.
+//!
+//! The manual: `docs/event-tests.md#doublings`.
 
 use rayon::prelude::*;
 

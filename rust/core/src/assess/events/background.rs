@@ -1,4 +1,6 @@
 //! The share of gene lineages that would be duplicated on each branch with no doubling of the genome.
+//!
+//! The manual: `docs/event-tests.md#doublings`.
 
 use crate::assess::quantiles::Quantiles;
 use crate::trees::rooted::RootedTree;

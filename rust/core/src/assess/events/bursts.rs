@@ -1,6 +1,8 @@
 //! Two tests of whether single duplications, at any rate, could have made what a branch shows.
 //!
 //! Each gives standard errors, which are positive where the branch looks like a doubling.
+//!
+//! The manual: `docs/event-tests.md#doublings`.
 
 /// Duplications that are spread along a branch have a third of their number in its youngest third.
 /// Coalescence makes copies seem older, which can lower that to 0.22.

@@ -1,5 +1,7 @@
 //! Branches on which the whole genome doubled: far more gene lineages were duplicated there than the
 //! branch's duration predicts, and in a way that no burst of single duplications gives.
+//!
+//! The manual: `docs/event-tests.md#doublings`.
 
 use super::background::Background;
 use super::bursts::{too_few_twice, too_few_young};

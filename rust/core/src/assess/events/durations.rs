@@ -1,4 +1,6 @@
 //! How long each branch of the species tree lasted, roughly, for duplications to be held against.
+//!
+//! The manual: `docs/event-tests.md#doublings`.
 
 use rayon::prelude::*;
 

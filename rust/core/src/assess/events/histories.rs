@@ -1,4 +1,6 @@
 //! The families' duplications on the branches of the species tree: how many there are, and how old.
+//!
+//! The manual: `docs/event-tests.md#doublings`.
 
 use rayon::prelude::*;
 

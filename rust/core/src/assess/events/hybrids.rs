@@ -1,4 +1,6 @@
 //! The search for clades with a second parent: the strongest signal first, then again without it.
+//!
+//! The manual: `docs/event-tests.md#second-parents`.
 
 use rayon::prelude::*;
 

@@ -1,4 +1,6 @@
 //! Of the gene lineages of one family that enter a branch, how many were duplicated on it.
+//!
+//! The manual: `docs/event-tests.md#doublings`.
 
 use super::whole_families::{Duplication, WholeTree};
 use crate::reduce::evidence::ZERO_LENGTH;

@@ -1,6 +1,8 @@
 //! In which of three directions from a fork of the species tree a family puts a clade's genes.
 //!
 //! If the tree is true, the two directions that lead away from the clade's own place get equal votes.
+//!
+//! The manual: `docs/event-tests.md#second-parents`.
 
 use fastrand::Rng;
 

@@ -2,6 +2,8 @@
 //!
 //! Only the recipient's genes have two histories. So the paths among the other three are as long in
 //! the families that follow the second parent as in those that follow the first.
+//!
+//! The manual: `docs/event-tests.md#second-parents`.
 
 use super::resample::Resample;
 use super::sum::Sum;

@@ -2,6 +2,8 @@
 //!
 //! The families fall into groups, and each test keeps its sums by group. A resample draws groups with
 //! replacement, and so costs next to nothing.
+//!
+//! The manual: `docs/event-tests.md#second-parents`.
 
 use fastrand::Rng;
 use rayon::prelude::*;

@@ -1,4 +1,6 @@
 //! The verdict on a clade whose genes lie in two places. The manual has these rules as a table.
+//!
+//! The manual: `docs/event-tests.md#second-parents`.
 
 use super::recipient::Recipient;
 use super::sum::SIGNIFICANCE;

@@ -1,4 +1,6 @@
 //! What a clade's walks amount to: a second parent, or a signal that the data cannot explain.
+//!
+//! The manual: `docs/event-tests.md#second-parents`.
 
 use std::cmp::Ordering;
 

@@ -38,11 +38,10 @@ impl Additive for Sum {
     }
 }
 
-/// The chance of `z` standard errors or more in any of `n_tests` (Bonferroni), from the normal
-/// density over z. That bounds the tail from above, and is within 10% of it from z = 3.
+/// The chance of `z` standard errors or more in any of `n_tests` (Bonferroni).
 pub fn p_value(z: f64, n_tests: f64) -> f64 {
-    let density = (-z * z / 2.0).exp() / std::f64::consts::TAU.sqrt();
-    if z > 0.0 { (n_tests * density / z).clamp(f64::MIN_POSITIVE, 1.0) } else { 1.0 }
+    let tail = libm::erfc(z / std::f64::consts::SQRT_2) / 2.0;
+    if z > 0.0 { (n_tests * tail).clamp(f64::MIN_POSITIVE, 1.0) } else { 1.0 }
 }
 
 /// No event is called with a greater p-value.

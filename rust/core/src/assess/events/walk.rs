@@ -1,4 +1,6 @@
 //! Walking away from a clade's own place, for as long as one direction gets more than its share.
+//!
+//! The manual: `docs/event-tests.md#second-parents`.
 
 use rayon::prelude::*;
 

@@ -3,6 +3,8 @@
 //!
 //! A split counts only if every species is on its right side, so a few misplaced genes silence it.
 //! A quartet with one species from each of the four parts is far less brittle.
+//!
+//! The manual: `docs/method.md#3-let-quartets-vote`.
 
 pub mod induced;
 pub mod lanes;

@@ -1,4 +1,6 @@
 //! The few tips of a subtree that are nearest to a branch of the species tree, on one side of it.
+//!
+//! The manual: `docs/method.md#3-let-quartets-vote`.
 
 /// How many tips stand for one part of a quadripartition in the first count. Four fill a vector
 /// register.

@@ -1,4 +1,6 @@
 //! Interchanging the branches that the votes go against, until none is left.
+//!
+//! The manual: `docs/method.md#3-let-quartets-vote`.
 
 use foldhash::HashMap;
 

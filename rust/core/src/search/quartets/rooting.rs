@@ -4,6 +4,8 @@
 //! three says, by the quartets that those make with its own root, which of them branched off first
 //! and so lies toward the root. A copy that was cut off also brings its outgroup, which shows that
 //! the duplicated species are a clade (adapted from STRIDE: Emms and Kelly 2017).
+//!
+//! The manual: `docs/method.md#6-the-root`.
 
 use super::nearest::Group;
 use super::tally::{FamilySums, Tally, merged};

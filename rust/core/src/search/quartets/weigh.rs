@@ -1,4 +1,6 @@
 //! The quartets of one subtree that take a tip from each of four groups, four at a time.
+//!
+//! The manual: `docs/method.md#3-let-quartets-vote`.
 
 use ::wide::{CmpGt, f32x4, i32x4};
 

@@ -3,6 +3,8 @@
 //! Their quartets are too many to list. But a quartet's weight is a product over its tips and edges,
 //! so one walk up the subtree adds them all, as in weighted ASTRAL (Zhang and Mirarab 2022). Each walk
 //! serves several branches, one in each lane.
+//!
+//! The manual: `docs/method.md#3-let-quartets-vote`.
 
 use super::induced::{Ahead, InducedTree, Quadripartition, Way};
 use super::lanes::{LANES, Lanes};

@@ -2,6 +2,8 @@
 //!
 //! Paths outlast misplaced genes better than splits do. Their lengths also relate species that no
 //! family has together with their neighbours, where no quartet can.
+//!
+//! The manual: `docs/method.md#2-build-a-start-tree`.
 
 use fastrand::Rng;
 

@@ -91,7 +91,7 @@ def numbers_of(output, text):
         return {key: data[key] for key in data.keys() - {"events", "signals"}}
     if output == "--json":
         added_keys = ("hybrids", "gene_flow", "unresolved_signals", "detectable_share")
-        return json.loads(text) | dict.fromkeys(("settings", "warnings", *added_keys))
+        return json.loads(text) | dict.fromkeys(("settings", "warnings", "stored", *added_keys))
     return text
 
 
@@ -132,10 +132,11 @@ def test_the_search_for_hybrids_on_a_rooted_tree_finds_doublings_too():
 
 
 def test_no_step_sees_the_options_or_the_preset():
+    """Only the oldest stored results have nothing else to tell what was done."""
     stages = ("_trees", "_read", "_reduce", "_search", "_assess", "_present")
     paths = [
         path for stage in stages for path in (ROOT / "python/mulrf_plugin" / stage).rglob("*.py")
     ]
     reads = re.compile(r'\bOptions\b|\.preset\b|"preset"(?!, "accurate"\))')
     assert len(paths) > 50
-    assert [path.name for path in paths if reads.search(path.read_text("utf-8"))] == []
+    assert [path.name for path in paths if reads.search(path.read_text("utf-8"))] == ["storage.py"]

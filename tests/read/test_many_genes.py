@@ -41,7 +41,7 @@ def outcome(path, **options):
             result = mulrf_supertree(path, **options)
         except InputError as error:
             return str(error)
-    groups = result._ortholog_trees() if options.get("orthologs") else None
+    groups = [group.newick for group in result.orthologs] if options.get("orthologs") else None
     return result.to_dict(), result.genes, groups, [str(warning.message) for warning in caught]
 
 

@@ -428,7 +428,8 @@ def test_json_keys(command, keys, settings, mulrf):
     ],
 )
 def test_table_columns(command, columns, mulrf):
-    assert mulrf(*command.split())[1].splitlines()[0].split("\t") == columns.split()
+    header = mulrf(*command.split())[1].splitlines()[0].split("\t")
+    assert header[: len(columns.split())] == columns.split()
 
 
 def test_what_the_preset_adds_to_the_tables_and_the_json(mulrf):

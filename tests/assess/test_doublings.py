@@ -106,7 +106,7 @@ def test_one_old_age_shows_a_doubling_whose_counts_a_burst_could_give():
     peaked = assess([family(rng.gauss(4, 0.4) for _ in range(n)) for n in counts])
     assert spread.genome_duplications == []
     assert [doubling.species for doubling in peaked.genome_duplications] == [("e",)]
-    ((species, end, start, bins),) = peaked._record.events.ages
+    ((species, end, start, bins),) = peaked._record.doublings.duplication_ages
     assert (species, end, start, round(sum(bins))) == (("e",), 0, 6, sum(counts))
     assert sum(bins[6:10]) > 0.95 * sum(bins)
 

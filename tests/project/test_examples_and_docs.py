@@ -96,6 +96,19 @@ def test_commands_in_the_manual(page, project):
 def test_one_version_is_given_everywhere():
     assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
     assert f'set version = "{__version__}"' in (ROOT / "conda/meta.yaml").read_text("utf-8")
+    assert (
+        re.findall("^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.M)[0] == __version__
+    )
+
+
+def test_the_sections_that_the_code_points_to_exist():
+    sources = [*(ROOT / "rust").rglob("*.rs"), *(ROOT / "python").rglob("*.py")]
+    texts = (path.read_text("utf-8") for path in sources)
+    pointers = {found for text in texts for found in re.findall(r"`(docs/\S+)#(\S+)`", text)}
+    assert len(pointers) > 10
+    for page, anchor in pointers:
+        headings = re.findall("^#+ (.*)", (ROOT / page).read_text("utf-8"), re.M)
+        assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)

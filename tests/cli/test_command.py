@@ -36,6 +36,7 @@ def test_infer_prints_one_line_and_summarises_apart(mulrf):
 
 def test_json_holds_the_result_and_every_setting(mulrf):
     report = json.loads(mulrf("infer", "genes.nwk", "--seed", 4, "--json", "-")[1])
+    del report["stored"]
     assert report == mulrf_supertree("genes.nwk", seed=4).to_dict() | {"warnings": []}
     assert [report[key] for key in ("n_trees", "n_species", "n_leaves", "score")] == [4, 5, 20, 2]
     assert report["version"] == mulrf_plugin.__version__
@@ -164,8 +165,8 @@ def test_only_modules_for_one_format_or_library_are_imported_late():
         if isinstance(node, ast.ImportFrom) and node.level
     }
     assert late == {
-        *("cluster", "dendropy_trees", "drawing", "tskit_trees", "calibrations", "dating", "dated"),
-        *("archives", "xml_trees", "maps", "large_maps", "figure", "network", "notebook", "report"),
+        *("cluster", "dendropy_trees", "drawing", "tskit_trees", "calibrations", "dating"),
+        *("archives", "xml_trees", "maps", "large_maps", "figure", "notebook", "report"),
     }
 
 

@@ -65,7 +65,7 @@ def test_a_table_has_the_written_tables_columns_and_values(result, name, tmp_pat
 )
 def test_data_frames_take_every_table(result, library, name):
     rows = result.table(name)
-    assert pytest.importorskip(library).DataFrame(rows).shape == (len(rows), len(rows[0]))
+    assert pytest.importorskip(library).DataFrame(rows).shape == (len(rows), len(rows and rows[0]))
 
 
 @pytest.mark.parametrize(("first", "last"), [(1, 1.5), (None, 1.5), (None, 2), (None, "name")])
@@ -76,7 +76,7 @@ def test_polars_keeps_a_late_value_of_another_type(first, last):
 
 def test_a_table_that_is_unknown_or_was_not_made():
     result = mulrf_supertree(GENES)
-    with pytest.raises(InputError, match="must be one of branches, genes, species"):
+    with pytest.raises(InputError, match="must be one of .*branches, .*genes, "):
         result.table("branch")
     with pytest.raises(InputError, match="hybrids=True"):
         result.table("gene_flow")

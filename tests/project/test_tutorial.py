@@ -39,16 +39,16 @@ def test_the_output_reads_as_shown_but_for_its_numbers(followed):
 def test_the_files_that_it_names_are_written(followed):
     folder, page = followed[0], TUTORIAL.read_text("utf-8")
     named = re.findall(r"^\| `(\S+\.\w+)` \|", page, re.M)
-    assert len(named) == 5 and all((folder / name).stat().st_size for name in named)
-    assert "height_95%_HPD" in (folder / "dated.nex").read_text()
+    assert len(named) == 5 and all((folder / "plants" / name).stat().st_size for name in named)
+    assert "height_95%_HPD" in (folder / "plants/dated.nex").read_text()
     assert (folder / "sure.nwk").read_text().count("(") < (
-        folder / "species.nwk"
+        folder / "plants/species.nwk"
     ).read_text().count("(")
 
 
 def test_the_methods_paragraph_begins_as_quoted_and_credits_the_lengths(followed):
     (quoted,) = re.findall("^> (.*)", TUTORIAL.read_text("utf-8"), re.M)
-    report = (followed[0] / "report.html").read_text("utf-8")
+    report = (followed[0] / "plants/methods.txt").read_text("utf-8")
     assert without_numbers(quoted) in without_numbers(report)
     assert "adapted from CASTLES-Pro" in report and "Tabatabaee et al. 2025. Species" in report
     assert "Genome Biology and Evolution 17:evaf200" in report

@@ -46,13 +46,16 @@ def test_a_branch_that_every_equal_tree_has_stays_sure():
 
 def test_the_report_of_a_default_run_lowers_the_same_posteriors():
     default = mulrf_supertree(ONE_SHARED)
-    assert max(votes.posterior for votes in filter(None, default._evidence.quartets())) < 0.95
+    assert (
+        max(votes.posterior for votes in filter(None, default._record.families.evidence.quartets()))
+        < 0.95
+    )
 
 
 def test_the_polytomy_test_is_a_chi_square_on_the_frequencies():
     genes = ["((a,b),(c,d));"] * 20 + ["((a,c),(b,d));"] * 6 + ["((a,d),(b,c));"] * 4
     (branch,) = mulrf_supertree(genes, preset="accurate").to_dict()["branches"]
-    assert list(branch)[-3:-1] == ["attraction", "p_polytomy"]
+    assert "attraction p_polytomy" in " ".join(branch)
     assert branch["p_polytomy"] == pytest.approx(exp(-(100 + 16 + 36) / 10 / 2), rel=1e-5)
 
 

@@ -147,7 +147,7 @@ def test_duplications_by_hand(mulrf, write):
         == "1"
     )
     table = mulrf("infer", write("g", genes), "--duplications", "--branch-table", "-")[1]
-    assert table.splitlines()[0].endswith("bootstrap\tduplications\tduplication_share")
+    assert table.splitlines()[0].endswith("bootstrap\tduplications\tduplication_share\tnode\tclade")
 
 
 def test_duplications_cost_nothing_unless_asked_for():
