@@ -1,57 +1,23 @@
 """Species trees from multi-copy gene trees, by least Robinson-Foulds distance (MulRF)."""
 
-from ._api.compare import rf_distance
-from ._api.functions import mulrf_assess, mulrf_score, mulrf_supertree, read_trees
-from ._api.neighbors import Neighbor, best_spr_neighbor, spr_neighbors
-from ._api.simulation.genome_event import GenomeEvent
-from ._api.simulation.simulate import FamilyEvents, Simulation, simulate
-from ._assess.branch import Branch
-from ._assess.event_rows import (
-    ForkVotes,
-    GeneFlow,
-    GenomeDuplication,
-    Hybrid,
-    SuspectSample,
-    UnresolvedSignal,
-)
-from ._assess.gene_table import GeneRow
-from ._assess.rows import Age, CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
+from typing import TYPE_CHECKING
+
 from ._core import VERSION as _VERSION
-from ._errors import InputError, InputWarning
-from ._present.result import Result
 
 __version__ = _VERSION
-__all__ = [
-    "Age",
-    "Branch",
-    "CladeDuplications",
-    "FamilyEvents",
-    "FamilyVotes",
-    "ForkVotes",
-    "GeneFlow",
-    "GeneRow",
-    "GenomeDuplication",
-    "GenomeEvent",
-    "Hybrid",
-    "InputError",
-    "InputWarning",
-    "Neighbor",
-    "OrthologGroup",
-    "Result",
-    "Simulation",
-    "SpeciesRow",
-    "SuspectSample",
-    "UnresolvedSignal",
-    "best_spr_neighbor",
-    "mulrf_assess",
-    "mulrf_score",
-    "mulrf_supertree",
-    "read_trees",
-    "rf_distance",
-    "simulate",
-    "spr_neighbors",
-]
 
-# Pickles name a class by its module, and must survive any change to the private layout.
-for _name in __all__:
-    globals()[_name].__module__ = __name__
+if TYPE_CHECKING:
+    from ._public import *  # noqa: F403
+else:
+    # The command needs few of the public names, and starts sooner without (`benchmarks/start_up.py`).
+    def __getattr__(name):
+        if name == "__all__" or not name.startswith("_"):
+            from . import _public
+
+            globals().update({key: getattr(_public, key) for key in ("__all__", *_public.__all__)})
+        if name not in globals():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__():
+        return sorted({*__getattr__("__all__"), *globals()})

@@ -1,20 +1,26 @@
-"""Data that a process may as well keep to its end, since freeing it tree by tree takes time."""
+"""For a process that makes one run and exits: freeing its data, and sweeping for garbage, only take time.
+
+`benchmarks/start_up.py` measures the gain.
+"""
 
 from __future__ import annotations
 
 import gc
+from collections.abc import Callable
 
 _kept: list[object] | None = None
 
 
-def keep_runs_to_the_end() -> None:
-    """For a process that makes one run and exits. It also stops sweeping for garbage, nearly."""
+def run_to_the_end(main: Callable[[], int]) -> int:
     global _kept
     _kept = []
     # A list that holds itself is freed only by a sweep, and no sweep sees what is frozen.
     _kept.append(_kept)
-    gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def keep_if_asked(run: object) -> None:

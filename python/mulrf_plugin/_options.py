@@ -8,7 +8,16 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import WRAPPER_ASSIGNMENTS, wraps
-from typing import Annotated, Any, Literal, NamedTuple, ParamSpec, Protocol, TypeVar, get_args
+from typing import (
+    Annotated,
+    Any,
+    Literal,
+    NamedTuple,
+    ParamSpec,
+    Protocol,
+    TypeVar,
+    get_args,
+)
 
 from ._errors import InputError
 from ._spelling import either, flag_of, option
@@ -336,7 +345,9 @@ class Options(NamedTuple):
 
 
 FLAGS: dict[str, Flag] = {
-    name: get_args(hint)[1] for name, hint in Options.__annotations__.items() if get_args(hint)
+    name: get_args(hint)[1]
+    for name, hint in Options.__annotations__.items()
+    if hasattr(hint, "__metadata__")
 }
 ASKED_BY_A_FILE = ("dated", "gene_counts", "orthologs", "rooted_genes")
 """Switches in Python, whose flags name the file to write."""

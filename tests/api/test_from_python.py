@@ -76,7 +76,7 @@ def test_polars_keeps_a_late_value_of_another_type(first, last):
 
 def test_a_table_that_is_unknown_or_was_not_made():
     result = mulrf_supertree(GENES)
-    with pytest.raises(InputError, match="must be one of .*branches, .*genes, "):
+    with pytest.raises(InputError, match=r"must be one of .*branches, .*genes, "):
         result.table("branch")
     with pytest.raises(InputError, match="hybrids=True"):
         result.table("gene_flow")

@@ -90,7 +90,13 @@ def numbers_of(output, text):
         data = json.loads(re.search(r'type="application/json"[^>]*>(.*?)</script>', text)[1])
         return {key: data[key] for key in data.keys() - {"events", "signals"}}
     if output == "--json":
-        added_keys = ("hybrids", "gene_flow", "unresolved_signals", "detectable_share")
+        added_keys = (
+            "hybrids",
+            "gene_flow",
+            "unresolved_signals",
+            "detectable_share",
+            "suspect_samples",
+        )
         return json.loads(text) | dict.fromkeys(("settings", "warnings", "stored", *added_keys))
     return text
 

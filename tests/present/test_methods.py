@@ -14,7 +14,7 @@ FAMILIES = (ROOT / "examples/families.nwk").read_text().splitlines()
 BARE = [re.sub(r"[\d.]*:[\d.e-]+", "", tree) for tree in FAMILIES]
 SINGLE = list(simulate(n_species=8, n_trees=150, condition="none", max_missing=0).gene_trees)
 SINGLE_BARE = [re.sub(r":[\d.e-]+", "", tree) for tree in SINGLE]
-TIED = ["((a,b),(c,d),e);", "((a,c),(b,d),e);"]
+TIED = ["((a,b),c,(d,e));", "((a,c),b,(d,e));"]
 _rng = Random(0)
 _LABELS = {"ash": ["ash_1", "ash_2"], "oak": ["oak_1", "oak_2", "ash_3"]}
 MISLABELLED = [
@@ -24,13 +24,13 @@ MISLABELLED = [
 PRESET = {"preset": "accurate"}
 RUNS = {
     "default": (FAMILIES, {}),
-    "given": (FAMILIES, {"species_tree": "((amber,azure),(coral,(cream,ebony)));", "exclude": "indigo,ivory,jade,ochre,olive,sepia,teal"}),
+    "given": (TIED, {"species_tree": "((a,b),(c,d));", "exclude": "e"}),
     "exact": (FAMILIES, {"effort": "exact", "refine": True}),
     "start": (FAMILIES, {"start": "((amber,azure),coral,cream);", "refine": True}),
     "constrained": (FAMILIES, {"constraints": "amber, sepia;", "searches": 2, "bootstrap": 3}),
     "supports": (FAMILIES, {"min_support": 70, "support_weighting": True, "root": "dup-loss"}),
     "no supports": (BARE, {"min_support": 70, "support_weighting": True, "weights": [1] * 80}),
-    "weighted": (TIED * 2, {"weights": [1, 1, 2, 2], "collapse": True}),
+    "weighted": (TIED * 2, {"weights": [1, 2, 2, 1], "collapse": True}),
     "samples": ([TIED, TIED[:1]], {"family_per_file": True, "collapse_below": 0.99}),
     "hurried": (FAMILIES, {"time_limit": 0, "effort": "thorough"}),
     "preset": (FAMILIES, PRESET | {"root": "auto", "calibrations": {("amber", "sepia"): (1, 2)}}),
@@ -38,12 +38,12 @@ RUNS = {
     "single": (SINGLE, PRESET | {"root": "auto", "dated": True}),
     "single bare": (SINGLE_BARE, PRESET | {"root": "auto"}),
     "mislabelled": (MISLABELLED, PRESET | {"species_field": 1, "outgroup": "yew"}),
-}  # fmt: skip
+}
 PRESETS = {"preset", "bare", "single", "single bare", "mislabelled"}
 SENTENCES = {
     "The species tree was inferred from": RUNS.keys() - {"given"},
     "A given species tree was assessed": {"given"},
-    "were excluded: indigo, ivory": {"given"},
+    "were excluded: e": {"given"},
     "counted as samples of one family": {"samples"},
     "taken for individuals": {"mislabelled"},
     "The gene trees were weighted": {"weighted"},
@@ -109,7 +109,7 @@ def test_no_sentence_goes_untested_and_the_works_are_those_cited(name):
 
 def test_the_settings_are_read_only_to_be_written_out():
     package = ROOT / "python/mulrf_plugin"
-    texts = {path.name: path.read_text("utf-8") for path in (package / "_present").rglob("*.py")}
-    lines = [line.strip() for text in texts.values() for line in text.splitlines()]
-    reads = [line for line in lines if "run.settings" in line]
-    assert len(reads) == 2 and not any(re.search(r"settings(\[|\.get)", line) for line in reads)
+    texts = {path.relative_to(package): path.read_text("utf-8") for path in package.rglob("*.py")}
+    readers = {path.as_posix() for path, text in texts.items() if "run.settings" in text}
+    assert readers == {"_present/json_text.py", "_present/report/__init__.py"}
+    assert not any(re.search(r"\.settings(\[|\.get)", text) for text in texts.values())

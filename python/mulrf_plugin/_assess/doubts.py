@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from math import log
-from statistics import median
 
 from .. import _core
 from .._errors import counted, listed, some_of, warn
@@ -84,7 +83,7 @@ def warn_of_huge_families(dataset: Dataset) -> None:
     counts = sizes.leaves
     if max(counts) <= (large := _HUGE_SHARE * sum(counts)):
         return
-    least = max(large, _core.MOST_GENES_A_FAMILY * median(counts))
+    least = max(large, _core.MOST_GENES_A_FAMILY * sorted(counts)[len(counts) // 2])
     named = [
         f"{dataset.locations[tree]} ({leaves:,} leaves)"
         for tree, (leaves, species) in enumerate(zip(counts, sizes.species, strict=True))

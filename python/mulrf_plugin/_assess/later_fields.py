@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
-Row = TypeVar("Row", bound="LaterFields")
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
 # These follow from how a tree is rooted and written, so they make no two rows differ.
 _NAMES = ("node", "other_node", "parent_nodes", "clade")
 
@@ -21,9 +23,9 @@ class LaterFields:
         )
         return {name: getattr(self, name) for name in names}
 
-    def _replace(self: Row, /, **changes: Any) -> Row:
+    def _replace(self, /, **changes: Any) -> Self:
         later = {name: changes.pop(name) for name in self._later() if name in changes}
-        copy: Row = super()._replace(**changes)  # type: ignore[misc]
+        copy: Self = super()._replace(**changes)  # type: ignore[misc]
         vars(copy).update(vars(self), **later)
         return copy
 

@@ -6,14 +6,16 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 
-from .._lasting import keep_runs_to_the_end
-from . import commands
-from .arguments import parse_arguments
-from .process import exit_status
-from .terminal import Terminal
+from .._lasting import run_to_the_end
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # These load after the sweeps for garbage have been made rare.
+    from . import commands
+    from .arguments import parse_arguments
+    from .process import exit_status
+    from .terminal import Terminal
+
     options = parse_arguments(sys.argv[1:] if argv is None else argv)
     command = getattr(commands, options.pop("command"))
     terminal = Terminal(quiet=options.pop("quiet", False))
@@ -21,5 +23,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run_process() -> int:
-    keep_runs_to_the_end()
-    return main()
+    return run_to_the_end(main)

@@ -9,8 +9,6 @@ from typing import Any
 
 from .. import _core
 from .._api.functions import mulrf_assess, mulrf_score, mulrf_supertree
-from .._api.simulation.genome_event import KINDS
-from .._api.simulation.simulate import CONDITIONS
 from .._options import FLAGS, PRESETS
 from .._present.output_files import BY_FLAG
 from .._spelling import flag_of
@@ -116,6 +114,9 @@ def _compare(parser: argparse.ArgumentParser) -> None:
 
 
 def _simulate(parser: argparse.ArgumentParser) -> None:
+    from .._api.simulation.genome_event import KINDS
+    from .._api.simulation.simulate import CONDITIONS
+
     add = parser.add_argument
     add(
         "-o",

@@ -7,10 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .. import _core
-from .._api import compare as comparing
 from .._api import functions, pipeline
-from .._api.check import describe, examine
-from .._api.simulation import simulate as simulating
 from .._errors import InputError, counted
 from .._options import Options, preset_values
 from .._present.files import check_writable, write_all
@@ -69,6 +66,8 @@ def score(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def check(options: dict[str, Any], terminal: Terminal) -> None:
+    from .._api.check import describe, examine
+
     outputs = Outputs(options)
     report = examine(_genes(options), Options(**options))
     outputs.write(describe(report), json=lambda: pieces(report | {"warnings": terminal.warnings}))
@@ -77,6 +76,8 @@ def check(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def compare(options: dict[str, Any], terminal: Terminal) -> None:
+    from .._api import compare as comparing
+
     outputs = Outputs(options)
     distance, normalized = comparing.compare(*map(PathText, options["trees"]))
     values = {"rf": distance, "normalized_rf": normalized}
@@ -87,6 +88,8 @@ def compare(options: dict[str, Any], terminal: Terminal) -> None:
 
 
 def simulate(options: dict[str, Any], terminal: Terminal) -> None:
+    from .._api.simulation import simulate as simulating
+
     folder = options.pop("output")
     make_folder(folder)
     names = ["species.nwk", "genes.nwk", "events.tsv"]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .._assess.assessment import Record
 from .._errors import InputError
-from . import json_text, methods, storage
+from . import json_text, methods
 from .parts import PARTS
 from .parts.part import File, Part
 from .result_tables import Table
@@ -73,6 +73,8 @@ def _report(record: Record, _: str, extras: Extras) -> str:
 
 
 def _json(record: Record, _: str, extras: Extras) -> Iterator[str]:
+    from . import storage
+
     state = storage.stored_in_json(record)
     warnings = list(extras.warnings or record.run.warnings)
     return json_text.pieces(json_text.fields(record) | {"warnings": warnings}, {"stored": state})

@@ -25,7 +25,7 @@ from .._trees.flat import FlatTree
 from .._trees.kinds import HasTree
 from .._trees.libraries import Target
 from .._validate import choice, truth_value
-from . import branches, json_text, methods, storage, tree_text
+from . import branches, json_text, methods, tree_text
 from .files import check_writable, write_all
 from .folder import Folder
 from .output_files import BY_FLAG, Content, Extras
@@ -77,6 +77,8 @@ class Result(HasTree):
     def from_json(cls, path: Path) -> Result:
         """Open what `write_json`, `--json` or `--out-dir` wrote: the file, or that folder."""
         import json
+
+        from . import storage
 
         path = os.fsdecode(path)
         path = os.path.join(path, BY_FLAG["json"].name) if os.path.isdir(path) else path
@@ -387,9 +389,13 @@ class Result(HasTree):
 
     def __getstate__(self) -> dict[str, Any]:
         """Built-in types only: the libraries' trees overflow the stack, and may change."""
+        from . import storage
+
         return storage.stored(self._record) | {"library": self._target.library}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        from . import storage
+
         self._record, self._target, self._inputs = (
             storage.restored(state),
             Target(state["library"]),

@@ -18,6 +18,7 @@ from .._assess.species_tree import name_nodes
 from .._errors import InputError
 from .._spelling import either
 from .built_ins import plain, restorer
+from .layout import lay_out
 from .parts.duplications import DuplicationsPart
 from .parts.gene_trees import GeneTreesPart
 from .parts.root import RootPart
@@ -79,7 +80,9 @@ def restored_from_json(data: object, where: str) -> Record:
     try:
         record = restored(data["stored"])
         record = record._replace(run=record.run._replace(settings=data["settings"]))
+        # These two read nearly all of it.
         summarize(record)
+        lay_out(record.tree)
     except InputError:
         raise
     except (TypeError, ValueError, LookupError, AttributeError) as error:

@@ -18,12 +18,19 @@ def as_text(text: str) -> str:
     return "'" + text if text.startswith(_FORMULA_STARTS) else text
 
 
+def _listed(values: tuple[object, ...]) -> str:
+    """Names or numbers between commas, and several such lists between semicolons."""
+    if any(isinstance(value, tuple) for value in values):
+        return ";".join(_listed(value) for value in values if isinstance(value, tuple))
+    return ",".join(quoted(str(value)) for value in values)
+
+
 def _cell(value: object) -> str:
     if value is None:
         return "NA"
     if isinstance(value, int | float):
         return format_number(value)
-    text = as_text(",".join(map(quoted, value)) if isinstance(value, tuple) else str(value))
+    text = as_text(_listed(value) if isinstance(value, tuple) else str(value))
     if any(mark in text for mark in '\t\r\n"'):
         text = '"' + text.replace('"', '""') + '"'
     return text

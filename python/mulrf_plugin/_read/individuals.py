@@ -28,7 +28,7 @@ class Stray(NamedTuple):
 
 
 class Sampling(NamedTuple):
-    individuals: "_core.Individuals | None" = None
+    individuals: _core.Individuals | None = None
     remarks: tuple[str, ...] = ()
     """Lines for the summary."""
     strays: Sequence[Stray] = ()
@@ -40,7 +40,7 @@ def _reads_samples(labels: Labels) -> bool:
     return labels.individuals is not False or labels.checks_labels
 
 
-def start_roster(labels: Labels) -> "_core.Roster | None":
+def start_roster(labels: Labels) -> _core.Roster | None:
     """What keeps the leaves' own names as they are read, if they may be those of samples."""
     if not _reads_samples(labels) and labels.exclude is None:
         return None
@@ -53,7 +53,7 @@ def start_roster(labels: Labels) -> "_core.Roster | None":
     return _core.Roster(field, bool(labels.individuals), needs_tag)
 
 
-def take_leaf_names(collection: TreeCollection, labels: Labels) -> "_core.LeafNames | None":
+def take_leaf_names(collection: TreeCollection, labels: Labels) -> _core.LeafNames | None:
     """None if the run has no individuals, or if the names are so many that they must be genes'."""
     if not (_reads_samples(labels) and (roster := collection.roster)):
         return None
@@ -100,7 +100,7 @@ def _warn_of_strays(strays: list[Stray], species: list[str]) -> None:
 
 
 def sampling(
-    leaf_names: "_core.LeafNames | None",
+    leaf_names: _core.LeafNames | None,
     families: _core.Families,
     species: list[str],
     n_leaves: int,

@@ -2,16 +2,13 @@
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from .. import _core
 from .._plan import Counting
 from .._read.dataset import Dataset
 from .criterion import Criterion, choose_criterion
 from .subtrees import Cutter
-
-if TYPE_CHECKING:
-    from .._read.other_inputs.calibration_files import Calibration
 
 
 class Prepared(NamedTuple):
@@ -21,8 +18,8 @@ class Prepared(NamedTuple):
     cutter: Cutter
     cut: _core.CutFamilies | None
     """None if the run has no use for quartets."""
-    calibrations: "Mapping[Calibration, set[int]]" = MappingProxyType({})
-    """Each with its species."""
+    calibrations: Mapping[Any, set[int]] = MappingProxyType({})
+    """Each `Calibration`, with its species."""
 
 
 def prepare(

@@ -1,7 +1,5 @@
 """What phyloXML's elements mean, whether we parse them or Biopython has."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import NamedTuple

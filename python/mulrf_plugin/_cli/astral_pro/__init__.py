@@ -9,7 +9,7 @@ from functools import partial
 from ... import _core
 from ..._api import pipeline
 from ..._errors import warn
-from ..._lasting import keep_runs_to_the_end
+from ..._lasting import run_to_the_end
 from ..._options import PRESETS, Options
 from ..._present import astral_layouts
 from ..._present.files import check_writable, write_all
@@ -80,5 +80,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run_process() -> int:
-    keep_runs_to_the_end()
-    return main()
+    return run_to_the_end(main)

@@ -1,14 +1,16 @@
 """What the module of each analysis fills in."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from ..._assess.assessment import Record
 from ..._errors import NotKeptError
 from ..result_tables import Table
 
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
 Found = TypeVar("Found")
-Self = TypeVar("Self", bound="Part[Any]")
 
 
 class File(NamedTuple):
@@ -46,11 +48,11 @@ class Part(Generic[Found]):
         return "this run has none"
 
     @classmethod
-    def if_in(cls: type[Self], record: Record) -> Self | None:
+    def if_in(cls, record: Record) -> "Self | None":
         return None if (found := cls.found_in(record)) is None else cls(record, found)
 
     @classmethod
-    def of(cls: type[Self], record: Record) -> Self:
+    def of(cls, record: Record) -> "Self":
         if (part := cls.if_in(record)) is None:
             raise NotKeptError(cls.how_to_ask())
         return part

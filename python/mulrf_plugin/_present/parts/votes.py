@@ -28,7 +28,7 @@ class VotesPart(Part[Votes]):
             yield f"{score:.0%} of the families' quartets around the branches agree with the tree"
 
     def methods(self) -> Iterator[str]:
-        if not any(self.found.by_node):
+        if not (any(self.found.by_node) or self.found.collapsed_below):
             return
         weights = " and ".join(self.record.gene_trees.quartets_weighted_by)
         weighted = (

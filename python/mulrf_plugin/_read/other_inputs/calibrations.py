@@ -115,7 +115,8 @@ def on_species(calibrations: list[Calibration], known: SpeciesSet) -> dict[Calib
         if len(species) < 2:
             cause = f"is left by {option('exclude')} with" if kept != names else "names"
             raise InputError(
-                f"{calibration.where} {cause} under two species; name two whose last common ancestor has that age"
+                f"{calibration.where} {cause} under two species; name two whose last common "
+                "ancestor has that age"
             )
         if kept != names:
             warn(

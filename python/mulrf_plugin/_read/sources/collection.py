@@ -19,9 +19,9 @@ class WhatToRead(NamedTuple):
     keep: Keep = "supports"
     part: int | None = None
     """The number of a compound support that counts."""
-    rule: "_core.SpeciesRule | None" = None
+    rule: _core.SpeciesRule | None = None
     """Gives the leaves their species as they are read."""
-    roster: "_core.Roster | None" = None
+    roster: _core.Roster | None = None
     """Keeps the leaves' own names, which may be those of individuals."""
 
     @property

@@ -1,11 +1,9 @@
 """Folders on disk and within archives, in one form, so that the same rules hold for both."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..._errors import InputError
 from . import files
@@ -17,7 +15,7 @@ class Entry(NamedTuple):
     path: str
     """As it is shown."""
     read: Callable[[], bytes] | None = None
-    entries: Callable[[], list[Entry]] | None = None
+    entries: Callable[[], list[Any]] | None = None
 
 
 def _is_hidden(name: str) -> bool:
@@ -26,7 +24,7 @@ def _is_hidden(name: str) -> bool:
 
 
 def on_disk(folder: str) -> Entry:
-    def entry(found: os.DirEntry[str]) -> Entry:
+    def entry(found: "os.DirEntry[str]") -> Entry:
         shown = files.display_name(found.path)
         if _is_hidden(found.name):
             return Entry(shown)

@@ -1,7 +1,5 @@
 """The species and the samples that the user leaves out."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Collection, Iterable

@@ -1,0 +1,55 @@
+"""All that the package gives its users."""
+
+from ._api.compare import rf_distance
+from ._api.functions import mulrf_assess, mulrf_score, mulrf_supertree, read_trees
+from ._api.neighbors import Neighbor, best_spr_neighbor, spr_neighbors
+from ._api.simulation.genome_event import GenomeEvent
+from ._api.simulation.simulate import FamilyEvents, Simulation, simulate
+from ._assess.branch import Branch
+from ._assess.event_rows import (
+    ForkVotes,
+    GeneFlow,
+    GenomeDuplication,
+    Hybrid,
+    SuspectSample,
+    UnresolvedSignal,
+)
+from ._assess.gene_table import GeneRow
+from ._assess.rows import Age, CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
+from ._errors import InputError, InputWarning
+from ._present.result import Result
+
+__all__ = [
+    "Age",
+    "Branch",
+    "CladeDuplications",
+    "FamilyEvents",
+    "FamilyVotes",
+    "ForkVotes",
+    "GeneFlow",
+    "GeneRow",
+    "GenomeDuplication",
+    "GenomeEvent",
+    "Hybrid",
+    "InputError",
+    "InputWarning",
+    "Neighbor",
+    "OrthologGroup",
+    "Result",
+    "Simulation",
+    "SpeciesRow",
+    "SuspectSample",
+    "UnresolvedSignal",
+    "best_spr_neighbor",
+    "mulrf_assess",
+    "mulrf_score",
+    "mulrf_supertree",
+    "read_trees",
+    "rf_distance",
+    "simulate",
+    "spr_neighbors",
+]
+
+# Pickles name a class by its module, and must survive any change to the private layout.
+for _name in __all__:
+    globals()[_name].__module__ = __package__
