@@ -157,6 +157,7 @@ class Options(NamedTuple):
     partial_map: Annotated[bool, Flag(_SPECIES, "leaves that the map lacks keep their labels")] = (
         False
     )
+    drop_unassigned: Annotated[bool, Flag(_SPECIES, "drop the leaves that get no species")] = False
     species_field: Annotated[
         int | str | None, Flag(_SPECIES, "a field of the label: 1, 1-2 or last", "FIELD")
     ] = None

@@ -28,6 +28,7 @@ class Labels(NamedTuple):
 
     species: Species
     partial_map: bool
+    drop_unassigned: bool
     species_field: int | str | None
     separator: str
     species_regex: str | None

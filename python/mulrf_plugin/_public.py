@@ -15,13 +15,21 @@ from ._assess.event_rows import (
     UnresolvedSignal,
 )
 from ._assess.gene_table import GeneRow
-from ._assess.rows import Age, CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
+from ._assess.rows import (
+    Age,
+    CalibrationRow,
+    CladeDuplications,
+    FamilyVotes,
+    OrthologGroup,
+    SpeciesRow,
+)
 from ._errors import InputError, InputWarning
 from ._present.result import Result
 
 __all__ = [
     "Age",
     "Branch",
+    "CalibrationRow",
     "CladeDuplications",
     "FamilyEvents",
     "FamilyVotes",

@@ -238,3 +238,25 @@ def test_the_error_on_the_reference_sets_is_well_below_that_of_lsd2(accuracy_set
         errors.append(100 * mean(free) / ingroup[0].age)
         theirs.append(float(peers["astral-pro3+lsd2"]))
     assert mean(errors) < 0.7 * mean(theirs), (mean(errors), mean(theirs))
+
+
+def test_what_cafe_and_mcmctree_would_fail_on_is_told_or_mended(tmp_path):
+    genes = ["(((('F \"A\"':1,2:1):0.001,c:1):1,d:2):1,-e:3);"] * 5
+    fossils = {("c", "-e"): (0.1, 0.2)}
+    result = mulrf_supertree(genes, outgroup="-e", calibrations=fossils, gene_counts=True)
+    with pytest.warns(InputWarning, match="CAFE cuts lengths"):
+        tips = set(re.findall(r"[(,]([^(),:]+):", result.dated_newick()))
+    result.write_gene_counts(tmp_path / "counts")
+    assert set((tmp_path / "counts").read_text().splitlines()[0].split("\t")[2:]) == tips
+    with pytest.warns(InputWarning, match="takes names like '2'"):
+        result.mcmctree()
+
+
+def test_one_wrong_calibration_among_a_hundred_is_found():
+    truth = simulate(n_species=120, n_trees=20, condition="none", max_missing=0)
+    relative = mulrf_assess(truth.species_tree, truth.gene_trees, dated=True).ages
+    fossils = {row.species: (0.9 * row.age, 1.1 * row.age) for row in relative if row.species[2:]}
+    cherry = max((row for row in relative if not row.species[2:]), key=lambda row: row.age)
+    fossils[cherry.species] = cherry.age / 20
+    result = mulrf_assess(truth.species_tree, truth.gene_trees, calibrations=fossils)
+    assert any(repr(cherry.species[0]) in text and "disagree" in text for text in result.warnings)

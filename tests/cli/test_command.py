@@ -165,7 +165,16 @@ def test_only_modules_for_one_format_or_library_are_imported_late():
         if isinstance(node, ast.ImportFrom) and node.level
     }
     assert late == {
-        *("cluster", "dendropy_trees", "drawing", "tskit_trees", "calibrations", "dating", "check"),
+        *(
+            "cluster",
+            "dendropy_trees",
+            "drawing",
+            "tskit_trees",
+            "sources",
+            "checks",
+            "dating",
+            "check",
+        ),
         *("_api", "simulation", "simulate", "genome_event", "storage"),
         *("_public", "commands", "arguments", "process", "terminal"),
         *("archives", "xml_trees", "maps", "large_maps", "figure", "notebook", "report"),

@@ -295,3 +295,34 @@ def test_data_that_cannot_decide_give_a_warning(genes, message):
     with pytest.warns(InputWarning, match=message) as caught:
         mulrf_supertree(genes)
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("sample,Family,Genus,Species", "{},Betulaceae,{},{}"),
+        ("specificEpithet\tgenus\tid", "{2}\t{1}\t{0}"),
+        ("sample;Genus;Species", "{0};{1};{1} {2}"),
+    ],
+)
+def test_a_genus_and_an_epithet_make_one_name(header, row, write):
+    names = [("Betula", "nigra"), ("Betula", "alba"), ("Populus", "nigra"), ("Populus", "alba")]
+    rows = [row.format(f"S{number}", *name) for number, name in enumerate(names)]
+    result = mulrf_supertree("((S0,S1),(S2,S3));", species=write("map", "\n".join([header, *rows])))
+    assert [name.replace(" ", "_") for name in result.species] == sorted(map("_".join, names))
+
+
+@pytest.mark.parametrize("way", ["field", "map"])
+def test_leaves_without_a_species_can_be_dropped(way):
+    genes = ["((1_a,1_b),(1_c,1_d),(stray,1_e));", "((1_a,1_b),(1_c,1_e));", "(stray,odd);"]
+    rule = {"species_field": 2} if way == "field" else {"species": {f"1_{s}": s for s in "abcde"}}
+    with pytest.raises(InputError, match="drop those leaves with drop_unassigned=True"):
+        mulrf_supertree(genes, **rule)
+    with pytest.warns(InputWarning, match="dropped 3 of 12 leaves"):
+        result = mulrf_supertree(genes, drop_unassigned=True, **rule)
+    assert (result.species, len(result.gene_scores)) == (list("abcde"), 3)
+
+
+def test_a_pruned_species_tree_is_told_of_exclude():
+    with pytest.raises(InputError, match="drop them with exclude="):
+        mulrf_score("((a,b),(c,d));", "((a,b),(c,d),e);")

@@ -3,6 +3,8 @@
 import io
 import pickle
 import re
+import sys
+import types
 
 import pytest
 
@@ -141,3 +143,64 @@ def test_gaps_are_told_of_and_a_genealogy_with_several_roots_is_refused(sequence
         mulrf_score("((ash,birch),cedar,(elm,fir));", sequence.keep_intervals([[100, 900]]))
     with pytest.raises(InputError, match=r"tree 1: the genealogy has \d+ roots"):
         mulrf_supertree(sequence.decapitate(600))
+
+
+@pytest.mark.parametrize(
+    "library", ["dendropy", "biopython", "cogent3", "ete3", "ete4", "toytree", "skbio"]
+)
+def test_the_rooted_and_dated_preset_gives_its_tree_back_in_every_library(library):
+    is_ours = library in ("dendropy", "biopython")
+    trees = read_trees(GENES, library=library) if is_ours else [parse(library, t) for t in GENES]
+    options = {"preset": "accurate", "root": "auto", "calibrations": {("amber", "sepia"): (10, 15)}}
+    found, expected = (mulrf_supertree(given, **options) for given in (trees, GENES))
+    assert (found.newick(), found.ages) == (expected.newick(), expected.ages)
+    (back,), (written,) = read_trees(found.tree), read_trees(found.newick())
+    assert type(found.tree) is type(trees[0]) and rf_distance(back, written) == 0
+    assert back.length() == pytest.approx(written.length(), rel=1e-5)
+
+
+@pytest.mark.parametrize("is_copied", [False, True])
+def test_the_support_that_ete3_invents_is_none(is_copied):
+    texts = ["(((a:1,b:2)100:2,(c:1,d:3):1)95:2,e:3,f:2);"] * 7
+    texts += ["(((a:1,b:2)100:2,(c:1,e:3)30:1)95:2,d:3,f:2);"] * 6
+    trees = [parse("ete3", text) for text in texts]
+    trees = pickle.loads(pickle.dumps(trees)) if is_copied else trees
+    found, expected = (mulrf_supertree(given, preset="accurate") for given in (trees, texts))
+    assert found.newick() == expected.newick()
+
+
+@pytest.mark.parametrize("way", ["text", "ete3", "toytree"])
+@pytest.mark.parametrize("text", ["(((a,b),c),(d,e),f);", "((((a,b),c),(d,e)),f);"])
+def test_filler_lengths_are_no_lengths(way, text):
+    tree = re.sub(r"(?<=[a-f)])(?=[,)])", ":1", text) if way == "text" else parse(way, text)
+    if way == "ete3":
+        tree.set_outgroup("a")
+    elif way == "toytree":
+        tree = tree.root("a")
+    with (
+        pytest.warns(InputWarning, match="lengths are 1"),
+        pytest.raises(InputError, match="dating"),
+    ):
+        mulrf_supertree([tree] * 5, outgroup="f", dated=True)
+
+
+def test_another_version_of_a_library_harms_only_its_own_trees(monkeypatch):
+    old = types.ModuleType("toytree")
+    old.ToyTree = type("ToyTree", (), {})
+    monkeypatch.setitem(sys.modules, "toytree", old)
+    monkeypatch.delitem(sys.modules, "mulrf_plugin._trees.toytree_trees", raising=False)
+    assert mulrf_supertree(GENES).species
+    with pytest.raises(InputError, match="this version of toytree"):
+        mulrf_supertree([old.ToyTree()])
+
+
+def test_linked_trees_are_told_of_however_they_come():
+    msprime = pytest.importorskip("msprime")
+    model = {"sequence_length": 100, "recombination_rate": 0.1, "random_seed": 1}
+    sequence = msprime.sim_ancestry(3, **model)
+    for trees in (sequence, sequence.trees(), sequence.aslist()):
+        assert any("neighbouring" in text for text in mulrf_supertree(trees).warnings)
+    apart = mulrf_supertree([sequence.at(0), sequence.at(99)], preset="accurate", dated=True)
+    assert apart.ages and not any("neighbouring" in text for text in apart.warnings)
+    with pytest.raises(InputError, match="aslist"):
+        mulrf_supertree(list(sequence.trees()))

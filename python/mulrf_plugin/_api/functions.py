@@ -59,6 +59,7 @@ def mulrf_supertree(
     preset: Preset = "paper",
     species: Species = None,
     partial_map: bool = False,
+    drop_unassigned: bool = False,
     species_field: int | str | None = None,
     separator: str = "_",
     species_regex: str | None = None,
@@ -116,6 +117,8 @@ def mulrf_supertree(
             a folder of maps, a list of maps, a compiled pattern or a DendroPy
             `TaxonNamespaceMapping`. By default, its label.
         partial_map: Leaves that the map lacks keep their labels as species.
+        drop_unassigned: Leaves that get no species from the map, the rule or a tag are dropped, with a
+            warning that counts them.
         species_field: Or which field of the label is the species: 1, "1-2" or "last".
         separator: What separates those fields.
         species_regex: Or a pattern whose first group is the species.
@@ -157,7 +160,8 @@ def mulrf_supertree(
         doublings: On a rooted tree, count duplications, and list the branches on which the whole
             genome doubled in `Result.genome_duplications`. By default, with either of the two above.
         calibrations: Date the tree by these: the path of a file, or a mapping from two or more species
-            to (least age, greatest age), either of which may be None. See `Result.ages`.
+            to (least age, greatest age), either of which may be None, or to a mapping with the keys "min",
+            "max" and "stem". See `Result.ages`.
         dated: Date the tree even without calibrations, with its root at 1. Dating roots an unrooted
             tree as by "auto".
         gene_counts: Keep each family's copies by species, for `Result.table("gene_counts")`.
@@ -177,6 +181,7 @@ def mulrf_supertree(
         preset=preset,
         species=species,
         partial_map=partial_map,
+        drop_unassigned=drop_unassigned,
         species_field=species_field,
         separator=separator,
         species_regex=species_regex,
@@ -231,6 +236,7 @@ def mulrf_assess(
     preset: Preset = "paper",
     species: Species = None,
     partial_map: bool = False,
+    drop_unassigned: bool = False,
     species_field: int | str | None = None,
     separator: str = "_",
     species_regex: str | None = None,
@@ -278,6 +284,7 @@ def mulrf_assess(
         preset=preset,
         species=species,
         partial_map=partial_map,
+        drop_unassigned=drop_unassigned,
         species_field=species_field,
         separator=separator,
         species_regex=species_regex,
@@ -328,6 +335,7 @@ def mulrf_score(
     *,
     species: Species = None,
     partial_map: bool = False,
+    drop_unassigned: bool = False,
     species_field: int | str | None = None,
     separator: str = "_",
     species_regex: str | None = None,
@@ -344,6 +352,7 @@ def mulrf_score(
     options = Options(
         species=species,
         partial_map=partial_map,
+        drop_unassigned=drop_unassigned,
         species_field=species_field,
         separator=separator,
         species_regex=species_regex,

@@ -67,6 +67,7 @@ def spr_neighbors(
     *,
     species: Species = None,
     partial_map: bool = False,
+    drop_unassigned: bool = False,
     species_field: int | str | None = None,
     separator: str = "_",
     species_regex: str | None = None,
@@ -82,6 +83,7 @@ def spr_neighbors(
     options = Options(
         species=species,
         partial_map=partial_map,
+        drop_unassigned=drop_unassigned,
         species_field=species_field,
         separator=separator,
         species_regex=species_regex,
@@ -105,6 +107,7 @@ def best_spr_neighbor(
     *,
     species: Species = None,
     partial_map: bool = False,
+    drop_unassigned: bool = False,
     species_field: int | str | None = None,
     separator: str = "_",
     species_regex: str | None = None,
@@ -121,6 +124,7 @@ def best_spr_neighbor(
     options = Options(
         species=species,
         partial_map=partial_map,
+        drop_unassigned=drop_unassigned,
         species_field=species_field,
         separator=separator,
         species_regex=species_regex,

@@ -22,10 +22,10 @@ from .._reduce.prepared import Prepared, prepare
 from .._search.find import Found, search
 from .._search.guides import Guides
 from .._search.jobs import connected
-from .._trees.names import name_key, quoted
 
 if TYPE_CHECKING:
-    from .._read.other_inputs.calibration_files import Calibration
+    from .._read.calibrations.calibration import Calibration
+    from .._read.calibrations.sources import CalibrationSource
 
 SpeciesCheck = Callable[[int], None] | None
 """Told the number of species before the search, so that it can refuse them."""
@@ -36,7 +36,7 @@ def infer_tree(gene_trees: object, options: Options, check: SpeciesCheck = None)
     workers = start_workers(plan.machine)
     with noting_warnings() as noted, connected(plan.machine, plan.searching) as executor:
         guides = Guides(plan.searching.start, plan.searching.constraints, workers)
-        calibrations = _calibrations(plan, workers)
+        calibrations = _calibrations(plan)
         named = [*guides.keys, *_named_in(calibrations)]
         dataset = Dataset.load(gene_trees, plan.reading, workers, guides=named)
         plan = plan.with_root_from_data() if plan.rooting.is_needed else plan
@@ -58,7 +58,7 @@ def assess_tree(
     workers = start_workers(plan.machine)
     with noting_warnings() as noted, connected(plan.machine, plan.searching) as executor:
         given = SingleTree(species_tree, "the species tree", workers).single_copy()
-        calibrations = _calibrations(plan, workers)
+        calibrations = _calibrations(plan)
         dataset = Dataset.load(gene_trees, plan.reading, workers, given, _named_in(calibrations))
         if plan.rooting.is_needed and not given.root_side():
             plan = plan.with_root_from_data()
@@ -68,32 +68,37 @@ def assess_tree(
         return _result(run, plan, found, root, noted)
 
 
-def _calibrations(plan: Plan, workers: _core.Workers) -> list[Calibration]:
+def _calibrations(plan: Plan) -> CalibrationSource | None:
     if plan.calibrations is None:
-        return []
-    from .._read.other_inputs.calibrations import read_calibrations
+        return None
+    from .._read.calibrations.sources import CalibrationSource
 
-    return read_calibrations(plan.calibrations, workers)
-
-
-def _named_in(calibrations: list[Calibration]) -> list[str]:
-    return [name_key(name) for calibration in calibrations for name in calibration.species]
+    return CalibrationSource(plan.calibrations)
 
 
-def _ready_for_dating(run: Prepared, plan: Plan, calibrations: list[Calibration]) -> Prepared:
-    from .._read.other_inputs.calibrations import on_species
+def _named_in(source: CalibrationSource | None) -> list[str]:
+    return source.possible_keys() if source else []
 
-    if len(run.dataset.names) < 3 or not (run.cut and run.cut.trees_with_lengths):
+
+def _ready_for_dating(run: Prepared, plan: Plan, source: CalibrationSource | None) -> Prepared:
+    from .._read.calibrations.checks import read_calibrations
+
+    dataset = run.dataset
+    if len(dataset.names) < 3 or not (run.cut and run.cut.trees_with_lengths):
         raise InputError(
             "dating needs three species or more, and gene trees with branch lengths; give such trees, "
             "or leave out the dating"
         )
-    run.dataset.paths += paths_among([plan.calibrations])
-    return run._replace(calibrations=on_species(calibrations, run.dataset.species))
+    if not source:
+        return run
+    calibrations, remarks = read_calibrations(source, dataset.species, dataset.workers)
+    dataset.paths += paths_among([plan.calibrations])
+    dataset.remarks += remarks
+    return run._replace(calibrations=calibrations)
 
 
 def _prepare(
-    dataset: Dataset, plan: Plan, calibrations: list[Calibration], check: SpeciesCheck
+    dataset: Dataset, plan: Plan, calibrations: CalibrationSource | None, check: SpeciesCheck
 ) -> Prepared:
     _check_size(len(dataset.names), plan.searching.effort, check)
     outgroup = outgroup_species(plan.rooting.outgroup, dataset.species)
@@ -130,18 +135,18 @@ def _check_size(n_species: int, effort: str, check: SpeciesCheck) -> None:
         )
 
 
+def _as_setting(row: Calibration) -> tuple[str, object]:
+    least, greatest = row.least or None, None if row.greatest == inf else row.greatest
+    ages = {"min": least, "max": greatest, "stem": True} if row.is_stem else [least, greatest]
+    return ",".join(row.species), ages
+
+
 def _names_as_understood(run: Prepared, plan: Plan) -> dict[str, object]:
     """Of the settings that came as a set, an array, an iterator, a mapping or a file."""
     dataset, exclude = run.dataset, plan.reading.labels.exclude
     understood: dict[str, object] = {}
     if isinstance(plan.calibrations, Mapping):
-        understood["calibrations"] = {
-            ",".join(map(quoted, c.species)): [
-                c.least or None,
-                None if c.greatest == inf else c.greatest,
-            ]
-            for c in run.calibrations
-        }
+        understood["calibrations"] = dict(map(_as_setting, run.calibrations))
     if dataset.excludes_by_file or not isinstance(exclude, str | list | tuple | None):
         understood["exclude"] = sorted(dataset.excluded | dataset.excluded_samples)
     if not isinstance(plan.rooting.outgroup, str | list | tuple | None):

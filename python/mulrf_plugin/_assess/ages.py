@@ -17,6 +17,11 @@ class Bounds(NamedTuple):
     node: int
     least: float | None
     greatest: float | None
+    where: str = ""
+    name: str = ""
+    is_stem: bool = False
+    mark: str = ""
+    """As MCMCTree had it."""
 
 
 class Ages(NamedTuple):

@@ -97,6 +97,34 @@ class Age(LaterFields, _UnpackedAge):
     node: str | None = None
 
 
+class CalibrationRow(NamedTuple):
+    """A calibration as it was understood, and the age that its node got.
+
+    Attributes:
+        source: The file and the line, or the clade, that it came from.
+        name: What the file says of it, such as its label, fossil or reference.
+        node: The name of the node whose age it bounds.
+        species: All those below that node.
+        stem: Whether it was given for a stem, and so lies on the node above the clade that it names.
+        min: Its least age, if any.
+        max: Its greatest.
+        age: The age found.
+        low: The young end of that age's 95% interval.
+        high: The old end.
+    """
+
+    source: str
+    name: str
+    node: str
+    species: tuple[str, ...]
+    stem: bool
+    min: float | None
+    max: float | None
+    age: float
+    low: float
+    high: float
+
+
 class FamilyVotes(NamedTuple):
     """A family's votes for the three pairings of a branch. Samples go by their first tree.
 

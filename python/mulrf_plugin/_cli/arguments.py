@@ -77,7 +77,7 @@ def _outputs(parser: argparse.ArgumentParser, flags: Collection[str] = BY_FLAG) 
         )
     for flag, output in BY_FLAG.items():
         names = ("-o", "--output") if flag == "output" else (flag_of(flag),)
-        if output.turns_on and flag in flags:
+        if (output.turns_on or flag == "quartet_table") and flag in flags:
             # Beside --out-dir, the flag alone asks for the analysis.
             add(*names, metavar="FILE", nargs="?", const=IN_FOLDER, help=output.purpose)
         elif flag in flags:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from .._assess.assessment import Record
-from .._errors import InputError, warn
+from .._errors import InputError, NotKeptError, warn
 from .._options import FLAGS
 from .._present.files import check_writable, write_all
 from .._present.folder import Folder
@@ -51,7 +51,8 @@ class Outputs:
         self._cladogram: bool = options.pop("cladogram", False)
         self._time_axis = not options.pop("no_time_axis", False)
         out_dir = options.pop("out_dir", None)
-        if out_dir is None and (bare := sorted(given.keys() - self.paths.keys())):
+        self._bare = bare = sorted(given.keys() - self.paths.keys())
+        if out_dir is None and bare:
             raise InputError(
                 f"{flag_of(bare[0])} needs a file to write; name one, or add --out-dir"
             )
@@ -91,10 +92,11 @@ class Outputs:
     def write_result(
         self, record: Record, standard: str, faults: Sequence[str], warnings: Sequence[str]
     ) -> None:
-        extras, faults = Extras(warnings, self._cladogram, self._time_axis), list(faults)
+        extras = Extras(warnings, self._cladogram, self._time_axis, self._bare)
+        faults, is_whole = list(faults), not faults
         if self.folder:
             try:
-                faults += self.folder.write(record, extras, is_whole=not faults)
+                faults += self.folder.write(record, extras, is_whole)
             except InputError as error:
                 faults.append(str(error))
                 if "output" not in self.paths and "-" not in self.paths.values():
@@ -112,7 +114,7 @@ class Outputs:
 
         `standard` goes to standard output, unless one of the outputs was sent there.
         """
-        faults, closed_pipe = list(faults), None
+        faults, has_failed, closed_pipe = list(faults), bool(faults), None
         targets = list(self.paths.items())
         if standard and "-" not in self.paths.values():
             targets, makers = [("standard", "-"), *targets], makers | {"standard": lambda: standard}
@@ -122,6 +124,8 @@ class Outputs:
             except BrokenPipeError as error:
                 closed_pipe = error
             except Exception as error:  # No library's failure may cost the other outputs.
+                if has_failed and isinstance(error, NotKeptError):
+                    continue  # The run's own fault says why.
                 faults.append(describe_fault(error, path))
                 if name == "output" and all(path != "-" for _, path in targets):
                     targets.append((name, "-"))

@@ -27,7 +27,7 @@ def exit_status(command: Callable[[], None], terminal: Terminal) -> int:
         terminal.show_error(str(error))
         return _BAD_INPUT
     except MemoryError:
-        terminal.show_error("out of memory; use fewer trees, or a larger machine")
+        terminal.show_error("out of memory; use fewer trees or threads, or allow more")
         return _BAD_INPUT
     except KeyboardInterrupt:
         terminal.show_error("interrupted")

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from math import floor, inf, log10
+from collections.abc import Iterator
+from math import ceil, floor, inf, log10
 
 from .._assess.ages import Ages, Bounds
 from .._assess.assessment import Record
 from .._assess.species_tree import SpeciesTree
-from .._errors import InputError, warn
+from .._errors import InputError, some_of, warn
 from .._spelling import option
 from .._trees.names import plain_names
 from .._trees.shape import to_newick
 from . import branches, tree_text
 
 _DIGITS = 7
+_BRIEFEST_FOR_CAFE = 0.001
 # MCMCTree takes no exact age, so one gets bounds this share of it to either side.
 _EXACT_WITHIN = 0.001
 
@@ -50,6 +52,15 @@ def newick(tree: SpeciesTree, ages: Ages) -> str:
     return to_newick(tree.parents, list(map(str.__add__, names, lengths)))
 
 
+def warn_if_too_brief_for_cafe(tree: SpeciesTree, ages: Ages) -> None:
+    if (briefest := min(map(float, _durations(tree, ages)))) < _BRIEFEST_FOR_CAFE:
+        factor = 10 ** ceil(log10(_BRIEFEST_FOR_CAFE / briefest))
+        warn(
+            f"CAFE cuts lengths to three decimals, and fails on this tree's branch of {briefest:.2g}; for "
+            f"CAFE, give calibrations in a unit that makes the ages {factor:,} times as large"
+        )
+
+
 def nexus(record: Record, ages: Ages) -> str:
     """The ages have the names that BEAST gives them, which are those that people look for."""
     annotations: list[dict[str, tree_text.Value]] = [
@@ -74,28 +85,42 @@ def _fossil(least: float, greatest: float) -> str:
     return f"'B({least:.9g},{greatest:.9g})'" if least else f"'U({greatest:.9g})'"
 
 
-def _is_binary(tree: SpeciesTree) -> bool:
-    return len(tree.parents) == 2 * len(tree.species) - 1
+def _marks(ages: Ages) -> dict[int, str]:
+    """One that came from MCMCTree goes back as it came, with its tails."""
+    by_node: dict[int, list[Bounds]] = {}
+    for bounds in ages.calibrations or [Bounds(0, 1, 1)]:
+        by_node.setdefault(bounds.node, []).append(bounds)
+    marks = {}
+    for node, (first, *others) in by_node.items():
+        least = max(bounds.least or 0 for bounds in (first, *others))
+        greatest = min(bounds.greatest or inf for bounds in (first, *others))
+        marks[node] = f"'{first.mark}'" if first.mark and not others else _fossil(least, greatest)
+    return marks
 
 
-def suits_mcmctree(tree: SpeciesTree, ages: Ages) -> bool:
-    return _is_binary(tree) and any(b.node == 0 and b.greatest for b in ages.calibrations)
+def _doubts_of_mcmctree(tree: SpeciesTree, ages: Ages) -> Iterator[str]:
+    if ages.calibrations and not any(b.node == 0 and b.greatest for b in ages.calibrations):
+        yield "MCMCTree needs a greatest age for the root; give it as RootAge in the control file"
+    if not all(bounds.mark for bounds in ages.calibrations):
+        yield (
+            "MCMCTree will take the bounds as soft, with 2.5% beyond each, though they were hard here; "
+            "for hard ones, write them like B(8,12,1e-300,1e-300)"
+        )
+    if numbers := [name for name in tree.species if name.isdigit()]:
+        yield (
+            f"MCMCTree takes names like {some_of(numbers, 3)} for the places of sequences in the alignment; "
+            f"give those species names with a letter, by {option('species')} and in the alignment"
+        )
 
 
 def mcmctree(tree: SpeciesTree, ages: Ages) -> str:
-    if not _is_binary(tree):
+    if len(tree.parents) != 2 * len(tree.species) - 1:
         raise InputError(
             "MCMCTree needs a binary tree; resolve this one, or leave out "
             f"{option('collapse')} and {option('collapse_below')}"
         )
-    bounds: dict[int, tuple[float, float]] = {}
-    for node, least, greatest in ages.calibrations or [Bounds(0, 1, 1)]:
-        before = bounds.get(node, (0, inf))
-        bounds[node] = max(least or 0, before[0]), min(greatest or inf, before[1])
-    if bounds.get(0, (0, inf))[1] == inf:
-        warn("MCMCTree needs a greatest age for the root; give it as RootAge in the control file")
-    texts = [
-        _fossil(*bounds[node]) if node in bounds else name
-        for node, name in enumerate(_names(tree, of_nodes=False))
-    ]
+    for doubt in _doubts_of_mcmctree(tree, ages):
+        warn(doubt)
+    marks = _marks(ages)
+    texts = [marks.get(node, name) for node, name in enumerate(_names(tree, of_nodes=False))]
     return f"{len(tree.species)} 1\n{to_newick(tree.parents, texts)}\n"

@@ -68,7 +68,7 @@ class Folder:
         for output in OUTPUTS:
             path = self.paths[output.name]
             try:
-                if output.is_in_folder(record):
+                if output.is_in_folder(record) or (is_whole and output.flag in extras.asked):
                     contents[path] = output.make(record, path, extras)
                     purposes[output.name] = output.purpose
                 elif output.flag == "plot":

@@ -1,6 +1,6 @@
 """Every file that can be made of a record: those of its parts, and those of the whole run."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from importlib.util import find_spec
 from typing import Any, NamedTuple
@@ -24,6 +24,8 @@ class Extras(NamedTuple):
     """Of a command, which adds to them while it writes."""
     cladogram: bool = False
     time_axis: bool = True
+    asked: Collection[str] = ()
+    """The flags of files that the folder is to have in any case."""
 
 
 class Output(NamedTuple):

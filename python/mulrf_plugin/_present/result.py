@@ -17,7 +17,14 @@ from .._assess.event_rows import (
     UnresolvedSignal,
 )
 from .._assess.gene_table import GeneRow
-from .._assess.rows import Age, CladeDuplications, FamilyVotes, OrthologGroup, SpeciesRow
+from .._assess.rows import (
+    Age,
+    CalibrationRow,
+    CladeDuplications,
+    FamilyVotes,
+    OrthologGroup,
+    SpeciesRow,
+)
 from .._errors import InputError, counted
 from .._lazy import lazy
 from .._read.sources.files import display_name, read_text
@@ -57,6 +64,7 @@ TableName = Literal[
     "unresolved_signals",
     "orthologs",
     "ages",
+    "calibrations",
     "gene_counts",
     "suspect_samples",
 ]
@@ -207,6 +215,11 @@ class Result(HasTree):
         """The age of every inner node, the root first; None unless the tree was dated."""
         return part.rows() if (part := AgesPart.if_in(self._record)) else None
 
+    @property
+    def calibrations(self) -> list[CalibrationRow] | None:
+        """Each as it was understood, with the age found; None unless the tree was dated."""
+        return list(part.calibration_rows()) if (part := AgesPart.if_in(self._record)) else None
+
     def dated_newick(self) -> str:
         """The tree with durations for lengths, ultrametric to the last digit, as CAFE needs it."""
         return AgesPart.of(self._record).newick()
@@ -234,8 +247,8 @@ class Result(HasTree):
 
         Args:
             name: "branches", "genes", "species", "quartets", "duplications", "hybrids", "gene_flow",
-                "genome_duplications", "unresolved_signals", "orthologs", "ages", "gene_counts" or
-                "suspect_samples".
+                "genome_duplications", "unresolved_signals", "orthologs", "ages", "calibrations",
+                "gene_counts" or "suspect_samples".
         """
         owners = {table: kind for kind in PARTS for table in kind.tables}
         kind = owners[choice("the table", name, sorted(owners))]

@@ -38,7 +38,7 @@ _NEW_IN_FORMAT = {
     5: [
         *(f"{table}.node" for table in ("branches", "duplications", "ages", *_EVENT_TABLES)),
         *(f"branches.{name}" for name in ("clade", "age", "age_low", "age_high")),
-        *("hybrids.parent_nodes", "gene_flow.other_node"),
+        *("calibrations", "hybrids.parent_nodes", "gene_flow.other_node"),
     ],
 }
 

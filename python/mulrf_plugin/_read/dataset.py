@@ -50,11 +50,22 @@ def read_gene_trees(source: object, reading: Reading, workers: _core.Workers) ->
         )
         if reading.keeps_supports_and_lengths:
             settle_supports(collection, reading.supports, reading.tells_of_supports)
+            _drop_filler_lengths(collection, reading.tells_of_supports)
         _drop_lost_genes(collection)
         warn_of_rearranged_trees(collection)
     if reading.keeps_gene_names:
         collection.forest.keep_gene_names(workers)
     return collection
+
+
+def _drop_filler_lengths(collection: TreeCollection, tells: bool) -> None:
+    if trees := collection.forest.drop_filler_lengths():
+        doubt = (
+            f"in {counted(len(trees), 'gene tree')} the lengths are 1, as ETE and toytree write where there "
+            f"are none, so they were ignored; the first is {collection.locations[trees[0]]}. For lengths "
+            "and ages, give the trees as they were estimated"
+        )
+        (warn if tells else collection.withheld_warnings.append)(doubt)
 
 
 def _drop_lost_genes(collection: TreeCollection) -> None:
@@ -106,7 +117,7 @@ class Dataset:
         spelling = dict(zip(keys[::-1], assignment.species[::-1], strict=True))
         self.n_species = len(spelling)
         self.excluded, self.excluded_samples = assignment.excluded, assignment.excluded_samples
-        self.excludes_by_file = assignment.excludes_by_file
+        self.excludes_by_file, self._species_rule = assignment.excludes_by_file, assignment.rule
         if species_tree:
             species_tree.drop(self.excluded)
             _refuse_missing_species(species_tree, keys, assignment)
@@ -171,7 +182,7 @@ class Dataset:
 
     @property
     def species(self) -> SpeciesSet:
-        return SpeciesSet(self.names, self.index, self.excluded)
+        return SpeciesSet(self.names, self.index, self.excluded, self._species_rule)
 
     @lazy
     def one_of_each(self) -> _core.Families:
@@ -220,7 +231,8 @@ def _refuse_missing_species(tree: SingleTree, keys: list[str], assignment: Assig
         raise InputError(
             f"{tree.where} lacks {counted(len(names), 'species', 'species')} of the gene trees: "
             f"{some_of(names)}{near_matches(names, tree.names)}. The first is in "
-            f"{assignment.first_use(lacking[0])}; add them to the species tree, or if these are "
+            f"{assignment.first_use(lacking[0])}; add them to the species tree, or drop them with "
+            f"{option('exclude')}; or if these are "
             f"genes, give their species with {option('species')} or {option('species_field')}"
         )
 

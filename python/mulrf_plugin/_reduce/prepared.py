@@ -1,7 +1,6 @@
 """All that the search and the assessment start from."""
 
-from collections.abc import Mapping
-from types import MappingProxyType
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .. import _core
@@ -18,8 +17,8 @@ class Prepared(NamedTuple):
     cutter: Cutter
     cut: _core.CutFamilies | None
     """None if the run has no use for quartets."""
-    calibrations: Mapping[Any, set[int]] = MappingProxyType({})
-    """Each `Calibration`, with its species."""
+    calibrations: Sequence[Any] = ()
+    """Of the class `Calibration`, whose module only a dated run loads."""
 
 
 def prepare(

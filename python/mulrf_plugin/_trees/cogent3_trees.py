@@ -57,12 +57,13 @@ def flatten(tree: Any, wanted: Wanted) -> FlatTree:
 def build(flat: FlatTree, annotations: Annotations | None, namespaces: Sequence[Any]) -> Any:
     nodes: list[PhyloNode] = []
     for index, (parent, name) in enumerate(zip(flat.parents, flat.names, strict=True)):
+        values = (annotations and annotations[index]) or {}
         node = PhyloNode(
             name or (f"edge.{index}" if index else "root"),
             length=flat.lengths[index] if flat.lengths else None,
             name_loaded=name is not None,
             support=flat.supports[index] if flat.supports else None,
-            params=dict((annotations and annotations[index]) or {}),
+            params={key: values[key] for key in values if key not in ("length", "support")},
         )
         if parent >= 0:
             nodes[parent].append(node)

@@ -7,9 +7,20 @@ from operator import attrgetter
 from typing import Any
 
 from ete3 import Tree
+from ete3.coretype.tree import DEFAULT_SUPPORT
 
 from .flat import Annotations, FlatTree, Wanted, preorder
 from .plain_nodes import as_comments, assemble, unless_all_one
+
+
+def _supports(nodes: Sequence[Any]) -> list[float | None] | None:
+    """Where the text had none, ETE has its default of 1.0: that very object, unless the tree was copied."""
+    supports = [node.support if node.children else None for node in nodes]
+    if nodes[-1].support is DEFAULT_SUPPORT:
+        return [None if support is DEFAULT_SUPPORT else support for support in supports]
+    if any(support and support > 1 for support in supports):
+        return [None if support == 1 else support for support in supports]
+    return unless_all_one(supports)
 
 
 def flatten(tree: Any, wanted: Wanted) -> FlatTree:
@@ -17,7 +28,7 @@ def flatten(tree: Any, wanted: Wanted) -> FlatTree:
     flat = FlatTree(
         parents,
         [str(node.name) or None for node in nodes],
-        unless_all_one([node.support if node.children else None for node in nodes]),
+        _supports(nodes),
         lengths=unless_all_one([node.dist for node in nodes]),
     )
     features = ({key: getattr(node, key) for key in node.features} for node in nodes)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
+from .._errors import InputError
 from .flat import Annotations, FlatTree, Wanted
 from .kinds import HasTree
 
@@ -26,9 +27,8 @@ _ONLY_READ = ("tskit", _OURS)
 def _is_of(value: object, module_name: str, classes: Sequence[str]) -> bool:
     """A library that was never imported cannot have made it."""
     module = sys.modules.get(module_name)
-    return module is not None and isinstance(
-        value, tuple(getattr(module, name) for name in classes)
-    )
+    # Another version of it may lack a class, and one that is still being imported may lack all.
+    return any(isinstance(value, getattr(module, name, ())) for name in classes)
 
 
 def library_of(value: object) -> str | None:
@@ -43,19 +43,22 @@ def can_build(library: str) -> bool:
 
 
 def trees_along(value: object) -> Iterator[object] | None:
-    """If it is a tskit tree sequence."""
-    if not _is_of(value, "tskit", ("TreeSequence",)):
-        return None
-    from .tskit_trees import trees_of
-
-    return trees_of(value)
+    """If it is a tskit tree sequence. Each tree is valid only until the next is asked for."""
+    sequence: Any = value
+    return iter(sequence.trees()) if _is_of(value, "tskit", ("TreeSequence",)) else None
 
 
 def flatten(library: str, tree: object, wanted: Wanted) -> FlatTree:
     """Raises ValueError for a tree that cannot be used."""
     if isinstance(tree, HasTree):
         return tree._flat().with_comments((), wanted)
-    flat: FlatTree = import_module(f".{library}_trees", __package__).flatten(tree, wanted)
+    try:
+        module = import_module(f".{library}_trees", __package__)
+    except ImportError as error:
+        raise InputError(
+            f"this version of {library} cannot be used ({error}); upgrade it, or give the trees as Newick"
+        ) from None
+    flat: FlatTree = module.flatten(tree, wanted)
     return flat
 
 

@@ -2,30 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
-from .._errors import counted, warn
+from .._errors import InputError, counted, warn
 from .flat import FlatTree, Wanted, preorder
 
 
-def trees_of(sequence: Any) -> Iterator[Any]:
-    """Each is valid only until the next is asked for."""
-    n_gaps = 0
-    for tree in sequence.trees():
-        n_gaps += not tree.num_edges
+class Genealogies:
+    """Watches the trees that are read, whether they come as a sequence or one by one."""
+
+    def __init__(self) -> None:
+        self._places: set[tuple[int, int]] = set()
+        self._n_gaps = 0
+
+    def takes(self, tree: Any) -> bool:
+        if tree.index < 0:
+            raise InputError(
+                "these trees of tskit are empty, as list(ts.trees()) leaves them; give the tree "
+                "sequence itself, or ts.aslist()"
+            )
+        self._n_gaps += not tree.num_edges
         if tree.num_edges:
-            yield tree
-    if n_gaps:
-        warn(
-            f"passed over {counted(n_gaps, 'stretch', 'stretches')} of the sequence with no genealogy"
+            self._places.add((id(tree.tree_sequence), tree.index))
+        return bool(tree.num_edges)
+
+    def warn(self) -> None:
+        if self._n_gaps:
+            gaps = counted(self._n_gaps, "stretch", "stretches")
+            warn(f"passed over {gaps} of the sequence with no genealogy")
+        following = (
+            (sequence, index + step) for sequence, index in self._places for step in (1, 2)
         )
-    if sequence.num_trees - n_gaps > 1:
-        warn(
-            "neighbouring trees of a tree sequence share most of their branches, but each counts as an "
-            "independent gene, so supports will be too high; for honest ones, give trees that lie far "
-            "apart, such as [ts.at(x) for x in positions]"
-        )
+        if not self._places.isdisjoint(following):
+            warn(
+                "neighbouring trees of a tree sequence share most of their branches, but each counts as an "
+                "independent gene, so supports will be too high; for honest ones, give trees that lie far "
+                "apart, such as [ts.at(x) for x in positions]"
+            )
 
 
 def _population_name(sequence: Any, population: int) -> str:

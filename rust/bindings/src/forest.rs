@@ -297,6 +297,16 @@ impl Forest {
         verdicts.into_iter().zip(&files).map(told).collect()
     }
 
+    fn drop_filler_lengths(&mut self) -> Vec<usize> {
+        let trees = self.0.trees.iter_mut().enumerate();
+        let filled = trees.filter(|(_, tree)| node_numbers::has_filler_lengths(tree));
+        let drop_them = |(number, tree): (usize, &mut Tree)| {
+            tree.length.clear();
+            number
+        };
+        filled.map(drop_them).collect()
+    }
+
     fn drop_supports(&mut self, start: usize, end: usize) {
         self.0.trees[start..end].iter_mut().for_each(|tree| tree.support.clear());
         self.0.notes[start..end].iter_mut().for_each(|notes| notes.label_parts = 0);

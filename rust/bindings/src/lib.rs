@@ -8,6 +8,7 @@ mod explain;
 mod forest;
 mod genes;
 mod individuals;
+mod memory;
 mod neighbors;
 mod read;
 mod record;
@@ -20,13 +21,6 @@ mod trees;
 mod workers;
 
 use pyo3::prelude::*;
-
-// Each family needs many small arrays, on which the system's allocator spends up to a quarter of a run.
-// Only on Linux: in a Windows library mimalloc can miss the end of a thread, and then keeps its memory for
-// ever; and on macOS it has never been tried.
-#[cfg(target_os = "linux")]
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 #[pymodule]
 mod _core {

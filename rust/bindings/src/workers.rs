@@ -5,9 +5,11 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
 use mulrf_core::{Control, Progress, Stage};
-use pyo3::exceptions::{PyOSError, PyRuntimeError};
+use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::memory;
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -119,7 +121,7 @@ impl Workers {
         jobs: Option<&Bound<PyAny>>,
         work: impl FnOnce(&Control) -> T + Send + 'static,
     ) -> PyResult<T> {
-        let control = Arc::new(control);
+        let (control, failures) = (Arc::new(control), memory::failures());
         let (sender, receiver) = mpsc::channel();
         let (receiver, shared) = (Mutex::new(receiver), control.clone());
         self.spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(|| work(&shared)))))?;
@@ -129,6 +131,12 @@ impl Workers {
                 return done.map_err(|_| {
                     PyRuntimeError::new_err("internal error in mulrf; please report it")
                 });
+            }
+            if memory::failures() != failures {
+                control.cancel();
+                return Err(PyMemoryError::new_err(
+                    "use fewer trees or threads, or allow more memory",
+                ));
             }
             let report = || self.report(py, &control, jobs);
             py.check_signals().and_then(|()| report()).inspect_err(|_| control.cancel())?;

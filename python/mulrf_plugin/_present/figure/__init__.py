@@ -39,7 +39,12 @@ _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}
 def require_matplotlib() -> None:
     try:
         import matplotlib  # noqa: F401
-    except ImportError:
+    except ImportError as error:
+        if error.name != "matplotlib":
+            raise InputError(
+                f"matplotlib is installed, but cannot be loaded ({str(error).strip().splitlines()[-1]}); "
+                "if the job's memory is limited, allow more, or else install it anew"
+            ) from None
         raise InputError(
             'figures need matplotlib; in the project\'s folder, run pip install ".[plot]"'
         ) from None

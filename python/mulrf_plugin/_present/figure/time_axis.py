@@ -40,7 +40,7 @@ class TimeAxis:
             if node in shown and high > low
         ]
         axes.add_collection(LineCollection(bars, gid="intervals", zorder=1, **looks.INTERVAL))
-        for node, least, greatest in (
+        for node, least, greatest, *_ in (
             bounds for bounds in self._ages.calibrations if bounds[0] in shown
         ):
             for age in filter(None, {least, greatest}):

@@ -5,13 +5,23 @@ from typing import Any, ClassVar
 
 from ..._assess.ages import Ages
 from ..._assess.assessment import Record
-from ..._assess.rows import Age
-from ..._errors import counted
+from ..._assess.rows import Age, CalibrationRow
+from ..._errors import counted, some_of
 from ..._spelling import either, option
 from ..._trees.shape import count_below, subtree_ends
 from .. import dated_trees
 from ..result_tables import Table
 from .part import File, Part
+
+_MOST_LISTED = 5
+
+
+def _calibration_line(row: CalibrationRow) -> str:
+    bounds = f"at least {row.min:g}" if row.max is None else f"at most {row.max:g}"
+    if row.min and row.max:
+        bounds = f"{row.min:g}" if row.min == row.max else f"{row.min:g} to {row.max:g}"
+    stem = ", as a stem" if row.stem else ""
+    return f"  {row.node}, of {some_of(row.species, 2)}: given {bounds}{stem}; found {row.age:.4g}"
 
 
 class AgesPart(Part[Ages]):
@@ -44,7 +54,18 @@ class AgesPart(Part[Ages]):
     def table(self) -> Table:
         return self.table_of("ages", (*Age._fields, "node"), self.rows())
 
+    def calibration_rows(self) -> Iterator[CalibrationRow]:
+        tree, ends = self.tree, subtree_ends(self.tree.parents)
+        for node, least, greatest, where, name, is_stem, _ in self.found.calibrations:
+            place = (tree.node_names[node], tree.clade(node, ends), is_stem)
+            yield CalibrationRow(where, name, *place, least, greatest, *self.found.by_node[node])
+
+    def calibration_table(self) -> Table:
+        return self.table_of("calibrations", CalibrationRow._fields, self.calibration_rows())
+
     def newick(self) -> str:
+        if self.record.gene_counts is not None:
+            dated_trees.warn_if_too_brief_for_cafe(self.tree, self.found)
         return dated_trees.newick(self.tree, self.found)
 
     def nexus(self) -> str:
@@ -53,7 +74,7 @@ class AgesPart(Part[Ages]):
     def mcmctree(self) -> str:
         return dated_trees.mcmctree(self.tree, self.found)
 
-    tables: ClassVar = {"ages": table}
+    tables: ClassVar = {"ages": table, "calibrations": calibration_table}
     files = (
         File(
             "dated.nwk",
@@ -65,17 +86,23 @@ class AgesPart(Part[Ages]):
         ),
         File("ages.tsv", "each node's age, with its interval", table),
         File(
+            "calibrations.tsv",
+            "each calibration as it was understood, with the age found",
+            calibration_table,
+            is_in_folder=lambda part: bool(part.found.calibrations),
+        ),
+        File(
             "mcmctree.tre",
             "the topology with its calibrations, for MCMCTree",
             mcmctree,
             flag="mcmctree",
             turns_on="dated",
-            is_in_folder=lambda part: dated_trees.suits_mcmctree(part.tree, part.found),
+            is_in_folder=lambda part: False,
         ),
     )
 
     def json(self) -> dict[str, Any]:
-        return {"ages": self.table()}
+        return {"ages": self.table(), "calibrations": self.calibration_table()}
 
     def found_lines(self) -> Iterator[str]:
         (age, low, high), calibrations = self.found.by_node[0], self.found.calibrations
@@ -87,6 +114,13 @@ class AgesPart(Part[Ages]):
         clades = counted(len(calibrations), "calibration spans a clade", "calibrations span clades")
         yield f"the root's age is {age:.4g} (95%: {low:.4g} to {high:.4g}), in the calibrations' unit"
         yield f"the {clades} of {spans}{', ...' if calibrations[10:] else ''} species"
+        if "calibrations" in self.record.run.lacks:
+            return
+        if calibrations[_MOST_LISTED:]:
+            table = either("calibrations.tsv of --out-dir", "table('calibrations')")
+            yield f"{table} has each as it was understood, with the age found"
+        else:
+            yield from map(_calibration_line, self.calibration_rows())
 
     def methods(self) -> Iterator[str]:
         bounds = "with no calibration, so they are shares of the root's age"

@@ -16,7 +16,7 @@ from .single_trees import species_numbers
 def outgroup_species(outgroup: Names, known: SpeciesSet) -> set[int] | None:
     if outgroup is None:
         return None
-    names = given_names(outgroup, known.numbers)
+    names = list(map(known.species_of, given_names(outgroup, known.numbers)))
     if both := [name for name in names if name_key(name) in known.excluded]:
         raise InputError(
             f"the outgroup has excluded species: {some_of(both)}; keep them, or choose another"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ... import _core
 from ..._errors import InputError
@@ -12,6 +12,9 @@ from ..._trees.flat import FlatTree, Keep, Wanted, with_field
 from ..._trees.libraries import Target
 from ..._trees.phyloxml import with_one_field
 from .tree_locations import TreeLocation, TreeLocations
+
+if TYPE_CHECKING:
+    from ..._trees.tskit_trees import Genealogies
 
 
 class WhatToRead(NamedTuple):
@@ -77,6 +80,12 @@ class TreeCollection:
     def tree_names(self) -> list[str | None]:
         return self.forest.names()
 
+    @lazy
+    def genealogies(self) -> "Genealogies":
+        from ..._trees.tskit_trees import Genealogies
+
+        return Genealogies()
+
     def _forget_labels(self) -> None:
         for outdated in ("census", "labels"):
             vars(self).pop(outdated, None)
@@ -131,6 +140,8 @@ class TreeCollection:
     def add_object(self, library: str, tree: object, its_list: object) -> None:
         if library not in self.libraries:
             self.libraries.append(library)
+        if library == "tskit" and not self.genealogies.takes(tree):
+            return
         if (namespace := getattr(tree, "taxon_namespace", None)) is not None:
             self._namespaces.setdefault(id(namespace), namespace)
         self._n_objects += 1

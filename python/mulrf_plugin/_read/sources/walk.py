@@ -46,6 +46,8 @@ def read_source(source: object, workers: _core.Workers, what: WhatToRead) -> Tre
     found = TreeCollection(workers, what)
     reader = _Reader(found)
     reader.read(source)
+    if "tskit" in found.libraries:
+        found.genealogies.warn()
     if reader.not_utf8:
         files.warn_of_guessed_encoding(some_of(reader.not_utf8))
     if found.unread:

@@ -76,6 +76,9 @@ class Assignment:
         self.excluded_samples: set[str] = set()
         """The keys of the species, and of the single samples, that were dropped."""
         self.excludes_by_file = False
+        self._drops_unassigned = given.drop_unassigned
+        self.rule: label_to_species.Rule = lambda _: None
+        """The species of a label, for names that the user gives elsewhere."""
         self.species, self.method = self._assign(given, known)
         self.n_leaves = sum(collection.census.leaves)
         self.has_replaced_names = any(collection.labels.are_species)
@@ -149,6 +152,11 @@ class Assignment:
             raise InputError(
                 f"{option('partial_map', True)} needs {option('species')} to give the species of some leaves"
             )
+        if given.partial_map and given.drop_unassigned:
+            raise InputError(
+                f"{option('partial_map', True)} keeps the leaves that {option('drop_unassigned', True)} "
+                "drops; give only one"
+            )
         if given.separator != "_" and (given.species_field, given.individual_field) == (
             None,
             None,
@@ -163,6 +171,8 @@ class Assignment:
             if self._has_many_labels():
                 self._collection.apply(_core.SpeciesRule.tag())
                 self._refuse_many_unread(lambda _: None, method, remedy)
+            tags = dict(zip(map(name_key, self.labels), self._tags(), strict=True))
+            self.rule = lambda label: tags.get(name_key(label))
             return self._complete(
                 self._without_excluded(self._tags()), method, lambda _: remedy
             ), method
@@ -185,12 +195,13 @@ class Assignment:
                 f"species cannot be a {type(species).__name__}; give a mapping, a frame, a function, "
                 "a map file's path or a compiled regular expression"
             )
+        self.rule = rule
         self._apply_to_many(core_rule(given), rule, method)
         return self._by_rule(rule, method), method
 
     def _refuse_many_unread(self, rule: label_to_species.Rule, method: str, remedy: str) -> None:
         """If the core could not read many labels, and the `rule` reads none of the first."""
-        if self._collection.forest.n_labels <= _FAR_TOO_MANY:
+        if self._collection.forest.n_labels <= _FAR_TOO_MANY or self._drops_unassigned:
             return
         unread = self._collection.forest.unread(MANY_LABELS)
         found = (rule(name) or rule(unmarked(name)) for name in unread.names)
@@ -207,7 +218,8 @@ class Assignment:
         if self._has_many_labels():
             self._refuse_many_unread(rule, method, _change_the_rule())
             self._collection.apply(rule)
-            self._refuse_far_too_many(are_labels=False)
+            if not self._drops_unassigned:
+                self._refuse_far_too_many(are_labels=False)
 
     def _all_tagged(self) -> bool:
         """A stray leaf without a tag does not count if it is excluded."""
@@ -218,7 +230,7 @@ class Assignment:
         excluded = (
             excluded_names(self._exclude, untagged) if first and self._exclude is not None else ()
         )
-        return untagged <= set(map(name_key, excluded))
+        return self._drops_unassigned or untagged <= set(map(name_key, excluded))
 
     def _from_labels(self, known: Collection[str]) -> list[str]:
         self._refuse_far_too_many(are_labels=True)
@@ -272,6 +284,8 @@ class Assignment:
 
         read_large = partial(apply_large_map, self._collection) if self._has_many_labels() else None
         maps = Maps(sources, lambda: set(map(name_key, self.labels)), read_large)
+        table = maps.table
+        self.rule = lambda label: table.species_of.get(table.entry(name_key(label)) or "")
         labelled = list(zip(self.labels, self._collection.labels.are_species, strict=True))
         entries = [
             None if done else self._entry(maps.table, name_key(label)) for label, done in labelled
@@ -309,7 +323,17 @@ class Assignment:
             names = [self.labels[index] for index in missing]
             leaves = sum(self._collection.census.leaves[index] for index in missing)
             shown = some_of(names) + near_matches(names, known)
-            raise _no_species(leaves, method, shown, self.first_use(missing[0]), remedy(names[0]))
+            if len(missing) == len(found):
+                raise _no_species(leaves, method, shown, self.first_use(0), remedy(names[0]))
+            if not self._drops_unassigned:
+                drop = f"; or drop those leaves with {option('drop_unassigned', True)}"
+                first = self.first_use(missing[0])
+                raise _no_species(leaves, method, shown, first, remedy(names[0]) + drop)
+            total = sum(self._collection.census.leaves)
+            warn(
+                f"dropped {leaves:,} of {total:,} leaves, which have no species by {method}: {shown}"
+            )
+            self._collection.drop_labels(missing)
         return [species for species in found if species]
 
     def _without_additions(self, names: list[Name], mapped: Sequence[object] = ()) -> list[Name]:

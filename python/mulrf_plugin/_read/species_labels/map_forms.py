@@ -12,12 +12,18 @@ from ..._trees.names import name_key, unquoted
 Pair = tuple[str, str]
 Form = Callable[[list[str]], Iterator[Pair]]
 
-_SPECIES_HEADING = re.compile(r"(species|tax(on|a)|organism)\D*", re.IGNORECASE)
+_SPECIES_HEADING = re.compile(
+    r"(species|tax(on|a)|organism|(specific.?)?epithet)\D*", re.IGNORECASE
+)
 _SPECIES_ID = re.compile(r"(\d+): (.+)\.(?:fa|faa|fas|fasta|fna|pep)(?:\.gz)?", re.IGNORECASE)
 _COMMENT = re.compile(r"\s#(\s.*|\D[^\"']*)?$")
 _ROW_NUMBER = re.compile(r'"\d*"[ \t,;]')
 _NOT_SPECIES = ("orthogroup", "hog", "og", "gene tree parent clade")
 _MOST_TITLE_LINES = 10
+# What R, pandas and spreadsheets write in an empty cell.
+NO_SPECIES = frozenset(
+    ("NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "None", "NULL", "null", "-", "?")
+)
 # OrthoFinder puts underscores for these characters in the labels that it writes.
 _as_in_orthofinder = partial(re.compile(r"[:,()\[\];=]").sub, "_")
 
@@ -117,6 +123,25 @@ def cells_of(line: str, delimiter: str) -> list[str]:
     return [_clean(cell) for cell in cells]
 
 
+def binomial(genus: str, species: str) -> str:
+    """A table's two cells as one name, unless the second has the genus already."""
+    is_whole = re.match(r"[A-Z]\w*\.?[ _]", species) or species.lower().startswith(
+        f"{genus.lower()}_"
+    )
+    return (
+        f"{genus}_{species}"
+        if genus and species not in NO_SPECIES and species and not is_whole
+        else species
+    )
+
+
+def genus_column(header: list[str]) -> int | None:
+    return next(
+        (at for at, cell in enumerate(header) if re.fullmatch(r"(?i)genus([ _.]?name)?", cell)),
+        None,
+    )
+
+
 def _table(delimiter: str, leaf_keys: Collection[str]) -> Form:
     """A table whose header names the column of species; a gene may be in any other."""
 
@@ -130,10 +155,13 @@ def _table(delimiter: str, leaf_keys: Collection[str]) -> Form:
                 and not any(name_key(cell) in leaf_keys or cell.endswith("*") for cell in header)
             ):
                 at = next((i for i in named if header[i].lower() == "species"), named[0])
+                genus = genus_column(header)
                 for row in (cells_of(line, delimiter) for line in lines[start:]):
                     # Split at spaces, a longer row has a name with a space in it.
                     if len(row) > at and (delimiter != " " or len(row) == len(header)):
-                        yield from ((gene, row[at]) for gene in row[:at] + row[at + 1 :])
+                        has_genus = genus is not None and genus < len(row)
+                        species = binomial(row[genus or 0], row[at]) if has_genus else row[at]
+                        yield from ((gene, species) for gene in row[:at] + row[at + 1 :])
                 return
 
     return pairs

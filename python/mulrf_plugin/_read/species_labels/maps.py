@@ -16,11 +16,6 @@ from . import map_forms
 from .map_forms import Pair
 from .mappings import is_mapping, pairs_of
 
-# What R, pandas and spreadsheets write in an empty cell.
-_NO_SPECIES = frozenset(
-    ("NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "None", "NULL", "null", "-", "?")
-)
-
 
 class GeneFirstMap(files.PathText):
     """A map whose columns are not to be guessed."""
@@ -37,7 +32,7 @@ class SpeciesMap:
         """Genes that are listed without a species, and what stands in its place."""
         self.pairs = list(pairs)
         for gene, species in self.pairs:
-            if species in _NO_SPECIES:
+            if species in map_forms.NO_SPECIES:
                 self.blank[name_key(gene)] = species
             elif gene and species:
                 known = self.species_of.setdefault(key := name_key(gene), species)

@@ -2,6 +2,7 @@
 //!
 //! The manual: `docs/method.md#7-ages`.
 
+mod agreement;
 pub mod bounds;
 pub mod least_squares;
 pub mod rates;
@@ -135,10 +136,14 @@ impl Models<'_> {
         let means: Vec<f64> = (0..n_nodes).map(|node| mean_of(&|fit| fit.log_ages[node])).collect();
         let rate_variance: f64 =
             self.mixes.iter().map(|mix| mix.weight * mix.variation.variance).sum();
+        let mut calibrated = Vec::from_iter(calibrations.iter().map(|bounds| means[bounds.node]));
+        calibrated.sort_by(f64::total_cmp);
         let of_node = |(node, &mean): (usize, &f64)| {
             let fitted = mean_of(&|fit| fit.variances[node] + (fit.log_ages[node] - mean).powi(2));
-            let distances = calibrations.iter().map(|bounds| (means[bounds.node] - mean).abs());
-            let shared = SHARED_DRIFT * rate_variance * distances.fold(f64::INFINITY, f64::min);
+            let next = calibrated.partition_point(|&log_age| log_age < mean);
+            let beside = calibrated[next.saturating_sub(1)..].iter().take(2);
+            let distance = beside.map(|log_age| (log_age - mean).abs()).fold(f64::MAX, f64::min);
+            let shared = SHARED_DRIFT * rate_variance * distance;
             (mean, (fitted + shared).sqrt())
         };
         means.iter().enumerate().map(of_node).collect()
@@ -150,7 +155,8 @@ fn disagreement(models: &Models, all: &[Calibration], left_out: usize) -> Option
     let mut others = all.to_vec();
     let tested = others.remove(left_out);
     others.first()?;
-    let (mean, deviation) = models.log_ages(&others)[tested.node];
+    let at_limit = agreement::at_their_limit(&models.mixes[0].fit.log_ages, others.clone());
+    let (mean, deviation) = models.log_ages(&at_limit)[tested.node];
     // Least ages alone cannot make a node too young for its own, nor greatest ages alone too old.
     let is_too_old = tested.least.ln() > mean + DISAGREES * deviation
         && others.iter().any(|other| other.greatest.is_finite());
@@ -185,7 +191,9 @@ pub fn date(
         let age = at(0.0).min(oldest);
         ages[node] = Age { age, low: at(-INTERVAL).min(age), high: at(INTERVAL) };
     }
-    let disagreeing = (0..calibrations.len()).into_par_iter().filter(|_| !control.is_cancelled());
+    let tested =
+        agreement::most_doubtful(&tree.parent, &models.mixes[0].fit.log_ages, calibrations);
+    let disagreeing = tested.into_par_iter().filter(|_| !control.is_cancelled());
     let disagreeing =
         disagreeing.filter_map(|at| Some((at, disagreement(&models, calibrations, at)?))).collect();
     Dating { ages, disagreeing }
