@@ -7,7 +7,7 @@ SOURCES := pyproject.toml Cargo.toml Cargo.lock \
 # One folder for every build, so that the dependencies are compiled once.
 export CARGO_TARGET_DIR ?= $(abspath target)
 
-.PHONY: example test test-installs test-arm test-windows test-conda check-macos lint docs dist
+.PHONY: example test test-installs test-oldest test-arm test-windows test-conda check-macos lint docs dist
 
 example: $(VENV)/installed
 	$(BIN)/mulrf infer examples/genes.nwk
@@ -19,6 +19,13 @@ test: lint docs
 # Installs the wheel, the sdist and a git URL, each into a clean environment.
 test-installs: $(VENV)/tools $(VENV)/installed
 	$(BIN)/pytest -m installs
+
+# Runs the tests of the libraries' trees with the least versions that are supported.
+test-oldest:
+	$(PYTHON) -m venv $(CARGO_TARGET_DIR)/oldest
+	$(CARGO_TARGET_DIR)/oldest/bin/python -m pip install --quiet "pip>=25.1"
+	$(CARGO_TARGET_DIR)/oldest/bin/python -m pip install --quiet --group oldest .
+	$(CARGO_TARGET_DIR)/oldest/bin/python -m pytest tests/trees
 
 # Cross-builds the aarch64 Linux wheel, and tests it under QEMU. Needs Debian 12.
 test-arm: $(VENV)/tools $(VENV)/installed
@@ -51,6 +58,7 @@ lint: $(VENV)/tools $(VENV)/installed
 	$(BIN)/mypy
 	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 	$(BIN)/python rust/check_layers.py
+	$(BIN)/python rust/notices.py --check
 
 dist: $(VENV)/tools
 	$(BIN)/maturin build --release --locked --sdist --out dist

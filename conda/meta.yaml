@@ -12,9 +12,6 @@ source:
 build:
   number: 0
   script:
-    # The Rust libraries are linked in, so their licences go with the package.
-    - cargo vendor --locked --quiet crates
-    - find crates -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' \) | sort | xargs tail -n +1 > THIRDPARTY.txt
     - python -m pip install . --no-deps --no-build-isolation --no-cache-dir -vv
   run_exports:
     - {{ pin_subpackage("mulrf-plugin", max_pin="x") }}
@@ -35,12 +32,11 @@ requirements:
     - matplotlib-base >=3.8
 
 test:
-  source_files:
-    - examples/families.nwk
   imports:
     - mulrf_plugin
   commands:
-    - mulrf infer examples/families.nwk --preset accurate --root auto -o species.nwk --plot species.png
+    - mulrf simulate --n-species 10 --n-trees 40 -o study
+    - mulrf infer study/genes.nwk --preset accurate --root auto -o species.nwk --plot species.png
     - mulrf-astral-pro --help
 
 about:
@@ -48,7 +44,7 @@ about:
   license_family: MIT
   license_file:
     - LICENSE
-    - THIRDPARTY.txt
+    - THIRD-PARTY.txt
   summary: Species trees from multi-copy gene trees, with support, lengths, ages, hybrids and genome duplications
 
 extra:

@@ -35,7 +35,11 @@ jobs:
         shell: bash
         run: |
           python -m pip install "pip>=25.1"
-          python -m pip install --group test "$(echo dist/*.whl)[plot,cogent3,dask]"
+          python -m pip install --group test "$(echo dist/*.whl)[plot]"
+          # Free-threaded Python may have no wheel of these, and cogent3 needs Python 3.11. Their tests then skip.
+          for library in pandas polars distributed cogent3; do
+            python -m pip install --only-binary :all: "$library" || [ "${{ matrix.python }}" = 3.14t ] || [ "$library" = cogent3 ]
+          done
       - name: Run the Python tests
         run: python -m pytest
       - name: Run the core's tests

@@ -106,7 +106,7 @@ def test_a_stray_species_in_a_calibration_is_named():
 
 def test_dating_says_when_the_root_is_unsure_and_refuses_trees_without_lengths():
     with pytest.warns(InputWarning) as caught:
-        mulrf_supertree("((a:1,b:1):1,c:1,(d:1,e:1):1);", dated=True)
+        mulrf_supertree("((a:2,b:2):2,c:2,(d:2,e:2):2);", dated=True)
     assert any(
         "ages depend on the root, which is unsure" in str(warning.message) for warning in caught
     )

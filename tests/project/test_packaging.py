@@ -39,7 +39,7 @@ def test_the_wheel_is_portable_typed_and_described(dist):
     assert wheel.name.startswith(f"mulrf_plugin-{mulrf_plugin.__version__}-cp310-abi3-")
     assert sys.platform != "linux" or "linux_" in wheel.name.replace("-linux_", "")
     names = {name.rpartition("/")[2] for name in zipfile.ZipFile(wheel).namelist()}
-    assert {"py.typed", "_core.pyi", "LICENSE", "entry_points.txt"} <= names
+    assert {"py.typed", "_core.pyi", "LICENSE", "THIRD-PARTY.txt", "entry_points.txt"} <= names
 
 
 def test_the_manual_says_which_pythons_the_wheel_serves(dist):

@@ -183,11 +183,13 @@ def test_a_stem_lies_on_the_node_above_and_the_summary_says_so():
     assert fault.value.result.rooted
 
 
-@pytest.mark.parametrize(("least", "is_told"), [(1, False), (8, False), (34, True)])
+@pytest.mark.parametrize(("least", "is_told"), [(0.1, False), (2, False), (34, True)])
 def test_one_greatest_age_is_held_against_the_limit_that_the_least_ones_set(least, is_told):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        dated({("ash", "birch"): (least, None), ("ash", "fir"): (35, 45)})
+        tree = TREE.replace("(ash:1,birch:1):2", "(ash:0.2,birch:0.2):2.8")
+        fossils = {("ash", "birch"): (least, None), ("ash", "fir"): (35, 45)}
+        mulrf_assess(tree, [tree] * 5, calibrations=fossils)
     assert any("disagrees" in str(warning.message) for warning in caught) == is_told
 
 
@@ -216,6 +218,7 @@ def test_a_mapping_gives_them_too():
             "line 2 makes.*at least 6.*line 1.*at most 5; change",
         ),
         ("ash,fir\t1\t5\nfir,ash\t6\t7", "line 2 makes.*line 1 makes the same clade"),
+        ("ash,fir\t3\t#REF!", "line 1: the age '#REF!' is not a number"),
         ("ash,fir\told\t5", "line 1: the age 'old' is not a number"),
         ("ash,fir\t1,000\t5000", "line 1: the age '1,000' is not a number"),
         ("ash,fir\t-5\t5", "line 1: an age must be above 0"),

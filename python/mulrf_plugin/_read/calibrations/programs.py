@@ -93,18 +93,17 @@ def from_treepl(lines: Lines) -> Calibrations:
 
 
 def _r8s_commands(text: str, name: str) -> Iterator[tuple[str, str]]:
-    """Those of its block, or of the whole file if that has no blocks."""
-    text = re.sub(r"\[[^\]]*\]", lambda comment: "\n" * comment[0].count("\n"), text)
-    is_inside, line = not re.search(r"(?i)\bbegin\s+(r8s|rates)\b", text), 1
+    """All but those of NEXUS' other blocks."""
+    text = re.sub(r"(?i)#nexus|\[[^\]]*\]", lambda comment: "\n" * comment[0].count("\n"), text)
+    is_passed_over, line = False, 1
     for command in text.split(";"):
-        where = f"{name}, line {line + command[: -len(command.lstrip()) or None].count(chr(10))}"
+        n_before = command[: len(command) - len(command.lstrip())].count("\n")
+        where, words = f"{name}, line {line + n_before}", " ".join(command.split())
         line += command.count("\n")
-        if block := re.search(r"(?i)(?:^|\s)(?:begin\s+(\w+)|end)\s*$", command):
-            is_inside = (block[1] or "").lower() in ("r8s", "rates")
-        elif command.strip() and (
-            is_inside or re.match(r"(?i)\s*(mrca|fixage|constrain)\b", command)
-        ):
-            yield where, " ".join(command.split())
+        if block := re.fullmatch(r"(?i)begin (\w+)|end(block)?", words):
+            is_passed_over = (block[1] or "").lower() in ("trees", "taxa", "data", "characters")
+        elif words and (not is_passed_over or re.match(r"(?i)(mrca|fixage|constrain) ", words)):
+            yield where, words
 
 
 def from_r8s(text: str, name: str) -> Calibrations:

@@ -36,7 +36,7 @@ class _Row(NamedTuple):
 
 
 def _rows(text: str, name: str, delimiter: str) -> Iterator[_Row]:
-    lines = (re.sub(r'[ \t]+#(?![^"]*")(?: .*|\D.*)?$', "", line) for line in text.split("\n"))
+    lines = (re.sub(r'([ \t]+# | +#(?=[a-z]))[^"\t]*$', "", line) for line in text.split("\n"))
     if delimiter == "  ":
         lines, delimiter = (re.sub(" {2,}", "\t", line.strip()) for line in lines), "\t"
     elif delimiter == " ":

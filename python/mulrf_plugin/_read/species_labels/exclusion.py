@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from ..._errors import InputError, some_of
+from ..._errors import InputError, some_of, warn
 from ..._spelling import option
 from ..._trees.names import name_key, near_matches
 from ..sources import files
@@ -31,6 +31,8 @@ def _names_in(path: str, known: Collection[str]) -> list[str]:
         elif not line.startswith("#"):
             cells = re.findall(r'"([^"]*)"|([^",;\t]+)', line)
             names += filter(None, ((quoted or bare).strip() for quoted, bare in cells))
+    if not names:
+        warn(f"{files.display_name(path)} has no names, so it excludes nothing")
     has_heading = names and names[0].lower() in _HEADINGS and name_key(names[0]) not in known
     return names[1:] if has_heading else names
 
