@@ -189,7 +189,7 @@ def test_one_greatest_age_is_held_against_the_limit_that_the_least_ones_set(leas
         warnings.simplefilter("always")
         tree = TREE.replace("(ash:1,birch:1):2", "(ash:0.2,birch:0.2):2.8")
         fossils = {("ash", "birch"): (least, None), ("ash", "fir"): (35, 45)}
-        mulrf_assess(tree, [tree] * 5, calibrations=fossils)
+        mulrf_assess(tree, [tree] * 200, calibrations=fossils)
     assert any("disagrees" in str(warning.message) for warning in caught) == is_told
 
 

@@ -298,8 +298,10 @@ impl Forest {
     }
 
     fn drop_filler_lengths(&mut self) -> Vec<usize> {
-        let trees = self.0.trees.iter_mut().enumerate();
-        let filled = trees.filter(|(_, tree)| node_numbers::has_filler_lengths(tree));
+        let (trees, notes) = (self.0.trees.iter_mut().enumerate(), &self.0.notes);
+        let filled = trees.filter(|(number, tree)| {
+            node_numbers::has_filler_lengths(tree, notes[*number].root_split.is_some())
+        });
         let drop_them = |(number, tree): (usize, &mut Tree)| {
             tree.length.clear();
             number

@@ -123,13 +123,14 @@ pub fn judge(signs: &[Signs], files: &[Range<usize>]) -> Vec<Option<NoSupports>>
 }
 
 /// Whether the lengths are the 1s that ETE and toytree put where there are none. Rooting such a tree anew
-/// halves one edge, and joins the two of its old root.
-pub fn has_filler_lengths(tree: &Tree) -> bool {
+/// halves one edge, and unrooting joins the two of its root.
+pub fn has_filler_lengths(tree: &Tree, was_rooted: bool) -> bool {
     let lengths = tree.length.get(1..).unwrap_or_default();
     let mut others =
         Vec::from_iter(lengths.iter().copied().filter(|&length| length != 1.0).take(4));
     others.sort_by(f32::total_cmp);
-    let fits = matches!(others[..], [] | [0.5, 0.5] | [0.5, 0.5, 2.0]);
+    let fits = matches!(others[..], [] | [0.5, 0.5] | [0.5, 0.5, 2.0])
+        || (was_rooted && others == [2.0]);
     // Few edges could be so by chance, or by hand.
     fits && lengths.len() > 2 * others.len() + 2
 }
