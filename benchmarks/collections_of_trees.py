@@ -25,7 +25,7 @@ class Collection(NamedTuple):
     """Leaves are `species`, or `species@sample`."""
     outgroup: list[str] | None = None
 
-    def run(self) -> Result:
+    def run(self, **more: object) -> Result:
         """The preset, rooted on the outgroup if that is a clade, and else by the data."""
         text = "\n".join(self.trees)
         options = {"species_field": 1, "separator": "@"} if "@" in text else {}
@@ -33,11 +33,11 @@ class Collection(NamedTuple):
             warnings.simplefilter("ignore")
             try:
                 root = {"outgroup": self.outgroup} if self.outgroup else {"root": "auto"}
-                return mulrf_supertree(text, preset="accurate", **options, **root)
+                return mulrf_supertree(text, preset="accurate", **options, **root, **more)
             except InputError as fault:
                 if not fault.result:
                     raise
-            return self._replace(outgroup=None).run()
+            return self._replace(outgroup=None).run(**more)
 
 
 def files_in(sets: Path, folder: str) -> dict[str, Path]:

@@ -90,6 +90,8 @@ class WhatToRead(Protocol):
     def rule(self) -> SpeciesRule | None: ...
     @property
     def roster(self) -> Roster | None: ...
+    @property
+    def keeps_names(self) -> bool: ...
 
 def parse(
     workers: Workers, contents: list[bytes], what: WhatToRead, limit: int
@@ -184,6 +186,8 @@ class Forest:
         """Takes a `FlatTree`. Raises ValueError for a nameless leaf or a network."""
     def take_leaf_names(self, roster: Roster) -> LeafNames | None:
         """None if they were too many to be individuals, and were not given as such."""
+    def leaf_names_by_label(self, names: list[str]) -> LeafNames:
+        """With a name for each label."""
     def first_without_individual(self) -> int | None:
         """The first tree with a leaf that lacks the roster's field."""
     def count_distinct_labels(self) -> int: ...
@@ -565,6 +569,40 @@ def duplications_on(workers: Workers, families: Families, shape: Shape) -> list[
     """On the edge above each node of a rooted tree."""
 
 @type_check_only
+class HypothesisTest:
+    p_value: float | None
+    trees_for: list[int]
+    trees_against: list[int]
+
+def test_hypotheses(
+    workers: Workers, families: Families, cut: CutFamilies, best: Shape, proposed: list[Shape]
+) -> list[HypothesisTest]:
+    """All the trees are unrooted, and `best` is binary."""
+
+def intruders_of_clade(
+    workers: Workers, families: Families, shape: Shape, is_rooted: bool, members: list[int]
+) -> list[int]: ...
+def intruders_of_tree(
+    workers: Workers, families: Families, shape: Shape, proposed: Shape
+) -> list[int]: ...
+
+@type_check_only
+class Outliers:
+    """Columns, in the order of the trees and their leaves."""
+
+    trees: list[int]
+    leaves: list[int]
+    """Ranks within their trees."""
+    species: list[int]
+    kinds: list[Literal["long", "identical", "misplaced"]]
+    near: list[int | None]
+
+def find_outliers(
+    workers: Workers, families: Families, shape: Shape, lengths: list[tuple[float, float]]
+) -> Outliers:
+    """The edge above each node has its length in the gene trees' unit, and in coalescent units."""
+
+@type_check_only
 class WantedEvents(Protocol):
     @property
     def is_rooted(self) -> bool: ...
@@ -676,6 +714,14 @@ class Genes:
     """What a forest knows of its genes, and forgets when its leaves become species."""
 
     def __new__(cls, forest: Forest) -> Genes: ...
+    def names(self, trees: list[int], leaves: list[int]) -> list[str]:
+        """Of some genes, each given by its tree and its rank among the leaves."""
+
+    def trees_without(
+        self, workers: Workers, families: Families, dropped: list[list[int]]
+    ) -> list[str]:
+        """As Newick, each without the leaves of some ranks. Empty for a tree with no leaf."""
+
     def ortholog_groups(
         self,
         workers: Workers,

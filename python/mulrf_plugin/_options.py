@@ -51,6 +51,7 @@ Species = (
 )
 Names = str | Iterable[str] | None
 Excluded = Path | Iterable[Path] | None
+Samples = Path | _Table | Mapping[Any, Any] | None
 Weights = Iterable[float] | Path | None
 Calibrations = Mapping[Any, Any] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
@@ -128,6 +129,7 @@ class Flag:
 
 _METHOD = "method (options given beside a preset win)"
 _SPECIES = "leaf to species (by default, the label or its S= tag)"
+_QUESTIONS = "groups and hypotheses"
 _COUNTS, _SEARCH, _SUPPORT, _MACHINE = (
     "what counts",
     "search",
@@ -152,6 +154,14 @@ class Options(NamedTuple):
             "a map such as 'gene species' or 'species:g1,g2', or a folder of maps",
             "FILE",
             adds_up=True,
+        ),
+    ] = None
+    samples: Annotated[
+        Samples,
+        Flag(
+            _SPECIES,
+            "a table with a row for each sample: its species, name, colour, exclude, and groups to test",
+            "FILE",
         ),
     ] = None
     partial_map: Annotated[bool, Flag(_SPECIES, "leaves that the map lacks keep their labels")] = (
@@ -289,6 +299,15 @@ class Options(NamedTuple):
             "FILE",
         ),
     ] = None
+    hypotheses: Annotated[
+        object, Flag(_QUESTIONS, "test clades like 'fowl: goose, duck;', or trees", "FILE")
+    ] = None
+    group_by: Annotated[
+        str | None,
+        Flag(_QUESTIONS, "the column of --samples with the groups (default: all)", "COLUMN"),
+    ] = None
+    outliers: bool = False
+    cleaned_genes: bool = False
     dated: bool = False
     gene_counts: bool = False
     orthologs: bool = False
@@ -322,6 +341,10 @@ class Options(NamedTuple):
             truth_value(name, getattr(self, name))
         if not isinstance(self.out_dir, str | os.PathLike | None):
             raise InputError(f"out_dir must be the path of a folder, not {self.out_dir!r}")
+        if self.group_by is not None and self.samples is None:
+            raise InputError(
+                f"{option('group_by')} names a column of {option('samples')}; give that table"
+            )
         if self.root is not None and self.outgroup is not None:
             raise InputError("outgroup and root each place the root; give only one")
         if self.individual_field is not None and not (self.individuals is None or self.individuals):
@@ -350,7 +373,7 @@ FLAGS: dict[str, Flag] = {
     for name, hint in Options.__annotations__.items()
     if hasattr(hint, "__metadata__")
 }
-ASKED_BY_A_FILE = ("dated", "gene_counts", "orthologs", "rooted_genes")
+ASKED_BY_A_FILE = ("dated", "gene_counts", "orthologs", "rooted_genes", "outliers", "cleaned_genes")
 """Switches in Python, whose flags name the file to write."""
 SEARCH_ONLY = ("searches", "refine", "start", "constraints")
 """What has no meaning when the species tree is given."""

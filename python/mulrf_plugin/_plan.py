@@ -15,6 +15,7 @@ from ._options import (
     Names,
     Options,
     RootMethod,
+    Samples,
     Species,
     Weights,
 )
@@ -27,6 +28,8 @@ class Labels(NamedTuple):
     """How the leaves get their species."""
 
     species: Species
+    samples: Samples
+    group_by: str | None
     partial_map: bool
     drop_unassigned: bool
     species_field: int | str | None
@@ -40,6 +43,12 @@ class Labels(NamedTuple):
     individual_field: int | str | None
     exclude: Excluded
 
+    @property
+    def has_rule(self) -> bool:
+        """Otherwise a leaf's species is its label, or its tag."""
+        rules = (self.species, self.samples, self.species_field, self.species_regex)
+        return any(rule is not None for rule in rules)
+
 
 class Reading(NamedTuple):
     labels: Labels
@@ -50,6 +59,8 @@ class Reading(NamedTuple):
     tells_of_supports: bool
     """Otherwise doubts about them are withheld, until a result is asked something that uses them."""
     keeps_gene_names: bool
+    may_name_genes: bool
+    """If so, their names are kept unless they are those of the species."""
     searches_canonically: bool
     """Otherwise the search for the paper's optimum takes the trees and the species as they came."""
 
@@ -98,6 +109,13 @@ class Collapsing(NamedTuple):
     below_posterior: float | None
 
 
+class Screening(NamedTuple):
+    """For faulty genes."""
+
+    is_asked_for: bool
+    cleans: bool
+
+
 class Plan(NamedTuple):
     machine: Machine
     reading: Reading
@@ -111,6 +129,8 @@ class Plan(NamedTuple):
     shows_duplications: bool
     doubts_a_given_root: bool
     checks_samples: bool
+    screening: Screening | None
+    hypotheses: object
     finds_hybrids: bool
     finds_doublings: bool
     is_dated: bool
@@ -126,11 +146,18 @@ class Plan(NamedTuple):
     def cuts_families(self) -> bool:
         """Whether any step counts quartets."""
         steps = (self.searching.refine, self.rooting.method, self.finds_hybrids, self.is_dated)
-        return self.measuring.quartets or any(steps)
+        return self.measuring.quartets or self.screening is not None or any(steps)
 
     def with_root_from_data(self) -> "Plan":
         rooting = self.rooting._replace(method="auto")
         return self._replace(rooting=rooting, settings=self.settings | {"root": "auto"})
+
+
+def _screening(options: Options, checks_samples: bool) -> Screening | None:
+    is_asked_for = bool(options.outliers or options.cleaned_genes)
+    if is_asked_for or (checks_samples and options.lengths):
+        return Screening(is_asked_for, bool(options.cleaned_genes))
+    return None
 
 
 def _reading(
@@ -151,7 +178,8 @@ def _reading(
         # Any result can be asked for its votes later, and those must not depend on the other outputs.
         keeps_supports_and_lengths=uses_supports_and_lengths or has_result,
         tells_of_supports=uses_supports_and_lengths,
-        keeps_gene_names=bool(options.orthologs or options.rooted_genes),
+        keeps_gene_names=bool(options.orthologs or options.rooted_genes or options.cleaned_genes),
+        may_name_genes=_screening(options, checks_samples) is not None,
         searches_canonically=bool(options.decompose or options.refine),
     )
 
@@ -180,6 +208,7 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         is_dated,
         *(options.decompose, options.min_support is not None, options.support_weighting),
         *(options.refine, options.root, measuring.quartets, task == "check"),
+        *(options.outliers, options.cleaned_genes, options.hypotheses is not None),
         *(
             options.duplications,
             options.hybrids,
@@ -210,6 +239,8 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         shows_duplications=bool(options.duplications),
         doubts_a_given_root=bool(options.duplications or is_dated),
         checks_samples=checks_samples,
+        screening=_screening(options, checks_samples),
+        hypotheses=options.hypotheses,
         finds_hybrids=bool(options.hybrids),
         finds_doublings=bool(doublings),
         is_dated=is_dated,

@@ -1,5 +1,6 @@
 """All that the package gives its users."""
 
+from ._api.clade_differences import DifferingClade, differing_clades
 from ._api.compare import rf_distance
 from ._api.functions import mulrf_assess, mulrf_score, mulrf_supertree, read_trees
 from ._api.neighbors import Neighbor, best_spr_neighbor, spr_neighbors
@@ -15,6 +16,8 @@ from ._assess.event_rows import (
     UnresolvedSignal,
 )
 from ._assess.gene_table import GeneRow
+from ._assess.hypotheses import Hypothesis
+from ._assess.outliers import Outlier
 from ._assess.rows import (
     Age,
     CalibrationRow,
@@ -31,6 +34,7 @@ __all__ = [
     "Branch",
     "CalibrationRow",
     "CladeDuplications",
+    "DifferingClade",
     "FamilyEvents",
     "FamilyVotes",
     "ForkVotes",
@@ -39,16 +43,19 @@ __all__ = [
     "GenomeDuplication",
     "GenomeEvent",
     "Hybrid",
+    "Hypothesis",
     "InputError",
     "InputWarning",
     "Neighbor",
     "OrthologGroup",
+    "Outlier",
     "Result",
     "Simulation",
     "SpeciesRow",
     "SuspectSample",
     "UnresolvedSignal",
     "best_spr_neighbor",
+    "differing_clades",
     "mulrf_assess",
     "mulrf_score",
     "mulrf_supertree",

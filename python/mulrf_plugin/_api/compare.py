@@ -12,10 +12,14 @@ from .._trees.shape import internal_edges
 from .._validate import truth_value
 
 
-def compare(a: object, b: object) -> tuple[int, float]:
+def read_pair(a: object, b: object) -> list[SingleTree]:
+    workers = _core.Workers(1)
+    return [SingleTree(a, "the first tree", workers), SingleTree(b, "the second tree", workers)]
+
+
+def compare(trees: list[SingleTree]) -> tuple[int, float]:
     """The distance, plain and normalised."""
     workers = _core.Workers(1)
-    trees = [SingleTree(a, "the first tree", workers), SingleTree(b, "the second tree", workers)]
     copies = [Counter(tree.keys) for tree in trees]
     shared = sorted(copies[0].keys() & copies[1].keys())
     if not shared:
@@ -57,5 +61,5 @@ def rf_distance(a: Tree, b: Tree, *, normalize: bool = False) -> float:
     least distance over all ways to pair their leaves, and hard cases are refused.
     `normalize` divides by the number of internal edges in both trees, giving 0 to 1.
     """
-    distance, normalized = compare(a, b)
+    distance, normalized = compare(read_pair(a, b))
     return normalized if truth_value("normalize", normalize) else distance

@@ -20,6 +20,7 @@ from .._options import (
     Path,
     Preset,
     RootMethod,
+    Samples,
     Species,
     Supports,
     Weights,
@@ -31,7 +32,7 @@ from .._present.result import Result
 from .._read.dataset import Dataset, paths_among, start_workers
 from .._read.other_inputs.single_trees import SingleTree
 from .._read.sources.walk import AS_WRITTEN, read_source
-from .._trees.kinds import Constraints, Tree, Trees
+from .._trees.kinds import Constraints, Hypotheses, Tree, Trees
 from .._trees.libraries import Target
 from .._validate import choice
 from . import pipeline
@@ -58,6 +59,7 @@ def mulrf_supertree(
     *,
     preset: Preset = "paper",
     species: Species = None,
+    samples: Samples = None,
     partial_map: bool = False,
     drop_unassigned: bool = False,
     species_field: int | str | None = None,
@@ -93,6 +95,10 @@ def mulrf_supertree(
     hybrids: bool = False,
     doublings: bool | None = None,
     calibrations: Calibrations = None,
+    hypotheses: Hypotheses | None = None,
+    group_by: str | None = None,
+    outliers: bool = False,
+    cleaned_genes: bool = False,
     dated: bool = False,
     gene_counts: bool = False,
     orthologs: bool = False,
@@ -116,6 +122,9 @@ def mulrf_supertree(
             to lists of leaves, a Series or two-column frame, a function, the path of a map or of
             a folder of maps, a list of maps, a compiled pattern or a DendroPy
             `TaxonNamespaceMapping`. By default, its label.
+        samples: A table with a row for each sample or species: a path, or a data frame. Its columns
+            "species" (or "genus" with an epithet), "name", "colour" and "exclude" have their plain
+            meanings, and each group of any other column is tested. It works beside the other rules.
         partial_map: Leaves that the map lacks keep their labels as species.
         drop_unassigned: Leaves that get no species from the map, the rule or a tag are dropped, with a
             warning that counts them.
@@ -162,6 +171,11 @@ def mulrf_supertree(
         calibrations: Date the tree by these: the path of a file, or a mapping from two or more species
             to (least age, greatest age), either of which may be None, or to a mapping with the keys "min",
             "max" and "stem". See `Result.ages`.
+        hypotheses: Clades or trees to test, for `Result.hypotheses`: a path, text like
+            "fowl: goose, duck;", trees, or a mapping from names to lists of species or to trees.
+        group_by: The one column of `samples` that has the groups.
+        outliers: List the faulty genes in `Result.outliers`, as the accurate preset does.
+        cleaned_genes: Keep the gene trees without those, for `Result.cleaned_genes`.
         dated: Date the tree even without calibrations, with its root at 1. Dating roots an unrooted
             tree as by "auto".
         gene_counts: Keep each family's copies by species, for `Result.table("gene_counts")`.
@@ -180,6 +194,7 @@ def mulrf_supertree(
     options = Options(
         preset=preset,
         species=species,
+        samples=samples,
         partial_map=partial_map,
         drop_unassigned=drop_unassigned,
         species_field=species_field,
@@ -215,6 +230,10 @@ def mulrf_supertree(
         hybrids=hybrids,
         doublings=doublings,
         calibrations=calibrations,
+        hypotheses=hypotheses,
+        group_by=group_by,
+        outliers=outliers,
+        cleaned_genes=cleaned_genes,
         dated=dated,
         gene_counts=gene_counts,
         orthologs=orthologs,
@@ -235,6 +254,7 @@ def mulrf_assess(
     *,
     preset: Preset = "paper",
     species: Species = None,
+    samples: Samples = None,
     partial_map: bool = False,
     drop_unassigned: bool = False,
     species_field: int | str | None = None,
@@ -266,6 +286,10 @@ def mulrf_assess(
     hybrids: bool = False,
     doublings: bool | None = None,
     calibrations: Calibrations = None,
+    hypotheses: Hypotheses | None = None,
+    group_by: str | None = None,
+    outliers: bool = False,
+    cleaned_genes: bool = False,
     dated: bool = False,
     gene_counts: bool = False,
     orthologs: bool = False,
@@ -283,6 +307,7 @@ def mulrf_assess(
     options = Options(
         preset=preset,
         species=species,
+        samples=samples,
         partial_map=partial_map,
         drop_unassigned=drop_unassigned,
         species_field=species_field,
@@ -314,6 +339,10 @@ def mulrf_assess(
         hybrids=hybrids,
         doublings=doublings,
         calibrations=calibrations,
+        hypotheses=hypotheses,
+        group_by=group_by,
+        outliers=outliers,
+        cleaned_genes=cleaned_genes,
         dated=dated,
         gene_counts=gene_counts,
         orthologs=orthologs,
@@ -334,6 +363,7 @@ def mulrf_score(
     gene_trees: Trees,
     *,
     species: Species = None,
+    samples: Samples = None,
     partial_map: bool = False,
     drop_unassigned: bool = False,
     species_field: int | str | None = None,
@@ -351,6 +381,7 @@ def mulrf_score(
     """
     options = Options(
         species=species,
+        samples=samples,
         partial_map=partial_map,
         drop_unassigned=drop_unassigned,
         species_field=species_field,

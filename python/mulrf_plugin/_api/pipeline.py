@@ -97,12 +97,25 @@ def _ready_for_dating(run: Prepared, plan: Plan, source: CalibrationSource | Non
     return run._replace(calibrations=calibrations)
 
 
+def _with_proposals(run: Prepared, hypotheses: object) -> Prepared:
+    from .._read.other_inputs.hypotheses import read_hypotheses
+
+    dataset, outgroup = run.dataset, run.outgroup or set()
+    dataset.paths += paths_among([hypotheses])
+    proposals = read_hypotheses(
+        hypotheses, dataset.samples, dataset.species, outgroup, dataset.workers
+    )
+    return run._replace(proposals=proposals)
+
+
 def _prepare(
     dataset: Dataset, plan: Plan, calibrations: CalibrationSource | None, check: SpeciesCheck
 ) -> Prepared:
     _check_size(len(dataset.names), plan.searching.effort, check)
     outgroup = outgroup_species(plan.rooting.outgroup, dataset.species)
     run = prepare(dataset, outgroup, plan.counting, plan.cuts_families)
+    if plan.hypotheses is not None or dataset.samples:
+        run = _with_proposals(run, plan.hypotheses)
     keep_if_asked(run)
     return _ready_for_dating(run, plan, calibrations) if plan.is_dated else run
 

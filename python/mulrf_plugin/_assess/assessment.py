@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from .. import _core
 from .._errors import InputError
 from .._plan import Plan
+from .._read.samples.sheet import SampleSheet
 from .._reduce.prepared import Prepared
-from .._search.find import Found
+from .._search.find import Found, best_by_votes
 from .._spelling import spells_flags
 from .ages import Ages
 from .doubts import warn_of_huge_families
@@ -19,8 +20,10 @@ from .evidence import Evidence, Families
 from .final_tree import FinalTree, branches_to_collapse, root_and_collapse
 from .gene_counts import count_genes
 from .gene_table import GeneTable
+from .hypotheses import Hypotheses, check_hypotheses, held_groups
 from .measures import branch_lengths, count_votes, measure
 from .orthologs import ortholog_groups
+from .outliers import Outliers, find_outliers
 from .quartets import Votes, quartets_by_node
 from .reading import GeneTrees, describe_gene_trees
 from .rooted_genes import rooted_genes
@@ -68,6 +71,9 @@ class Record(NamedTuple):
     orthologs: list[OrthologGroup] | None = None
     rooted_genes: list[str] | None = None
     gene_counts: dict[str, list[int]] | None = None
+    samples: SampleSheet | None = None
+    hypotheses: Hypotheses | None = None
+    outliers: Outliers | None = None
 
 
 def _ages(
@@ -86,13 +92,40 @@ def _ages(
         return None, fault
 
 
+def _reported_tree(
+    run: Prepared, plan: Plan, found: Found, final: FinalTree, lengths: list[float | None] | None
+) -> SpeciesTree:
+    names, shape = run.dataset.names, final.shape
+    groups = held_groups(run.proposals, shape, final.root is not None)
+    return SpeciesTree(
+        species=names,
+        parents=shape.parents,
+        labels=shape.labels,
+        node_names=name_nodes(names, shape.labels, {node: groups[node].name for node in groups}),
+        rooted=final.root is not None,
+        labelled_with=plan.label or ("bootstrap" if found.replicates else "concordance"),
+        lengths=lengths if plan.measuring.lengths else None,
+        wants_lengths=plan.measuring.lengths,
+        groups={g.name: tuple(names[s] for s in g.members or ()) for g in groups.values()},
+    )
+
+
+def _hypotheses(run: Prepared, seed: int, found: Found, tree: SpeciesTree) -> Hypotheses | None:
+    if not run.proposals:
+        return None
+    dataset = run.dataset
+    cut = run.cut or run.cutter.checked(dataset.workers, dataset.families, dataset.individuals)
+    return check_hypotheses(run, cut, best_by_votes(run, cut, seed, found), tree)
+
+
 def assess(
     run: Prepared, plan: Plan, found: Found, proposed: PlacedRoot | None
 ) -> tuple[Record, InputError | None]:
     """Also returns why the tree could not be dated, if so. The rest is whole."""
     dataset, shape, threads = run.dataset, found.shape, plan.machine.threads
     has_votes, weighs_root = plan.measuring.quartets, plan.rooting.method is not None
-    measures = measure(run, plan.measuring, weighs_root, plan.is_dated, shape, proposed)
+    needs_lengths = plan.is_dated or plan.screening is not None
+    measures = measure(run, plan.measuring, weighs_root, needs_lengths, shape, proposed)
     if has_votes:
         warn_of_huge_families(dataset)
     counts = count_supports(run, found)
@@ -111,22 +144,14 @@ def assess(
     lengths = None
     if plan.measuring.lengths or plan.is_dated:
         lengths = branch_lengths(run, plan.measuring.warns_without_lengths, measures, final)
-    tree = SpeciesTree(
-        species=dataset.names,
-        parents=final.shape.parents,
-        labels=final.shape.labels,
-        node_names=name_nodes(dataset.names, final.shape.labels),
-        rooted=root is not None,
-        labelled_with=plan.label or ("bootstrap" if found.replicates else "concordance"),
-        lengths=lengths if plan.measuring.lengths else None,
-        wants_lengths=plan.measuring.lengths,
-    )
+    tree = _reported_tree(run, plan, found, final, lengths)
     ages, fault = _ages(run, final, measures, lengths) if plan.is_dated else (None, None)
     duplications = None
     if plan.counts_duplications and root:
         duplications = count_duplications(dataset, final, plan.shows_duplications)
     suspects = check_samples(dataset) if plan.checks_samples else None
     hybrids, doublings, signals = find_events(run, plan, tree, suspects, duplications, ages)
+    outliers = plan.screening and find_outliers(run, plan.screening, shape, measures)
     genes = GeneTable(dataset, shape, root, distances, threads)
     if plan.doubts_a_given_root:
         genes.check_root(dataset.workers)
@@ -145,7 +170,7 @@ def assess(
         ),
         families=Families(
             partial(genes.rows, votes.gene_scores if votes else None),
-            partial(evidence.species_rows, tree, duplications),
+            partial(evidence.species_rows, tree, duplications, outliers),
             evidence,
         ),
         votes=votes,
@@ -159,5 +184,8 @@ def assess(
         orthologs=ortholog_groups(dataset, shape, root) if plan.lists_orthologs else None,
         rooted_genes=plan.roots_genes and rooted_genes(dataset, plan.roots_genes, shape, root),
         gene_counts=count_genes(dataset) if plan.counts_genes else None,
+        samples=dataset.samples,
+        hypotheses=_hypotheses(run, plan.searching.seed, found, tree),
+        outliers=outliers,
     )
     return record, fault

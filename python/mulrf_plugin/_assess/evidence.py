@@ -15,6 +15,7 @@ from .._spelling import option
 from .duplications import Duplications
 from .gene_table import GeneRow
 from .measures import Wanted
+from .outliers import Outliers
 from .quartets import Quartets, quartets_by_node
 from .rows import FamilyVotes, SpeciesRow, tidy
 from .species_tree import SpeciesTree
@@ -95,7 +96,7 @@ class Evidence:
         return [row for row in rows if any(row.votes)]
 
     def species_rows(
-        self, tree: SpeciesTree, duplications: Duplications | None
+        self, tree: SpeciesTree, duplications: Duplications | None, outliers: Outliers | None
     ) -> list[SpeciesRow]:
         counts, stability = self._families.occupancy(), self._voting().stability(self._workers())
         copies, rows = self._one_of_each.occupancy().leaves, []
@@ -117,6 +118,10 @@ class Evidence:
                 duplication_share=duplicated.share if duplicated else None,
             )
             rows.append(row)
+        if outliers:
+            n_faulty = Counter(outlier.species for outlier in outliers.rows)
+            for row in rows:
+                row.outliers = n_faulty[row.species]
         if self._individuals:
             n_individuals = Counter(self._individuals.species_of)
             for species, share in enumerate(self._voting().monophyly(self._workers())):

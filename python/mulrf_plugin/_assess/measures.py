@@ -29,16 +29,16 @@ def measure(
     run: Prepared,
     plan: Measuring,
     weighs_root: bool,
-    is_dated: bool,
+    needs_lengths: bool,
     shape: _core.Shape,
     root: PlacedRoot | None,
 ) -> "_core.Measures | None":
     """The one pass over the quartets, if anything needs it."""
     dataset = run.dataset
-    if not (run.cut and (plan.quartets or weighs_root or is_dated)):
+    if not (run.cut and (plan.quartets or weighs_root or needs_lengths)):
         return None
     wanted = Wanted(
-        plan.lengths or is_dated, weighs_root, root.node if root else None, plan.trees_a_locus
+        plan.lengths or needs_lengths, weighs_root, root.node if root else None, plan.trees_a_locus
     )
     return _core.measure(dataset.workers, dataset.one_of_each, run.cut, shape, wanted)
 

@@ -26,7 +26,7 @@ class SpeciesRow(LaterFields, _UnpackedSpecies):
     """A species: how well the families cover it, how firmly it is placed, and its own branch.
 
     It unpacks into the eight values from `species` to `duplication_share`. The rest are attributes
-    only, and are None unless the run has individuals.
+    only, and are None unless the run has individuals, or looked for faulty genes.
 
     These are also the columns of `--species-table`.
 
@@ -43,10 +43,12 @@ class SpeciesRow(LaterFields, _UnpackedSpecies):
         individuals: How many it has.
         monophyly: The share of the families in which they form a clade, of those that have two or
             more.
+        outliers: Its genes that seem faulty.
     """
 
     individuals: int | None = None
     monophyly: float | None = None
+    outliers: int | None = None
 
 
 INDIVIDUAL_COLUMNS = ("individuals", "monophyly")

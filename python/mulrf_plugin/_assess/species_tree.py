@@ -1,20 +1,27 @@
 """The species tree as it is reported."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
 from .._core import Shape
+from .._errors import quoted, some_of
 from .._trees.shape import leaves_of, smaller_side, subtree_ends
 
 
-def name_nodes(species: Sequence[str], labels: Sequence[int]) -> list[str]:
-    """A tip goes by its species. The others are N0, N1 and so on, with more Ns if a species is so named."""
-    prefix, numbers = "N", count()
-    while any(re.fullmatch(rf"{prefix}\d+", name) for name in species):
+def name_nodes(
+    species: Sequence[str], labels: Sequence[int], groups: Mapping[int, str] | None = None
+) -> list[str]:
+    """A tip goes by its species, and a group's node by the group. The others are N0, N1 and so on, with
+    more Ns if one of those is so named."""
+    prefix, numbers, taken = "N", count(), set(species)
+    while any(re.fullmatch(rf"{prefix}\d+", name) for name in (*species, *(groups or {}).values())):
         prefix += "N"
-    return [species[label] if label >= 0 else f"{prefix}{next(numbers)}" for label in labels]
+    names = [species[label] if label >= 0 else f"{prefix}{next(numbers)}" for label in labels]
+    for node, group in (groups or {}).items():
+        names[node] = names[node] if group in taken else group
+    return names
 
 
 class SpeciesTree(NamedTuple):
@@ -31,6 +38,15 @@ class SpeciesTree(NamedTuple):
     lengths: list[float | None] | None
     """Of the edge above each node, so a root's branch is in two parts."""
     wants_lengths: bool
+    groups: dict[str, tuple[str, ...]] | None = None
+    """The species of each of the user's groups that is a clade."""
+
+    def group_of(self, species: tuple[str, ...]) -> str | None:
+        return next((name for name, group in (self.groups or {}).items() if group == species), None)
+
+    def called(self, species: tuple[str, ...], most: int = 3) -> str:
+        """A clade in a sentence."""
+        return quoted(group) if (group := self.group_of(species)) else some_of(species, most)
 
     @property
     def shape(self) -> Shape:

@@ -110,7 +110,8 @@ def _check(parser: argparse.ArgumentParser) -> None:
 
 def _compare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("trees", metavar="TREE", nargs=2, help="a file with one tree")
-    parser.add_argument("--json", metavar="FILE", help="both distances")
+    parser.add_argument("--json", metavar="FILE", help="both distances, and the clades that differ")
+    parser.add_argument("-q", "--quiet", action="store_true", help="no list of those clades")
 
 
 def _simulate(parser: argparse.ArgumentParser) -> None:
@@ -168,7 +169,11 @@ _COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], None], str, str]]
         "report what is read and any problems, without searching",
         "genes.nwk --map map.tsv",
     ),
-    "compare": (_compare, "the Robinson-Foulds distance between two trees", "found.nwk true.nwk"),
+    "compare": (
+        _compare,
+        "the Robinson-Foulds distance between two trees, and the clades that differ",
+        "found.nwk true.nwk",
+    ),
     "simulate": (_simulate, "simulate a species tree and gene families", "--n-species 20 -o study"),
 }
 

@@ -77,14 +77,21 @@ def check(options: dict[str, Any], terminal: Terminal) -> None:
 
 def compare(options: dict[str, Any], terminal: Terminal) -> None:
     from .._api import compare as comparing
+    from .._api.clade_differences import differences
+    from .differences import describe_differences
 
     outputs = Outputs(options)
-    distance, normalized = comparing.compare(*map(PathText, options["trees"]))
+    trees = comparing.read_pair(*map(PathText, options["trees"]))
+    distance, normalized = comparing.compare(trees)
     values = {"rf": distance, "normalized_rf": normalized}
+    are_single_copy = all(len(set(tree.keys)) == len(tree.keys) for tree in trees)
+    clades = list(differences(trees)) if are_single_copy else None
+    more = {"clades": clades, "version": _core.VERSION, "warnings": terminal.warnings}
     outputs.write(
         "".join(f"{name}\t{format_number(value)}\n" for name, value in values.items()),
-        json=lambda: pieces({**values, "version": _core.VERSION, "warnings": terminal.warnings}),
+        json=lambda: pieces(values | more),
     )
+    terminal.show_summary(describe_differences(clades or []))
 
 
 def simulate(options: dict[str, Any], terminal: Terminal) -> None:

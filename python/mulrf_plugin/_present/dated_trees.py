@@ -38,11 +38,10 @@ def in_time(tree: SpeciesTree, ages: Ages) -> SpeciesTree:
 
 
 def _names(tree: SpeciesTree, of_nodes: bool) -> list[str]:
-    plain = plain_names(tree.species)
-    return [
-        plain[label] if label >= 0 else name if of_nodes else ""
-        for label, name in zip(tree.labels, tree.node_names, strict=True)
-    ]
+    shown = [node for node, label in enumerate(tree.labels) if label >= 0 or of_nodes]
+    shown.sort(key=lambda node: (tree.labels[node] < 0, tree.labels[node]))
+    plain = dict(zip(shown, plain_names([tree.node_names[node] for node in shown]), strict=True))
+    return [plain.get(node, "") for node in range(len(tree.labels))]
 
 
 def newick(tree: SpeciesTree, ages: Ages) -> str:

@@ -17,6 +17,8 @@ from .._assess.event_rows import (
     UnresolvedSignal,
 )
 from .._assess.gene_table import GeneRow
+from .._assess.hypotheses import Hypothesis
+from .._assess.outliers import Outlier
 from .._assess.rows import (
     Age,
     CalibrationRow,
@@ -43,6 +45,7 @@ from .parts.gene_trees import GeneTreesPart
 from .parts.hybrids import HybridsPart
 from .parts.lengths import terminal_lengths
 from .parts.orthologs import OrthologsPart
+from .parts.outliers import OutliersPart
 from .parts.rooted_genes import RootedGenesPart
 from .parts.tree import TreePart
 from .summary import summarize
@@ -67,6 +70,9 @@ TableName = Literal[
     "calibrations",
     "gene_counts",
     "suspect_samples",
+    "hypotheses",
+    "hypothesis_families",
+    "outliers",
 ]
 
 
@@ -201,6 +207,21 @@ class Result(HasTree):
         return None if self._record.suspects is None else list(self._record.suspects)
 
     @property
+    def hypotheses(self) -> list[Hypothesis] | None:
+        """The test of each hypothesis, and of each group of `samples`; None if there were none."""
+        return list(self._record.hypotheses.rows) if self._record.hypotheses else None
+
+    @property
+    def outliers(self) -> list[Outlier] | None:
+        """The genes that seem faulty; None unless they were looked for."""
+        return list(self._record.outliers.rows) if self._record.outliers else None
+
+    @property
+    def cleaned_genes(self) -> list[str]:
+        """Each gene tree as Newick, without its faulty genes. Needs `cleaned_genes=True`."""
+        return list(OutliersPart.of(self._record).cleaned_genes())
+
+    @property
     def unresolved_signals(self) -> list[UnresolvedSignal]:
         """What may be a second parent or a doubling, but may as well have another cause."""
         return list(self._record.signals or ())
@@ -248,7 +269,7 @@ class Result(HasTree):
         Args:
             name: "branches", "genes", "species", "quartets", "duplications", "hybrids", "gene_flow",
                 "genome_duplications", "unresolved_signals", "orthologs", "ages", "calibrations",
-                "gene_counts" or "suspect_samples".
+                "gene_counts", "suspect_samples", "hypotheses", "hypothesis_families" or "outliers".
         """
         owners = {table: kind for kind in PARTS for table in kind.tables}
         kind = owners[choice("the table", name, sorted(owners))]
@@ -338,6 +359,10 @@ class Result(HasTree):
     def write_rooted_genes(self, path: Path) -> None:
         """Write `rooted_genes`, one a line."""
         self._write_output("rooted_genes", path)
+
+    def write_cleaned_genes(self, path: Path) -> None:
+        """Write `cleaned_genes`, one a line."""
+        self._write_output("cleaned_genes", path)
 
     def write_network(self, path: Path) -> None:
         """Write `network()`, for PhyloNetworks or Dendroscope."""

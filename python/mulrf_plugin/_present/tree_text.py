@@ -41,7 +41,10 @@ def _word(name: str) -> str:
 def _value(value: Value) -> str:
     if isinstance(value, tuple):
         return f"{{{','.join(map(format_number, value))}}}"
-    return f'"{value}"' if isinstance(value, str) else format_number(value)
+    if isinstance(value, str):
+        # The readers of these comments know no escapes.
+        return '"' + re.sub(r"""[][(){}"',:;=\s]""", "_", value) + '"'
+    return format_number(value)
 
 
 def nexus(flat: FlatTree, annotations: Sequence[Mapping[str, Value]], digits: int = 6) -> str:
@@ -52,7 +55,7 @@ def nexus(flat: FlatTree, annotations: Sequence[Mapping[str, Value]], digits: in
     def text(node: int) -> str:
         values = ",".join(f"{k}={_value(v)}" for k, v in annotations[node].items())
         return (
-            numbers.get(flat.names[node] or "", "")
+            (numbers[flat.names[node] or ""] if flat.is_leaf(node) else "")
             + (values and f"[&{values}]")
             + (_length(flat, node, digits) or (stand_in if node else ""))
         )

@@ -39,10 +39,12 @@ def read_gene_trees(source: object, reading: Reading, workers: _core.Workers) ->
     if tag is not None and not (isinstance(tag, str) and tag):
         raise InputError(f"species_tag must be the name of a tag, such as 'S', not {tag!r}")
     keep: Keep = "lengths" if reading.keeps_supports_and_lengths else "supports"
-    rule = None if reading.keeps_gene_names else core_rule(labels)
+    # A table of samples may name the labels that a rule would replace.
+    rule = core_rule(labels) if labels.samples is None else None
+    keeps_names = reading.keeps_gene_names or (reading.may_name_genes and labels.has_rule)
     tag, part = (tag or "S").removesuffix("="), chosen_part(reading.supports)
     collection = read_source(
-        source, workers, WhatToRead(tag, keep, part, rule, start_roster(labels))
+        source, workers, WhatToRead(tag, keep, part, rule, start_roster(labels), keeps_names)
     )
     if collection.locations:
         collection.repeats_are_told = warn_of_repeats(
@@ -53,8 +55,8 @@ def read_gene_trees(source: object, reading: Reading, workers: _core.Workers) ->
             _drop_filler_lengths(collection, reading.tells_of_supports)
         _drop_lost_genes(collection)
         warn_of_rearranged_trees(collection)
-    if reading.keeps_gene_names:
-        collection.forest.keep_gene_names(workers)
+    if keeps_names or (reading.may_name_genes and not collection.forest.untagged(1)):
+        collection.keep_gene_names()
     return collection
 
 
@@ -121,7 +123,8 @@ class Dataset:
         if species_tree:
             species_tree.drop(self.excluded)
             _refuse_missing_species(species_tree, keys, assignment)
-            spelling = dict(zip(species_tree.keys, species_tree.names, strict=True))
+            as_given = dict(zip(species_tree.keys, species_tree.names, strict=True))
+            spelling = as_given | spelling if assignment.samples else as_given
         refuse_too_many_species(len(spelling))
         self.index = {key: number for number, key in enumerate(sorted(spelling))}
         self.names = [spelling[key] for key in self.index]
@@ -138,8 +141,9 @@ class Dataset:
         self.locations, self.tree_names = collection.locations, collection.tree_names
         self.paths, self.target = collection.paths, collection.target
         numbers = [self.index[key] for key in keys]
-        self.genes = _core.Genes(collection.forest) if reading.keeps_gene_names else None
-        leaf_names = take_leaf_names(collection, reading.labels)
+        self.genes = _core.Genes(collection.forest) if collection.has_gene_names else None
+        self.samples = assignment.sample_sheet(self.index, self.names)
+        leaf_names = take_leaf_names(collection, reading.labels, assignment.individuals())
         self.families = _core.Families.take(
             workers, collection.forest, numbers, len(self.names), weights, ends
         )
@@ -175,7 +179,7 @@ class Dataset:
         dataset = cls(collection, assignment, weights, ends, reading, tree)
         species = reading.labels.species
         maps = species if isinstance(species, list | tuple) else [species]
-        dataset.paths += paths_among([*maps, reading.weights])
+        dataset.paths += paths_among([*maps, reading.weights, reading.labels.samples])
         dataset.paths += tree.paths if tree else []
         dataset.target = _target(collection.target, species, tree)
         return dataset

@@ -48,13 +48,17 @@ def start_roster(labels: Labels) -> _core.Roster | None:
     if labels.individual_field is not None:
         span = field_span(labels.individual_field, labels.separator, "individual_field")
         field = (*span, labels.separator)
-    rules = (labels.species, labels.species_field, labels.species_regex)
-    needs_tag = field is None and all(rule is None for rule in rules)
+    needs_tag = field is None and not labels.has_rule
     return _core.Roster(field, bool(labels.individuals), needs_tag)
 
 
-def take_leaf_names(collection: TreeCollection, labels: Labels) -> _core.LeafNames | None:
-    """None if the run has no individuals, or if the names are so many that they must be genes'."""
+def take_leaf_names(
+    collection: TreeCollection, labels: Labels, by_label: list[str] | None
+) -> _core.LeafNames | None:
+    """None if the run has no individuals, or if the names are so many that they must be genes'. A table of
+    samples may give the individual of each label."""
+    if by_label and _reads_samples(labels):
+        return collection.forest.leaf_names_by_label(by_label)
     if not (_reads_samples(labels) and (roster := collection.roster)):
         return None
     field = labels.individual_field

@@ -19,6 +19,8 @@ class Prepared(NamedTuple):
     """None if the run has no use for quartets."""
     calibrations: Sequence[Any] = ()
     """Of the class `Calibration`, whose module only a dated run loads."""
+    proposals: Sequence[Any] = ()
+    """Of the class `Proposal`, likewise."""
 
 
 def prepare(

@@ -69,6 +69,20 @@ def _warn_before_bootstrap(shape: Shape, outgroup: set[int], names: list[str]) -
         )
 
 
+def best_by_votes(run: Prepared, cut: _core.CutFamilies, seed: int, found: Found) -> Shape:
+    """The tree that the votes favour, without constraints."""
+    if found.is_settled and not found.constraint:
+        return found.shape
+    problem = run.criterion.problem
+    if not run.dataset.is_canonical:
+        problem = run.dataset.one_of_each.reduce(
+            run.dataset.workers, canonical=True, decompose=True
+        )
+    task = _core.Task(problem, seed=seed, effort="default", refine=cut, start=None, constraint=None)
+    (best,) = run_jobs(task, [Job("search", 0)], run.dataset.workers, Deadline(None))
+    return best.shape if best else found.shape
+
+
 def search(
     run: Prepared, plan: Searching, guides: Guides, executor: Any, given: Shape | None
 ) -> Found:

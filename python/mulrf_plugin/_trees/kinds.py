@@ -1,7 +1,7 @@
 """What the functions take for trees, as types. The libraries are optional, so each goes by a member."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import IO, Any, Protocol
 
 from .flat import FlatTree
@@ -52,3 +52,5 @@ Tree = (
 Trees = Tree | _TreeSequence | Iterable["Trees"]
 Constraints = Tree | Iterable[Iterable[Any]]
 """Or clades, each a list of names."""
+Hypotheses = Tree | Mapping[Any, Any] | Iterable[Any]
+"""Or several of those, with or without names."""

@@ -45,6 +45,13 @@ def node_dividing(shape: Shape, species: Collection[int]) -> int | None:
     return next((n for n in range(1, len(sizes)) if (sizes[n], inside[n]) in wanted), None)
 
 
+def node_of_clade(shape: Shape, species: Collection[int], is_rooted: bool) -> int | None:
+    """The node that has exactly `species` below it. Without a root they may lie above it instead."""
+    sizes, inside = count_below(shape), count_below(shape, species)
+    below = (n for n, size in enumerate(sizes) if size == inside[n] == len(species))
+    return next(below, None if is_rooted else node_dividing(shape, species))
+
+
 def internal_edges(shape: Shape) -> int:
     return shape.labels.count(-1) - (not shape.is_leaf(0))
 

@@ -140,6 +140,11 @@ impl Forest {
         (!roster.0.is_given_up()).then(|| LeafNames { leaves, names: roster.0.names() })
     }
 
+    fn leaf_names_by_label(&self, names: Vec<String>) -> LeafNames {
+        let leaves = self.0.trees.iter().map(|tree| tree.leaf_labels().collect()).collect();
+        LeafNames { leaves, names: names.into_iter().map(String::into_boxed_str).collect() }
+    }
+
     fn first_without_individual(&self) -> Option<usize> {
         self.0.trees.iter().zip(&self.0.notes).position(|(tree, notes)| {
             notes.individuals.contains(&NONE)

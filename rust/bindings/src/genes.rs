@@ -1,4 +1,4 @@
-//! The genes under their own names: groups of orthologs, and rooted gene trees.
+//! The genes under their own names: groups of orthologs, and rooted or cleaned gene trees.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -57,6 +57,27 @@ impl Genes {
             })
             .unzip();
         Self(Arc::new(Named { names, root_splits }))
+    }
+
+    fn names(&self, trees: Vec<usize>, leaves: Vec<usize>) -> Vec<&str> {
+        trees.into_iter().zip(leaves).map(|(tree, leaf)| self.0.names[tree].get(leaf)).collect()
+    }
+
+    fn trees_without(
+        &self,
+        py: Python,
+        workers: &Workers,
+        families: &Families,
+        dropped: Vec<Vec<u32>>,
+    ) -> PyResult<Vec<String>> {
+        let (given, named) = (families.given.clone(), self.0.clone());
+        workers.run(py, move |_| {
+            let write = |((tree, names), dropped): ((&Tree, &Texts), &Vec<u32>)| {
+                let leaf = |rank: u32| (names.get(rank as usize), "");
+                RootedGenes::without(tree, dropped).newick(Marks::Without, leaf)
+            };
+            given.families.trees.par_iter().zip(&named.names).zip(&dropped).map(write).collect()
+        })
     }
 
     fn ortholog_groups(

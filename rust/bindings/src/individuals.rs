@@ -25,6 +25,7 @@ pub struct Individuals {
     numbering: Arc<Numbering>,
     /// The given number of each canonical individual.
     pub given_labels: Vec<u32>,
+    given_nodes: Arc<Vec<Vec<u32>>>,
     #[pyo3(get)]
     names: Vec<String>,
 }
@@ -58,7 +59,7 @@ impl Individuals {
             let (given, names) =
                 individuals::Individuals::named(&numbered.families, &leaves, &names);
             let (species_of, n_species) = (&given.species_of, given.n_species);
-            let Canonical { families, samples, numbering, given_labels } =
+            let Canonical { families, samples, numbering, given_labels, given_nodes } =
                 Canonical::of_individuals(
                     &given.families,
                     &numbered.samples,
@@ -74,6 +75,7 @@ impl Individuals {
                 samples,
                 numbering: Arc::new(numbering),
                 given_labels,
+                given_nodes: Arc::new(given_nodes),
                 names,
             }
         })
@@ -110,11 +112,9 @@ impl Individuals {
     }
 
     fn adopt(&self, py: Python, workers: &Workers, families: &Families) -> PyResult<Families> {
-        Ok(families.with_canonical(self.derive(
-            py,
-            workers,
-            individuals::Individuals::by_species,
-        )?))
+        let mut canonical = self.derive(py, workers, individuals::Individuals::by_species)?;
+        canonical.given_nodes = self.given_nodes.clone();
+        Ok(families.with_canonical(canonical))
     }
 
     fn one_of_each(&self, py: Python, workers: &Workers) -> PyResult<Families> {

@@ -7,9 +7,11 @@ mod events;
 mod explain;
 mod forest;
 mod genes;
+mod hypotheses;
 mod individuals;
 mod memory;
 mod neighbors;
+mod outliers;
 mod read;
 mod record;
 mod reduce;
@@ -42,9 +44,13 @@ mod _core {
     #[pymodule_export]
     use crate::genes::Genes;
     #[pymodule_export]
+    use crate::hypotheses::{intruders_of_clade, intruders_of_tree, test_hypotheses};
+    #[pymodule_export]
     use crate::individuals::Individuals;
     #[pymodule_export]
     use crate::neighbors::Neighbors;
+    #[pymodule_export]
+    use crate::outliers::find_outliers;
     #[pymodule_export]
     use crate::read::{
         Parsed, comment_support, comment_tag, decode, label_support, parse, weight_text,

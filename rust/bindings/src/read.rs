@@ -88,6 +88,7 @@ pub struct WhatToRead {
     keep: String,
     part: Part,
     rule: Option<Py<SpeciesRule>>,
+    keeps_names: bool,
     roster: Option<Py<Roster>>,
 }
 
@@ -106,7 +107,7 @@ pub fn parse(
     };
     let (WhatToRead { tag, part, .. }, rule) =
         (&what, what.rule.as_ref().map(|rule| rule.get().0.clone()));
-    let (tag, part) = (tag.clone(), *part);
+    let (tag, part, keeps_names) = (tag.clone(), *part, what.keeps_names);
     let roster = what.roster.as_ref().map(|roster| roster.get().0.clone());
     let control = Control::default();
     // The package counts the files, where there are several.
@@ -114,8 +115,8 @@ pub fn parse(
         control.enter(Stage::Reading);
     }
     workers.run_watched(py, control, None, move |control| {
-        let reading =
-            Reading { tag_key: &tag, keep, part, rule: rule.as_ref(), roster: roster.as_deref() };
+        let (rule, roster) = (rule.as_ref(), roster.as_deref());
+        let reading = Reading { tag_key: &tag, keep, part, rule, keeps_names, roster };
         contents.par_iter().map(|bytes| parse_one(bytes, reading, limit, control)).collect()
     })
 }

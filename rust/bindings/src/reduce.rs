@@ -30,6 +30,8 @@ pub struct Numbered {
     pub families: mulrf_core::Families,
     pub samples: Samples,
     pub numbering: Arc<Numbering>,
+    /// See [`Canonical::given_nodes`]. Empty unless the trees are canonical, and have all their leaves.
+    pub given_nodes: Arc<Vec<Vec<u32>>>,
     /// Found when first needed, and then used by both the criterion and the quartets.
     cuts: OnceLock<Cuts>,
 }
@@ -40,7 +42,7 @@ impl Numbered {
         samples: Samples,
         numbering: Arc<Numbering>,
     ) -> Self {
-        Self { families, samples, numbering, cuts: OnceLock::new() }
+        Self { families, samples, numbering, given_nodes: Arc::default(), cuts: OnceLock::new() }
     }
 
     pub fn cuts(&self, control: &Control) -> &Cuts {
@@ -83,9 +85,10 @@ impl Families {
     /// Made when first needed, so this must be called on the workers.
     pub fn canonical(&self) -> &Arc<Numbered> {
         self.canonical.get_or_init(|| {
-            let Canonical { families, samples, numbering, .. } =
+            let Canonical { families, samples, numbering, given_nodes, .. } =
                 Canonical::new(&self.given.families, &self.given.samples);
-            Arc::new(Numbered::new(families, samples, Arc::new(numbering)))
+            let numbered = Numbered::new(families, samples, Arc::new(numbering));
+            Arc::new(Numbered { given_nodes: Arc::new(given_nodes), ..numbered })
         })
     }
 

@@ -10,11 +10,14 @@ from .duplications import DuplicationsPart
 from .gene_counts import GeneCountsPart
 from .gene_trees import GeneTreesPart
 from .hybrids import HybridsPart
+from .hypotheses import HypothesesPart
 from .lengths import LengthsPart
 from .orthologs import OrthologsPart
+from .outliers import OutliersPart
 from .part import Part
 from .root import RootPart
 from .rooted_genes import RootedGenesPart
+from .samples import SamplesPart
 from .search import SearchPart
 from .signals import SignalsPart
 from .supports import SupportsPart
@@ -25,6 +28,7 @@ from .votes import VotesPart
 PARTS: tuple[type[Part[Any]], ...] = (
     TreePart,
     GeneTreesPart,
+    SamplesPart,
     SearchPart,
     SupportsPart,
     VotesPart,
@@ -32,7 +36,9 @@ PARTS: tuple[type[Part[Any]], ...] = (
     RootPart,
     DuplicationsPart,
     AgesPart,
+    HypothesesPart,
     SuspectsPart,
+    OutliersPart,
     SignalsPart,
     HybridsPart,
     DoublingsPart,

@@ -6,19 +6,20 @@ from typing import Any, ClassVar
 from ..._assess.assessment import Record
 from ..._assess.event_rows import AGE_COLUMNS, GenomeDuplication
 from ..._assess.events import Doublings
+from ..._assess.species_tree import SpeciesTree
 from ..._spelling import option
 from ..result_tables import Table
 from .part import File, Part
-from .phrases import RESAMPLED, named, when
+from .phrases import RESAMPLED, when
 
 # With fewer, only a doubling that most genes kept can stand out.
 _FAMILIES_FOR_DOUBLINGS = 100
 
 
-def _sentence(doubling: GenomeDuplication, is_second: bool) -> str:
+def _sentence(tree: SpeciesTree, doubling: GenomeDuplication, is_second: bool) -> str:
     verb = "doubled again, later," if is_second else "doubled"
     return (
-        f"the genome {verb} on the branch to {named(doubling.species)}{when(doubling)}: "
+        f"the genome {verb} on the branch to {tree.called(doubling.species)}{when(doubling)}: "
         f"{doubling.retained:.0%} of "
         f"the gene lineages kept two copies, where {doubling.expected:.0%} were expected"
     )
@@ -46,7 +47,7 @@ class DoublingsPart(Part[Doublings]):
     def found_lines(self) -> Iterator[str]:
         doubled = [doubling.species for doubling in self.found.rows]
         for at, doubling in enumerate(self.found.rows):
-            yield _sentence(doubling, is_second=doubling.species in doubled[:at])
+            yield _sentence(self.tree, doubling, is_second=doubling.species in doubled[:at])
         if doubled:
             return
         if not self.found.has_duplications:

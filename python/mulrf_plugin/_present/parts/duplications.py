@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 from ..._assess.assessment import Record
 from ..._assess.duplications import Duplications
 from ..._assess.rows import CladeDuplications
-from ..._errors import some_of
 from ..._spelling import option
 from ..._trees.shape import subtree_ends
 from ..result_tables import Table
@@ -49,7 +48,9 @@ class DuplicationsPart(Part[Duplications]):
             return
         node = max(range(len(edges)), key=lambda node: edges[node].families)
         place = (
-            f"on the branch to {some_of(self.tree.clade(node), 3)}" if node else "before the root"
+            f"on the branch to {self.tree.called(self.tree.clade(node))}"
+            if node
+            else "before the root"
         )
         share = f"{edges[node].share or 0:.0%} of the families that could show one"
         yield f"{total:,.0f} duplications; they are commonest {place}, in {share}"

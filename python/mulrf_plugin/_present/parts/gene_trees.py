@@ -11,6 +11,7 @@ from ..._errors import counted
 from ..._trees.names import plain_names
 from ..result_tables import Table
 from .part import File, Part
+from .samples import SamplesPart
 
 
 class GeneTreesPart(Part[GeneTrees]):
@@ -29,8 +30,13 @@ class GeneTreesPart(Part[GeneTrees]):
         return rows
 
     def species_table(self) -> Table:
-        later = INDIVIDUAL_COLUMNS if self.found.individuals else ()
-        return self.table_of("species", SpeciesRow._fields + later, self.species_rows())
+        later: tuple[str, ...] = INDIVIDUAL_COLUMNS if self.found.individuals else ()
+        later += ("outliers",) if self.record.outliers else ()
+        table = self.table_of("species", SpeciesRow._fields + later, self.species_rows())
+        given = part.columns() if (part := SamplesPart.if_in(self.record)) else {}
+        headings = [f"{name} (samples)" if name in table.columns else name for name in given]
+        rows = ((*row, *(cells.get(row[0]) for cells in given.values())) for row in table.rows)
+        return Table((*table.columns, *headings), rows)
 
     def quartet_table(self) -> Table:
         """In the columns that SNaQ reads."""

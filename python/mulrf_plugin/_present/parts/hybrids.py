@@ -6,36 +6,34 @@ from typing import Any, ClassVar
 from ..._assess.assessment import Record
 from ..._assess.event_rows import AGE_COLUMNS, GeneFlow, Hybrid
 from ..._assess.events import Hybrids
+from ..._assess.species_tree import SpeciesTree
 from ..._spelling import option
 from ..network import extended_newick
 from ..result_tables import Table
 from .part import File, Part
-from .phrases import RESAMPLED, named, when
+from .phrases import RESAMPLED, p_is, when
 
 
-def _p(p_value: float) -> str:
-    return "p < 1e-10" if p_value < 1e-10 else f"p = {p_value:.1g}"
-
-
-def _hybrid_sentence(hybrid: Hybrid) -> str:
+def _hybrid_sentence(tree: SpeciesTree, hybrid: Hybrid) -> str:
     kind = "a hybrid" if hybrid.kind == "hybrid" else "an allopolyploid"
     verb = "is" if len(hybrid.species) == 1 else "descend from"
-    first, second = map(named, hybrid.parents)
+    first, second = map(tree.called, hybrid.parents)
     further = "".join(
-        f"; more of its genes lie beside {named(parent)}: a third parent, or the first's true place"
+        f"; more of its genes lie beside {tree.called(parent)}: a third parent, or the first's true place"
         for parent in hybrid.further_parents
     )
     return (
-        f"{named(hybrid.species)} {verb} {kind}, with one parent beside {first} and a second, which "
-        f"gave {hybrid.share:.0%} of the genes, beside {second} ({_p(hybrid.p_value)}){when(hybrid)}{further}"
+        f"{tree.called(hybrid.species)} {verb} {kind}, with one parent beside {first} and a second, which "
+        f"gave {hybrid.share:.0%} of the genes, beside {second} "
+        f"({p_is(hybrid.p_value)}){when(hybrid)}{further}"
     )
 
 
-def _gene_flow_sentence(flow: GeneFlow) -> str:
-    first, second = map(named, flow.lineages)
+def _gene_flow_sentence(tree: SpeciesTree, flow: GeneFlow) -> str:
+    first, second = map(tree.called, flow.lineages)
     return (
         f"about {flow.share:.0%} of the genes passed between the lineage of {first} and that of "
-        f"{second}, in a direction that the trees do not show ({_p(flow.p_value)})"
+        f"{second}, in a direction that the trees do not show ({p_is(flow.p_value)})"
     )
 
 
@@ -80,8 +78,8 @@ class HybridsPart(Part[Hybrids]):
 
     def found_lines(self) -> Iterator[str]:
         rows, gene_flow, least_share, _ = self.found
-        yield from map(_hybrid_sentence, rows)
-        yield from map(_gene_flow_sentence, gene_flow or ())
+        yield from (_hybrid_sentence(self.tree, row) for row in rows)
+        yield from (_gene_flow_sentence(self.tree, flow) for flow in gene_flow or ())
         if rows or gene_flow:
             return
         yield (

@@ -1,14 +1,13 @@
 """What the sentences on several kinds of event share."""
 
-from ..._assess.event_rows import Clade, GenomeDuplication, Hybrid
-from ..._errors import some_of
+from ..._assess.event_rows import GenomeDuplication, Hybrid
 
 MOST_LISTED = 3
 RESAMPLED = "; a call had to hold in resamples of the families"
 
 
-def named(clade: Clade) -> str:
-    return some_of(clade, 3)
+def p_is(p_value: float) -> str:
+    return "p < 1e-10" if p_value < 1e-10 else f"p = {p_value:.{2 if p_value > 0.01 else 1}g}"
 
 
 def when(event: Hybrid | GenomeDuplication) -> str:

@@ -5,11 +5,12 @@ from typing import Any, ClassVar
 
 from ..._assess.assessment import Record
 from ..._assess.event_rows import UnresolvedSignal
+from ..._assess.species_tree import SpeciesTree
 from ..._errors import counted
 from ..._spelling import either, option
 from ..result_tables import Table
 from .part import File, Part
-from .phrases import MOST_LISTED, named
+from .phrases import MOST_LISTED
 
 # A user can do nothing about these, so only the report has them.
 _FOR_THE_REPORT = ("unknown direction", "long branches", "too far")
@@ -33,8 +34,8 @@ _SIGNALS = {
 }
 
 
-def signal_sentence(signal: UnresolvedSignal) -> str:
-    clade, other = named(signal.species), named(signal.toward_species)
+def signal_sentence(tree: SpeciesTree, signal: UnresolvedSignal) -> str:
+    clade, other = tree.called(signal.species), tree.called(signal.toward_species)
     event = f"genes from beside {other}" if signal.toward_species else "had a genome duplication"
     return _SIGNALS[signal.cause].format(clade=clade, other=other, share=signal.share, event=event)
 
@@ -63,6 +64,6 @@ class SignalsPart(Part[list[UnresolvedSignal]]):
 
     def check_lines(self) -> Iterator[str]:
         signals = [signal for signal in self.untold() if signal.cause not in _FOR_THE_REPORT]
-        yield from map(signal_sentence, signals[:MOST_LISTED])
+        yield from (signal_sentence(self.tree, signal) for signal in signals[:MOST_LISTED])
         if (more := len(signals) - MOST_LISTED) > 0:
             yield f"{either('--json', 'unresolved_signals')} lists {counted(more, 'more such signal')}"

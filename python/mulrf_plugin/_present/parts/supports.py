@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from ..._assess.assessment import Record
 from ..._assess.quartets import SURE_POSTERIOR
 from ..._assess.supports import Supports
-from ..._errors import counted, some_of
+from ..._errors import counted
 from ..._spelling import either
 from .. import branches
 from ..result_tables import Table
@@ -51,7 +51,7 @@ class SupportsPart(Part[Supports]):
         if uninformed := [node for node, value in values.items() if value is None]:
             others = f", or {counted(len(uninformed) - 1, 'other')}" if uninformed[1:] else ""
             yield (
-                f"no family informs the branch to {some_of(self.tree.leads_to(uninformed[0]), 3)}"
+                f"no family informs the branch to {self.tree.called(self.tree.leads_to(uninformed[0]))}"
                 f"{others}, so treat that as unresolved"
             )
         informed = ((value, node) for node, value in values.items() if value is not None)
@@ -59,7 +59,7 @@ class SupportsPart(Part[Supports]):
         if least < full:
             yield (
                 f"the weakest {'informed ' if uninformed else ''}branch leads to "
-                f"{some_of(self.tree.leads_to(weakest), 3)} ({measure} {least:g})"
+                f"{self.tree.called(self.tree.leads_to(weakest))} ({measure} {least:g})"
             )
             yield (
                 f"{either('--report FILE.html', 'write_report(path)')} shows the families for and "

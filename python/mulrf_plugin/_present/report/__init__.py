@@ -21,6 +21,7 @@ _SCRIPTS = (
     "time.js",
     "panel.js",
     "events.js",
+    "hypotheses.js",
     "tables.js",
     "main.js",
 )

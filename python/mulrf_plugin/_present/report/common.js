@@ -21,6 +21,7 @@ const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 const number = (value) => (value == null ? "–" : value.toLocaleString("en", { maximumSignificantDigits: Number.isInteger(value) ? 21 : 4 }));
+const pValue = (p) => (p == null ? "–" : p < 1e-10 ? "< 1e-10" : p < 0.001 ? p.toExponential(0) : String(p));
 const percent = (share) => `${(100 * share).toFixed(0)}%`;
 const searchable = (text) => text.toLowerCase().replaceAll("_", " ");
 

@@ -14,7 +14,7 @@ from ..._assess.rows import INDIVIDUAL_COLUMNS
 from .. import branches
 from ..layout import lay_out
 from ..species_names import typeset
-from .event_data import branch_notes, event_data
+from .event_data import branch_notes, event_data, hypothesis_data
 
 _STRONGEST = 5
 _LONGEST_NAME = 60
@@ -102,7 +102,9 @@ def page_data(record: Record) -> dict[str, Any]:
     cited = {int(v[0] or 0) - 1 for lists in strongest or () for leading in lists for v in leading}
     events = event_data(record)
     cited |= {family - 1 for event in events for family in event["families"]}
-    later = INDIVIDUAL_COLUMNS if record.gene_trees.individuals else ()
+    hypotheses = hypothesis_data(record)
+    cited |= {family - 1 for test in hypotheses for family in test["for"] + test["against"]}
+    later = (*INDIVIDUAL_COLUMNS, "outliers")
     return {
         "parents": tree.parents,
         "leaves": tree.labels,
@@ -121,7 +123,9 @@ def page_data(record: Record) -> dict[str, Any]:
         "typesetNames": [
             runs if runs[0].is_italic else None for runs in map(typeset, tree.species)
         ],
+        "groups": list(tree.groups or ()),
         "events": events,
+        "hypotheses": hypotheses,
         **branch_notes(record),
         "dates": ages and [list(map(_short, node)) for node in ages.by_node],
         "calibrations": [(b.node, b.least or 0, b.greatest) for b in ages.calibrations]

@@ -1,4 +1,4 @@
-"""What the page's script is told of each hybrid and genome duplication."""
+"""What the page's script is told of each hybrid, genome duplication and hypothesis."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,16 +6,24 @@ from typing import Any
 from ..._assess.assessment import Record
 from ..._assess.event_rows import Clade, GeneFlow, GenomeDuplication, Hybrid
 from ..._assess.places import Places
+from ..._assess.species_tree import SpeciesTree
+from ..parts.hypotheses import verdict
 from ..parts.signals import SignalsPart, signal_sentence
 from ..parts.suspects import suspect_sentence
 
-_MOST_FAMILIES = 200
+_MOST_FAMILIES, _MOST_VOTERS = 200, 50
 _MOST_NAMED = 3
 
 
-def _named(clade: Clade) -> str:
-    more = len(clade) - _MOST_NAMED
-    return ", ".join(clade[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+class _Places(Places):
+    def __init__(self, tree: SpeciesTree) -> None:
+        super().__init__(tree.shape, tree.species)
+        self._tree = tree
+
+    def named(self, clade: Clade) -> str:
+        more = len(clade) - _MOST_NAMED
+        listed = ", ".join(clade[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+        return self._tree.group_of(clade) or listed
 
 
 def _families(gene_trees: Sequence[int]) -> dict[str, Any]:
@@ -28,26 +36,29 @@ def _age(event: Hybrid | GenomeDuplication) -> list[tuple[str, str]]:
     )
 
 
-def _hybrid(hybrid: Hybrid, places: Places) -> dict[str, Any]:
+def _hybrid(hybrid: Hybrid, places: _Places) -> dict[str, Any]:
     place = places.reticulation(hybrid)
     return _families(hybrid.gene_trees) | {
-        "title": f"{hybrid.kind.capitalize()}: {_named(hybrid.species)}",
+        "title": f"{hybrid.kind.capitalize()}: {places.named(hybrid.species)}",
         "node": place.recipient,
         "donors": [place.donor, *place.further_donors],
         "facts": [
-            ("First parent", f"beside {_named(hybrid.parents[0])}"),
-            ("Second parent", f"beside {_named(hybrid.parents[1])}"),
-            *(("More genes", f"beside {_named(parent)}") for parent in hybrid.further_parents),
+            ("First parent", f"beside {places.named(hybrid.parents[0])}"),
+            ("Second parent", f"beside {places.named(hybrid.parents[1])}"),
+            *(
+                ("More genes", f"beside {places.named(parent)}")
+                for parent in hybrid.further_parents
+            ),
             ("Second's share", f"{hybrid.share:.0%}"),
             ("p-value", f"{hybrid.p_value:.1g}, allowing for all the clades tested"),
             *_age(hybrid),
         ],
-        "forks": [(_named(fork.toward_species), *fork[1:]) for fork in hybrid.forks],
+        "forks": [(places.named(fork.toward_species), *fork[1:]) for fork in hybrid.forks],
     }
 
 
-def _gene_flow(flow: GeneFlow, places: Places) -> dict[str, Any]:
-    (node, other), (first, second) = places.exchange(flow), map(_named, flow.lineages)
+def _gene_flow(flow: GeneFlow, places: _Places) -> dict[str, Any]:
+    (node, other), (first, second) = places.exchange(flow), map(places.named, flow.lineages)
     return _families(()) | {
         "title": f"Gene flow: {first}",
         "node": node,
@@ -61,12 +72,12 @@ def _gene_flow(flow: GeneFlow, places: Places) -> dict[str, Any]:
     }
 
 
-def _doubling(doubling: GenomeDuplication, places: Places) -> dict[str, Any]:
+def _doubling(doubling: GenomeDuplication, places: _Places) -> dict[str, Any]:
     p_value = "none; the call follows from the allopolyploid"
     if doubling.p_value is not None:
         p_value = f"{doubling.p_value:.1g}, allowing for all the branches tested"
     return _families(doubling.gene_trees) | {
-        "title": f"Genome duplication: {_named(doubling.species)}",
+        "title": f"Genome duplication: {places.named(doubling.species)}",
         "node": places.branch(doubling.species),
         "facts": [
             ("Retained", f"{doubling.retained:.0%} of the gene lineages"),
@@ -79,13 +90,41 @@ def _doubling(doubling: GenomeDuplication, places: Places) -> dict[str, Any]:
 
 
 def event_data(record: Record) -> list[dict[str, Any]]:
-    places, found = Places(record.tree.shape, record.tree.species), []
+    places, found = _Places(record.tree), []
     if record.hybrids:
         found += [_hybrid(hybrid, places) for hybrid in record.hybrids.rows]
         found += [_gene_flow(flow, places) for flow in record.hybrids.gene_flow or ()]
     if record.doublings:
         found += [_doubling(doubling, places) for doubling in record.doublings.rows]
     return found
+
+
+def hypothesis_data(record: Record) -> list[dict[str, Any]]:
+    """Without the groups of one species."""
+    numbers = {name: number for number, name in enumerate(record.tree.species)}
+    nodes = {name: node for node, name in enumerate(record.tree.node_names)}
+    return [
+        {
+            "row": (
+                row.name,
+                row.grouping,
+                verdict(row),
+                row.p_value,
+                len(pro),
+                len(contra),
+                len(row.species),
+            ),
+            "members": [numbers[name] for name in row.species] if row.kind == "clade" else [],
+            "intruders": [numbers[name] for name in row.intruders if name not in row.strays],
+            "strays": [numbers[name] for name in row.strays],
+            "holds": row.holds,
+            "nodes": [nodes[name] for name in row.nodes],
+            "for": pro[:_MOST_VOTERS],
+            "against": contra[:_MOST_VOTERS],
+        }
+        for row, pro, contra in zip(*(record.hypotheses or ()), strict=True)
+        if row.species[1:]
+    ]
 
 
 def branch_notes(record: Record) -> dict[str, dict[int, Any]]:
@@ -95,6 +134,8 @@ def branch_notes(record: Record) -> dict[str, dict[int, Any]]:
     for suspect in record.suspects or ():
         signals.setdefault(places.branch((suspect.species,)), []).append(suspect_sentence(suspect))
     for signal in part.untold() if (part := SignalsPart.if_in(record)) else ():
-        signals.setdefault(places.branch(signal.species), []).append(signal_sentence(signal))
+        signals.setdefault(places.branch(signal.species), []).append(
+            signal_sentence(record.tree, signal)
+        )
     humps = record.doublings.duplication_ages if record.doublings else ()
     return {"ages": {places.branch(hump.species): hump[1:] for hump in humps}, "signals": signals}

@@ -50,16 +50,18 @@ function forkTable(forks) {
   ];
 }
 
-function familiesBehind(event) {
+function familyList(heading, families, id) {
   const link = (family) => html("li", {}, html("button", { class: "link", click: () => showFamily(family) }, familyNames.get(family) ?? `family ${family}`));
-  const list = html("ul", { id: "behind" }, ...event.families.slice(0, FAMILIES_AT_FIRST).map(link));
+  const list = html("ul", { id, class: "families" }, ...families.slice(0, FAMILIES_AT_FIRST).map(link));
   const showAll = ({ target }) => {
-    list.replaceChildren(...event.families.map(link));
+    list.replaceChildren(...families.map(link));
     target.remove();
   };
-  const more = event.families.length > FAMILIES_AT_FIRST && html("button", { click: showAll }, `Show ${number(event.families.length)}`);
-  return [html("h4", {}, `The clearest of the ${number(event.nFamilies)} families behind it`), list, more];
+  const more = families.length > FAMILIES_AT_FIRST && html("button", { click: showAll }, `Show ${number(families.length)}`);
+  return [html("h4", {}, heading), list, more];
 }
+
+const familiesBehind = (event) => familyList(`The clearest of the ${number(event.nFamilies)} families behind it`, event.families, "behind");
 
 /** A histogram of the ages of the duplications on the branch above `node`, as in a Ks plot. */
 function duplicationAges(node) {

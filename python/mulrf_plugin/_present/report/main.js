@@ -92,6 +92,20 @@ function showSpecies(row) {
   frame.focus();
 }
 
+function showHypothesis({ test }) {
+  view.found = (test.members.length ? test.members : test.intruders).map((species) => nodeOf[species]);
+  redraw();
+  choose(test.nodes[0] ?? view.found[0] ?? nodeOf[0]);
+  byId("panel").replaceChildren(...describeHypothesis(test));
+  frame.focus();
+}
+
+if (data.hypotheses.length) {
+  byId("hypotheses").hidden = byId("to-hypotheses").hidden = false;
+  const rows = data.hypotheses.map((test) => Object.assign([...test.row], { test }));
+  new Table(byId("hypotheses"), ["Name", "Grouping", "Verdict", "p-value", "Families for", "Against", "Species"], rows, showHypothesis);
+}
+
 const familyTable = new Table(
   byId("families"),
   ["Number", "Family", "Leaves", "Species", "Weight", "Distance", "Misfit", "Duplications", "Losses"],
@@ -102,10 +116,10 @@ if (data.families.length < data.nFamilies) {
   const text = `To keep this page small, it lists ${number(data.families.length)} of ${number(data.nFamilies)} gene trees: those that a branch or an event names, and those that fit worst. --gene-table writes them all.`;
   byId("families").append(html("p", { class: "note", id: "left-out" }, text));
 }
-const speciesColumns = ["Families", "Leaves", "Copies a family", "Stability", "Length", "Duplications", "Share of families", "Individuals", "Monophyly"];
+const speciesColumns = ["Families", "Leaves", "Copies a family", "Stability", "Length", "Duplications", "Share of families", "Individuals", "Monophyly", "Faulty genes"];
 new Table(
   byId("species"),
-  ["Species", ...speciesColumns.slice(0, data.species[0]?.length ?? -2)],
+  ["Species", ...speciesColumns],
   names.map((name, species) => Object.assign([name, ...(data.species[species] ?? [])], { species })),
   showSpecies,
 );

@@ -3,6 +3,10 @@
 const familyNames = new Map(data.families.map(([family, name]) => [family, name]));
 const andMore = (name, size) => (size > 1 ? `${name} and ${number(size - 1)} more` : name);
 
+const groupNames = new Set(data.groups);
+const cladeName = (node) =>
+  groupNames.has(data.nodeNames[node]) ? data.nodeNames[node] : andMore(names[data.leaves.slice(node).find((species) => species >= 0)], sizes[node]);
+
 /** How many species are in the part, next to the branch above `node`, that holds `species`. */
 function partSize(node, species) {
   const [leaf, parent] = [nodeOf[species], data.parents[node]];
@@ -60,9 +64,8 @@ function describePairing(node, index) {
 
 function describeBranch(node) {
   const branch = data.branches[node] ?? {};
-  const first = names[data.leaves.slice(node).find((species) => species >= 0)];
   const parts = [
-    html("h3", {}, node ? `Branch to ${andMore(first, sizes[node])}` : "Before the root"),
+    html("h3", {}, node ? `Branch to ${cladeName(node)}` : "Before the root"),
     facts([
       ["Node", data.nodeNames[node]],
       ["Posterior", branch.posterior],
@@ -88,10 +91,10 @@ function describeBranch(node) {
 }
 
 function describeSpecies(node) {
-  const [families, leaves, copies, stability, , , , individuals, monophyly] = data.species[data.leaves[node]] ?? [];
+  const [families, leaves, copies, stability, , , , individuals, monophyly, outliers] = data.species[data.leaves[node]] ?? [];
   const counts = [["Families", families], ["Leaves", leaves], ["Copies a family", copies], ["Stability", stability]];
   counts.push(["Individuals", individuals], ["They form a clade", monophyly == null ? null : `in ${Math.round(100 * monophyly)}% of the families`]);
-  return [html("h3", {}, names[data.leaves[node]]), facts([...counts, ["Length", data.lengths[node]], ...duplicationFacts(node)])];
+  return [html("h3", {}, names[data.leaves[node]]), facts([...counts, ["Faulty genes", outliers], ["Length", data.lengths[node]], ...duplicationFacts(node)])];
 }
 
 const describe = (node) => [...(data.leaves[node] >= 0 ? describeSpecies(node) : describeBranch(node)), ...branchNotes(node)];

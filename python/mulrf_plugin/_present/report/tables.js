@@ -13,6 +13,8 @@ class Table {
     const isWhole = (column) => rows.every((row) => Number.isInteger(row[column] ?? 0));
     const decimals = (column) => (headings[column] === "Length" ? 5 : isWhole(column) ? 0 : 3);
     this.digits = headings.map((_, column) => ({ minimumFractionDigits: decimals(column), maximumFractionDigits: decimals(column) }));
+    this.isText = headings.map((_, column) => rows.some((row) => typeof row[column] === "string"));
+    this.pColumn = headings.indexOf("p-value");
     this.heads = new Map(this.columns.map((column) => [column, this.head(headings[column], column)]));
     this.filter = html("input", { type: "search", input: () => this.refilter() });
     this.status = html("span", { role: "status" });
@@ -27,14 +29,14 @@ class Table {
 
   head(text, column) {
     const button = html("button", { click: () => this.sort(column) }, text);
-    return html("th", { scope: "col", class: column === this.textColumn ? "text" : "" }, button);
+    return html("th", { scope: "col", class: this.isText[column] ? "text" : "" }, button);
   }
 
   sort(column) {
     const sign = this.heads.get(column).getAttribute("aria-sort") === "ascending" ? -1 : 1;
     this.heads.forEach((head) => head.removeAttribute("aria-sort"));
     this.heads.get(column).setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    const compare = column === this.textColumn ? collator.compare : (a, b) => a - b;
+    const compare = this.isText[column] ? collator.compare : (a, b) => a - b;
     // Missing values come last either way.
     this.rows.sort(({ [column]: a }, { [column]: b }) => (a == null || b == null ? (a == null) - (b == null) : sign * compare(a, b)));
     this.refilter();
@@ -57,8 +59,9 @@ class Table {
   }
 
   cell(row, column) {
-    if (column !== this.textColumn) return html("td", {}, row[column]?.toLocaleString("en", this.digits[column]) ?? "–");
-    const link = this.onChoose && html("button", { class: "link", click: () => this.onChoose(row) }, row[column]);
+    if (column === this.pColumn) return html("td", {}, pValue(row[column]));
+    if (!this.isText[column]) return html("td", {}, row[column]?.toLocaleString("en", this.digits[column]) ?? "–");
+    const link = this.onChoose && column === this.textColumn && html("button", { class: "link", click: () => this.onChoose(row) }, row[column]);
     return html("td", { class: "text" }, link || row[column]);
   }
 

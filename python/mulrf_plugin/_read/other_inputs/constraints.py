@@ -12,6 +12,7 @@ from ..._errors import InputError, some_of, warn
 from ..._trees import libraries
 from ..._trees.names import name_key, unquoted
 from ..._trees.shape import count_below, internal_edges, leaves_of, subtree_ends
+from ..._trees.splits import Splits
 from ..sources import files
 from ..sources.streams import encoded
 from ..species_labels.label_to_species import as_name
@@ -24,7 +25,7 @@ _STARTS_AS_TREE = re.compile(
 _TOKEN = re.compile(r"\[[^\]]*\]|'(?:[^']|'')*'|[;\r\n]|[^\s,;\[][^,;\[\t\r\n]*")
 
 
-def _clade_statements(text: str) -> list[list[str]]:
+def clade_statements(text: str) -> list[list[str]]:
     """A clade ends at a semicolon or a line end. With semicolons, a comma continues the line."""
     joined = "\n".join(line for _, line in files.numbered_lines(text) if not line.startswith("# "))
     if ";" in joined:
@@ -89,7 +90,7 @@ class Constraints:
             if not files.is_inline(source, r"[(,;]"):
                 text = files.read_text(path)
                 self._where = f"the constraint file {files.display_name(path)}"
-            self._clades = None if _STARTS_AS_TREE.match(text) else _clade_statements(text)
+            self._clades = None if _STARTS_AS_TREE.match(text) else clade_statements(text)
             if self._clades == []:
                 raise InputError(
                     f"{self._where} is empty; write one clade a line, like: goose, duck;"
@@ -161,14 +162,7 @@ def refuse_contradiction(
 
 def displaying_branches(constraint: Shape, tree: Shape) -> list[list[int]]:
     """For each split of the constraint, the nodes of `tree` whose edges display it."""
-    rank = {species: number for number, species in enumerate(leaves_of(constraint.labels))}
-
-    def sides(shape: Shape) -> list[int]:
-        below = [1 << rank[label] if label in rank else 0 for label in shape.labels]
-        for node in range(len(below) - 1, 0, -1):
-            below[shape.parents[node]] |= below[node]
-        return [side ^ below[0] if side & 1 else side for side in below]
-
+    sides = Splits(leaves_of(constraint.labels)).by_node
     labelled = zip(sides(constraint)[1:], constraint.labels[1:], strict=True)
     nodes: dict[int, list[int]] = {side: [] for side, label in labelled if label < 0}
     for node, side in enumerate(sides(tree)):

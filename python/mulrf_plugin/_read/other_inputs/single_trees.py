@@ -76,12 +76,19 @@ class SingleTree:
             )
         return self
 
-    def shape(self, index: Mapping[str, int]) -> Shape:
-        """Unrooted, with leaves numbered by `index`, and without those that it lacks."""
+    def as_written(self, index: Mapping[str, int]) -> Shape:
+        """With leaves numbered by `index`. Those that it lacks have no number."""
         labels = [-1] * len(self._flat.parents)
-        for number, node in enumerate(self._leaves):
-            labels[node] = number
-        return Shape(self._flat.parents, labels).restricted([index.get(k, -1) for k in self.keys])
+        for key, node in zip(self.keys, self._leaves, strict=True):
+            labels[node] = index.get(key, -1)
+        return Shape(self._flat.parents, labels)
+
+    def shape(self, index: Mapping[str, int]) -> Shape:
+        """Unrooted, and without the leaves that `index` lacks."""
+        return self.as_written(index).restricted(list(range(max(index.values(), default=0) + 1)))
+
+    def support(self, node: int) -> float | None:
+        return self._flat.supports[node] if self._flat.supports else None
 
     def root_side(self) -> list[str] | None:
         """The keys on one side of the root, if the tree is rooted on a branch."""

@@ -26,6 +26,8 @@ class WhatToRead(NamedTuple):
     """Gives the leaves their species as they are read."""
     roster: _core.Roster | None = None
     """Keeps the leaves' own names, which may be those of individuals."""
+    keeps_names: bool = False
+    """Of each gene, in spite of a rule."""
 
     @property
     def of_objects(self) -> Wanted:
@@ -50,7 +52,7 @@ class TreeCollection:
         self.unread: list[str] = []
         """Faults that did not stop a tree from being read."""
         self.libraries: list[str] = []
-        self.repeats_are_told = False
+        self.repeats_are_told = self.has_gene_names = False
         self.remarks: list[str] = []
         """Lines for the summary."""
         self.withheld_warnings: list[str] = []
@@ -89,6 +91,10 @@ class TreeCollection:
     def _forget_labels(self) -> None:
         for outdated in ("census", "labels"):
             vars(self).pop(outdated, None)
+
+    def keep_gene_names(self) -> None:
+        self.forest.keep_gene_names(self.workers)
+        self.has_gene_names = True
 
     def drop_labels(self, labels: list[int]) -> None:
         self.forest.drop_labels(self.workers, labels)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import compress, zip_longest
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -15,6 +15,7 @@ from ..._plan import Labels
 from ..._spelling import option
 from ..._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
 from ..._trees.phyloxml import with_one_field
+from ..samples.sheet import SampleSheet, sample_sheet
 from ..sources.collection import TreeCollection
 from . import label_to_species
 from .branch_marks import unmarked, without_branch_marks
@@ -24,6 +25,7 @@ from .exclusion import excluded_names, exclusion
 from .mappings import is_mapping
 
 if TYPE_CHECKING:
+    from ..samples.leaves import SampledLeaves
     from .maps import SpeciesMap
 
 Name = TypeVar("Name", bound=str | None)
@@ -53,6 +55,14 @@ def _no_species(n_leaves: int, method: str, names: str, first: object, remedy: s
     )
 
 
+def _sampled_leaves(given: Labels) -> SampledLeaves | None:
+    if given.samples is None:
+        return None
+    from ..samples.leaves import SampledLeaves
+
+    return SampledLeaves(given)
+
+
 class Assignment:
     """`species[k]` is the species of the forest's label k; `method` says how it was found.
 
@@ -79,7 +89,10 @@ class Assignment:
         self._drops_unassigned = given.drop_unassigned
         self.rule: label_to_species.Rule = lambda _: None
         """The species of a label, for names that the user gives elsewhere."""
+        self.samples, self._given = _sampled_leaves(given), given
         self.species, self.method = self._assign(given, known)
+        if self.samples:
+            self._adopt(self.samples, given._replace(samples=None).has_rule)
         self.n_leaves = sum(collection.census.leaves)
         self.has_replaced_names = any(collection.labels.are_species)
 
@@ -92,7 +105,50 @@ class Assignment:
         return with_one_field(tags) if any(tags) else tags
 
     def _has_many_labels(self) -> bool:
-        return self._collection.forest.n_labels > MANY_LABELS
+        """The labels are kept if a table of samples may name them, or a field of them."""
+        if self.samples and self._given.individual_field is not None:
+            return False
+        n_rows = len(self.samples.table.rows) if self.samples else 0
+        return self._collection.forest.n_labels > max(MANY_LABELS, 2 * n_rows)
+
+    def _adopt(self, samples: SampledLeaves, has_rule: bool) -> None:
+        table, rule = samples.table, self.rule
+
+        def species_of(label: str) -> str | None:
+            names = (name_key(name) for name in (label, rule(label)) if name)
+            return next(filter(None, map(samples.renamed.get, names)), rule(label))
+
+        self.rule = species_of
+        self._collection.remarks += table.remarks
+        if table.gives_species:
+            self.method = f"{table.name}, after {self.method}" if has_rule else table.name
+
+    def _by_table(self, samples: SampledLeaves, found: list[Any]) -> list[Any]:
+        species = samples.species(self.labels, found)
+        stays = [label not in samples.excluded for label in self.labels]
+        if not any(stays):
+            raise InputError(f"{samples.table.name} excludes every sample; keep some")
+        keys = [name_key(name or label) for name, label in zip(species, self.labels, strict=True)]
+        self.excluded = set(keys).difference(compress(keys, stays))
+        gone = zip(keys, self.labels, stays, strict=True)
+        self.excluded_samples = {
+            name_key(samples.sample_of[label])
+            for key, label, kept in gone
+            if not kept and key not in self.excluded
+        }
+        self._excludable += self.excluded
+        self._collection.drop_labels([label for label, kept in enumerate(stays) if not kept])
+        return list(compress(species, stays))
+
+    def individuals(self) -> list[str] | None:
+        return self.samples.individuals(self.labels) if self.samples else None
+
+    def sample_sheet(self, index: Mapping[str, int], names: list[str]) -> SampleSheet | None:
+        """For the run's species, which `index` numbers."""
+        if not (samples := self.samples):
+            return None
+        rows = {names[index[key]]: samples.rows[key] for key in index if key in samples.rows}
+        return sample_sheet(samples.table, rows, samples.renamed, self._given.group_by)
 
     def _refuse_far_too_many(self, are_labels: bool) -> None:
         """At once, from a sample."""
@@ -108,15 +164,16 @@ class Assignment:
 
     def _without_excluded(self, found: list[Name]) -> list[Name]:
         """Drops their leaves from the trees too. A leaf that has no species goes by its label."""
+        found = self._by_table(self.samples, found) if self.samples else found
         if self._exclude is None:
             return found
 
         names = [str(name or label) for name, label in zip(found, self.labels, strict=True)]
         collection = self._collection
         samples = collection.roster.names() if collection.roster else []
-        self.excluded, self.excluded_samples, paths = exclusion(
-            self._exclude, [*self._excludable, *names], samples
-        )
+        gone, gone_samples, paths = exclusion(self._exclude, [*self._excludable, *names], samples)
+        self.excluded |= gone
+        self.excluded_samples |= gone_samples
         collection.paths += paths
         self.excludes_by_file = bool(paths)
         stays = [name_key(name) not in self.excluded for name in names]
@@ -148,7 +205,7 @@ class Assignment:
         if len(chosen) > 1:
             raise InputError(f"{' and '.join(chosen)} each say what the species are; give only one")
         is_map = isinstance(species, str | os.PathLike | list | tuple) or is_mapping(species)
-        if given.partial_map and not is_map:
+        if given.partial_map and not (is_map or self.samples):
             raise InputError(
                 f"{option('partial_map', True)} needs {option('species')} to give the species of some leaves"
             )
@@ -235,6 +292,10 @@ class Assignment:
     def _from_labels(self, known: Collection[str]) -> list[str]:
         self._refuse_far_too_many(are_labels=True)
         labels = self._without_excluded(self._without_additions(self.labels))
+        if self.samples and self.samples.table.gives_species and self._drops_unassigned:
+            has_row = map(self.samples.sample_of.__contains__, self.labels)
+            found = [name if has else None for name, has in zip(labels, has_row, strict=True)]
+            labels = self._complete(found, self.samples.table.name, lambda _: "add their rows")
         if any(tags := self._tags()):
             bare = [label for label, tag in zip(labels, tags, strict=True) if not tag]
             warn(f"species tags were not used, because some leaves have none: {some_of(bare)}")

@@ -78,11 +78,26 @@ pub fn effective_genes(tally: &Tally, shared_error: f64) -> f64 {
     1.0 / (1.0 / (SHRINK * tally.n_genes()) + shared_error)
 }
 
-fn posteriors_of(tally: &Tally, shared_error: f64) -> Option<Pairings<f64>> {
-    let size = |(prior, times): (f64, f64)| {
+/// For each level of shared error, its prior probability and the [`effective_genes`].
+fn sizes(tally: &Tally, shared_error: f64) -> [(f64, f64); 2] {
+    SHARED_ERROR_LEVELS.map(|(prior, times)| {
         (prior, effective_genes(tally, (times * shared_error).min(MOST_SHARED_ERROR)))
+    })
+}
+
+fn posteriors_of(tally: &Tally, shared_error: f64) -> Option<Pairings<f64>> {
+    Some(posteriors(tally.shares()?, sizes(tally, shared_error)))
+}
+
+/// If the first pairing is true, the chance at most that a given other leads it by as much as one does.
+pub fn chance_of_deficit(tally: &Tally, shared_error: f64) -> f64 {
+    let Some([first, second, third]) = tally.shares() else { return 1.0 };
+    let rival = second.max(third);
+    let chance = |(prior, genes): (f64, f64)| {
+        let z = (rival - first) * (genes / (rival + first)).sqrt();
+        prior * libm::erfc(z / std::f64::consts::SQRT_2) / 2.0
     };
-    Some(posteriors(tally.shares()?, SHARED_ERROR_LEVELS.map(size)))
+    sizes(tally, shared_error).map(chance).iter().sum()
 }
 
 /// Whether a pairing's lead is smaller among the short-path votes, beyond chance.

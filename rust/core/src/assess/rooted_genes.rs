@@ -136,6 +136,13 @@ impl RootedGenes {
         Self { is_duplication: vec![false; tree.n_nodes()], tree }
     }
 
+    /// Unrooted, and without the leaves of some ranks.
+    pub fn without(family: &Tree, dropped: &[u32]) -> Self {
+        let ranked = with_ranks(family.clone());
+        let tree = ranked.restricted(|leaf| !dropped.contains(&ranked.label[leaf]));
+        Self { is_duplication: vec![false; tree.n_nodes()], tree }
+    }
+
     /// `leaf` gives the name and the species of each rank. A family with no leaf gives no text.
     pub fn newick<'a>(&self, marks: Marks, leaf: impl Fn(u32) -> (&'a str, &'a str)) -> String {
         let (tree, mut text) = (&self.tree, String::new());

@@ -47,7 +47,7 @@ pub struct Notes {
     /// The first fault that did not stop the reading.
     pub tolerated: Option<Box<ParseError>>,
     pub gene_sample: GeneSample,
-    /// The leaves' own names, once [`Forest::keep_gene_names`] has put them here.
+    /// The leaves' own names, once the parser or [`Forest::keep_gene_names`] has put them here.
     pub gene_names: Option<Box<Texts>>,
     /// For each leaf, its number in the [`super::roster::Roster`]; empty if none has one.
     pub individuals: Vec<u32>,
@@ -140,7 +140,7 @@ impl Forest {
     pub fn keep_gene_names(&mut self) {
         self.trees.par_iter().zip(&mut self.notes).for_each(|(tree, notes)| {
             let names = tree.leaf_labels().map(|label| self.labels.get(label).name);
-            notes.gene_names = Some(Box::new(names.collect()));
+            notes.gene_names.get_or_insert_with(|| Box::new(names.collect()));
         });
     }
 

@@ -6,7 +6,7 @@ use super::annotation::{
 };
 use super::error::{Fault, ParseError};
 use super::forest::{Detail, Keep, Notes};
-use super::labels::{Label, Labels};
+use super::labels::{Label, Labels, Texts};
 use super::lexer::{Cursor, Stops};
 use super::node_numbers::Signs;
 use super::roster::Roster;
@@ -25,14 +25,15 @@ pub struct Reading<'a> {
     pub tag_key: &'a str,
     pub keep: Keep,
     pub part: Part,
-    /// With one, the genes' own names are never stored.
+    /// With one, the labels are species, and the genes' own names are stored only if it `keeps_names`.
     pub rule: Option<&'a SpeciesRule>,
+    pub keeps_names: bool,
     pub roster: Option<&'a Roster>,
 }
 
 impl Reading<'_> {
     pub fn keeping(keep: Keep) -> Self {
-        Self { tag_key: "S", keep, part: None, rule: None, roster: None }
+        Self { tag_key: "S", keep, part: None, rule: None, keeps_names: false, roster: None }
     }
 }
 
@@ -59,6 +60,7 @@ fn shortened(text: &str) -> String {
 pub struct Parser<'a> {
     pub labels: Labels,
     rule: Option<SpeciesRule>,
+    gene_names: Option<Texts>,
     roster: Option<&'a Roster>,
     /// The names for the roster.
     pub met: Labels,
@@ -73,12 +75,13 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(Reading { tag_key, keep, part, rule, roster }: Reading<'a>) -> Self {
+    pub fn new(Reading { tag_key, keep, part, rule, keeps_names, roster }: Reading<'a>) -> Self {
         let (labels, met, tree, notes) = Default::default();
         let roster = roster.filter(|roster| !roster.is_given_up());
         Self {
             labels,
             rule: rule.cloned(),
+            gene_names: (keeps_names && rule.is_some()).then(Texts::default),
             roster,
             met,
             tag_key,
@@ -100,6 +103,7 @@ impl<'a> Parser<'a> {
         self.tree.support.clear();
         self.tree.length.clear();
         self.individuals.clear();
+        self.gene_names.iter_mut().for_each(Texts::clear);
         self.lengths = [0; 2];
         self.notes.name = tree_name(&mut cursor).map(String::from);
         for comment in &statement.comments {
@@ -174,6 +178,7 @@ impl<'a> Parser<'a> {
         if self.met.count() > 0 {
             self.notes.individuals.clone_from(&self.individuals);
         }
+        self.notes.gene_names = self.gene_names.clone().map(Box::new);
         let tree =
             if self.keep == Keep::Details { self.tree.clone() } else { self.tree.unrooted() };
         (tree, std::mem::take(&mut self.notes))
@@ -219,6 +224,7 @@ impl<'a> Parser<'a> {
         }
         let label = Label::new(&name, value);
         self.notes.gene_sample.add(label);
+        self.gene_names.iter_mut().for_each(|names| names.push(&name));
         if let Some(roster) = self.roster {
             self.individuals.push(roster.meet(label, &mut self.met));
         }

@@ -129,8 +129,8 @@ pub fn has_filler_lengths(tree: &Tree, was_rooted: bool) -> bool {
     let mut others =
         Vec::from_iter(lengths.iter().copied().filter(|&length| length != 1.0).take(4));
     others.sort_by(f32::total_cmp);
-    let fits = matches!(others[..], [] | [0.5, 0.5] | [0.5, 0.5, 2.0])
-        || (was_rooted && others == [2.0]);
+    let fits =
+        matches!(others[..], [] | [0.5, 0.5] | [0.5, 0.5, 2.0]) || (was_rooted && others == [2.0]);
     // Few edges could be so by chance, or by hand.
     fits && lengths.len() > 2 * others.len() + 2
 }

@@ -120,8 +120,11 @@ impl Side {
     }
 }
 
+#[derive(Default)]
 struct CanonicalTree {
     tree: Tree,
+    /// For each node, the node that it was.
+    origins: Vec<u32>,
     /// A hash of its shape alone, which other families and the species' numbers cannot change.
     shape: u64,
     content: Side,
@@ -190,7 +193,7 @@ impl Arranger {
     fn arrange(&mut self, tree: &Tree, labels: &[u32]) -> CanonicalTree {
         let nodes = tree.n_nodes();
         if nodes == 0 {
-            return CanonicalTree { tree: Tree::default(), shape: 0, content: Side::default() };
+            return CanonicalTree::default();
         }
         let centre = self.hang(tree, labels);
         self.group_children();
@@ -198,7 +201,7 @@ impl Arranger {
         let blank = |values: &[f32]| vec![f32::NAN; if values.is_empty() { 0 } else { nodes }];
         let (support, length) = (blank(&tree.support), blank(&tree.length));
         let mut new = Tree { parent: vec![NONE; nodes], label: vec![NONE; nodes], support, length };
-        let (content, mut shape) = (below[centre], 0u64);
+        let (content, mut shape, mut origins) = (below[centre], 0u64, vec![centre as u32; nodes]);
         new.label[0] = labels.get(tree.label[centre] as usize).copied().unwrap_or(NONE);
         pending.push((centre as u32, 0));
         while let Some((node, number)) = pending.pop() {
@@ -212,7 +215,7 @@ impl Arranger {
             let mut next = number as usize + 1;
             for &child in &children[range] {
                 let (side, edge) = (below[child as usize], above[child as usize].1 as usize);
-                new.parent[next] = number;
+                (new.parent[next], origins[next]) = (number, child);
                 new.copy_edge(next, tree, edge);
                 match tree.label[child as usize] {
                     NONE => pending.push((child, next as u32)),
@@ -222,7 +225,7 @@ impl Arranger {
                 next += 1 + side.n_nodes as usize;
             }
         }
-        CanonicalTree { tree: new, shape, content }
+        CanonicalTree { tree: new, origins, shape, content }
     }
 }
 
@@ -233,6 +236,8 @@ pub struct Canonical {
     pub numbering: Numbering,
     /// The given number of each label. Individuals are in the order of their species.
     pub given_labels: Vec<u32>,
+    /// For each tree and node, that node's number in the given tree.
+    pub given_nodes: Vec<Vec<u32>>,
 }
 
 impl Canonical {
@@ -258,6 +263,8 @@ impl Canonical {
         let mut arranged: Vec<_> = trees.par_iter().map_init(Arranger::default, arrange).collect();
 
         let (given_trees, ends) = family_order(&arranged, weights, &is_telling, samples);
+        let origins = |&tree: &u32| std::mem::take(&mut arranged[tree as usize].origins);
+        let given_nodes = given_trees.iter().map(origins).collect();
         let take = |&tree: &u32| std::mem::take(&mut arranged[tree as usize].tree);
         Self {
             families: Families {
@@ -268,6 +275,7 @@ impl Canonical {
             samples: Samples(samples.0.as_ref().map(|_| ends)),
             numbering: Numbering { to_canonical: inverse(&to_given), to_given, given_trees },
             given_labels,
+            given_nodes,
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::trees::tree::Tree;
 /// such an edge as 1e-6 or less, and resolve it arbitrarily.
 pub const ZERO_LENGTH: f64 = 1e-3;
 /// What IQ-TREE and RAxML write for no length is below this, however short the other edges are.
-const WRITTEN_ZERO: f64 = 5e-6;
+pub const WRITTEN_ZERO: f64 = 5e-6;
 /// An edge with no support value is believed as if one change were expected in this length.
 const LENGTH_OF_A_CHANGE: f64 = 0.3;
 /// In true gene trees, a tenth to a quarter of the edges below some short length are below a tenth of
