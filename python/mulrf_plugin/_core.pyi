@@ -598,7 +598,11 @@ class Outliers:
     near: list[int | None]
 
 def find_outliers(
-    workers: Workers, families: Families, shape: Shape, lengths: list[tuple[float, float]]
+    workers: Workers,
+    families: Families,
+    individuals: Individuals | None,
+    shape: Shape,
+    lengths: list[tuple[float, float]],
 ) -> Outliers:
     """The edge above each node has its length in the gene trees' unit, and in coalescent units."""
 

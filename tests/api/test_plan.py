@@ -39,6 +39,7 @@ EXTRAS = [
 OUTPUTS = [
     *("--output", "--branch-table", "--gene-table", "--species-table", "--quartet-table"),
     *("--orthologs", "--rooted-genes", "--network", "--report", "--json", "--gene-counts"),
+    *("--outliers", "--cleaned-genes"),
 ]
 
 
@@ -88,6 +89,7 @@ def numbers_of(output, text):
     """Without what only tells which outputs were asked for, or is the added output's own finding."""
     if output == "--report":
         data = json.loads(re.search(r'type="application/json"[^>]*>(.*?)</script>', text)[1])
+        data["species"] = [row[:-1] for row in data["species"]]
         return {key: data[key] for key in data.keys() - {"events", "signals"}}
     if output == "--json":
         added_keys = (
@@ -96,8 +98,11 @@ def numbers_of(output, text):
             "unresolved_signals",
             "detectable_share",
             "suspect_samples",
+            "outliers",
         )
         return json.loads(text) | dict.fromkeys(("settings", "warnings", "stored", *added_keys))
+    if output == "--species-table" and "\toutliers\n" in text:
+        return re.sub(r"\t\w+\n", "\n", text)
     return text
 
 

@@ -178,6 +178,7 @@ def test_only_modules_for_one_format_or_library_are_imported_late():
         *("_api", "simulation", "simulate", "genome_event", "storage"),
         *("_public", "commands", "arguments", "process", "terminal"),
         *("archives", "xml_trees", "maps", "large_maps", "figure", "notebook", "report"),
+        *("leaves", "hypotheses", "clade_differences", "differences"),
     }
 
 

@@ -24,6 +24,7 @@ MISLABELLED = [
 PRESET = {"preset": "accurate"}
 RUNS = {
     "default": (FAMILIES, {}),
+    "questions": (FAMILIES, {"hypotheses": "amber, teal;", "outliers": True}),
     "given": (TIED, {"species_tree": "((a,b),(c,d));", "exclude": "e"}),
     "exact": (FAMILIES, {"effort": "exact", "refine": True}),
     "start": (FAMILIES, {"start": "((amber,azure),coral,cream);", "refine": True}),
@@ -79,6 +80,8 @@ SENTENCES = {
     "with 1 calibration as hard bounds": {"preset"},
     "with no calibration": {"single"},
     "left out of the tests below: ash_3": {"mislabelled"},
+    "Proposed clades and trees were tested": {"questions"},
+    "Genes were listed as faulty": {"questions"},
     "tested for a second parent": PRESETS,
     "tested for a genome duplication": {"preset", "bare"},
 }

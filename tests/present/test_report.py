@@ -309,3 +309,17 @@ def test_a_dated_tree_is_drawn_in_time_until_that_is_switched_off(page):
     assert "at least 10, at most 15" in page.one("#panel").text
     page.one("#in-time").click()
     assert not page.texts("#tree .time-axis")
+
+
+def test_a_hypothesis_leads_to_its_branches_and_its_families(page):
+    samples, hypotheses = ROOT / "examples/samples.csv", {HOSTILE[0]: ["ebony", "ivory"]}
+    page.open(mulrf_supertree(FAMILIES, preset="accurate", samples=samples, hypotheses=hypotheses))
+    assert {"Tincta", HOSTILE[0]} < set(page.texts("#hypotheses tbody button"))
+    page.press("hypotheses", "Aurea")
+    assert page.texts("#panel h3") == ["Aurea is rejected"] and len(page.texts("#tree .found")) == 3
+    family = page.texts("#families-against button")[0]
+    page.one("#families-against button").click()
+    assert family in page.one(".revealed").text
+    page.press("hypotheses", "Tincta")
+    page.one("#its-branches button").click()
+    assert page.texts("#panel h3")[0].startswith("Branch to Tincta")

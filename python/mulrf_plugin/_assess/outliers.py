@@ -43,7 +43,9 @@ def find_outliers(
         if not plan.is_asked_for:
             return None
         warn("faulty genes show only in gene trees with branch lengths, so none was listed")
-    found = _core.find_outliers(dataset.workers, dataset.families, shape, lengths)
+    found = _core.find_outliers(
+        dataset.workers, dataset.families, dataset.individuals, shape, lengths
+    )
     species = [dataset.names[number] for number in found.species]
     genes = dataset.genes.names(found.trees, found.leaves) if dataset.genes else species
     near = (None if number is None else dataset.names[number] for number in found.near)

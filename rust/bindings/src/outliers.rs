@@ -6,6 +6,7 @@ use mulrf_core::assess::outliers::{self, Fault};
 use mulrf_core::reduce::drawn::trees_to_check;
 use pyo3::prelude::*;
 
+use crate::individuals::Individuals;
 use crate::record::record;
 use crate::reduce::Families;
 use crate::trees::Shape;
@@ -24,17 +25,21 @@ pub fn find_outliers(
     py: Python,
     workers: &Workers,
     families: &Families,
+    individuals: Option<&Individuals>,
     shape: &Shape,
     lengths: Vec<(f64, f64)>,
 ) -> PyResult<Outliers> {
-    let given = families.given.clone();
+    let (given, individuals) =
+        (families.given.clone(), individuals.map(|all| all.canonical.clone()));
     families.ask(py, (workers, Stage::Testing), shape, move |numbered, tree, _| {
         let (families, numbering) = (&numbered.families, &numbered.numbering);
         let species = Vec::from_iter(0..families.n_species as u32);
         let drawn = trees_to_check(families, &numbered.samples, &species);
         let expectation = Expectation::new(tree, &lengths);
-        let found =
-            expectation.iter().flat_map(|usual| outliers::find(&families.trees, &drawn, usual));
+        let by_sample = individuals.as_ref().map_or(families, |sampled| &sampled.families);
+        let is_single_copy = |tree: usize| by_sample.trees[tree].is_single_copy();
+        let find = |usual| outliers::find(&families.trees, &drawn, usual, is_single_copy);
+        let found = expectation.iter().flat_map(find);
         let located = |outlier: outliers::Outlier| {
             let tree = numbering.given_trees[outlier.tree];
             let node = numbered.given_nodes[outlier.tree][outlier.node as usize] as usize;

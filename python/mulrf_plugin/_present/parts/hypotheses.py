@@ -44,7 +44,7 @@ def _overview(rows: list[Hypothesis]) -> str:
     several = [row for row in rows if row.species[1:]]
     held = f"{sum(row.holds for row in several):,} of {len(several):,}"
     parts = [
-        f"{held} groups by {quoted(by)} are clades"
+        f"{held} groups by {quoted(by)} {'are clades' if several[1:] else 'is a clade'}"
         if (by := rows[0].grouping)
         else f"{held} hypotheses hold"
     ]

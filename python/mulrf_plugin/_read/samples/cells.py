@@ -108,7 +108,7 @@ def _under_headings(rows: list[Row], name: str) -> Cells:
     usual = [
         row for row in first if _n_filled(row) > 1 and any(map(_USUAL_HEADING.fullmatch, row.cells))
     ]
-    header = (usual or full or first)[0]
+    header = ([row for row in usual if row in full] or usual or full or first)[0]
     for row in rows[: rows.index(header)]:
         title = quoted(" ".join(filter(None, row.cells)))
         warn(

@@ -76,7 +76,7 @@ class SampleTable:
         return rows
 
     def find_key(self, leaves: Sequence[Sequence[str]]) -> None:
-        """Finds the column that names the rows. Each leaf has the names that it may go by, the finest first."""
+        """Finds the column that names the rows. Each leaf has its possible names, the finest first."""
         keys = [list(map(name_key, names)) for names in leaves]
 
         def fit(column: int) -> tuple[int, int]:

@@ -10,10 +10,10 @@ pub mod intruders;
 mod poll;
 pub mod questions;
 
+use super::measure::BinarySpeciesTree;
 use super::posterior::{chance_of_deficit, shared_error};
 use crate::search::quartets::tally::Tally;
 use crate::search::quartets::votes::{Count, Voters};
-use crate::trees::rooted::RootedTree;
 use crate::trees::tree::Tree;
 use questions::Question;
 
@@ -31,7 +31,7 @@ pub struct Test {
 
 /// The unrooted tree with the strength of each internal branch for its length, and the shared error.
 fn weighed(best: &Tree, voters: &Voters) -> (Tree, f64) {
-    let mut tree = RootedTree::new(best.rerooted(1));
+    let mut tree = BinarySpeciesTree::new(best, voters).tree;
     let drawn = voters.drawn(tree.n_nodes().div_ceil(2), |_| true);
     let tallies = voters.among(&drawn).tallies(&tree, Count::Narrow, |_| true);
     for (node, tally) in tallies.iter().enumerate() {
@@ -41,14 +41,14 @@ fn weighed(best: &Tree, voters: &Voters) -> (Tree, f64) {
     (tree.tree.unrooted(), shared_error(&tallies))
 }
 
-/// Each split could have lost to either rival at any of its conflicts, and any split could have lost.
+/// Each split could have lost to either rival in any of its questions, and any split could have lost.
 fn p_value(asked: &[(&Question, &Tally)], n_splits: usize, shared_error: f64) -> Option<f64> {
-    let conflicts = || asked.iter().filter(|(question, _)| question.n_conflicts > 0);
+    let conflicts = || asked.iter().filter(|(question, _)| question.n_tests > 0);
     if conflicts().next().is_none() {
         return (n_splits > 0).then_some(1.0);
     }
     let corrected = |(question, tally): &(&Question, &Tally)| {
-        (2 * question.n_conflicts * n_splits) as f64 * chance_of_deficit(tally, shared_error)
+        (2 * question.n_tests * n_splits) as f64 * chance_of_deficit(tally, shared_error)
     };
     let voted = conflicts().filter(|(_, tally)| tally.total() > 0.0);
     voted.map(corrected).reduce(f64::min).map(|chance| chance.min(1.0))

@@ -9,7 +9,7 @@ use crate::trees::tree::{NONE, Tree, children, scrambled};
 /// A family that has none of so many nearest species is not asked.
 const SPECIES_A_PART: usize = 64;
 /// Of a split that conflicts in many places, the strongest few decide.
-const QUESTIONS_A_SPLIT: usize = 4;
+const PATHS_A_SPLIT: usize = 4;
 
 /// Species, the nearest first, each with the number of nodes on the way to it.
 pub type Part = Vec<(u32, u32)>;
@@ -18,8 +18,8 @@ pub type Part = Vec<(u32, u32)>;
 #[derive(Clone, Debug)]
 pub struct Question {
     pub parts: [Part; 4],
-    /// The branches of the best tree that conflict with the split; 0 if it has the split.
-    pub n_conflicts: usize,
+    /// How many different questions are asked of its split; 0 if the best tree has that.
+    pub n_tests: usize,
 }
 
 /// For each node of `tree`, its species below that are not on the given side, and those that are.
@@ -111,10 +111,7 @@ impl Guide {
             ways.map(move |&way| self.nearest(end, |next| next == way, |_| true))
         };
         let mut parts = parts_at(node).chain(parts_at(parent));
-        Question {
-            parts: std::array::from_fn(|_| parts.next().unwrap_or_default()),
-            n_conflicts: 0,
-        }
+        Question { parts: std::array::from_fn(|_| parts.next().unwrap_or_default()), n_tests: 0 }
     }
 
     /// The longest path from `start` along edges that `conflict`: its length, its nodes from the far end.
@@ -153,7 +150,6 @@ impl Guide {
         }
         let is_mixed = |n: &[u32; 2]| (1..outside).contains(&n[0]) && (1..inside).contains(&n[1]);
         let conflicts: Vec<bool> = below.iter().map(is_mixed).collect();
-        let n_conflicts = conflicts.iter().filter(|&&conflicts| conflicts).count();
         let is_end = |&node: &usize| {
             self.neighbors[node].iter().filter(|&&next| conflicts[next.max(node)]).count() == 1
         };
@@ -164,11 +160,18 @@ impl Guide {
             std::cmp::Reverse(((*length as f32).to_bits(), key(path)))
         });
         paths.dedup_by_key(|(_, path)| key(path));
-        let ask = |(_, path): &(f64, Vec<usize>)| Question {
-            parts: self.across(path, side_of),
-            n_conflicts,
-        };
-        paths.iter().take(QUESTIONS_A_SPLIT).map(ask).collect()
+        paths.truncate(PATHS_A_SPLIT);
+        // A whole path needs families with the species at both its ends, and a half only those at one.
+        let halves = paths.first().into_iter().flat_map(|(_, path)| {
+            let half = path.len().div_ceil(2);
+            [&path[..half], &path[path.len() - half..]].into_iter().filter(|half| half.len() > 1)
+        });
+        let asked = Vec::from_iter(paths.iter().map(|(_, path)| &path[..]).chain(halves));
+        let n_tests = asked.len();
+        asked
+            .into_iter()
+            .map(|path| Question { parts: self.across(path, side_of), n_tests })
+            .collect()
     }
 }
 
@@ -179,8 +182,8 @@ pub fn about(hypothesis: &Tree, best: &Tree) -> Vec<Question> {
     let guide = Guide::new(best.restricted(|leaf| splits.side(0, best.label[leaf]).is_some()));
     let of_split = |&node: &usize| guide.questions(|species| splits.side(node, species));
     let mut questions: Vec<_> = splits.nodes.par_iter().flat_map_iter(of_split).collect();
-    if questions.iter().any(|question| question.n_conflicts > 0) {
-        questions.retain(|question| question.n_conflicts > 0);
+    if questions.iter().any(|question| question.n_tests > 0) {
+        questions.retain(|question| question.n_tests > 0);
     }
     questions
 }

@@ -7,6 +7,9 @@ use crate::trees::tree::{NONE, Tree};
 /// An edge this short, in mean edge lengths, has no change.
 const NO_CHANGE: f64 = 0.01;
 
+/// Uneven rates often shorten a path to this share of what is expected.
+const BY_RATES_ALONE: f64 = 0.8;
+
 /// The path to a gene, and its species.
 type Reach = (f64, u32);
 const NOTHING: Reach = (f64::INFINITY, NONE);
@@ -184,7 +187,8 @@ impl<'a> GenePaths<'a> {
             expected,
             mean_path,
             from_next: [species, near.1].map(|species| self.species_path(species, next.1)),
-            displacement: expectation.time_apart(nest, span) * (expected - path) / mean_path,
+            displacement: expectation.time_apart(nest, span) * (BY_RATES_ALONE * expected - path)
+                / mean_path,
         }
     }
 }

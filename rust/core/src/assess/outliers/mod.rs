@@ -21,6 +21,8 @@ const LONG_QUARTILES: f64 = 4.0;
 const LONG_CHANGES: f64 = 5.0;
 /// A long branch may lead to a clade, if that has fewer genes than this share of the family's species.
 const SMALL_CLADE: f64 = 0.1;
+/// In a single-copy family it may lead to any, if it is this many mean paths and this many times too long.
+const LONG_STEM: f64 = 10.0;
 /// Two genes are copies at this share of their expected path, if that is this share of the mean path, and so
 /// many changes.
 const COPY_SHARE: f64 = 0.02;
@@ -29,7 +31,7 @@ const DISTANT_CHANGES: f64 = 10.0;
 /// Of two copies, one is cleared if its species is nearer to the next gene's by this factor.
 const CLEARED: f64 = 0.9;
 /// The least [`Place::displacement`] of a misplaced gene.
-const LEAST_DISPLACEMENT: f64 = 0.6;
+const LEAST_DISPLACEMENT: f64 = 0.5;
 /// A mistake moves one gene, whereas transfer and error move pairs and triples too. So a misplaced gene must
 /// be further out than all but this share of those.
 const CLADES_AS_FAR: f64 = 0.003;
@@ -72,7 +74,12 @@ fn is_copy(place: &Place, one_change: f64) -> bool {
         && place.from_next[0] >= CLEARED * place.from_next[1]
 }
 
-fn signs(number: usize, tree: &Tree, expectation: &Expectation, is_drawn: bool) -> Signs {
+fn signs(
+    (number, tree): (usize, &Tree),
+    expectation: &Expectation,
+    is_drawn: bool,
+    is_single_copy: impl Fn() -> bool,
+) -> Signs {
     let mut signs = Signs::default();
     let Some(paths) = GenePaths::new(tree, expectation) else { return signs };
     let largest = (SMALL_CLADE * tree.n_distinct_labels() as f64).max(1.0) as u32;
@@ -80,10 +87,10 @@ fn signs(number: usize, tree: &Tree, expectation: &Expectation, is_drawn: bool) 
     let mut longest = vec![(0.0, 0.0); tree.n_nodes()];
     for node in 1..tree.n_nodes() {
         let (size, above) = (paths.n_genes(node), longest[tree.parent[node] as usize]);
-        if size <= largest {
-            let branch = (paths.length(node) / paths.mean_path_without(node), paths.length(node));
-            longest[node] = if branch.0 > above.0 { branch } else { above };
-        }
+        let branch = (paths.length(node) / paths.mean_path_without(node), paths.length(node));
+        let is_wild = || branch.1 > LONG_STEM * paths.place(node).expected && is_single_copy();
+        let counts = size <= largest || (branch.0 > LONG_STEM && is_wild());
+        longest[node] = if counts && branch.0 > above.0 { branch } else { above };
         if is_drawn && (2..=LARGEST_CONTROL).contains(&size) {
             signs.controls.push(paths.place(node).displacement as f32);
         }
@@ -119,10 +126,17 @@ fn exceeded_by(share: f64, mut values: Vec<f32>) -> f64 {
     }
 }
 
-/// `trees` hang from their centres. Those that are `drawn`, in order, show what is usual.
-pub fn find(trees: &[Tree], drawn: &[usize], expectation: &Expectation) -> Vec<Outlier> {
-    let of_tree =
-        |(number, tree)| signs(number, tree, expectation, drawn.binary_search(&number).is_ok());
+/// `trees` hang from their centres. Those that are `drawn`, in order, show what is usual. In a tree that
+/// `is_single_copy`, a species has several leaves only if they are its individuals.
+pub fn find(
+    trees: &[Tree],
+    drawn: &[usize],
+    expectation: &Expectation,
+    is_single_copy: impl Fn(usize) -> bool + Sync,
+) -> Vec<Outlier> {
+    let of_tree = |tree: (usize, &Tree)| {
+        signs(tree, expectation, drawn.binary_search(&tree.0).is_ok(), || is_single_copy(tree.0))
+    };
     let signs: Vec<Signs> = trees.par_iter().enumerate().map(of_tree).collect();
     let mut lengths = vec![Vec::new(); expectation.n_species()];
     for &(species, length) in signs.iter().flat_map(|signs| &signs.lengths) {
