@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -37,7 +38,8 @@ class Cells(NamedTuple):
 def _text(value: object) -> str:
     """A column of whole numbers with a gap in it comes as floats."""
     is_whole = isinstance(value, float) and value.is_integer()
-    return " ".join((as_name(int(value) if is_whole else value) or "").split())  # type: ignore[call-overload]
+    text = as_name(int(value) if is_whole else value)  # type: ignore[call-overload]
+    return " ".join(unicodedata.normalize("NFC", text or "").split())
 
 
 def _rows(values: Iterable[tuple[int, Iterable[object]]]) -> list[Row]:

@@ -1,6 +1,7 @@
 """What the table of samples says of each species: its display name, its colour and its groups."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -98,7 +99,8 @@ def _picked(table: "SampleTable", group_by: object) -> int:
 def _warn_of_twins(source: str, heading: str, groups: Mapping[str, str]) -> None:
     spellings: dict[str, set[str]] = {}
     for group in groups.values():
-        spellings.setdefault(group.casefold(), set()).add(group)
+        letters = re.sub(r"[\s_.]", "", unicodedata.normalize("NFKC", group).casefold())
+        spellings.setdefault(letters, set()).add(group)
     for twins in (sorted(same) for same in spellings.values() if len(same) > 1):
         warn(
             f"{source}: {some_of(twins)} under {quoted(heading)} count as different groups; spell them alike"

@@ -1,7 +1,7 @@
 //! The species that keep a tree from having a clade, or another tree's splits.
 
 use super::questions::{Splits, count_sides};
-use crate::trees::tree::{NONE, Tree};
+use crate::trees::tree::{NONE, Tree, children};
 
 /// The fewest species without which `tree` does not contradict the split, where those on the side `true`
 /// are the clade. If there is a choice, they are not its members.
@@ -36,7 +36,8 @@ pub fn of_clade(tree: &Tree, is_rooted: bool, side_of: impl Fn(u32) -> Option<bo
     if let Some(home) = home {
         let prevail = |[others, members]: [u32; 2]| members >= others && members > 0;
         is_taken.fill(!is_rooted && prevail(beyond(home)));
-        for child in crate::trees::tree::children(&ends, home) {
+        is_taken[home] = false;
+        for child in children(&ends, home) {
             is_taken[child..ends[child] as usize].fill(prevail(below[child]));
         }
     }
