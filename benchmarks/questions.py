@@ -139,17 +139,19 @@ def _planted(options: argparse.Namespace, genes: Collection, kind: str) -> tuple
     return genes._replace(trees=done.stdout.split()), Counter((int(row[0]), row[1]) for row in rows)
 
 
+def _has_lengths(tree: str) -> bool:
+    """On every edge, as TreeShrink needs."""
+    return not re.search(r"[(,)][^(),:]*[,)]", tree)
+
+
 def _genes(options: argparse.Namespace) -> Table:
     programs: dict[str, Callable[[Collection], Genes]] = {"Ours": _ours}
     programs |= (
         {"TreeShrink": partial(_treeshrink, options.treeshrink)} if options.treeshrink else {}
     )
     real = (collection(options.sets, name) for name in files_in(options.sets, "accepted"))
-    real = [
-        genes._replace(trees=genes.trees[: options.trees])
-        for genes in real
-        if ":" in genes.trees[0]
-    ]
+    real = (genes._replace(trees=list(filter(_has_lengths, genes.trees))) for genes in real)
+    real = [genes._replace(trees=genes.trees[: options.trees]) for genes in real if genes.trees]
     rows = []
     for kind in ("long", "identical", "swapped"):
         faulty = [_planted(options, genes, kind) for genes in real]

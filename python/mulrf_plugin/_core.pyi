@@ -648,8 +648,53 @@ class Finding:
     trees: list[int]
 
 @type_check_only
+class Blocks:
+    clade: list[int]
+    species: int
+    n_loci: int
+    sequences: list[tuple[int, str]]
+    pairs: str
+
+@type_check_only
+class GeneOrder:
+    from_files: list[int]
+    from_names: list[int]
+    haplotypes: list[tuple[int, float]]
+    """Species, each with the share of its genome that seems to be there twice."""
+    blocks: list[Blocks]
+
+@type_check_only
+class Matches:
+    """Of a sample of one species' genes."""
+
+    tried: int
+    found: list[int]
+    """In each file."""
+    stranger: str | None
+    """One that is in none."""
+
+@final
+class GenePlaces:
+    """The genes of a GFF3 or BED file. Raises ValueError with the line that cannot be read."""
+
+    def __new__(cls, text: str) -> GenePlaces: ...
+    def __len__(self) -> int: ...
+    @staticmethod
+    def matches(
+        workers: Workers, files: list[GenePlaces], families: Families, genes: Genes
+    ) -> list[Matches]: ...
+
+@type_check_only
+class Collinear:
+    share: float
+    copies: int
+    species: int
+    is_doubled: bool
+
+@type_check_only
 class Doubling:
-    verdict: Literal["doubling", "burst", "unchanged copies", "unsteady"]
+    verdict: Literal["doubling", "burst", "unchanged copies", "unsteady", "scattered", "few blocks", "no lengths"]
+    collinear: Collinear | None
     species: list[int]
     retained: float
     expected: float
@@ -669,6 +714,7 @@ class GenomeEvents:
     findings: list[Finding]
     least_share: float | None
     doublings: list[Doubling]
+    gene_order: GeneOrder
     ages: list[Ages]
 
 @type_check_only
@@ -693,7 +739,9 @@ def genome_events(
     cut: CutFamilies,
     shape: Shape,
     wanted: WantedEvents,
-) -> GenomeEvents: ...
+    gene_order: tuple[Genes, Sequence[GenePlaces | None]] | None,
+) -> GenomeEvents:
+    """`gene_order` has the genes' names, and each species' annotation."""
 
 @type_check_only
 class Group:

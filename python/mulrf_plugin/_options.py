@@ -52,6 +52,7 @@ Species = (
 Names = str | Iterable[str] | None
 Excluded = Path | Iterable[Path] | None
 Samples = Path | _Table | Mapping[Any, Any] | None
+GeneOrder = Path | Iterable[Path] | None
 Weights = Iterable[float] | Path | None
 Calibrations = Mapping[Any, Any] | Path | None
 Effort = Literal["quick", "default", "thorough", "exact"]
@@ -291,6 +292,15 @@ class Options(NamedTuple):
             "find genome duplications, if the tree is rooted (default: with --hybrids or --duplications)",
         ),
     ] = None
+    gene_order: Annotated[
+        GeneOrder,
+        Flag(
+            _SUPPORT,
+            "GFF3 or BED files, or their folder, for synteny (default: the genes' names)",
+            "PATH",
+            adds_up=True,
+        ),
+    ] = None
     calibrations: Annotated[
         Calibrations,
         Flag(
@@ -344,6 +354,10 @@ class Options(NamedTuple):
         if self.group_by is not None and self.samples is None:
             raise InputError(
                 f"{option('group_by')} names a column of {option('samples')}; give that table"
+            )
+        if self.gene_order is not None and not (self.doublings is None or self.doublings):
+            raise InputError(
+                f"{option('gene_order')} and {option('doublings', False)} contradict; give only one"
             )
         if self.root is not None and self.outgroup is not None:
             raise InputError("outgroup and root each place the root; give only one")

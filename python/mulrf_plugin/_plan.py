@@ -133,6 +133,7 @@ class Plan(NamedTuple):
     hypotheses: object
     finds_hybrids: bool
     finds_doublings: bool
+    gene_order: object
     is_dated: bool
     calibrations: Calibrations
     counts_genes: bool
@@ -161,7 +162,7 @@ def _screening(options: Options, checks_samples: bool) -> Screening | None:
 
 
 def _reading(
-    options: Options, uses_supports_and_lengths: bool, has_result: bool, checks_samples: bool
+    options: Options, uses_supports_and_lengths: bool, has_result: bool, checks_samples: bool, finds_doublings: bool
 ) -> Reading:
     given: dict[str, Any] = options._asdict() | {"checks_labels": checks_samples}
     labels = Labels(*(given[name] for name in Labels._fields))
@@ -179,7 +180,7 @@ def _reading(
         keeps_supports_and_lengths=uses_supports_and_lengths or has_result,
         tells_of_supports=uses_supports_and_lengths,
         keeps_gene_names=bool(options.orthologs or options.rooted_genes or options.cleaned_genes),
-        may_name_genes=_screening(options, checks_samples) is not None,
+        may_name_genes=_screening(options, checks_samples) is not None or finds_doublings,
         searches_canonically=bool(options.decompose or options.refine),
     )
 
@@ -201,7 +202,7 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
     options.check()
     measuring, doublings = _measuring(options), options.doublings
     if doublings is None:
-        doublings = options.hybrids or options.duplications
+        doublings = options.hybrids or options.duplications or options.gene_order is not None
     is_dated = bool(options.dated) or options.calibrations is not None
     checks_samples = bool(options.hybrids or doublings or options.find_individuals)
     need_edges = (
@@ -223,13 +224,13 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
     left_out = (*ASTRAL_PRO_ONLY, *(SEARCH_ONLY if task == "assess" else ()))
     return Plan(
         machine=Machine(options.threads, options.executor, options.scheduler),
-        reading=_reading(options, any(need_edges), task in ("infer", "assess"), checks_samples),
+        reading=_reading(options, any(need_edges), task in ("infer", "assess"), checks_samples, bool(doublings)),
         counting=Counting(*(getattr(options, name) for name in Counting._fields)),
         searching=Searching(*(getattr(options, name) for name in Searching._fields)),
         rooting=Rooting(
             options.outgroup,
             options.root,
-            is_needed=bool(options.duplications or is_dated)
+            is_needed=bool(options.duplications or is_dated or options.gene_order is not None)
             and (options.outgroup is options.root is None),
         ),
         measuring=measuring,
@@ -243,6 +244,7 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         hypotheses=options.hypotheses,
         finds_hybrids=bool(options.hybrids),
         finds_doublings=bool(doublings),
+        gene_order=options.gene_order,
         is_dated=is_dated,
         calibrations=options.calibrations,
         counts_genes=bool(options.gene_counts),

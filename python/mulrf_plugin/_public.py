@@ -18,6 +18,7 @@ from ._assess.event_rows import (
 from ._assess.gene_table import GeneRow
 from ._assess.hypotheses import Hypothesis
 from ._assess.outliers import Outlier
+from ._assess.synteny import Ohnologs
 from ._assess.rows import (
     Age,
     CalibrationRow,
@@ -48,6 +49,7 @@ __all__ = [
     "InputWarning",
     "Neighbor",
     "OrthologGroup",
+    "Ohnologs",
     "Outlier",
     "Result",
     "Simulation",

@@ -13,6 +13,7 @@ from .._options import (
     Effort,
     Excluded,
     Executor,
+    GeneOrder,
     GeneRooting,
     Label,
     Names,
@@ -99,6 +100,7 @@ def mulrf_supertree(
     group_by: str | None = None,
     outliers: bool = False,
     cleaned_genes: bool = False,
+    gene_order: GeneOrder = None,
     dated: bool = False,
     gene_counts: bool = False,
     orthologs: bool = False,
@@ -173,6 +175,8 @@ def mulrf_supertree(
             "max" and "stem". See `Result.ages`.
         hypotheses: Clades or trees to test, for `Result.hypotheses`: a path, text like
             "fowl: goose, duck;", trees, or a mapping from names to lists of species or to trees.
+        gene_order: GFF3 or BED files, or a folder of them, for the synteny of genome duplications.
+            Without them the order of the genes is taken from their names, where those show it.
         group_by: The one column of `samples` that has the groups.
         outliers: List the faulty genes in `Result.outliers`, as the accurate preset does.
         cleaned_genes: Keep the gene trees without those, for `Result.cleaned_genes`.
@@ -234,6 +238,7 @@ def mulrf_supertree(
         group_by=group_by,
         outliers=outliers,
         cleaned_genes=cleaned_genes,
+        gene_order=gene_order,
         dated=dated,
         gene_counts=gene_counts,
         orthologs=orthologs,
@@ -290,6 +295,7 @@ def mulrf_assess(
     group_by: str | None = None,
     outliers: bool = False,
     cleaned_genes: bool = False,
+    gene_order: GeneOrder = None,
     dated: bool = False,
     gene_counts: bool = False,
     orthologs: bool = False,
@@ -343,6 +349,7 @@ def mulrf_assess(
         group_by=group_by,
         outliers=outliers,
         cleaned_genes=cleaned_genes,
+        gene_order=gene_order,
         dated=dated,
         gene_counts=gene_counts,
         orthologs=orthologs,

@@ -116,6 +116,10 @@ def _prepare(
     run = prepare(dataset, outgroup, plan.counting, plan.cuts_families)
     if plan.hypotheses is not None or dataset.samples:
         run = _with_proposals(run, plan.hypotheses)
+    if plan.gene_order is not None:
+        from .._read.other_inputs.gene_order import read_gene_order
+
+        run = run._replace(gene_order=read_gene_order(plan.gene_order, dataset))
     keep_if_asked(run)
     return _ready_for_dating(run, plan, calibrations) if plan.is_dated else run
 

@@ -14,6 +14,10 @@ Cause = Literal[
     "unsteady",
     "burst",
     "unchanged copies",
+    "scattered",
+    "few blocks",
+    "no lengths",
+    "haplotypes",
 ]
 
 
@@ -132,19 +136,29 @@ class GenomeDuplication(LaterFields, _UnpackedDoubling):
             or more.
         expected: That share at the background rate of duplication.
         repeated: Of the duplicated lineages, the share that was duplicated again on the branch.
-        p_value: Against a burst of single duplications; None if only an allopolyploid's two parents
-            show the doubling.
+        p_value: Against a burst of single duplications; None if only synteny, or an allopolyploid's
+            two parents, show the doubling.
         gene_trees: The numbers, from 1, of those with a duplication there; the clearest first.
         age_low: On a dated tree, the latest time at which it can have happened.
         age_high: And the earliest.
         node: The name of the clade's node.
+        evidence: What the call rests on: "synteny", "counts" or "synteny and counts".
+        collinear_share: The share of the genes that lie within the branch's collinear blocks; None if
+            no species of the clade has an order.
+        collinear_in: The species that this was measured in, which is the one with the greatest share.
+        copies: With synteny, how deep the blocks lie: 2, 3 for a triplication, or 4 for two rounds.
     """
 
     age_low: float | None = None
     age_high: float | None = None
     node: str | None = None
+    evidence: Literal["synteny", "counts", "synteny and counts"] = "counts"
+    collinear_share: float | None = None
+    collinear_in: str | None = None
+    copies: int | None = None
 
 
+SYNTENY_COLUMNS = ("evidence", "collinear_share", "collinear_in", "copies")
 AGE_COLUMNS = ("age_low", "age_high")
 
 
@@ -161,10 +175,11 @@ class UnresolvedSignal(LaterFields, _UnpackedUnresolvedSignal):
     Attributes:
         species: The clade that shows it.
         cause: "unknown direction", "long branches", "contamination", "misplaced", "too far",
-            "unsteady", "burst" or "unchanged copies".
+            "unsteady", "burst", "unchanged copies", "scattered", "few blocks", "no lengths" or
+            "haplotypes".
         toward_species: Where its genes are drawn; empty for duplications.
         share: The share of its genes that are drawn there, or of its gene lineages that were
-            duplicated.
+            duplicated. For the last three causes, the share of the genome in blocks.
         node: The name of the clade's node. It is an attribute only.
     """
 

@@ -20,6 +20,9 @@ from .event_rows import (
 from .places import Places
 from .species_tree import SpeciesTree
 from .suspects import Suspects
+from .synteny import Blocks, Synteny
+
+_LIKE_HAPLOTYPES = ("burst", "scattered", "unchanged copies")
 
 
 class Hybrids(NamedTuple):
@@ -36,6 +39,8 @@ class Doublings(NamedTuple):
     has_duplications: bool
     """Otherwise there was nothing to test."""
     are_resampled: bool = True
+    synteny: Synteny | None = None
+    """None if the leaves have no names of their own."""
 
 
 class WantedEvents(NamedTuple):
@@ -113,8 +118,11 @@ class _Rows:
 
     def doubling(self, found: "_core.Doubling") -> GenomeDuplication | UnresolvedSignal:
         species, retained = self._clade(found.species), round(found.retained, 4)
+        blocks = found.collinear
         if found.verdict != "doubling":
-            return self.signal(UnresolvedSignal(species, found.verdict, (), retained))
+            is_of_blocks = found.verdict in ("few blocks", "no lengths")
+            share = round(blocks.share, 4) if blocks and is_of_blocks else retained
+            return self.signal(UnresolvedSignal(species, found.verdict, (), share))
         row = GenomeDuplication(
             species=species,
             retained=retained,
@@ -124,7 +132,33 @@ class _Rows:
             gene_trees=_from_one(found.trees),
         )
         row = dated_doubling(row, self._tree, self._ages) if self._ages else row
+        if blocks:
+            shown_in = self._tree.species[blocks.species]
+            row = row._replace(collinear_share=round(blocks.share, 4), collinear_in=shown_in)
+        if blocks and blocks.is_doubled:
+            evidence = "synteny" if row.p_value is None else "synteny and counts"
+            row = row._replace(evidence=evidence, copies=blocks.copies)
         return row._replace(node=self._node(species))
+
+    def haplotypes(self, found: "_core.GeneOrder") -> list[UnresolvedSignal]:
+        return [
+            self.signal(UnresolvedSignal(self._clade([species]), "haplotypes", (), round(share, 4)))
+            for species, share in found.haplotypes
+        ]
+
+    def synteny(self, found: "_core.GeneOrder") -> Synteny:
+        blocks = (
+            Blocks(
+                self._node(self._clade(some.clade)),
+                self._tree.species[some.species],
+                some.n_loci,
+                [start for start, _ in some.sequences],
+                [name for _, name in some.sequences],
+                some.pairs,
+            )
+            for some in found.blocks
+        )
+        return Synteny(self._clade(found.from_files), self._clade(found.from_names), sorted(blocks))
 
     def duplication_ages(self, found: "_core.Ages") -> DuplicationAges:
         end, start = (float(f"{age:.4g}") for age in found.branch)
@@ -149,7 +183,9 @@ def find_events(
     )
     families = (dataset.families, dataset.individuals)
     cut = run.cut or run.cutter.cut(dataset.workers, *families)
-    found = _core.genome_events(dataset.workers, families, cut, tree.shape, wanted)
+    places = run.gene_order or [None] * len(tree.species)
+    gene_order = (dataset.genes, places) if dataset.genes and finds_doublings else None
+    found = _core.genome_events(dataset.workers, families, cut, tree.shape, wanted, gene_order)
     make = _Rows(tree, ages)
     rows = [
         *(
@@ -159,6 +195,7 @@ def find_events(
         ),
         *map(make.second_parent, found.findings),
         *map(make.doubling, found.doublings),
+        *make.haplotypes(found.gene_order),
     ]
     hybrids = Hybrids(
         [row for row in rows if isinstance(row, Hybrid)],
@@ -169,6 +206,9 @@ def find_events(
         [row for row in rows if isinstance(row, GenomeDuplication)],
         list(map(make.duplication_ages, found.ages)),
         has_duplications=bool(duplications and duplications.total),
+        synteny=make.synteny(found.gene_order) if gene_order else None,
     )
     signals = [row for row in rows if isinstance(row, UnresolvedSignal)]
+    explained = {signal.species for signal in signals if signal.cause == "haplotypes"}
+    signals = [s for s in signals if s.species not in explained or s.cause not in _LIKE_HAPLOTYPES]
     return hybrids if wanted.hybrids else None, doublings if wanted.doublings else None, signals

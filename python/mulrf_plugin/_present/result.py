@@ -19,6 +19,7 @@ from .._assess.event_rows import (
 from .._assess.gene_table import GeneRow
 from .._assess.hypotheses import Hypothesis
 from .._assess.outliers import Outlier
+from .._assess.synteny import Ohnologs
 from .._assess.rows import (
     Age,
     CalibrationRow,
@@ -40,6 +41,7 @@ from .folder import Folder
 from .output_files import BY_FLAG, Content, Extras
 from .parts import PARTS
 from .parts.ages import AgesPart
+from .parts.doublings import DoublingsPart
 from .parts.duplications import DuplicationsPart
 from .parts.gene_trees import GeneTreesPart
 from .parts.hybrids import HybridsPart
@@ -73,6 +75,7 @@ TableName = Literal[
     "hypotheses",
     "hypothesis_families",
     "outliers",
+    "ohnologs",
 ]
 
 
@@ -222,6 +225,11 @@ class Result(HasTree):
         return list(OutliersPart.of(self._record).cleaned_genes())
 
     @property
+    def ohnologs(self) -> list[Ohnologs]:
+        """The pairs of genes in the collinear blocks of the genome duplications."""
+        return list(DoublingsPart.of(self._record).ohnologs())
+
+    @property
     def unresolved_signals(self) -> list[UnresolvedSignal]:
         """What may be a second parent or a doubling, but may as well have another cause."""
         return list(self._record.signals or ())
@@ -269,7 +277,8 @@ class Result(HasTree):
         Args:
             name: "branches", "genes", "species", "quartets", "duplications", "hybrids", "gene_flow",
                 "genome_duplications", "unresolved_signals", "orthologs", "ages", "calibrations",
-                "gene_counts", "suspect_samples", "hypotheses", "hypothesis_families" or "outliers".
+                "gene_counts", "suspect_samples", "hypotheses", "hypothesis_families", "outliers" or
+                "ohnologs".
         """
         owners = {table: kind for kind in PARTS for table in kind.tables}
         kind = owners[choice("the table", name, sorted(owners))]

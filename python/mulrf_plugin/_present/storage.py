@@ -9,6 +9,7 @@ from math import inf
 from typing import Any, get_type_hints
 
 from .._assess.assessment import Record
+from .._assess.event_rows import SYNTENY_COLUMNS
 from .._assess.events import dated_doubling, dated_hybrid
 from .._assess.evidence import Families
 from .._assess.gene_table import GeneRow
@@ -39,6 +40,7 @@ _NEW_IN_FORMAT = {
         *(f"{table}.node" for table in ("branches", "duplications", "ages", *_EVENT_TABLES)),
         *(f"branches.{name}" for name in ("clade", "age", "age_low", "age_high")),
         *("calibrations", "hybrids.parent_nodes", "gene_flow.other_node"),
+        *(f"genome_duplications.{name}" for name in SYNTENY_COLUMNS),
     ],
 }
 

@@ -21,6 +21,8 @@ class Prepared(NamedTuple):
     """Of the class `Calibration`, whose module only a dated run loads."""
     proposals: Sequence[Any] = ()
     """Of the class `Proposal`, likewise."""
+    gene_order: Sequence[_core.GenePlaces | None] = ()
+    """For each species, if files were given."""
 
 
 def prepare(

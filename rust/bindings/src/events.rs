@@ -2,12 +2,16 @@
 
 use mulrf_core::Stage;
 use mulrf_core::assess::events::second_parent::SignalCause;
+use mulrf_core::assess::events::synteny::Sources;
+use mulrf_core::assess::events::synteny::genes::GeneNames;
 use mulrf_core::assess::events::whole_families::Genes;
 use mulrf_core::assess::events::{self, doublings, histories, hybrids};
 use mulrf_core::search::quartets::votes::Voters;
 use pyo3::prelude::*;
 
 use crate::cut::CutFamilies;
+use crate::gene_order::{GeneOrder, GenePlaces};
+use crate::genes;
 use crate::individuals::Individuals;
 use crate::record::record;
 use crate::reduce::{Families, Numbered};
@@ -32,13 +36,16 @@ record!(Doubling {
     repeated: f64,
     p_value: Option<f64>,
     trees: Vec<u32>,
+    collinear: Option<Collinear>,
 });
+record!(Collinear { share: f64, copies: u32, species: u32, is_doubled: bool });
 record!(Ages { species: Vec<u32>, branch: [f64; 2], counts: [f64; histories::AGE_BINS] });
 record!(GenomeEvents {
     findings: Vec<Finding>,
     least_share: Option<f64>,
     doublings: Vec<Doubling>,
     ages: Vec<Ages>,
+    gene_order: GeneOrder,
 });
 
 fn given_trees(families: &[usize], numbered: &Numbered) -> Vec<u32> {
@@ -82,6 +89,9 @@ fn doubling(found: &doublings::Doubling, numbered: &Numbered) -> Doubling {
             doublings::ExcessCause::Burst => "burst",
             doublings::ExcessCause::Unchanged => "unchanged copies",
             doublings::ExcessCause::Unsteady => "unsteady",
+            doublings::ExcessCause::Scattered => "scattered",
+            doublings::ExcessCause::FewBlocks => "few blocks",
+            doublings::ExcessCause::NoLengths => "no lengths",
         },
         species: numbered.numbering.given_species(&found.species),
         retained: found.retained,
@@ -89,6 +99,12 @@ fn doubling(found: &doublings::Doubling, numbered: &Numbered) -> Doubling {
         repeated: found.repeated,
         p_value: found.p_value,
         trees: given_trees(&found.families, numbered),
+        collinear: found.collinear.map(|blocks| Collinear {
+            share: blocks.share,
+            copies: blocks.copies,
+            species: numbered.numbering.to_given[blocks.species as usize],
+            is_doubled: blocks.is_doubled(),
+        }),
     }
 }
 
@@ -109,6 +125,7 @@ pub fn genome_events(
     cut: &CutFamilies,
     shape: &Shape,
     wanted: WantedEvents,
+    gene_order: Option<(PyRef<genes::Genes>, Vec<Option<GenePlaces>>)>,
 ) -> PyResult<GenomeEvents> {
     let (families, individuals) = families;
     let WantedEvents { is_rooted, hybrids, doublings, without_species, without_individuals } =
@@ -119,17 +136,29 @@ pub fn genome_events(
         (sampled.canonical.clone(), Vec::from_iter(is_left_out))
     });
     let cut = cut.inner.clone();
+    let gene_order = gene_order.map(|(genes, places)| (genes.0.clone(), places));
     families.ask(py, (workers, Stage::Testing), shape, move |numbered, tree, control| {
         let individuals =
             individuals.as_ref().map(|(found, is_left_out)| (&**found, &is_left_out[..]));
         let suspects =
             without_species.iter().map(|&species| numbered.numbering.to_canonical[species]);
+        let places = gene_order.iter().flat_map(|(_, places)| {
+            let of = |&species: &u32| places[species as usize].as_ref().map(|places| &*places.0);
+            numbered.numbering.to_given.iter().map(of)
+        });
+        let places = Vec::from_iter(places);
+        let names = gene_order.as_ref().map(|(named, _)| GeneNames {
+            names: &named.names,
+            given_trees: &numbered.numbering.given_trees,
+            given_nodes: &numbered.given_nodes,
+        });
+        let gene_order = names.map(|names| Sources { names, places: &places });
         let found = events::find(
             (tree, is_rooted),
             Genes { families: &numbered.families, individuals, trust: cut.trust },
             &Vec::from_iter(suspects),
             &Voters::new(&cut, &numbered.samples, control),
-            events::Wanted { hybrids, doublings },
+            events::Wanted { hybrids, doublings, gene_order },
         );
         let ages = |histories::Ages { species, branch, counts }| Ages {
             species: numbered.numbering.given_species(&species),
@@ -137,6 +166,7 @@ pub fn genome_events(
             counts,
         };
         GenomeEvents {
+            gene_order: GeneOrder::new(found.synteny, &found.doublings.findings, names, numbered),
             findings: found.hybrids.findings.iter().map(|found| finding(found, numbered)).collect(),
             least_share: found.hybrids.least_share,
             doublings: found

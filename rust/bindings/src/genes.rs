@@ -28,9 +28,9 @@ record!(Group {
 });
 record!(OnOutgroup { trees: Vec<String>, scattered: Vec<usize>, by_next_split: Vec<usize> });
 
-struct Named {
+pub struct Named {
     /// For each tree, its leaves' names.
-    names: Vec<Texts>,
+    pub names: Vec<Texts>,
     root_splits: Vec<Option<u32>>,
 }
 
@@ -44,7 +44,7 @@ fn only<'a>(chosen: &[usize], trees: &'a [Tree]) -> Cow<'a, [Tree]> {
 
 /// What a forest knows of its genes, and forgets when its leaves become species.
 #[pyclass(frozen, module = "mulrf_plugin._core")]
-pub struct Genes(Arc<Named>);
+pub struct Genes(pub Arc<Named>);
 
 #[pymethods]
 impl Genes {

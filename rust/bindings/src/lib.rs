@@ -6,6 +6,7 @@ mod dating;
 mod events;
 mod explain;
 mod forest;
+mod gene_order;
 mod genes;
 mod hypotheses;
 mod individuals;
@@ -41,6 +42,8 @@ mod _core {
     use crate::explain::{FamilyVoting, duplications_on};
     #[pymodule_export]
     use crate::forest::Forest;
+    #[pymodule_export]
+    use crate::gene_order::GenePlaces;
     #[pymodule_export]
     use crate::genes::Genes;
     #[pymodule_export]

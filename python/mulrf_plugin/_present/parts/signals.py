@@ -13,7 +13,7 @@ from .part import File, Part
 from .phrases import MOST_LISTED
 
 # A user can do nothing about these, so only the report has them.
-_FOR_THE_REPORT = ("unknown direction", "long branches", "too far")
+_FOR_THE_REPORT = ("unknown direction", "long branches", "too far", "scattered")
 _SIGNALS = {
     "unknown direction": "genes of {clade} are drawn toward {other}, but the data cannot tell the "
     "donor from the recipient, or gene flow from a bias in the gene trees",
@@ -31,6 +31,14 @@ _SIGNALS = {
     "cannot tell a doubling from a burst of single duplications; synteny can",
     "unchanged copies": "{share:.0%} of the genes of {clade} have a second copy, often an unchanged "
     "one: those are isoforms, alleles or a very young doubling",
+    "scattered": "{share:.0%} of the gene lineages were duplicated on the branch to {clade}, but the "
+    "copies are tandem or scattered: that is a burst of single duplications",
+    "few blocks": "collinear blocks from the branch to {clade} cover {share:.0%} of a genome: too little "
+    "to tell an old doubling from large segmental duplications",
+    "no lengths": "collinear blocks cover {share:.0%} of the genome of {clade}, but only gene trees with "
+    "lengths in substitutions can tell a doubling from isoforms or haplotypes",
+    "haplotypes": "{share:.0%} of the genome of {clade} is there twice, in one order and hardly changed: "
+    "those are uncollapsed haplotypes or isoforms, unless it doubled very lately; check the assembly",
 }
 
 
@@ -64,6 +72,11 @@ class SignalsPart(Part[list[UnresolvedSignal]]):
 
     def check_lines(self) -> Iterator[str]:
         signals = [signal for signal in self.untold() if signal.cause not in _FOR_THE_REPORT]
+        twice = [signal for signal in signals if signal.cause == "haplotypes"]
+        if twice[1:]:
+            signals = [signal for signal in signals if signal not in twice]
+            worst = signal_sentence(self.tree, max(twice, key=lambda signal: signal.share))
+            yield f"{worst}. So too in {counted(len(twice) - 1, 'more species', 'more species')}"
         yield from (signal_sentence(self.tree, signal) for signal in signals[:MOST_LISTED])
         if (more := len(signals) - MOST_LISTED) > 0:
             yield f"{either('--json', 'unresolved_signals')} lists {counted(more, 'more such signal')}"

@@ -20,6 +20,7 @@ _SCRIPTS = (
     "tree.js",
     "time.js",
     "panel.js",
+    "dot_plot.js",
     "events.js",
     "hypotheses.js",
     "tables.js",

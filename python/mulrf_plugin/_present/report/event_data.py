@@ -1,18 +1,21 @@
 """What the page's script is told of each hybrid, genome duplication and hypothesis."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..._assess.assessment import Record
 from ..._assess.event_rows import Clade, GeneFlow, GenomeDuplication, Hybrid
 from ..._assess.places import Places
 from ..._assess.species_tree import SpeciesTree
+from ..._assess.synteny import Blocks, Synteny
 from ..parts.hypotheses import verdict
 from ..parts.signals import SignalsPart, signal_sentence
 from ..parts.suspects import suspect_sentence
 
 _MOST_FAMILIES, _MOST_VOTERS = 200, 50
 _MOST_NAMED = 3
+_MOST_DOTS = 4000
+_DEPTHS = {2: "two copies", 3: "three copies: a triplication", 4: "four copies or more: two rounds"}
 
 
 class _Places(Places):
@@ -72,14 +75,40 @@ def _gene_flow(flow: GeneFlow, places: _Places) -> dict[str, Any]:
     }
 
 
-def _doubling(doubling: GenomeDuplication, places: _Places) -> dict[str, Any]:
-    p_value = "none; the call follows from the allopolyploid"
+def _dot_plot(blocks: Blocks) -> dict[str, Any]:
+    pairs = list(blocks.ohnologs())
+    drawn = pairs[:: -(-len(pairs) // _MOST_DOTS)]
+    return {
+        "species": blocks.species,
+        "nLoci": blocks.n_loci,
+        "nPairs": len(pairs),
+        "nBlocks": pairs[-1].block,
+        "sequences": list(zip(blocks.sequence_starts, blocks.sequence_names, strict=True)),
+        "dots": [(pair.rank, pair.partner_rank, pair.block) for pair in drawn],
+    }
+
+
+def _synteny_facts(doubling: GenomeDuplication) -> Iterator[tuple[str, str]]:
+    yield "Evidence", doubling.evidence
+    if doubling.collinear_share is not None:
+        yield "In blocks", f"{doubling.collinear_share:.0%} of the genes of {doubling.collinear_in}"
+    if doubling.copies:
+        yield "Depth", _DEPTHS[doubling.copies]
+
+
+def _doubling(doubling: GenomeDuplication, places: _Places, synteny: Synteny | None) -> dict[str, Any]:
+    reason = "the blocks" if doubling.evidence == "synteny" else "the allopolyploid"
+    p_value = f"none; the call follows from {reason}"
     if doubling.p_value is not None:
         p_value = f"{doubling.p_value:.1g}, allowing for all the branches tested"
+    shown = (doubling.node, doubling.collinear_in)
+    plots = (_dot_plot(b) for b in (synteny.blocks if synteny else ()) if (b.node, b.species) == shown)
     return _families(doubling.gene_trees) | {
+        "dotPlot": next(plots, None),
         "title": f"Genome duplication: {places.named(doubling.species)}",
         "node": places.branch(doubling.species),
         "facts": [
+            *_synteny_facts(doubling),
             ("Retained", f"{doubling.retained:.0%} of the gene lineages"),
             ("Expected", f"{doubling.expected:.0%}, at the background rate"),
             ("Duplicated again", f"{doubling.repeated:.0%} of those retained"),
@@ -95,7 +124,7 @@ def event_data(record: Record) -> list[dict[str, Any]]:
         found += [_hybrid(hybrid, places) for hybrid in record.hybrids.rows]
         found += [_gene_flow(flow, places) for flow in record.hybrids.gene_flow or ()]
     if record.doublings:
-        found += [_doubling(doubling, places) for doubling in record.doublings.rows]
+        found += [_doubling(doubling, places, record.doublings.synteny) for doubling in record.doublings.rows]
     return found
 
 

@@ -93,6 +93,6 @@ function branchNotes(node) {
 
 function describeEvent(event) {
   const evidence = event.forks ? forkTable(event.forks) : event.donors ? [] : duplicationAges(event.node);
-  const groups = [evidence, event.nFamilies ? familiesBehind(event) : []].filter((group) => group.length);
+  const groups = [event.dotPlot ? dotPlot(event.dotPlot) : [], evidence, event.nFamilies ? familiesBehind(event) : []].filter((group) => group.length);
   return [html("h3", {}, event.title), facts(event.facts), ...groups.map((group) => html("div", { class: "group" }, ...group))];
 }

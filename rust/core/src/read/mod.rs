@@ -5,6 +5,7 @@ mod emf;
 mod error;
 mod forest;
 mod format;
+pub mod gene_places;
 mod labels;
 mod lexer;
 pub mod map_groups;

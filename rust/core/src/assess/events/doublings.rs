@@ -8,6 +8,7 @@ use super::bursts::{too_few_twice, too_few_young};
 use super::histories::{Ages, BranchCounts, Counts, Histories};
 use super::resample::{Resample, hold_mostly};
 use super::sum::{SIGNIFICANCE, p_value};
+use super::synteny::{Collinear, Synteny};
 use super::whole_families::WholeFamilies;
 use super::working_tree::{WorkingTree, clade_sizes};
 
@@ -38,19 +39,29 @@ pub enum ExcessCause {
     Unchanged,
     /// It is a doubling in too few resamples.
     Unsteady,
+    /// Many lineages were duplicated, and the copies lie in no blocks.
+    Scattered,
+    /// Its blocks cover too little for a doubling, and too much for the usual segmental duplications.
+    FewBlocks,
+    /// See [`Collinear::lacks_lengths`].
+    NoLengths,
 }
 
 #[derive(Clone, Debug)]
 pub struct Doubling {
     pub verdict: ExcessCause,
+    /// In the working tree.
+    pub node: usize,
     pub species: Vec<u32>,
+    /// `None` where the genes have no order.
+    pub collinear: Option<Collinear>,
     /// The share of the lineages that entered the branch and have two copies or more.
     pub retained: f64,
     /// That share at the background rate.
     pub expected: f64,
     /// The share of those that were duplicated again on the branch.
     pub repeated: f64,
-    /// `None` if only an allopolyploid shows the doubling.
+    /// `None` if only an allopolyploid or the blocks show the doubling.
     pub p_value: Option<f64>,
     /// Those that kept both copies in most species, first.
     pub families: Vec<usize>,
@@ -168,6 +179,7 @@ pub fn find(
     working: &WorkingTree,
     whole: &WholeFamilies,
     allopolyploids: &[usize],
+    synteny: &Synteny,
 ) -> DoublingSearch {
     let species = &working.tree;
     let Some(mut histories) = Histories::new(whole, species) else {
@@ -178,8 +190,10 @@ pub fn find(
     for node in (1..species.n_nodes()).filter(|&node| working.is_given[node]) {
         let is_worth_examining =
             |&node: &usize| survey.is_worth_examining(node, &survey.counts[node]);
-        let is_known = allopolyploids.contains(&node);
-        if !(is_known || is_worth_examining(&node)) {
+        let collinear = synteny.on(node);
+        let blocks = collinear.unwrap_or_default();
+        let is_known = allopolyploids.contains(&node) || blocks.is_doubled();
+        if !(is_known || blocks.is_doubtful() || is_worth_examining(&node)) {
             continue;
         }
         examined.push(node);
@@ -200,12 +214,19 @@ pub fn find(
         let (is_steady, are_two) = (holds[0], holds[1] && evidence.shows_two());
         let verdict = match evidence.verdict() {
             _ if is_known => ExcessCause::Doubling,
-            Some(ExcessCause::Doubling) if !is_steady => ExcessCause::Unsteady,
+            Some(ExcessCause::Unchanged) => ExcessCause::Unchanged,
+            _ if blocks.is_doubtful() && blocks.lacks_lengths => ExcessCause::NoLengths,
+            Some(_) if synteny.denies(node) => ExcessCause::Scattered,
+            Some(ExcessCause::Doubling) if is_steady => ExcessCause::Doubling,
+            _ if blocks.is_doubtful() => ExcessCause::FewBlocks,
+            Some(ExcessCause::Doubling) => ExcessCause::Unsteady,
             Some(verdict) => verdict,
             None => continue,
         };
         let mut found = Doubling {
             verdict,
+            node,
+            collinear,
             species: working.species_below(node, None),
             retained: evidence.retained,
             expected: evidence.expected,

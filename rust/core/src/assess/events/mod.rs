@@ -16,6 +16,7 @@ pub mod resample;
 pub mod second_parent;
 pub mod signal;
 pub mod sum;
+pub mod synteny;
 pub mod walk;
 pub mod whole_families;
 pub mod working_tree;
@@ -26,20 +27,23 @@ use crate::trees::tree::Tree;
 use doublings::DoublingSearch;
 use hybrids::HybridSearch;
 use poll::Poll;
+use synteny::{Sources, Synteny};
 use whole_families::{Genes, WholeFamilies};
 use working_tree::WorkingTree;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Wanted {
+#[derive(Clone, Copy, Default)]
+pub struct Wanted<'a> {
     pub hybrids: bool,
     /// These need a rooted species tree.
     pub doublings: bool,
+    pub gene_order: Option<Sources<'a>>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub struct GenomeEvents {
     pub hybrids: HybridSearch,
     pub doublings: DoublingSearch,
+    pub synteny: Synteny,
 }
 
 /// The `suspects` are species that take no part, and neither do rare ones.
@@ -61,7 +65,13 @@ pub fn find(
         found.hybrids = hybrids::search(&working, &Poll::new(&whole, voters.control));
     }
     if wanted.doublings {
-        found.doublings = doublings::find(&working, &whole, &found.hybrids.allopolyploids());
+        let has_copies = !(voters.has_individuals || genes.families.are_single_copy());
+        if let Some(sources) = wanted.gene_order.filter(|_| has_copies) {
+            let in_substitutions = whole.are_in_substitutions;
+            found.synteny = Synteny::new(genes.families, voters, &working, sources, in_substitutions);
+        }
+        let allopolyploids = found.hybrids.allopolyploids();
+        found.doublings = doublings::find(&working, &whole, &allopolyploids, &found.synteny);
     }
     found
 }
