@@ -1,6 +1,6 @@
 """Our ohnologs beside the collinear pairs of MCScanX, for the species of one annotation.
 
-python benchmarks/collinearity.py TREES GENES.gff MCScanX_h --species-field 1-2 --outgroup NAME
+python benchmarks/collinearity.py TREES GENES.gff MCScanX --species-field 1-2 --outgroup NAME
 
 GENES.gff is in MCScanX's own form. It is given each species' pairs of genes that share a family.
 """
@@ -14,10 +14,10 @@ from collections import defaultdict
 from itertools import combinations
 from pathlib import Path
 
+import mulrf_plugin
 from processes import markdown_table
 
-import mulrf_plugin
-
+_HIT = "{}\t{}\t90\t100\t0\t0\t1\t100\t1\t100\t1e-50\t200\n"
 Pairs = set[frozenset[str]]
 
 
@@ -25,7 +25,7 @@ def _mcscanx(options: argparse.Namespace, families: list[set[str]]) -> Pairs:
     with tempfile.TemporaryDirectory() as folder:
         shutil.copy(options.genes, f"{folder}/x.gff")
         pairs = (pair for genes in families for pair in combinations(sorted(genes), 2))
-        Path(folder, "x.homology").write_text("".join(f"{a}\t{b}\n" for a, b in pairs))
+        Path(folder, "x.blast").write_text("".join(_HIT.format(*pair) for pair in pairs))
         subprocess.run([options.mcscanx, f"{folder}/x"], check=True, capture_output=True)
         lines = Path(folder, "x.collinearity").read_text().splitlines()
     return {frozenset(line.split("\t")[1:3]) for line in lines if not line.startswith("#")}
@@ -59,7 +59,11 @@ def main() -> None:
         both = len(pairs & theirs)
         shares = (f"{both / len(found):.0%}" for found in (pairs, theirs))
         rows.append([species, len(pairs), len(theirs), *shares])
-    print(markdown_table(("Genome", "Our pairs", "MCScanX's", "Ours in theirs", "Theirs in ours"), rows))
+    print(
+        markdown_table(
+            ("Genome", "Our pairs", "MCScanX's", "Ours in theirs", "Theirs in ours"), rows
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -693,7 +693,9 @@ class Collinear:
 
 @type_check_only
 class Doubling:
-    verdict: Literal["doubling", "burst", "unchanged copies", "unsteady", "scattered", "few blocks", "no lengths"]
+    verdict: Literal[
+        "doubling", "burst", "unchanged copies", "unsteady", "scattered", "few blocks", "no lengths"
+    ]
     collinear: Collinear | None
     species: list[int]
     retained: float

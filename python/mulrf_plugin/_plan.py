@@ -162,7 +162,11 @@ def _screening(options: Options, checks_samples: bool) -> Screening | None:
 
 
 def _reading(
-    options: Options, uses_supports_and_lengths: bool, has_result: bool, checks_samples: bool, finds_doublings: bool
+    options: Options,
+    uses_supports_and_lengths: bool,
+    has_result: bool,
+    checks_samples: bool,
+    finds_doublings: bool,
 ) -> Reading:
     given: dict[str, Any] = options._asdict() | {"checks_labels": checks_samples}
     labels = Labels(*(given[name] for name in Labels._fields))
@@ -224,7 +228,9 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
     left_out = (*ASTRAL_PRO_ONLY, *(SEARCH_ONLY if task == "assess" else ()))
     return Plan(
         machine=Machine(options.threads, options.executor, options.scheduler),
-        reading=_reading(options, any(need_edges), task in ("infer", "assess"), checks_samples, bool(doublings)),
+        reading=_reading(
+            options, any(need_edges), task in ("infer", "assess"), checks_samples, bool(doublings)
+        ),
         counting=Counting(*(getattr(options, name) for name in Counting._fields)),
         searching=Searching(*(getattr(options, name) for name in Searching._fields)),
         rooting=Rooting(

@@ -18,7 +18,6 @@ from ._assess.event_rows import (
 from ._assess.gene_table import GeneRow
 from ._assess.hypotheses import Hypothesis
 from ._assess.outliers import Outlier
-from ._assess.synteny import Ohnologs
 from ._assess.rows import (
     Age,
     CalibrationRow,
@@ -27,6 +26,7 @@ from ._assess.rows import (
     OrthologGroup,
     SpeciesRow,
 )
+from ._assess.synteny import Ohnologs
 from ._errors import InputError, InputWarning
 from ._present.result import Result
 
@@ -48,8 +48,8 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Neighbor",
-    "OrthologGroup",
     "Ohnologs",
+    "OrthologGroup",
     "Outlier",
     "Result",
     "Simulation",

@@ -8,6 +8,8 @@ import re
 from collections import defaultdict
 
 import pytest
+
+import mulrf_plugin as mulrf
 from genomes import (
     DOUBLING,
     NEXT_DOOR,
@@ -19,8 +21,6 @@ from genomes import (
     repeated,
     simulate,
 )
-
-import mulrf_plugin as mulrf
 
 SEEDS = range(5)
 GENE = r"(?<=[(,])[^(),:]+"
@@ -129,7 +129,9 @@ def test_shuffled_names_show_no_order_and_the_counts_stand(doubled):
 def test_names_that_number_the_families_do_not_deny_a_doubling(doubled):
     genes = ((n, gene) for n, tree in enumerate(doubled[0]) for gene in re.findall(GENE, tree))
     names = {gene: f"{gene.split('_')[0]}_f{n}c{at}" for at, (n, gene) in enumerate(genes)}
-    assert [row.evidence for row in run(renamed(doubled[0], names)).genome_duplications] == ["counts"]
+    assert [row.evidence for row in run(renamed(doubled[0], names)).genome_duplications] == [
+        "counts"
+    ]
 
 
 def test_the_order_of_the_trees_changes_nothing(doubled):
@@ -182,7 +184,9 @@ def annotated(doubled, folder, line, prefix=lambda species: species.upper()):
     trees, genomes = doubled
     codes = {old: new.split("_") for old, new in shuffled_names(trees, 1).items()}
     for species, genes in genomes.items():
-        places = ((divmod(at, PER_CHROMOSOME), gene) for at, gene in enumerate(genes) if gene in codes)
+        places = (
+            (divmod(at, PER_CHROMOSOME), gene) for at, gene in enumerate(genes) if gene in codes
+        )
         lines = [line(c, 100 * at + 1, prefix(species) + codes[g][1]) for (c, at), g in places]
         random.Random(0).shuffle(lines)
         text = "##gff-version 3\n" + "".join(lines)
@@ -202,7 +206,9 @@ def test_where_genomes_share_gene_names_the_file_name_decides(doubled, tmp_path)
     trees = annotated(doubled, tmp_path, bed, prefix=lambda species: "g")
     assert by_synteny(run(trees, gene_order=tmp_path)) == [(("a", "b"), 2)]
     (tmp_path / "a.gff3.gz").rename(tmp_path / "first.gff3.gz")
-    with pytest.raises(mulrf.InputError, match=r"'a' are in more than one file.*species in its name"):
+    with pytest.raises(
+        mulrf.InputError, match=r"'a' are in more than one file.*species in its name"
+    ):
         run(trees, gene_order=tmp_path)
 
 
@@ -224,8 +230,14 @@ def test_a_bad_annotation_is_refused_by_name(doubled, tmp_path, text, message):
     assert "genes.gff3" in str(refusal.value)
 
 
-def test_twelve_real_plants_have_their_known_doublings_until_their_names_are_shuffled(accuracy_sets):
-    trees = lzma.decompress((accuracy_sets / "synteny/angiosperms12.nwk.xz").read_bytes()).decode().split()
+def test_twelve_real_plants_have_their_known_doublings_until_their_names_are_shuffled(
+    accuracy_sets,
+):
+    trees = (
+        lzma.decompress((accuracy_sets / "synteny/angiosperms12.nwk.xz").read_bytes())
+        .decode()
+        .split()
+    )
     options = {"preset": "accurate", "species_field": 1, "outgroup": "Atrichopoda"}
     rows = mulrf.mulrf_supertree(trees, **options).genome_duplications
     assert {row.species if len(row.species) < 8 else row.copies for row in rows} == {
@@ -236,4 +248,6 @@ def test_twelve_real_plants_have_their_known_doublings_until_their_names_are_shu
         ("Cmelo", "Csativus"),
         3,
     }
-    assert not by_synteny(mulrf.mulrf_supertree(renamed(trees, shuffled_names(trees, 2)), **options))
+    assert not by_synteny(
+        mulrf.mulrf_supertree(renamed(trees, shuffled_names(trees, 2)), **options)
+    )

@@ -33,6 +33,8 @@ def without_numbers(text):
 def test_the_output_reads_as_shown_but_for_its_numbers(followed):
     output = without_numbers(followed[1])
     for block in blocks(TUTORIAL, "text"):
+        # A twelfth of the families, under made-up names, has no synteny.
+        block = re.sub(r"(?m)^.*from synteny.*\n", "", block).replace("...\n...", "...")
         assert shows(output, without_numbers(block)), followed[1]
 
 

@@ -19,7 +19,6 @@ from .._assess.event_rows import (
 from .._assess.gene_table import GeneRow
 from .._assess.hypotheses import Hypothesis
 from .._assess.outliers import Outlier
-from .._assess.synteny import Ohnologs
 from .._assess.rows import (
     Age,
     CalibrationRow,
@@ -28,6 +27,7 @@ from .._assess.rows import (
     OrthologGroup,
     SpeciesRow,
 )
+from .._assess.synteny import Ohnologs
 from .._errors import InputError, counted
 from .._lazy import lazy
 from .._read.sources.files import display_name, read_text

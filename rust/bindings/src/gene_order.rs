@@ -107,7 +107,8 @@ impl GeneOrder {
         numbered: &Numbered,
     ) -> Self {
         let given = |species: u32| numbered.numbering.to_given[species as usize];
-        let mut doubled = Vec::from_iter(findings.iter().filter(|f| f.verdict == ExcessCause::Doubling));
+        let mut doubled =
+            Vec::from_iter(findings.iter().filter(|f| f.verdict == ExcessCause::Doubling));
         doubled.dedup_by_key(|found| found.node);
         let ordered = |is_annotated: bool| {
             let genomes = synteny.genomes.iter().filter(|g| g.order.is_annotated == is_annotated);

@@ -105,7 +105,9 @@ class DoublingsPart(Part[Doublings]):
             )
         if (synteny := self.found.synteny) and (synteny.from_files or synteny.from_names):
             sources = {"annotation": synteny.from_files, "gene names": synteny.from_names}
-            told = (f"the {name} of {len(some):,} species" for name, some in sources.items() if some)
+            told = (
+                f"the {name} of {len(some):,} species" for name, some in sources.items() if some
+            )
             yield (
                 f"Gene order was taken from {' and '.join(told)}. Paralogs were chained into collinear "
                 "blocks of at least five families, each block was placed on a branch by its gene trees, "

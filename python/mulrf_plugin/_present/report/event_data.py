@@ -96,13 +96,17 @@ def _synteny_facts(doubling: GenomeDuplication) -> Iterator[tuple[str, str]]:
         yield "Depth", _DEPTHS[doubling.copies]
 
 
-def _doubling(doubling: GenomeDuplication, places: _Places, synteny: Synteny | None) -> dict[str, Any]:
+def _doubling(
+    doubling: GenomeDuplication, places: _Places, synteny: Synteny | None
+) -> dict[str, Any]:
     reason = "the blocks" if doubling.evidence == "synteny" else "the allopolyploid"
     p_value = f"none; the call follows from {reason}"
     if doubling.p_value is not None:
         p_value = f"{doubling.p_value:.1g}, allowing for all the branches tested"
     shown = (doubling.node, doubling.collinear_in)
-    plots = (_dot_plot(b) for b in (synteny.blocks if synteny else ()) if (b.node, b.species) == shown)
+    plots = (
+        _dot_plot(b) for b in (synteny.blocks if synteny else ()) if (b.node, b.species) == shown
+    )
     return _families(doubling.gene_trees) | {
         "dotPlot": next(plots, None),
         "title": f"Genome duplication: {places.named(doubling.species)}",
@@ -124,7 +128,10 @@ def event_data(record: Record) -> list[dict[str, Any]]:
         found += [_hybrid(hybrid, places) for hybrid in record.hybrids.rows]
         found += [_gene_flow(flow, places) for flow in record.hybrids.gene_flow or ()]
     if record.doublings:
-        found += [_doubling(doubling, places, record.doublings.synteny) for doubling in record.doublings.rows]
+        found += [
+            _doubling(doubling, places, record.doublings.synteny)
+            for doubling in record.doublings.rows
+        ]
     return found
 
 

@@ -68,7 +68,8 @@ impl GenePlaces {
         let is_gff = text.split(['\n', '\r']).find(|line| is_data(line)).is_some_and(is_gff);
         let ending = if text.contains('\n') { '\n' } else { '\r' };
         let lines = (1..).zip(text.split(ending).map(|line| line.trim_end_matches('\r')));
-        let features = lines.take_while(|(_, line)| !(line.starts_with("##FASTA") || line.starts_with('>')));
+        let features =
+            lines.take_while(|(_, line)| !(line.starts_with("##FASTA") || line.starts_with('>')));
         let (mut by_id, mut parsed) = (HashMap::default(), Line::default());
         for (number, line) in features.filter(|(_, line)| is_data(line)) {
             let added = match is_gff {

@@ -61,15 +61,17 @@ pub fn find(
         return found;
     };
     let whole = WholeFamilies::new(genes, voters, &working);
-    if wanted.hybrids {
-        found.hybrids = hybrids::search(&working, &Poll::new(&whole, voters.control));
-    }
+    let has_copies = || !(voters.has_individuals || genes.families.are_single_copy());
+    let gene_order = wanted.gene_order.filter(|_| wanted.doublings && has_copies());
+    let second_parents = || hybrids::search(&working, &Poll::new(&whole, voters.control));
+    let blocks = |sources| {
+        Synteny::new(genes.families, voters, &working, sources, whole.are_in_substitutions)
+    };
+    (found.hybrids, found.synteny) = rayon::join(
+        || wanted.hybrids.then(second_parents).unwrap_or_default(),
+        || gene_order.map(blocks).unwrap_or_default(),
+    );
     if wanted.doublings {
-        let has_copies = !(voters.has_individuals || genes.families.are_single_copy());
-        if let Some(sources) = wanted.gene_order.filter(|_| has_copies) {
-            let in_substitutions = whole.are_in_substitutions;
-            found.synteny = Synteny::new(genes.families, voters, &working, sources, in_substitutions);
-        }
         let allopolyploids = found.hybrids.allopolyploids();
         found.doublings = doublings::find(&working, &whole, &allopolyploids, &found.synteny);
     }

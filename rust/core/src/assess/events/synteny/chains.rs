@@ -1,13 +1,13 @@
 //! Collinear blocks: chains of paralogs that lie in one order at two places of a genome.
 
-use super::order::Order;
 use super::genes::Gene;
+use super::order::Order;
 use crate::trees::tree::NONE;
 
 /// A gene is paired with this many of the next copies in its tree, as MCScanX keeps five hits.
 const NEXT_COPIES: usize = 5;
 /// A family with more copies is a repeat, such as a transposon. Those crowd together and chain by chance.
-const MOST_COPIES: usize = 24;
+pub const MOST_COPIES: usize = 24;
 /// Copies within this many loci of each other are local duplicates.
 const TANDEM: u32 = 100;
 /// The mean step from one pair of a block to the next, in loci, and the longest.
@@ -84,7 +84,8 @@ fn best_chains(pairs: &[Pair], order: &Order, is_inverted: bool) -> Vec<(f32, u3
                     && (y < before[1]) == is_inverted
                     && order.trees[x as usize] != order.trees[before[0] as usize]
                     && before.map(|l| molecules[l as usize]) == loci.map(|l| molecules[l as usize]);
-                let score = chains[at as usize].0 + reward + cost * (along + across) as f32 - 2.0 * cost;
+                let score =
+                    chains[at as usize].0 + reward + cost * (along + across) as f32 - 2.0 * cost;
                 if follows && score > best.0 {
                     best = (score, at);
                 }
@@ -101,7 +102,8 @@ pub fn blocks(pairs: &[Pair], order: &Order) -> Vec<Block> {
     let chains = [false, true].map(|is_inverted| best_chains(pairs, order, is_inverted));
     // From each pair, in each direction, chance reaches a score of s at most once in e^s times.
     let least = (2.0 * pairs.len() as f64 / BY_CHANCE).ln() as f32;
-    let ends = chains.iter().flat_map(|chains| (0..pairs.len()).map(move |at| (chains[at].0, at, chains)));
+    let ends =
+        chains.iter().flat_map(|chains| (0..pairs.len()).map(move |at| (chains[at].0, at, chains)));
     let mut ends = Vec::from_iter(ends.filter(|end| end.0 >= least));
     ends.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (mut is_used, mut blocks) = (vec![false; pairs.len()], Vec::new());
@@ -109,7 +111,8 @@ pub fn blocks(pairs: &[Pair], order: &Order) -> Vec<Block> {
         let before = |&at: &usize| Some(chains[at].1 as usize).filter(|&at| at < pairs.len());
         let chain = std::iter::successors(Some(end), before).take_while(|&at| !is_used[at]);
         let chain = Vec::from_iter(chain);
-        let mut trees = Vec::from_iter(chain.iter().map(|&at| order.trees[pairs[at].loci[0] as usize]));
+        let mut trees =
+            Vec::from_iter(chain.iter().map(|&at| order.trees[pairs[at].loci[0] as usize]));
         trees.sort_unstable();
         trees.dedup();
         if trees.len() >= FEWEST_FAMILIES && score - chains[chain[chain.len() - 1]].0 >= least {

@@ -39,7 +39,11 @@ impl<'a> GeneNames<'a> {
             leaves.clone().for_each(|leaf| ranks[given[leaf] as usize + 1] = 1);
             (1..ranks.len()).for_each(|node| ranks[node] += ranks[node - 1]);
             for leaf in leaves {
-                let gene = Gene { tree: number as u32, leaf: leaf as u32, rank: ranks[given[leaf] as usize] };
+                let gene = Gene {
+                    tree: number as u32,
+                    leaf: leaf as u32,
+                    rank: ranks[given[leaf] as usize],
+                };
                 genes[tree.label[leaf] as usize].push(gene);
             }
         }

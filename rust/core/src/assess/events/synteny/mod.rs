@@ -3,9 +3,9 @@
 //! The manual: `docs/event-tests.md#synteny`.
 
 pub mod chains;
+pub mod genes;
 pub mod neighbours;
 pub mod order;
-pub mod genes;
 pub mod placement;
 
 use rayon::prelude::*;
@@ -16,10 +16,10 @@ use crate::reduce::families::Families;
 use crate::search::quartets::votes::Voters;
 use crate::trees::tree::{NONE, Tree};
 use chains::{Block, Pair};
-use neighbours::{FamilyLoci, Neighbours};
-use placement::Lineage;
-use order::Order;
 use genes::{Gene, GeneNames};
+use neighbours::{FamilyLoci, Neighbours};
+use order::Order;
+use placement::Lineage;
 
 /// A doubling's blocks cover this share of some species' genome.
 const DOUBLED: f64 = 0.25;
@@ -94,7 +94,8 @@ fn is_allelic(block: &Block, genes: &[Gene], trees: Option<&[Tree]>) -> bool {
     };
     let n_near = block.0.iter().filter(|pair| is_near(pair) == Some(true)).count();
     let is_next = |two: &&[Pair]| (0..2).all(|at| two[0].loci[at].abs_diff(two[1].loci[at]) == 1);
-    let (n_next, n_steps) = (block.0.windows(2).filter(is_next).count(), block.0.len() as f64 - 1.0);
+    let (n_next, n_steps) =
+        (block.0.windows(2).filter(is_next).count(), block.0.len() as f64 - 1.0);
     let error = (n_steps * UNFRACTIONATED * (1.0 - UNFRACTIONATED)).sqrt();
     4 * n_near > block.0.len() || n_next as f64 >= UNFRACTIONATED * n_steps + error
 }
@@ -114,7 +115,8 @@ impl Genome {
         if order.n_loci() < FEWEST_LOCI {
             return None;
         }
-        let ((pairs, n_local), lineage) = (chains::distant_pairs(&genes, &order), Lineage::new(leaf, working));
+        let ((pairs, n_local), lineage) =
+            (chains::distant_pairs(&genes, &order), Lineage::new(leaf, working));
         let (mut blocks, mut haplotypes) = (Vec::new(), Vec::new());
         for block in chains::blocks(&pairs, &order) {
             let leads = lineage.leads(&block, &genes, trees);
@@ -128,7 +130,16 @@ impl Genome {
         let n_merged = genes.len() - order.n_loci();
         let has_distant_copies = order.is_annotated || 10 * pairs.len() >= n_local + n_merged;
         let (species, neighbours) = (species as u32, Neighbours::default());
-        Some(Self { species, leaf, genes, order, blocks, haplotypes, neighbours, has_distant_copies })
+        Some(Self {
+            species,
+            leaf,
+            genes,
+            order,
+            blocks,
+            haplotypes,
+            neighbours,
+            has_distant_copies,
+        })
     }
 
     /// The shares of the loci that lie in one block or more, in two, and in three.
@@ -190,8 +201,14 @@ impl Synteny {
         are_in_substitutions: bool,
     ) -> Self {
         let (tree, trees) = (&working.tree, (&families.trees[..], are_in_substitutions));
-        let genes = sources.names.by_species(families, voters.samples).into_par_iter().enumerate();
-        let mut genomes: Vec<_> = genes.filter_map(|genes| Genome::new(genes, sources, working, trees)).collect();
+        let genes = sources
+            .names
+            .by_species(families, voters.samples)
+            .into_par_iter()
+            .with_max_len(1)
+            .enumerate();
+        let mut genomes: Vec<_> =
+            genes.filter_map(|genes| Genome::new(genes, sources, working, trees)).collect();
         let orders = genomes.iter().map(|genome| (genome.leaf, &genome.order));
         let loci = FamilyLoci::new(orders, families.trees.len());
         genomes.par_iter_mut().for_each(|genome| {
@@ -199,13 +216,14 @@ impl Synteny {
         });
         genomes.retain(Genome::has_order);
 
-        let (mut branches, mut can_tell) = (vec![None; tree.n_nodes()], vec![false; tree.n_nodes()]);
+        let (mut branches, mut can_tell) =
+            (vec![None; tree.n_nodes()], vec![false; tree.n_nodes()]);
         let mut plain_depths = vec![Collinear::default(); tree.n_nodes()];
         for genome in &genomes {
             let mut is_plain = genome.haplotype_share() < FEW;
             for node in (1..=genome.leaf).rev().filter(|&node| tree.contains(node, genome.leaf)) {
                 let lacks_lengths = node == genome.leaf && !are_in_substitutions;
- let found = Collinear { lacks_lengths, ..genome.collinear(node) };
+                let found = Collinear { lacks_lengths, ..genome.collinear(node) };
                 if branches[node].is_none_or(|best: Collinear| found.share > best.share) {
                     branches[node] = Some(found);
                 }
@@ -214,7 +232,8 @@ impl Synteny {
                 }
                 // A later doubling deepens the older blocks too.
                 is_plain &= !(found.is_doubled() || found.is_doubtful());
-                can_tell[node] |= genome.order.is_whole && genome.neighbours.kept_outside(node) >= LASTING;
+                can_tell[node] |=
+                    genome.order.is_whole && genome.neighbours.kept_outside(node) >= LASTING;
             }
         }
         for (branch, plain) in branches.iter_mut().zip(plain_depths) {

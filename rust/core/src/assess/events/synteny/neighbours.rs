@@ -1,15 +1,18 @@
 //! Whether an order is that of the chromosomes: then genes that are near in it are near in other species.
 
+use rayon::prelude::*;
+
+use super::chains::MOST_COPIES;
 use super::order::Order;
 use crate::trees::rooted::RootedTree;
 
 /// Genes are compared with those this many loci on, which is about the length of the shortest blocks.
 const NEAR: usize = 10;
-const LOCI_TO_TRY: usize = 1000;
+const LOCI_TO_TRY: usize = 500;
 /// An order is real if this share of those are near elsewhere too, beyond chance.
 const LEAST_KEPT: f64 = 0.02;
 
-/// For each family's tree, its genes: each as the leaf of its species, and its locus.
+/// For each family's tree, its genes: each as the leaf of its species, and its locus. Repeats have none.
 pub struct FamilyLoci(Vec<Vec<[u32; 2]>>);
 
 /// For each node above a species, the share of its neighbours that a species outside that clade has too.
@@ -30,9 +33,16 @@ impl FamilyLoci {
     pub fn new<'a>(orders: impl Iterator<Item = (usize, &'a Order)>, n_trees: usize) -> Self {
         let mut loci = vec![Vec::new(); n_trees];
         for (leaf, order) in orders {
-            (0..).zip(&order.trees).for_each(|(at, &tree)| loci[tree as usize].push([leaf as u32, at]));
+            (0..)
+                .zip(&order.trees)
+                .for_each(|(at, &tree)| loci[tree as usize].push([leaf as u32, at]));
         }
-        loci.iter_mut().for_each(|genes| genes.sort_unstable());
+        loci.par_iter_mut().for_each(|genes| {
+            genes.sort_unstable();
+            if genes.chunk_by(|a, b| a[0] == b[0]).any(|copies| copies.len() > MOST_COPIES) {
+                genes.clear();
+            }
+        });
         Self(loci)
     }
 
@@ -52,9 +62,11 @@ impl FamilyLoci {
         let share = 1.0 / tried.len() as f64;
         // Genes a third of the genome apart show what chance gives.
         for (apart, sign) in [(NEAR, 1.0), (n_loci / 3, -1.0)] {
-            let pairs = tried.clone().map(|at| [at, (at + apart) % n_loci].map(|at| order.trees[at]));
+            let pairs =
+                tried.clone().map(|at| [at, (at + apart) % n_loci].map(|at| order.trees[at]));
             for [a, b] in pairs.filter(|[a, b]| a != b) {
-                let forks = self.near_in(a, b).map(|other| species.ancestors.lca(other, leaf as u32));
+                let forks =
+                    self.near_in(a, b).map(|other| species.ancestors.lca(other, leaf as u32));
                 kept_at[forks.min().map_or(leaf, |fork| fork as usize)] += sign * share;
             }
         }

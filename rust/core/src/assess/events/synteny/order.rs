@@ -9,6 +9,7 @@ const MOST_GENES_A_NAME: f64 = 1.1;
 /// In a whole genome the median step between the genes' numbers is at most this many of the smallest.
 /// The families that are too small for a tree make it two.
 const MOST_STEPS: u64 = 3;
+const STEPS_TO_TRY: usize = 2000;
 
 #[derive(Debug, Default)]
 pub struct Order {
@@ -30,15 +31,15 @@ fn parts(name: &str) -> impl Iterator<Item = &[u8]> {
     name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
 }
 
-/// Its bytes are in the order in which g9 comes before g10.
-fn natural_key(name: &str) -> Vec<u8> {
-    let mut key = Vec::with_capacity(name.len() + 8);
+/// Its bytes are in the order in which g9 comes before g10: a number is its length, and then its digits.
+fn add_natural_key(name: &str, key: &mut Vec<u8>) {
     for part in parts(name) {
         let zeros = part.iter().take_while(|&&byte| byte == b'0').count();
-        key.extend(part[0].is_ascii_digit().then_some((part.len() - zeros).min(31) as u8));
-        key.extend(&part[zeros..]);
+        if part[0].is_ascii_digit() {
+            key.push((part.len() - zeros).min(31) as u8);
+        }
+        key.extend_from_slice(&part[zeros..]);
     }
-    key
 }
 
 /// The first part in which two names differ: its place, and the step from one number to the other.
@@ -66,11 +67,13 @@ impl Order {
     }
 
     pub fn from_places(genes: &[Gene], names: GeneNames, places: &GenePlaces) -> Self {
-        let keys = Vec::from_iter(places.sequences.iter().map(|name| natural_key(name)));
+        let mut keys = vec![Vec::new(); places.sequences.len()];
+        places.sequences.iter().zip(&mut keys).for_each(|(name, key)| add_natural_key(name, key));
         let placed = |(number, gene)| Some((places.find(names.of(gene))?, number));
         let mut sorted = Vec::from_iter(genes.iter().enumerate().filter_map(placed));
         sorted.sort_unstable_by_key(|&(at, number)| (&keys[at.sequence as usize], at, number));
-        let named = sorted.iter().map(|&(at, gene)| (gene, &*places.sequences[at.sequence as usize]));
+        let named =
+            sorted.iter().map(|&(at, gene)| (gene, &*places.sequences[at.sequence as usize]));
         // Over half of an annotation's genes may be for RNA, or have no relatives.
         let is_whole = MOST_STEPS as usize * sorted.len() >= places.genes.len();
         Self { is_annotated: true, is_whole, ..Self::new(genes, named) }
@@ -78,23 +81,41 @@ impl Order {
 
     /// `None` if the names recur.
     pub fn from_names(genes: &[Gene], names: GeneNames) -> Option<Self> {
-        let keyed = |(number, gene)| (natural_key(names.of(gene)), number);
-        let mut sorted = Vec::from_iter(genes.iter().enumerate().map(keyed));
+        let names = Vec::from_iter(genes.iter().map(|gene| names.of(gene)));
+        let (mut keys, mut ends) = (Vec::new(), vec![0]);
+        // The species' name is in every one, and orders nothing.
+        let first = names.first()?;
+        let shared = names.iter().fold(parts(first).next()?, |shared, name| {
+            let length = || shared.iter().zip(name.bytes()).take_while(|(a, b)| **a == *b).count();
+            if name.as_bytes().starts_with(shared) { shared } else { &shared[..length()] }
+        });
+        let skipped = if shared.first().is_some_and(u8::is_ascii_digit) { 0 } else { shared.len() };
+        for name in &names {
+            add_natural_key(name.get(skipped..).unwrap_or(name), &mut keys);
+            ends.push(keys.len());
+        }
+        let mut sorted = Vec::from_iter(ends.windows(2).map(|end| &keys[end[0]..end[1]]).zip(0..));
         sorted.sort_unstable();
-        let n_names = sorted.chunk_by(|a, b| a.0 == b.0).count();
-        if genes.len() as f64 > MOST_GENES_A_NAME * n_names as f64 {
+        if genes.len() as f64
+            > MOST_GENES_A_NAME * sorted.chunk_by(|a, b| a.0 == b.0).count() as f64
+        {
             return None;
         }
-        let sorted = Vec::from_iter(sorted.into_iter().map(|(_, at)| (at, names.of(&genes[at]))));
-        let neighbours = sorted.windows(2).filter(|pair| genes[pair[0].0].tree != genes[pair[1].0].tree);
-        let mut steps = Vec::from_iter(neighbours.filter_map(|two| first_difference(two[0].1, two[1].1)));
+        let sorted = Vec::from_iter(sorted.into_iter().map(|(_, gene)| (gene, names[gene])));
+        let neighbours = sorted.windows(2).step_by(sorted.len().div_ceil(STEPS_TO_TRY).max(1));
+        let neighbours = neighbours.filter(|pair| genes[pair[0].0].tree != genes[pair[1].0].tree);
+        let mut steps =
+            Vec::from_iter(neighbours.filter_map(|two| first_difference(two[0].1, two[1].1)));
         steps.sort_unstable();
         // The gene's number is the part that changes most often. What precedes it names the sequence.
         let steps = steps.chunk_by(|a, b| a.0 == b.0).max_by_key(|run| run.len())?;
         let is_whole = steps[steps.len() / 2].1 <= MOST_STEPS * steps[steps.len() / 10].1;
+        let mut stem = "";
         let with_stem = sorted.iter().map(|&(gene, name)| {
-            let stem = parts(name).take(steps[0].0).map(<[u8]>::len).sum();
-            (gene, &name[..stem])
+            if !(stem.ends_with(|c: char| !c.is_ascii_digit()) && name.starts_with(stem)) {
+                stem = &name[..parts(name).take(steps[0].0).map(<[u8]>::len).sum()];
+            }
+            (gene, stem)
         });
         Some(Self { is_whole, ..Self::new(genes, with_stem) })
     }

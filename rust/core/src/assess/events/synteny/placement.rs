@@ -32,7 +32,8 @@ impl Votes {
     /// In standard errors; positive if the block is the older.
     fn lead(&self) -> f64 {
         let above = |found: f64, share: f64| {
-            (found - share * self.all) / (share * (1.0 - share) * self.all).max(f64::MIN_POSITIVE).sqrt()
+            (found - share * self.all)
+                / (share * (1.0 - share) * self.all).max(f64::MIN_POSITIVE).sqrt()
         };
         let (parted, kept) = (above(self.parted, BY_CHANCE), above(self.kept_across, KEPT_ACROSS));
         parted.min(kept).max(above(self.kept_across, OFTEN_KEPT_ACROSS))
@@ -72,7 +73,8 @@ pub struct Lineage {
 impl Lineage {
     pub fn new(leaf: usize, working: &WorkingTree) -> Self {
         let tree = &working.tree;
-        let nodes = std::iter::successors(Some(leaf), |&node| (node > 0).then(|| tree.parent(node)));
+        let nodes =
+            std::iter::successors(Some(leaf), |&node| (node > 0).then(|| tree.parent(node)));
         let nodes = Vec::from_iter(nodes);
         let fork = |&other: &u32| match other {
             NONE => 0,
@@ -93,14 +95,18 @@ impl Lineage {
             let fork = self.forks.get(tree.label[node] as usize).filter(|&&fork| fork > 0);
             genes.extend(fork.map(|&fork| (fork, tree.label[node], joins[node])));
         }
-        genes.sort_unstable_by_key(|&(fork, species, _)| std::cmp::Reverse(u64::from(fork) << 32 | u64::from(species)));
+        genes.sort_unstable_by_key(|&(fork, species, _)| {
+            std::cmp::Reverse(u64::from(fork) << 32 | u64::from(species))
+        });
         let mut older = vec![0; path.len()];
         for lineage in genes.chunk_by(|a, b| a.0 == b.0) {
             if let Some(middle) = median(&older) {
                 let by_species = lineage.chunk_by(|a, b| a.1 == b.1);
-                let (share, votes) = (1.0 / by_species.clone().count() as f64, &mut votes[lineage[0].0 as usize]);
+                let (share, votes) =
+                    (1.0 / by_species.clone().count() as f64, &mut votes[lineage[0].0 as usize]);
                 for copies in by_species {
-                    let nearer = |side| copies.iter().any(|gene| (gene.2 as usize).cmp(&middle) == side);
+                    let nearer =
+                        |side| copies.iter().any(|gene| (gene.2 as usize).cmp(&middle) == side);
                     let sides = [std::cmp::Ordering::Less, std::cmp::Ordering::Greater].map(nearer);
                     votes.all += share;
                     votes.parted += share * f64::from(sides[0] || sides[1]);
