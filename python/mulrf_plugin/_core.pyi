@@ -746,6 +746,47 @@ def genome_events(
     """`gene_order` has the genes' names, and each species' annotation."""
 
 @type_check_only
+class BranchTotals:
+    """For each node."""
+
+    events: list[list[int]]
+    """Gains, duplications, transfers, losses and missed genes."""
+    genes: list[int]
+    are_single_copy: bool
+    has_transfers: bool
+
+@type_check_only
+class Orthogroups:
+    ranks: list[int]
+    """Of the family's genes, in an order that keeps each group together."""
+    leaves: list[int]
+    """Their species' nodes."""
+    groups: list[list[int]]
+    """Each has the start and end of its genes, and the youngest and oldest node that it is a group of."""
+
+@final
+class History:
+    """The `members` are some trees, and then families that are given by their genes' species.
+
+    The `lengths` are those of the unrooted tree, as for `find_outliers`.
+    """
+
+    def __new__(
+        cls,
+        workers: Workers,
+        families: Families,
+        cut: CutFamilies,
+        shape: Shape,
+        members: tuple[list[int], list[list[int]]],
+        lengths: tuple[Shape, list[tuple[float, float]]],
+    ) -> History: ...
+    def totals(self) -> BranchTotals: ...
+    def events(self) -> list[str]:
+        """For each family, words like D7 for a duplication on the branch to node 7, or T7<3 with a donor."""
+
+    def orthogroups(self, family: int) -> Orthogroups: ...
+
+@type_check_only
 class Group:
     tree: int
     shape: Shape
@@ -771,6 +812,9 @@ class Genes:
     def names(self, trees: list[int], leaves: list[int]) -> list[str]:
         """Of some genes, each given by its tree and its rank among the leaves."""
 
+    def first_names(self) -> list[str | None]:
+        """Of each tree."""
+
     def trees_without(
         self, workers: Workers, families: Families, dropped: list[list[int]]
     ) -> list[str]:
@@ -782,6 +826,7 @@ class Genes:
         families: tuple[Families, Individuals | None],
         chosen: list[int],
         shape: Shape,
+        history: History | None,
     ) -> list[Group]:
         """Of the `chosen` trees, given a rooted species tree."""
 
@@ -793,7 +838,7 @@ class Genes:
         workers: Workers,
         families: tuple[Families, Individuals | None],
         shape: Shape,
-        species: list[str],
-        by_letter: bool,
+        species_names: list[str],
+        marking: tuple[bool, History | None],
     ) -> list[str]:
-        """As Newick, with duplications marked in NHX or by the letter D. Empty for a tree with no leaf."""
+        """As Newick, with duplications marked by the letter D or else in NHX. Empty for a tree with no leaf."""

@@ -320,6 +320,11 @@ class Options(NamedTuple):
     cleaned_genes: bool = False
     dated: bool = False
     gene_counts: bool = False
+    cafe_filter: Annotated[
+        bool, Flag(_SUPPORT, "for --gene-counts: leave out the families on which CAFE fails")
+    ] = False
+    history: bool = False
+    orthogroups: bool = False
     orthologs: bool = False
     rooted_genes: bool = False
     gene_rooting: Annotated[
@@ -387,7 +392,16 @@ FLAGS: dict[str, Flag] = {
     for name, hint in Options.__annotations__.items()
     if hasattr(hint, "__metadata__")
 }
-ASKED_BY_A_FILE = ("dated", "gene_counts", "orthologs", "rooted_genes", "outliers", "cleaned_genes")
+ASKED_BY_A_FILE = (
+    "dated",
+    "gene_counts",
+    "orthologs",
+    "rooted_genes",
+    "outliers",
+    "cleaned_genes",
+    "history",
+    "orthogroups",
+)
 """Switches in Python, whose flags name the file to write."""
 SEARCH_ONLY = ("searches", "refine", "start", "constraints")
 """What has no meaning when the species tree is given."""

@@ -137,6 +137,9 @@ class Plan(NamedTuple):
     is_dated: bool
     calibrations: Calibrations
     counts_genes: bool
+    filters_for_cafe: bool
+    tells_history: bool
+    lists_orthogroups: bool
     lists_orthologs: bool
     roots_genes: GeneStyle | None
     settings: dict[str, Any]
@@ -146,8 +149,19 @@ class Plan(NamedTuple):
     @property
     def cuts_families(self) -> bool:
         """Whether any step counts quartets."""
-        steps = (self.searching.refine, self.rooting.method, self.finds_hybrids, self.is_dated)
+        steps = (
+            self.searching.refine,
+            self.rooting.method,
+            self.finds_hybrids,
+            self.is_dated,
+            self.traces_families,
+        )
         return self.measuring.quartets or self.screening is not None or any(steps)
+
+    @property
+    def traces_families(self) -> bool:
+        """One history serves all of these."""
+        return self.tells_history or self.lists_orthologs or self.roots_genes == "nhx"
 
     def with_root_from_data(self) -> "Plan":
         rooting = self.rooting._replace(method="auto")
@@ -183,8 +197,15 @@ def _reading(
         # Any result can be asked for its votes later, and those must not depend on the other outputs.
         keeps_supports_and_lengths=uses_supports_and_lengths or has_result,
         tells_of_supports=uses_supports_and_lengths,
-        keeps_gene_names=bool(options.orthologs or options.rooted_genes or options.cleaned_genes),
-        may_name_genes=_screening(options, checks_samples) is not None or finds_doublings,
+        keeps_gene_names=bool(
+            options.orthologs
+            or options.rooted_genes
+            or options.cleaned_genes
+            or options.orthogroups
+        ),
+        may_name_genes=_screening(options, checks_samples) is not None
+        or finds_doublings
+        or bool(options.history or options.gene_counts),
         searches_canonically=bool(options.decompose or options.refine),
     )
 
@@ -209,8 +230,10 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         doublings = options.hybrids or options.duplications or options.gene_order is not None
     is_dated = bool(options.dated) or options.calibrations is not None
     checks_samples = bool(options.hybrids or doublings or options.find_individuals)
+    tells_history = bool(options.history or options.orthogroups)
     need_edges = (
         is_dated,
+        tells_history,
         *(options.decompose, options.min_support is not None, options.support_weighting),
         *(options.refine, options.root, measuring.quartets, task == "check"),
         *(options.outliers, options.cleaned_genes, options.hypotheses is not None),
@@ -236,7 +259,9 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         rooting=Rooting(
             options.outgroup,
             options.root,
-            is_needed=bool(options.duplications or is_dated or options.gene_order is not None)
+            is_needed=bool(
+                options.duplications or is_dated or tells_history or options.gene_order is not None
+            )
             and (options.outgroup is options.root is None),
         ),
         measuring=measuring,
@@ -244,7 +269,7 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         label=options.label,
         counts_duplications=bool(options.duplications or doublings),
         shows_duplications=bool(options.duplications),
-        doubts_a_given_root=bool(options.duplications or is_dated),
+        doubts_a_given_root=bool(options.duplications or is_dated or tells_history),
         checks_samples=checks_samples,
         screening=_screening(options, checks_samples),
         hypotheses=options.hypotheses,
@@ -254,6 +279,9 @@ def plan_run(options: Options, task: Literal["infer", "assess", "score", "check"
         is_dated=is_dated,
         calibrations=options.calibrations,
         counts_genes=bool(options.gene_counts),
+        filters_for_cafe=bool(options.cafe_filter),
+        tells_history=tells_history,
+        lists_orthogroups=bool(options.orthogroups),
         lists_orthologs=bool(options.orthologs),
         roots_genes=style if options.rooted_genes else None,
         settings=options.settings(name for name in Options._fields if name not in left_out),

@@ -16,6 +16,7 @@ from ._assess.event_rows import (
     UnresolvedSignal,
 )
 from ._assess.gene_table import GeneRow
+from ._assess.history import BranchHistory, FamilyHistory
 from ._assess.hypotheses import Hypothesis
 from ._assess.outliers import Outlier
 from ._assess.rows import (
@@ -33,10 +34,12 @@ from ._present.result import Result
 __all__ = [
     "Age",
     "Branch",
+    "BranchHistory",
     "CalibrationRow",
     "CladeDuplications",
     "DifferingClade",
     "FamilyEvents",
+    "FamilyHistory",
     "FamilyVotes",
     "ForkVotes",
     "GeneFlow",

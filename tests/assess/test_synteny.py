@@ -155,7 +155,8 @@ def test_ohnologs_are_pairs_of_one_tree_and_are_stored(doubled, tmp_path):
 def ensembl(at, start, name):
     return (
         f"{at}\tensembl\tgene\t{start}\t{start + 90}\t.\t+\t.\tID=gene:G{start}x{at};biotype=x\n"
-        f"{at}\tensembl\tmRNA\t{start}\t{start + 90}\t.\t+\t.\tID=transcript:T{name};Parent=gene:G{start}x{at}\n"
+        f"{at}\tensembl\tmRNA\t{start}\t{start + 90}\t.\t+\t.\tID=transcript:T{name};"
+        f"Parent=gene:G{start}x{at}\n"
         f"{at}\tensembl\tCDS\t{start}\t{start + 9}\t.\t+\t0\tID=CDS:{name};Parent=transcript:T{name}\n###\n"
     )
 
@@ -163,7 +164,8 @@ def ensembl(at, start, name):
 def ncbi(at, start, name):
     return (
         f"NC_{at}.1\tRefSeq\tgene\t{start}\t{start + 90}\t.\t-\t.\tID=gene-L{start}x{at};Note=a%3Bb\r\n"
-        f"NC_{at}.1\tRefSeq\tCDS\t{start}\t{start + 9}\t.\t-\t0\tParent=gene-L{start}x{at};protein_id={name}\r\n"
+        f"NC_{at}.1\tRefSeq\tCDS\t{start}\t{start + 9}\t.\t-\t0\tParent=gene-L{start}x{at};"
+        f"protein_id={name}\r\n"
     )
 
 

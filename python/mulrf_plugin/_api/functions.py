@@ -101,6 +101,9 @@ def mulrf_supertree(
     outliers: bool = False,
     cleaned_genes: bool = False,
     gene_order: GeneOrder = None,
+    history: bool = False,
+    orthogroups: bool = False,
+    cafe_filter: bool = False,
     dated: bool = False,
     gene_counts: bool = False,
     orthologs: bool = False,
@@ -177,6 +180,11 @@ def mulrf_supertree(
             "fowl: goose, duck;", trees, or a mapping from names to lists of species or to trees.
         gene_order: GFF3 or BED files, or a folder of them, for the synteny of genome duplications.
             Without them the order of the genes is taken from their names, where those show it.
+        history: Count the gains, duplications, losses and transfers on each branch, for
+            `Result.history` and `Result.family_history`. An unrooted tree is rooted by the data.
+        orthogroups: Also group the genes by each node's ancestral genes, for `table("orthogroups")`.
+        cafe_filter: Leave out of `gene_counts` the families with 100 copies in a species, or with
+            only one species.
         group_by: The one column of `samples` that has the groups.
         outliers: List the faulty genes in `Result.outliers`, as the accurate preset does.
         cleaned_genes: Keep the gene trees without those, for `Result.cleaned_genes`.
@@ -239,6 +247,9 @@ def mulrf_supertree(
         outliers=outliers,
         cleaned_genes=cleaned_genes,
         gene_order=gene_order,
+        history=history,
+        orthogroups=orthogroups,
+        cafe_filter=cafe_filter,
         dated=dated,
         gene_counts=gene_counts,
         orthologs=orthologs,
@@ -296,6 +307,9 @@ def mulrf_assess(
     outliers: bool = False,
     cleaned_genes: bool = False,
     gene_order: GeneOrder = None,
+    history: bool = False,
+    orthogroups: bool = False,
+    cafe_filter: bool = False,
     dated: bool = False,
     gene_counts: bool = False,
     orthologs: bool = False,
@@ -350,6 +364,9 @@ def mulrf_assess(
         outliers=outliers,
         cleaned_genes=cleaned_genes,
         gene_order=gene_order,
+        history=history,
+        orthogroups=orthogroups,
+        cafe_filter=cafe_filter,
         dated=dated,
         gene_counts=gene_counts,
         orthologs=orthologs,

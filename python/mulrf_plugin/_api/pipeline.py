@@ -22,6 +22,7 @@ from .._reduce.prepared import Prepared, prepare
 from .._search.find import Found, search
 from .._search.guides import Guides
 from .._search.jobs import connected
+from .._spelling import option
 
 if TYPE_CHECKING:
     from .._read.calibrations.calibration import Calibration
@@ -120,6 +121,15 @@ def _prepare(
         from .._read.other_inputs.gene_order import read_gene_order
 
         run = run._replace(gene_order=read_gene_order(plan.gene_order, dataset))
+    if dataset.map_paths and (plan.traces_families or plan.counts_genes):
+        from .._read.other_inputs.treeless_families import treeless_families
+
+        run = run._replace(treeless=treeless_families(dataset))
+    if plan.lists_orthogroups and (dataset.individuals or not dataset.genes):
+        raise InputError(
+            f"{option('orthogroups', True)} needs one genome of each species, and these trees have "
+            f"individuals; if those are gene copies, add {option('individuals', False)}"
+        )
     keep_if_asked(run)
     return _ready_for_dating(run, plan, calibrations) if plan.is_dated else run
 

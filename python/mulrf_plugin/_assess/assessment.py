@@ -20,6 +20,7 @@ from .evidence import Evidence, Families
 from .final_tree import FinalTree, branches_to_collapse, root_and_collapse
 from .gene_counts import count_genes
 from .gene_table import GeneTable
+from .history import History, describe_history, trace_families
 from .hypotheses import Hypotheses, check_hypotheses, held_groups
 from .measures import branch_lengths, count_votes, measure
 from .orthologs import ortholog_groups
@@ -27,7 +28,7 @@ from .outliers import Outliers, find_outliers
 from .quartets import Votes, quartets_by_node
 from .reading import GeneTrees, describe_gene_trees
 from .rooted_genes import rooted_genes
-from .rooting import PlacedRoot, Root, describe_root, weighed_root
+from .rooting import PlacedRoot, Root, describe_root, rooted_for_reconciling, weighed_root
 from .rows import OrthologGroup
 from .scores import Search, describe_search
 from .species_tree import SpeciesTree, name_nodes
@@ -74,6 +75,7 @@ class Record(NamedTuple):
     samples: SampleSheet | None = None
     hypotheses: Hypotheses | None = None
     outliers: Outliers | None = None
+    history: History | None = None
 
 
 def _ages(
@@ -124,7 +126,7 @@ def assess(
     """Also returns why the tree could not be dated, if so. The rest is whole."""
     dataset, shape, threads = run.dataset, found.shape, plan.machine.threads
     has_votes, weighs_root = plan.measuring.quartets, plan.rooting.method is not None
-    needs_lengths = plan.is_dated or plan.screening is not None
+    needs_lengths = plan.is_dated or plan.screening is not None or plan.traces_families
     measures = measure(run, plan.measuring, weighs_root, needs_lengths, shape, proposed)
     if has_votes:
         warn_of_huge_families(dataset)
@@ -152,6 +154,14 @@ def assess(
     suspects = check_samples(dataset) if plan.checks_samples else None
     hybrids, doublings, signals = find_events(run, plan, tree, suspects, duplications, ages)
     outliers = plan.screening and find_outliers(run, plan.screening, shape, measures)
+    traced = history = None
+    if plan.traces_families:
+        rooted = final.shape if root else rooted_for_reconciling(dataset, shape, None)
+        traced = trace_families(run, rooted, shape, measures)
+    if traced and plan.tells_history and root:
+        history = describe_history(run, traced, tree, ages, plan.lists_orthogroups)
+    # It has one individual of each species, and one tree of each family.
+    traced = None if dataset.individuals else traced
     genes = GeneTable(dataset, shape, root, distances, threads)
     if plan.doubts_a_given_root:
         genes.check_root(dataset.workers)
@@ -181,11 +191,13 @@ def assess(
         signals=signals,
         hybrids=hybrids,
         doublings=doublings,
-        orthologs=ortholog_groups(dataset, shape, root) if plan.lists_orthologs else None,
-        rooted_genes=plan.roots_genes and rooted_genes(dataset, plan.roots_genes, shape, root),
-        gene_counts=count_genes(dataset) if plan.counts_genes else None,
+        orthologs=ortholog_groups(dataset, shape, root, traced) if plan.lists_orthologs else None,
+        rooted_genes=plan.roots_genes
+        and rooted_genes(dataset, plan.roots_genes, shape, root, traced),
+        gene_counts=count_genes(run, plan.filters_for_cafe) if plan.counts_genes else None,
         samples=dataset.samples,
         hypotheses=_hypotheses(run, plan.searching.seed, found, tree),
         outliers=outliers,
+        history=history,
     )
     return record, fault

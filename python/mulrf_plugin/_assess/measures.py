@@ -87,3 +87,9 @@ def branch_lengths(
         other_half = tree.old_nodes.index(tree.root.node, 2)
         lengths[1], lengths[other_half] = share * whole, (1 - share) * whole
     return list(map(six_digits, lengths))
+
+
+def both_lengths(measures: "_core.Measures | None") -> list[tuple[float, float]]:
+    """Of each edge: in the gene trees' unit and in coalescent units, with 0 for none."""
+    edges = measures.edges if measures else []
+    return [(e.length or 0, (e.quartets and e.quartets.coalescent_length) or 0) for e in edges]

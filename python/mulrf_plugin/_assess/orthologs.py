@@ -24,7 +24,7 @@ def _newick(group: _core.Group, name: str) -> str:
 
 
 def ortholog_groups(
-    dataset: Dataset, shape: _core.Shape, root: PlacedRoot | None
+    dataset: Dataset, shape: _core.Shape, root: PlacedRoot | None, history: _core.History | None
 ) -> list[OrthologGroup] | None:
     if not dataset.genes:
         return None
@@ -32,7 +32,7 @@ def ortholog_groups(
         return []
     chosen, rooted = chosen_trees(dataset), rooted_for_reconciling(dataset, shape, root)
     families = (dataset.families, dataset.individuals)
-    found = dataset.genes.ortholog_groups(dataset.workers, families, chosen, rooted)
+    found = dataset.genes.ortholog_groups(dataset.workers, families, chosen, rooted, history)
     names, groups = family_names(dataset, chosen), []
     for tree, of_tree in groupby(found, key=lambda group: group.tree):
         for number, group in enumerate(of_tree, 1):

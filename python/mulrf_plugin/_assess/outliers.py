@@ -6,6 +6,7 @@ from .. import _core
 from .._errors import counted, warn
 from .._plan import Screening
 from .._reduce.prepared import Prepared
+from .measures import both_lengths
 
 
 class Outlier(NamedTuple):
@@ -37,8 +38,7 @@ def find_outliers(
     run: Prepared, plan: Screening, shape: _core.Shape, measures: "_core.Measures | None"
 ) -> Outliers | None:
     """None if the trees have no lengths, unless the user asked."""
-    dataset, edges = run.dataset, measures.edges if measures else []
-    lengths = [(e.length or 0, (e.quartets and e.quartets.coalescent_length) or 0) for e in edges]
+    dataset, lengths = run.dataset, both_lengths(measures)
     if not any(length for length, _ in lengths):
         if not plan.is_asked_for:
             return None

@@ -24,7 +24,11 @@ def _on_outgroup(dataset: Dataset, genes: _core.Genes, rooted: _core.Shape) -> l
 
 
 def rooted_genes(
-    dataset: Dataset, style: GeneStyle, shape: _core.Shape, root: PlacedRoot | None
+    dataset: Dataset,
+    style: GeneStyle,
+    shape: _core.Shape,
+    root: PlacedRoot | None,
+    history: _core.History | None,
 ) -> list[str] | None:
     """One Newick text for each gene tree. An outgroup that is no clade leaves no `root`, and no trees."""
     if not dataset.genes or (style == "outgroup" and not root and shape.n_leaves > 2):
@@ -34,8 +38,9 @@ def rooted_genes(
         trees = _on_outgroup(dataset, dataset.genes, rooted)
     else:
         families, by_letter = (dataset.families, dataset.individuals), style == "letter"
+        history = None if by_letter or dataset.family_ends else history
         trees = dataset.genes.rooted_trees(
-            dataset.workers, families, rooted, dataset.names, by_letter
+            dataset.workers, families, rooted, dataset.names, (by_letter, history)
         )
     if emptied := trees.count(""):
         warn(

@@ -17,6 +17,7 @@ from .._assess.event_rows import (
     UnresolvedSignal,
 )
 from .._assess.gene_table import GeneRow
+from .._assess.history import BranchHistory, FamilyHistory
 from .._assess.hypotheses import Hypothesis
 from .._assess.outliers import Outlier
 from .._assess.rows import (
@@ -44,6 +45,7 @@ from .parts.ages import AgesPart
 from .parts.doublings import DoublingsPart
 from .parts.duplications import DuplicationsPart
 from .parts.gene_trees import GeneTreesPart
+from .parts.history import HistoryPart
 from .parts.hybrids import HybridsPart
 from .parts.lengths import terminal_lengths
 from .parts.orthologs import OrthologsPart
@@ -76,6 +78,9 @@ TableName = Literal[
     "hypothesis_families",
     "outliers",
     "ohnologs",
+    "history",
+    "family_history",
+    "orthogroups",
 ]
 
 
@@ -225,6 +230,16 @@ class Result(HasTree):
         return list(OutliersPart.of(self._record).cleaned_genes())
 
     @property
+    def history(self) -> list[BranchHistory] | None:
+        """The events on each branch, the root's first; None unless the run had `history=True`."""
+        return part.rows() if (part := HistoryPart.if_in(self._record)) else None
+
+    @property
+    def family_history(self) -> list[FamilyHistory]:
+        """A row for each family and branch with an event. Needs `history=True`."""
+        return list(HistoryPart.of(self._record).family_rows())
+
+    @property
     def ohnologs(self) -> list[Ohnologs]:
         """The pairs of genes in the collinear blocks of the genome duplications."""
         return list(DoublingsPart.of(self._record).ohnologs())
@@ -277,8 +292,8 @@ class Result(HasTree):
         Args:
             name: "branches", "genes", "species", "quartets", "duplications", "hybrids", "gene_flow",
                 "genome_duplications", "unresolved_signals", "orthologs", "ages", "calibrations",
-                "gene_counts", "suspect_samples", "hypotheses", "hypothesis_families", "outliers" or
-                "ohnologs".
+                "gene_counts", "suspect_samples", "hypotheses", "hypothesis_families", "outliers",
+                "ohnologs", "history", "family_history" or "orthogroups".
         """
         owners = {table: kind for kind in PARTS for table in kind.tables}
         kind = owners[choice("the table", name, sorted(owners))]

@@ -140,6 +140,7 @@ class Dataset:
         self.n_leaves, self.species_method = assignment.n_leaves, assignment.method
         self.locations, self.tree_names = collection.locations, collection.tree_names
         self.paths, self.target = collection.paths, collection.target
+        self.map_paths: list[str] = []
         numbers = [self.index[key] for key in keys]
         self.genes = _core.Genes(collection.forest) if collection.has_gene_names else None
         self.samples = assignment.sample_sheet(self.index, self.names)
@@ -179,6 +180,7 @@ class Dataset:
         dataset = cls(collection, assignment, weights, ends, reading, tree)
         species = reading.labels.species
         maps = species if isinstance(species, list | tuple) else [species]
+        dataset.map_paths = paths_among(maps)
         dataset.paths += paths_among([*maps, reading.weights, reading.labels.samples])
         dataset.paths += tree.paths if tree else []
         dataset.target = _target(collection.target, species, tree)

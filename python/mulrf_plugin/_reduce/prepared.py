@@ -23,6 +23,8 @@ class Prepared(NamedTuple):
     """Of the class `Proposal`, likewise."""
     gene_order: Sequence[_core.GenePlaces | None] = ()
     """For each species, if files were given."""
+    treeless: Sequence[Any] = ()
+    """Of the class `TreelessFamily`."""
 
 
 def prepare(

@@ -12,6 +12,7 @@ use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use crate::forest::Forest;
+use crate::history::History;
 use crate::individuals::Individuals;
 use crate::record::record;
 use crate::reduce::Families;
@@ -63,6 +64,10 @@ impl Genes {
         trees.into_iter().zip(leaves).map(|(tree, leaf)| self.0.names[tree].get(leaf)).collect()
     }
 
+    fn first_names(&self) -> Vec<Option<&str>> {
+        self.0.names.iter().map(|names| names.iter().next()).collect()
+    }
+
     fn trees_without(
         &self,
         py: Python,
@@ -87,7 +92,9 @@ impl Genes {
         families: (PyRef<Families>, Option<PyRef<Individuals>>),
         chosen: Vec<usize>,
         shape: &Shape,
+        history: Option<&History>,
     ) -> PyResult<Vec<Group>> {
+        let history = history.map(|history| history.0.clone());
         let (families, individuals) = families;
         let (given, named, species_tree) =
             (families.given.clone(), self.0.clone(), shape.tree.clone());
@@ -98,12 +105,15 @@ impl Genes {
                 individuals.as_ref().map(|sampled| only(&chosen, &sampled.families.trees));
             let roots: Vec<_> = chosen.iter().map(|&tree| named.root_splits[tree]).collect();
             let mut found = Vec::new();
-            for (&tree, groups) in chosen.iter().zip(orthologs::groups(
-                &trees,
-                by_individual.as_deref(),
-                &roots,
-                &species_tree,
-            )) {
+            let by_family = match history {
+                Some(history) => (trees.par_iter().enumerate())
+                    .map(|(n, tree)| {
+                        orthologs::as_trees(tree, history.descent(n).ortholog_groups())
+                    })
+                    .collect(),
+                None => orthologs::groups(&trees, by_individual.as_deref(), &roots, &species_tree),
+            };
+            for (&tree, groups) in chosen.iter().zip(by_family) {
                 let names = &named.names[tree];
                 let species: Vec<u32> = given.families.trees[tree].leaf_labels().collect();
                 found.extend(groups.into_iter().map(|group| Group {
@@ -154,8 +164,10 @@ impl Genes {
         families: (PyRef<Families>, Option<PyRef<Individuals>>),
         shape: &Shape,
         species_names: Vec<String>,
-        by_letter: bool,
+        marking: (bool, Option<PyRef<History>>),
     ) -> PyResult<Vec<String>> {
+        let (by_letter, history) = marking;
+        let history = history.map(|history| history.0.clone());
         let (families, individuals) = families;
         let (given, named, species_tree) =
             (families.given.clone(), self.0.clone(), shape.tree.clone());
@@ -167,7 +179,13 @@ impl Genes {
                 let species: Vec<u32> = given.families.trees[tree].leaf_labels().collect();
                 let species_of =
                     |rank: u32| species_names[species[rank as usize] as usize].as_str();
-                rooted.newick(marks, |rank| (names.get(rank as usize), species_of(rank)))
+                let marked =
+                    history.as_ref().filter(|_| !species.is_empty()).map(|history| RootedGenes {
+                        is_duplication: history.descent(tree).marks(&rooted.tree),
+                        tree: rooted.tree.clone(),
+                    });
+                let leaf = |rank: u32| (names.get(rank as usize), species_of(rank));
+                marked.as_ref().unwrap_or(rooted).newick(marks, leaf)
             };
             let by_individual = individuals.as_ref().map(|sampled| &sampled.families.trees[..]);
             with_rooted_genes(

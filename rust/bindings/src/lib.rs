@@ -8,6 +8,7 @@ mod explain;
 mod forest;
 mod gene_order;
 mod genes;
+mod history;
 mod hypotheses;
 mod individuals;
 mod memory;
@@ -46,6 +47,8 @@ mod _core {
     use crate::gene_order::GenePlaces;
     #[pymodule_export]
     use crate::genes::Genes;
+    #[pymodule_export]
+    use crate::history::History;
     #[pymodule_export]
     use crate::hypotheses::{intruders_of_clade, intruders_of_tree, test_hypotheses};
     #[pymodule_export]

@@ -9,6 +9,7 @@ from .doublings import DoublingsPart
 from .duplications import DuplicationsPart
 from .gene_counts import GeneCountsPart
 from .gene_trees import GeneTreesPart
+from .history import HistoryPart
 from .hybrids import HybridsPart
 from .hypotheses import HypothesesPart
 from .lengths import LengthsPart
@@ -35,6 +36,7 @@ PARTS: tuple[type[Part[Any]], ...] = (
     LengthsPart,
     RootPart,
     DuplicationsPart,
+    HistoryPart,
     AgesPart,
     HypothesesPart,
     SuspectsPart,

@@ -41,7 +41,7 @@ class DuplicationsPart(Part[Duplications]):
 
     def found_lines(self) -> Iterator[str]:
         edges, total = self.found.by_node, self.found.total
-        if not self.found.are_shown:
+        if self.record.history or not self.found.are_shown:
             return
         if not total:
             yield "no family has a duplication"

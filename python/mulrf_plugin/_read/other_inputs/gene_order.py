@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable
+from typing import Any
 
 from ... import _core
 from ..._errors import InputError, counted, some_of, warn
@@ -17,7 +18,9 @@ _WELL_MATCHED = 0.8
 
 
 def _paths(given: object) -> list[str]:
-    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    items: list[Any] = (
+        list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    )
     if not (items and all(isinstance(item, str | os.PathLike) for item in items)):
         raise InputError(f"{option('gene_order')} takes GFF3 or BED files, or a folder of them")
     paths = []

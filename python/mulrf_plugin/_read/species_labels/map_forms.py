@@ -25,7 +25,7 @@ NO_SPECIES = frozenset(
     ("NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "None", "NULL", "null", "-", "?")
 )
 # OrthoFinder puts underscores for these characters in the labels that it writes.
-_as_in_orthofinder = partial(re.compile(r"[:,()\[\];=]").sub, "_")
+as_in_orthofinder = partial(re.compile(r"[:,()\[\];=]").sub, "_")
 
 
 def tidied(lines: list[str]) -> list[str]:
@@ -54,7 +54,7 @@ def _species_ids(lines: list[str]) -> Iterator[Pair]:
 
 
 def _orthofinder_prefixes(species: str) -> Iterator[Pair]:
-    for prefix in (species, written := _as_in_orthofinder(species), written.replace(".", "_")):
+    for prefix in (species, written := as_in_orthofinder(species), written.replace(".", "_")):
         yield f"{prefix}_*", species
 
 
@@ -75,20 +75,25 @@ def has_a_column_a_species(text: str) -> bool:
     return header is not None and header[1] == "\t"
 
 
+def orthogroup_rows(lines: list[str]) -> Iterator[list[str]]:
+    """Of OrthoFinder's table, with a column of genes for each species. The header comes first."""
+    if header := _orthogroups_header(lines):
+        start, mark = header
+        # One cell can hold more genes than the csv module takes.
+        rows = (cells_of(line, mark) if '"' in line else line.split(mark) for line in lines[start:])
+        yield list(map(_clean, next(rows)))
+        yield from rows
+
+
 def _orthogroups(lines: list[str]) -> Iterator[Pair]:
-    """OrthoFinder's table, with a column of genes for each species."""
-    if not (header := _orthogroups_header(lines)):
-        return
-    start, mark = header
-    # One cell can hold more genes than the csv module takes.
-    rows = (cells_of(line, mark) if '"' in line else line.split(mark) for line in lines[start:])
-    headings = ["" if cell.lower() in _NOT_SPECIES else cell for cell in map(_clean, next(rows))]
+    rows = orthogroup_rows(lines)
+    headings = ["" if cell.lower() in _NOT_SPECIES else cell for cell in next(rows, ())]
     for species in filter(None, headings):
         yield from _orthofinder_prefixes(species)
     for row in rows:
         for species, genes in zip(headings, row, strict=False):
             for gene in genes.split(", ") if species else ():
-                yield _as_in_orthofinder(_clean(gene)), species
+                yield as_in_orthofinder(_clean(gene)), species
 
 
 def _phylonet(lines: list[str]) -> Iterator[Pair]:

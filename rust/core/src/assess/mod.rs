@@ -9,6 +9,7 @@ pub mod duplications;
 pub mod even_sample;
 pub mod events;
 pub mod family_votes;
+pub mod history;
 pub mod hypotheses;
 pub mod lengths;
 pub mod measure;

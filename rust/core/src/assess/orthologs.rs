@@ -25,12 +25,16 @@ pub fn groups(
     let suggested = |number: usize| suggested_root(&trees[number], root_splits[number]);
     with_rooted_families(trees, species_tree, suggested, |number, rooted| {
         let owners: Vec<u32> = by_individual.unwrap_or(trees)[number].leaf_labels().collect();
-        let mut groups = cut(rooted, &overlaps(rooted, |rank| owners[rank as usize]));
-        groups.retain(|group| group.len() >= FEWEST_GENES);
-        groups.iter_mut().for_each(|group| group.sort_unstable());
-        groups.sort_by_key(|group| (std::cmp::Reverse(group.len()), group[0]));
-        subtrees(&trees[number], &groups)
+        as_trees(&trees[number], cut(rooted, &overlaps(rooted, |rank| owners[rank as usize])))
     })
+}
+
+/// Those of the groups of ranks that are large enough, as [`groups`] gives them.
+pub fn as_trees(tree: &Tree, mut groups: Vec<Vec<u32>>) -> Vec<Tree> {
+    groups.retain(|group| group.len() >= FEWEST_GENES);
+    groups.iter_mut().for_each(|group| group.sort_unstable());
+    groups.sort_by_key(|group| (std::cmp::Reverse(group.len()), group[0]));
+    if groups.is_empty() { Vec::new() } else { subtrees(tree, &groups) }
 }
 
 /// The leaves on the far side of the root that the tree was written with, or else of its midpoint.
@@ -63,7 +67,7 @@ fn cut(rooted: &Tree, is_duplication: &[bool]) -> Vec<Vec<u32>> {
     groups
 }
 
-/// The tree restricted to each group of ranks. The groups share no edge, so all cost linear time.
+/// The tree restricted to each group of ranks.
 fn subtrees(tree: &Tree, groups: &[Vec<u32>]) -> Vec<Tree> {
     let leaves: Vec<u32> =
         (0..tree.n_nodes() as u32).filter(|&n| tree.is_leaf(n as usize)).collect();

@@ -132,6 +132,8 @@ pub struct Cuts {
     pub families: Vec<Cut>,
     /// The share of its species that a child must have in common with its siblings, to be cut off.
     pub least_overlap: f64,
+    /// Of the overlaps that could be faint, those that are.
+    pub faint_share: f64,
 }
 
 impl Cuts {
@@ -153,7 +155,7 @@ impl Cuts {
         let faint_share = faint / all;
         let least_overlap = (NEEDED_OVER_FAINT * faint_share).min(MOST_NEEDED);
         cuts.par_iter_mut().for_each(|cut| cut.copies.retain(|copy| copy.share() >= least_overlap));
-        Self { families: cuts, least_overlap }
+        Self { families: cuts, least_overlap, faint_share }
     }
 }
 
