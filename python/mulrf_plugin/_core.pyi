@@ -753,6 +753,7 @@ class BranchTotals:
     """Gains, duplications, transfers, losses and missed genes."""
     genes: list[int]
     are_single_copy: bool
+    knows_completeness: list[bool]
     has_transfers: bool
 
 @type_check_only
@@ -841,4 +842,4 @@ class Genes:
         species_names: list[str],
         marking: tuple[bool, History | None],
     ) -> list[str]:
-        """As Newick, with duplications marked by the letter D or else in NHX. Empty for a tree with no leaf."""
+        """As Newick, with duplications marked by the letter D, or else in NHX. Empty if it has no leaf."""

@@ -292,15 +292,6 @@ class Options(NamedTuple):
             "find genome duplications, if the tree is rooted (default: with --hybrids or --duplications)",
         ),
     ] = None
-    gene_order: Annotated[
-        GeneOrder,
-        Flag(
-            _SUPPORT,
-            "GFF3 or BED files, or their folder, for synteny (default: the genes' names)",
-            "PATH",
-            adds_up=True,
-        ),
-    ] = None
     calibrations: Annotated[
         Calibrations,
         Flag(
@@ -318,13 +309,22 @@ class Options(NamedTuple):
     ] = None
     outliers: bool = False
     cleaned_genes: bool = False
-    dated: bool = False
-    gene_counts: bool = False
+    gene_order: Annotated[
+        GeneOrder,
+        Flag(
+            _SUPPORT,
+            "GFF3 or BED files, or their folder, for synteny (default: the genes' names)",
+            "PATH",
+            adds_up=True,
+        ),
+    ] = None
+    history: bool = False
+    orthogroups: bool = False
     cafe_filter: Annotated[
         bool, Flag(_SUPPORT, "for --gene-counts: leave out the families on which CAFE fails")
     ] = False
-    history: bool = False
-    orthogroups: bool = False
+    dated: bool = False
+    gene_counts: bool = False
     orthologs: bool = False
     rooted_genes: bool = False
     gene_rooting: Annotated[

@@ -58,6 +58,8 @@ class Reading(NamedTuple):
     keeps_supports_and_lengths: bool
     tells_of_supports: bool
     """Otherwise doubts about them are withheld, until a result is asked something that uses them."""
+    drops_filler_lengths: bool
+    """Lengths that are all 1 weigh no quartet over another, so they matter only for lengths and ages."""
     keeps_gene_names: bool
     may_name_genes: bool
     """If so, their names are kept unless they are those of the species."""
@@ -197,6 +199,8 @@ def _reading(
         # Any result can be asked for its votes later, and those must not depend on the other outputs.
         keeps_supports_and_lengths=uses_supports_and_lengths or has_result,
         tells_of_supports=uses_supports_and_lengths,
+        drops_filler_lengths=bool(options.lengths or options.dated)
+        or options.calibrations is not None,
         keeps_gene_names=bool(
             options.orthologs
             or options.rooted_genes

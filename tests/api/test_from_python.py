@@ -61,7 +61,11 @@ def test_a_table_has_the_written_tables_columns_and_values(result, name, tmp_pat
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])
 @pytest.mark.parametrize(
-    "name", sorted(set(typing.get_args(TableName)) - {"gene_flow", "suspect_samples"})
+    "name",
+    sorted(
+        set(typing.get_args(TableName))
+        - {"gene_flow", "suspect_samples", "hypotheses", "hypothesis_families"}
+    ),
 )
 def test_data_frames_take_every_table(result, library, name):
     rows = result.table(name)

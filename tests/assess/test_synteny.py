@@ -122,8 +122,8 @@ def doubled():
 def test_shuffled_names_show_no_order_and_the_counts_stand(doubled):
     result = run(renamed(doubled[0], shuffled_names(doubled[0], 0)))
     (row,) = result.genome_duplications
-    assert (row.species, row.evidence, row.collinear_share) == (("a", "b"), "counts", None)
-    assert "gene order" not in result.summary()
+    assert (row.species, row.evidence) == (("a", "b"), "counts")
+    assert row.collinear_share is None and "gene order" not in result.summary()
 
 
 def test_names_that_number_the_families_do_not_deny_a_doubling(doubled):

@@ -58,7 +58,9 @@ def test_score(mulrf, tmp_path):
 
 def test_compare(mulrf, write):
     write("other.nwk", "((a,c),b,(d,e));")
-    assert mulrf("compare", "species.nwk", "other.nwk") == (0, "rf\t2\nnormalized_rf\t0.5\n", "")
+    status, output, said = mulrf("compare", "species.nwk", "other.nwk")
+    assert (status, output) == (0, "rf\t2\nnormalized_rf\t0.5\n")
+    assert "only in the second tree:\n  'a', 'c'" in said
 
 
 def test_simulate(mulrf, tmp_path):
@@ -179,6 +181,7 @@ def test_only_modules_for_one_format_or_library_are_imported_late():
         *("_public", "commands", "arguments", "process", "terminal"),
         *("archives", "xml_trees", "maps", "large_maps", "figure", "notebook", "report"),
         *("leaves", "hypotheses", "clade_differences", "differences"),
+        *("gene_order", "treeless_families"),
     }
 
 

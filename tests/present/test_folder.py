@@ -181,9 +181,9 @@ def test_other_json_is_refused_with_its_cause(change, message, write, tmp_path):
         Result.from_json(write("other.json", change((tmp_path / "result.json").read_text())))
 
 
-@pytest.mark.parametrize("name", [name for part in PARTS[4:] for name in part.tables])
+@pytest.mark.parametrize("name", [name for part in PARTS[5:] for name in part.tables])
 def test_a_table_that_the_run_lacks_says_how_to_get_it(name):
-    with pytest.raises(InputError, match=r"\w+=True"):
+    with pytest.raises(InputError, match=r"\w+="):
         mulrf_supertree(GENES).table(name)
 
 

@@ -28,7 +28,8 @@ class BranchHistory(NamedTuple):
         transfers: Those that arrived from another lineage.
         genes: At the branch's end. Those of a species include the `missed`.
         missed: The genes that a species probably has, and its data lack.
-        completeness: The share of a species' genes that were not missed; None for a clade.
+        completeness: The share of a species' genes that were not missed; None for a clade, or if
+            too few families can show it.
     """
 
     species: Clade
@@ -83,12 +84,13 @@ class History(NamedTuple):
     has_transfers: bool
     """Otherwise the trees show too little transfer for any to be believed."""
     are_single_copy: bool
+    knows_completeness: list[bool]
     orthogroups: list[FamilyGroups] | None = None
 
     def branches(self, tree: SpeciesTree, clades: Sequence[Clade]) -> Iterator[BranchHistory]:
         for node, (gains, doubled, received, losses, missed, genes) in enumerate(self.by_node):
-            is_species = tree.labels[node] >= 0 and genes
-            completeness = round(1 - missed / genes, 4) if is_species else None
+            is_known = self.knows_completeness[node] and genes
+            completeness = round(1 - missed / genes, 4) if is_known else None
             counts = (gains, doubled, losses, received, genes, missed, completeness)
             yield BranchHistory(clades[node], tree.node_names[node], *counts)
 
@@ -161,5 +163,6 @@ def describe_history(
         events=[_with_possible_donors(words, tree, ages) for words in events] if ages else events,
         has_transfers=totals.has_transfers,
         are_single_copy=totals.are_single_copy,
+        knows_completeness=totals.knows_completeness,
         orthogroups=list(_orthogroups(run, traced, chosen)) if lists_groups else None,
     )

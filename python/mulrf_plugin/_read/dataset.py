@@ -52,7 +52,8 @@ def read_gene_trees(source: object, reading: Reading, workers: _core.Workers) ->
         )
         if reading.keeps_supports_and_lengths:
             settle_supports(collection, reading.supports, reading.tells_of_supports)
-            _drop_filler_lengths(collection, reading.tells_of_supports)
+        if reading.drops_filler_lengths:
+            _drop_filler_lengths(collection)
         _drop_lost_genes(collection)
         warn_of_rearranged_trees(collection)
     if keeps_names or (reading.may_name_genes and not collection.forest.untagged(1)):
@@ -60,14 +61,13 @@ def read_gene_trees(source: object, reading: Reading, workers: _core.Workers) ->
     return collection
 
 
-def _drop_filler_lengths(collection: TreeCollection, tells: bool) -> None:
+def _drop_filler_lengths(collection: TreeCollection) -> None:
     if trees := collection.forest.drop_filler_lengths():
-        doubt = (
+        warn(
             f"in {counted(len(trees), 'gene tree')} the lengths are 1, as ETE and toytree write where there "
             f"are none, so they were ignored; the first is {collection.locations[trees[0]]}. For lengths "
             "and ages, give the trees as they were estimated"
         )
-        (warn if tells else collection.withheld_warnings.append)(doubt)
 
 
 def _drop_lost_genes(collection: TreeCollection) -> None:

@@ -94,7 +94,7 @@ def plain_names(names: Sequence[str]) -> list[str]:
     keys = list(map(name_key, names))
     taken, plain, changed = set(keys), [], []
     for name, key in zip(names, keys, strict=True):
-        spelled = re.sub(r"""[()\[\]:;,#'"\x00-\x1f]|^[-+=@]""", "_", key)
+        spelled = re.sub(r"""[()\[\]:;,#'"\x00-\x1f]""", "_", key)
         if spelled != key:
             while spelled in taken:
                 spelled += "_"

@@ -23,6 +23,7 @@ record!(BranchTotals {
     events: Vec<[u64; 5]>,
     genes: Vec<u64>,
     are_single_copy: bool,
+    knows_completeness: Vec<bool>,
     has_transfers: bool,
 });
 
@@ -149,6 +150,7 @@ impl History {
             events: nodes().map(|node| totals.events[node]).collect(),
             genes: nodes().map(|node| totals.genes[node]).collect(),
             are_single_copy: histories.are_single_copy,
+            knows_completeness: nodes().map(|node| histories.knows_completeness[node]).collect(),
             has_transfers: *has_transfers,
         }
     }

@@ -28,12 +28,10 @@ def _sentence(tree: SpeciesTree, doubling: GenomeDuplication, rows: list[GenomeD
     if doubling.evidence == "counts" or there[1:]:
         return start + (
             f"{doubling.retained:.0%} of the gene lineages kept two copies, where "
-            f"{doubling.expected:.0%} were expected (from {doubling.evidence})"
+            f"{doubling.expected:.0%} were expected"
         )
     whose = f"the genes of {doubling.collinear_in}" if doubling.species[1:] else "its genes"
-    return start + (
-        f"{doubling.collinear_share:.0%} of {whose} lie in collinear blocks (from {doubling.evidence})"
-    )
+    return start + (f"{doubling.collinear_share:.0%} of {whose} lie in collinear blocks")
 
 
 class DoublingsPart(Part[Doublings]):
@@ -86,7 +84,10 @@ class DoublingsPart(Part[Doublings]):
             yield f"{option('gene_order')} takes GFF3 or BED files, for synteny where names show no order"
 
     def found_lines(self) -> Iterator[str]:
-        yield from (_sentence(self.tree, doubling, self.found.rows) for doubling in self.found.rows)
+        tells_evidence = "genome_duplications.evidence" not in self.record.run.lacks
+        for doubling in self.found.rows:
+            evidence = f" (from {doubling.evidence})" if tells_evidence else ""
+            yield _sentence(self.tree, doubling, self.found.rows) + evidence
         if self.found.rows:
             return
         if not self.found.has_duplications:

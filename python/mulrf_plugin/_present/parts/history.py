@@ -117,7 +117,11 @@ class HistoryPart(Part[History]):
         unusual.sort(key=lambda node: (-counts[node], rows[node].species))
         named = [f"{self.tree.called(rows[n].species)} ({counts[n]:,})" for n in unusual[:2]]
         if named:
-            yield f"{kind} stand out on the branch to {', and to '.join(named)}"
+            is_terminal = kind == "duplications" and any(
+                not rows[n].species[1:] for n in unusual[:2]
+            )
+            doubt = "; in one species they may be isoforms" if is_terminal else ""
+            yield f"{kind} stand out on the branch to {', and to '.join(named)}{doubt}"
 
     def found_lines(self) -> Iterator[str]:
         if self.found.are_single_copy:
@@ -149,6 +153,6 @@ class HistoryPart(Part[History]):
         yield (
             f"Gains, duplications{transfers} and losses were placed by parsimony, "
             "after each gene tree had been collapsed but for the well-supported edges at clear "
-            "duplications. Each genome's completeness was estimated from the families with "
-            "fewest other losses, and that share of its absent genes was not counted as lost."
+            "duplications. Each genome's completeness was estimated from the families that the "
+            "others have in one copy, and that share of its absent genes was not counted as lost."
         )

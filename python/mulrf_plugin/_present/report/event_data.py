@@ -112,12 +112,12 @@ def _doubling(
         "title": f"Genome duplication: {places.named(doubling.species)}",
         "node": places.branch(doubling.species),
         "facts": [
-            *_synteny_facts(doubling),
             ("Retained", f"{doubling.retained:.0%} of the gene lineages"),
             ("Expected", f"{doubling.expected:.0%}, at the background rate"),
             ("Duplicated again", f"{doubling.repeated:.0%} of those retained"),
             ("p-value", p_value),
             *_age(doubling),
+            *_synteny_facts(doubling),
         ],
     }
 

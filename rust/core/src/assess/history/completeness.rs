@@ -1,68 +1,81 @@
 //! Which of the genes that a genome lacks were lost, and which its annotation only missed.
 //!
 //! Families differ in how readily they lose genes, but an annotation misses genes of all alike. So the misses
-//! show in the *steady* families, which have few other losses.
+//! show in the *steady* families, which nearly all the other species have, and most of them in one copy.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
 
 use super::descent::Descent;
 use super::lineages::{Event, Kind};
 use super::species::Species;
 use super::totals::Totals;
 
-/// Steady families are taken to lose genes at most at this share of the usual rate.
+/// A steady family is in this share of the other species, and in the quarter of those with most single copies.
+const NEARLY_ALL: f64 = 0.8;
+/// With fewer steady families, nothing is said of a genome.
+const FEWEST_STEADY: f64 = 20.0;
+/// They are taken to lose genes at most at this share of the usual rate.
 const MOST_STEADY_RATE: f64 = 0.5;
 
 fn n_changes(events: &[Event]) -> usize {
     events.iter().filter(|event| event.kind != Kind::Gain).count()
 }
 
-/// For each node, the steady families that lack it, and all that its parent has. A family is steady for a
-/// branch if it is in one copy in half of the tree, and has few losses on the other branches.
-fn steady_losses(families: &[Vec<Event>], species: &Species) -> Vec<[f64; 2]> {
-    let is_plain = |event: &Event| match event.kind {
-        Kind::Gain => 2 * species.sizes[event.node as usize] >= species.sizes[0],
-        kind => kind == Kind::Loss,
-    };
-    let mut plain = Vec::from_iter(
-        families.iter().filter(|events| !events.is_empty() && events.iter().all(is_plain)),
-    );
-    plain.sort_by_key(|events| events.len());
-    let few = plain.get(plain.len() / 2).map_or(0, |events| events.len());
-    let (mut changes, mut counts) =
-        (vec![0.0; species.n_nodes()], vec![[0.0; 2]; species.n_nodes()]);
-    for events in plain.into_iter().take_while(|events| events.len() <= few + 1) {
-        for event in events {
-            let (node, is_loss) = (event.node as usize, event.kind == Kind::Loss);
-            counts[node][0] += f64::from(is_loss);
-            match events.len() <= few {
-                true => changes[node] += if is_loss { -1.0 } else { 1.0 },
-                false => counts[node][1] += f64::from(is_loss),
-            }
+/// For each species, and each pair of sister species, the steady families that lack it, and all of them.
+fn steady_absences(descents: &[Descent], species: &Species) -> Vec<[f64; 2]> {
+    let n_species = species.sizes[0] as usize;
+    let copies_of = |descent: &Descent| {
+        let mut copies = vec![0u8; species.n_nodes()];
+        for gene in descent.lineages.iter().filter(|lineage| lineage.n_genes == 1) {
+            copies[gene.place as usize] = 2.min(copies[gene.place as usize] + 1);
         }
-    }
-    for node in 1..species.n_nodes() {
-        let above = changes[species.tree.parent[node] as usize];
-        changes[node] += above;
-        counts[node][1] += above;
-    }
-    counts
+        let [single, present] =
+            [1..2, 1..3].map(|n| copies.iter().filter(|&c| n.contains(c)).count());
+        let is_wide = present as f64 + 2.0 >= NEARLY_ALL * n_species as f64;
+        (is_wide && 2 * single > present).then_some((copies, single, present))
+    };
+    let wide: Vec<_> = descents.par_iter().filter_map(copies_of).collect();
+    let of_clade = |node: usize| {
+        let size = Some(species.sizes[node] as usize).filter(|&size| node > 0 && size <= 2)?;
+        let judged = |(copies, single, present): &(Vec<u8>, usize, usize)| {
+            let within = |n: Range<u8>| {
+                copies[node..node + 2 * size - 1].iter().filter(|&c| n.contains(c)).count()
+            };
+            let is_wide = (present - within(1..3)) as f64 >= NEARLY_ALL * (n_species - size) as f64;
+            is_wide.then(|| (single - within(1..2), within(1..3) == 0))
+        };
+        let mut families = Vec::from_iter(wide.iter().filter_map(judged));
+        families.sort_unstable();
+        let least = families.get(3 * families.len() / 4)?.0;
+        families.retain(|family| family.0 >= least);
+        Some([families.iter().filter(|family| family.1).count() as f64, families.len() as f64])
+    };
+    (0..species.n_nodes()).into_par_iter().map(|node| of_clade(node).unwrap_or_default()).collect()
 }
 
-/// For each node, the share of its genes that were missed; 0 unless it is a species.
+/// For each species' node, the share of its genes that were missed, if that can be told.
 ///
-/// A species lacks m + l of all genes and m + r l of the steady ones. The inner branches, which have no m,
-/// show r.
-pub fn missed_shares(families: &[Vec<Event>], species: &Species) -> Vec<f64> {
-    let (totals, steady) = (Totals::new(families, species), steady_losses(families, species));
+/// A species lacks m + l of all genes and m + r l of the steady ones. Pairs of sisters, which hardly miss the
+/// same gene, show r.
+pub fn missed_shares(
+    events: &[Vec<Event>],
+    descents: &[Descent],
+    species: &Species,
+) -> Vec<Option<f64>> {
+    let (totals, steady) = (Totals::new(events, species), steady_absences(descents, species));
     let nodes = || 0..species.n_nodes();
     let absent = Vec::from_iter(nodes().map(|node| totals.share_lost(node, species)));
-    let inner = || nodes().filter(|&node| !species.tree.is_leaf(node));
-    let usual: f64 = inner().map(|node| steady[node][1] * absent[node]).sum();
-    let rate = (inner().map(|node| steady[node][0]).sum::<f64>() / usual).min(MOST_STEADY_RATE);
+    let pairs = || nodes().filter(|&node| species.sizes[node] == 2);
+    let usual: f64 = pairs().map(|node| steady[node][1] * absent[node]).sum();
+    let rate = (pairs().map(|node| steady[node][0]).sum::<f64>() / usual).min(MOST_STEADY_RATE);
     let missed = |node: usize| {
         let [lacking, all] = steady[node];
         let is_sure = lacking - 2.0 * lacking.sqrt() > rate * absent[node] * all;
         let share = (lacking / all - rate * absent[node]) / (1.0 - rate);
-        if species.tree.is_leaf(node) && is_sure { share.min(absent[node]) } else { 0.0 }
+        let share = if is_sure { share.min(absent[node]) } else { 0.0 };
+        (species.tree.is_leaf(node) && all >= FEWEST_STEADY).then_some(share)
     };
     nodes().map(missed).collect()
 }

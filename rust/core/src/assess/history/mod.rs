@@ -58,18 +58,24 @@ impl<'a> Genes<'a> {
     }
 
     /// Of every `step`th family. `missed` has a share for each node.
-    fn histories(&self, step: usize, species: &Species, missed: &[f64]) -> Vec<History> {
+    fn histories(
+        &self,
+        step: usize,
+        species: &Species,
+        missed: &[f64],
+    ) -> (Vec<Vec<Event>>, Vec<Descent>) {
         let loss = missed.iter().map(|&share| (share.ln() / USUAL_LOSSES.ln()).min(1.0) as f32);
         let transfer = if self.has_transfers { TRANSFER } else { f32::INFINITY };
         let costs = Costs::new(species, DUPLICATION, loss.collect(), transfer);
         let of_family = |resolver: &mut Resolver, &family| {
             family::history(family, (self.trust, self.has_transfers), species, resolver)
         };
-        self.families
+        let histories = self
+            .families
             .par_iter()
             .step_by(step)
-            .map_init(|| Resolver::new(species, &costs), of_family)
-            .collect()
+            .map_init(|| Resolver::new(species, &costs), of_family);
+        histories.map(|History { events, lineages }| (events, Descent { lineages })).unzip()
     }
 }
 
@@ -79,23 +85,27 @@ pub struct Histories {
     pub descents: Vec<Descent>,
     /// Loci that were chosen for having one copy cannot show that a gene is gone.
     pub are_single_copy: bool,
+    /// For each node.
+    pub knows_completeness: Vec<bool>,
 }
 
 pub fn reconstruct(genes: &mut Genes, species: &Species) -> Histories {
     let are_single_copy = genes.families.par_iter().all(|family| family.0.tree.is_single_copy());
     genes.has_transfers &= !are_single_copy;
     let step = genes.families.len().div_ceil(FAMILIES_FOR_COSTS).max(1);
-    let some = genes.histories(step, species, &vec![0.0; species.n_nodes()]);
-    let some = Vec::from_iter(some.into_iter().map(|history| history.events));
-    let found = genes.histories(1, species, &completeness::missed_shares(&some, species));
-    let parted = |History { events, lineages }| (events, Descent { lineages });
-    let (mut events, descents): (Vec<_>, Vec<_>) = found.into_iter().map(parted).unzip();
+    let or_none = |shares: &[Option<f64>]| Vec::from_iter(shares.iter().map(|s| s.unwrap_or(0.0)));
+    let (events, descents) = genes.histories(step, species, &vec![0.0; species.n_nodes()]);
+    let missed = or_none(&completeness::missed_shares(&events, &descents, species));
+    let (mut events, descents) = genes.histories(1, species, &missed);
+    let missed = completeness::missed_shares(&events, &descents, species);
     if are_single_copy {
         events =
             descents.iter().map(|descent| completeness::all_missed(descent, species)).collect();
     } else {
-        let shares = completeness::missed_shares(&events, species);
-        completeness::mark_missed(&mut events, &shares, species);
+        completeness::mark_missed(&mut events, &or_none(&missed), species);
     }
-    Histories { events, descents, are_single_copy }
+    let is_known =
+        |node: usize| missed[node].is_some() || (are_single_copy && species.tree.is_leaf(node));
+    let knows_completeness = (0..species.n_nodes()).map(is_known).collect();
+    Histories { events, descents, are_single_copy, knows_completeness }
 }

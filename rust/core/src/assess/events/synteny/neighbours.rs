@@ -9,23 +9,28 @@ use crate::trees::rooted::RootedTree;
 /// Genes are compared with those this many loci on, which is about the length of the shortest blocks.
 const NEAR: usize = 10;
 const LOCI_TO_TRY: usize = 500;
-/// An order is real if this share of those are near elsewhere too, beyond chance.
+/// An order is real if this share of those are near elsewhere too, and chance is this many standard errors
+/// less.
 const LEAST_KEPT: f64 = 0.02;
+const ERRORS: f64 = 3.0;
 
 /// For each family's tree, its genes: each as the leaf of its species, and its locus. Repeats have none.
 pub struct FamilyLoci(Vec<Vec<[u32; 2]>>);
 
 /// For each node above a species, the share of its neighbours that a species outside that clade has too.
 #[derive(Clone, Debug, Default)]
-pub struct Neighbours(Vec<f64>);
+pub struct Neighbours {
+    kept_outside: Vec<f64>,
+    error: f64,
+}
 
 impl Neighbours {
     pub fn kept_outside(&self, node: usize) -> f64 {
-        self.0[node]
+        self.kept_outside[node]
     }
 
     pub fn are_real(&self, leaf: usize) -> bool {
-        self.0[leaf] >= LEAST_KEPT
+        self.kept_outside[leaf] >= LEAST_KEPT.max(ERRORS * self.error)
     }
 }
 
@@ -59,7 +64,7 @@ impl FamilyLoci {
     pub fn neighbours(&self, leaf: usize, order: &Order, species: &RootedTree) -> Neighbours {
         let (n_loci, mut kept_at) = (order.n_loci(), vec![0.0; leaf + 1]);
         let tried = (0..n_loci).step_by(n_loci.div_ceil(LOCI_TO_TRY));
-        let share = 1.0 / tried.len() as f64;
+        let (share, mut n_found) = (1.0 / tried.len() as f64, 0.0_f64);
         // Genes a third of the genome apart show what chance gives.
         for (apart, sign) in [(NEAR, 1.0), (n_loci / 3, -1.0)] {
             let pairs =
@@ -67,7 +72,9 @@ impl FamilyLoci {
             for [a, b] in pairs.filter(|[a, b]| a != b) {
                 let forks =
                     self.near_in(a, b).map(|other| species.ancestors.lca(other, leaf as u32));
-                kept_at[forks.min().map_or(leaf, |fork| fork as usize)] += sign * share;
+                let oldest = forks.min().map_or(leaf, |fork| fork as usize);
+                kept_at[oldest] += sign * share;
+                n_found += f64::from(oldest != leaf);
             }
         }
         let mut kept_outside = vec![0.0; leaf + 1];
@@ -75,6 +82,6 @@ impl FamilyLoci {
             let above = species.parent(node);
             kept_outside[node] = kept_outside[above] + kept_at[above];
         }
-        Neighbours(kept_outside)
+        Neighbours { kept_outside, error: share * n_found.sqrt() }
     }
 }
