@@ -142,7 +142,7 @@ def _by_cafe(program: str, dated: str, genes: list[str]) -> Totals:
 def _simulated(
     options: argparse.Namespace, population: int, seed: int
 ) -> tuple[str, list[str], list[str]]:
-    """The species, locus and gene trees. CAFE fails on a branch under 1, so time has a small unit."""
+    """The species, locus and gene trees. The species tree is 100 high, since CAFE fails on a far higher one."""
     flags = (
         f"-rs 1 -rl f:{options.families} -rg 1 -sl f:20 -sb f:3e-9 -st f:1000000000 -sp "
         f"f:{population} -su f:3e-10 "
@@ -157,7 +157,7 @@ def _simulated(
             for pattern in ("s_tree.trees", "l_trees.trees", "g_trees*")
             for path in sorted(Path(folder, "out/1").glob(pattern))
         ]
-    dated = re.sub(r":([\d.]+)", lambda length: f":{float(length[1]) / 1e4:.4f}", texts[0].strip())
+    dated = re.sub(r":([\d.]+)", lambda length: f":{float(length[1]) / 1e7:.6f}", texts[0].strip())
     return dated, texts[1].split(), texts[2:]
 
 

@@ -181,7 +181,7 @@ def test_only_modules_for_one_format_or_library_are_imported_late():
         *("_public", "commands", "arguments", "process", "terminal"),
         *("archives", "xml_trees", "maps", "large_maps", "figure", "notebook", "report"),
         *("leaves", "hypotheses", "clade_differences", "differences"),
-        *("gene_order", "treeless_families"),
+        *("gene_order", "treeless_families", "restyle", "choices"),
     }
 
 

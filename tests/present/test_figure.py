@@ -35,7 +35,8 @@ def drawn_boxes(figure):
     branches, *_, charts = axes.collections
     others += [path.get_extents(axes.transData) for path in charts.get_paths()]
     for line in branches.get_paths():
-        others += [type(line)(line.vertices[k : k + 2]).get_extents(axes.transData) for k in (0, 1)]
+        pieces = (type(line)(line.vertices[k : k + 2]) for k in range(len(line) - 1))
+        others += [piece.get_extents(axes.transData) for piece in pieces]
     return words, others
 
 
@@ -55,7 +56,8 @@ def assert_legible(figure):
 def test_no_text_overlaps_anything_however_short_the_branches(seed, n_species, cladogram):
     result = assessed(seed, n_species)
     texts = assert_legible(result.plot(cladogram=cladogram))
-    assert sum(text.isdigit() for text in texts) >= len(result.branches) > 0
+    n_under_100 = sum(0 <= (branch.concordance or 0) < 100 for branch in result.branches)
+    assert sum(text.isdigit() for text in texts) >= n_under_100 > 0
     assert sum(text.endswith("%") for text in texts) >= n_species / 3
 
 
@@ -65,7 +67,8 @@ def test_no_text_overlaps_anything_however_short_the_branches(seed, n_species, c
 def test_figures_of_published_data_are_legible(accuracy_sets, name, cladogram):
     genes = accuracy_sets / "published" / f"{name}.genes.nwk.gz"
     result = mulrf_supertree(genes, preset="accurate", root="auto", duplications=True)
-    assert "1.00" in assert_legible(result.plot(cladogram=cladogram))
+    texts = assert_legible(result.plot(cladogram=cladogram))
+    assert "1.00" not in texts and len(texts) > len(result.species)
 
 
 def test_a_cladogram_lines_the_species_up(mulrf, write, tmp_path):

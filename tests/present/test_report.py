@@ -9,6 +9,7 @@ import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
+import genomes
 from browsing import start_browser
 from cases import GENES, ROOT
 from histories import families_with_gene_flow, uneven_tree
@@ -323,3 +324,29 @@ def test_a_hypothesis_leads_to_its_branches_and_its_families(page):
     page.press("hypotheses", "Tincta")
     page.one("#its-branches button").click()
     assert page.texts("#panel h3")[0].startswith("Branch to Tincta")
+
+
+def test_a_doubling_opens_its_dot_plot_and_a_branch_its_history(page):
+    trees, _ = genomes.simulate(0, {"ab": [(0.5, genomes.DOUBLING)]})
+    options = {"preset": "accurate", "species_field": 1, "outgroup": "out", "history": True}
+    result = page.open(mulrf_supertree(trees, **options))
+    page.one("#tree .doubling").click()
+    assert page.one("#panel .dot-plot").is_displayed() and "synteny" in page.one("#panel").text
+    (row,) = (row for row in result.history if row.species == ("a", "b"))
+    assert f"+{row.gains + row.duplications:,} \u2212{row.losses:,}" in page.texts("#tree .changes")
+    page.browser.execute_script("choose(data.nodeNames.indexOf(arguments[0]))", row.node)
+    assert any(
+        f"Duplications: {row.duplications:,}," in text for text in page.texts("#history summary")
+    )
+    listed = {text.split()[0] for text in page.texts("#history li")}
+    assert listed and listed <= {r.family for r in result.family_history if r.node == row.node}
+
+
+def test_the_page_has_the_samples_names_groups_and_colours(page):
+    table = {"species": list("abcd"), "name": ["Aa aa", "<b>", "", ""], "kind": list("xxyy")}
+    page.open(
+        mulrf_supertree(["((a,b),(c,d));"], samples=table | {"colour": ["teal", "teal", "", ""]})
+    )
+    assert {"Aa aa", "<b>", "c"} <= set(page.texts("#tree text"))
+    assert page.texts("#tree .group-bar") in (["x", "y"], ["y", "x"])
+    assert page.one("#tree path[stroke=teal]")

@@ -114,6 +114,45 @@ def _compare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="no list of those clades")
 
 
+def _draw(parser: argparse.ArgumentParser) -> None:
+    from .._present.figure.choices import LAYOUTS, MARKS
+
+    add = parser.add_argument
+    add("result", metavar="RESULT", help="the JSON that infer or score wrote, or its --out-dir")
+    add("-o", "--output", metavar="FILE", help="the figure: .pdf, .svg or .png")
+    add("--size", metavar="WxH", help="the page to fit, in mm, such as 180x240")
+    add("--layout", choices=LAYOUTS, help="default: rectangular")
+    add(
+        "--samples",
+        metavar="FILE",
+        help="a table of names, groups and colours (default: the run's)",
+    )
+    add("--group-by", metavar="COLUMN", help="its column with the groups; genus needs no table")
+    add(
+        "--clade",
+        metavar="CLADE",
+        help="draw only this: a group, a node, or two species with a comma",
+    )
+    add("--hide-outgroup", action="store_true", help="draw only the ingroup")
+    add(
+        "--collapse",
+        metavar="CLADE",
+        action=_AddUp,
+        help="draw it as a triangle; 'groups' for each group",
+    )
+    add("--max-age", metavar="AGE", type=float, help="start the time axis here")
+    add(
+        "--marks",
+        metavar="LIST",
+        action=_AddUp,
+        help=f"of {', '.join(MARKS)}; +periods adds one, --marks=-pies drops one",
+    )
+    add("--cladogram", action="store_true", help="without branch lengths")
+    add("--no-time-axis", action="store_true", help="draw a dated tree by its branch lengths")
+    add("--itol", metavar="FOLDER", help="the tree and its data sets, for iTOL")
+    add("-q", "--quiet", action="store_true", help="no summary")
+
+
 def _simulate(parser: argparse.ArgumentParser) -> None:
     from .._api.simulation.genome_event import KINDS
     from .._api.simulation.simulate import CONDITIONS
@@ -163,6 +202,11 @@ _COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], None], str, str]]
         _score,
         "score and assess your own species tree",
         "species.nwk genes.nwk --plot tree.svg",
+    ),
+    "draw": (
+        _draw,
+        "draw the figure of a stored result",
+        "run/result.json -o tree.pdf --size 180x240",
     ),
     "check": (
         _check,

@@ -65,6 +65,32 @@ def score(options: dict[str, Any], terminal: Terminal) -> None:
     _report(result, standard, outputs, terminal, faults)
 
 
+def draw(options: dict[str, Any], terminal: Terminal) -> None:
+    from .._present import figure
+    from .._present.restyle import with_samples, write_itol
+
+    source, path, folder = (
+        options.pop("result"),
+        options.pop("output", None),
+        options.pop("itol", None),
+    )
+    if path is None and folder is None:
+        raise InputError("say what to write: -o FILE for the figure, or --itol FOLDER")
+    source = os.path.join(source, "result.json") if os.path.isdir(source) else source
+    samples = options.pop("samples", None)
+    inputs = list(filter(None, (source, samples)))
+    if path is not None:
+        figure.format_of(path)
+        check_writable(path, inputs)
+    record = with_samples(Result.from_json(source)._record, samples, options.pop("group_by", None))
+    choices = figure.Choices(time_axis=not options.pop("no_time_axis", False), **options)
+    if path is not None:
+        write_all({path: figure.file_content(path, record, None, choices)})
+    if folder is not None:
+        write_itol(figure.as_drawn(record, choices), folder, inputs)
+    terminal.show_summary(f"wrote {' and '.join(filter(None, (path, folder)))}")
+
+
 def check(options: dict[str, Any], terminal: Terminal) -> None:
     from .._api.check import describe, examine
 

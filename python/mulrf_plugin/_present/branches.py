@@ -1,6 +1,7 @@
 """What the parts of a record say of each branch, brought together: as a row, a label and annotations."""
 
 from collections.abc import Iterator
+from math import floor
 
 from .._assess.assessment import Record
 from .._assess.branch import Branch
@@ -87,6 +88,20 @@ def supports(record: Record) -> list[float | None]:
     return [None if name == "node" else getattr(branch(record, n), name, None) for n in nodes]
 
 
+def sure_support(label: str) -> float:
+    return 0.95 if label == "posterior" else 95 if label == "bootstrap" else 50
+
+
+def printed_support(value: float | None, label: str) -> str:
+    """Rounded down, so that no branch looks surer than it is. Full support goes unwritten."""
+    percent = (
+        None if value is None else floor(round(value * (100 if label == "posterior" else 1), 6))
+    )
+    if percent is None or percent >= 100:
+        return ""
+    return f"{percent / 100:.2f}" if label == "posterior" else str(percent)
+
+
 def flat_tree(record: Record) -> FlatTree:
     tree = record.tree
     names = [
@@ -94,6 +109,9 @@ def flat_tree(record: Record) -> FlatTree:
         for name, label in zip(tree.node_names, tree.labels, strict=True)
     ]
     return FlatTree(tree.parents, names, supports(record), lengths=tree.lengths, rooted=tree.rooted)
+
+
+_HISTORY = ("gains", "history_duplications", "transfers", "losses", "missed", "genes")
 
 
 def annotations(record: Record) -> list[dict[str, float]]:
@@ -108,6 +126,8 @@ def annotations(record: Record) -> list[dict[str, float]]:
             values |= {"duplications": edge.duplications, "duplication_share": edge.share}
         if record.ages and "age" in names:
             values |= zip(AGE_COLUMNS, record.ages.by_node[node], strict=True)
+        if record.history:
+            values |= zip(_HISTORY, record.history.by_node[node], strict=True)
         if record.root and node == 0:
             values["root_support"] = record.root.support
         found.append({k: v for k, v in values.items() if isinstance(v, int | float)})
@@ -117,9 +137,21 @@ def annotations(record: Record) -> list[dict[str, float]]:
 def named_annotations(record: Record) -> list[dict[str, float | str]]:
     """With the inner nodes' names. treeio has a column `node` of its own."""
     tree, has_names = record.tree, "node" in columns(record)
-    return [
+    found: list[dict[str, float | str]] = [
         {**numbers, **({"node_name": name} if label < 0 and has_names else {})}
         for numbers, name, label in zip(
             annotations(record), tree.node_names, tree.labels, strict=True
         )
     ]
+    of_node = dict(zip(tree.node_names, found, strict=True))
+    for doubling in record.doublings.rows if record.doublings and has_names else ():
+        values = of_node[doubling.node or ""]
+        values["doublings"] = float(values.get("doublings", 0)) + 1
+        values |= {"collinear_share": share} if (share := doubling.collinear_share) else {}
+    for hybrid in record.hybrids.rows if record.hybrids else ():
+        if hybrid.node and hybrid.parent_nodes:
+            of_node[hybrid.node] |= {
+                "second_parent": hybrid.parent_nodes[1],
+                "second_share": hybrid.share,
+            }
+    return found

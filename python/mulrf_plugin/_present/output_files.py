@@ -64,8 +64,9 @@ def _outputs_of_parts() -> Iterator[Output]:
 def _figure(record: Record, path: str, extras: Extras) -> bytes:
     from . import figure
 
-    drawn = figure.as_drawn(record, extras.time_axis and not extras.cladogram)
-    return figure.file_content(path, drawn, None, cladogram=extras.cladogram)
+    return figure.file_content(
+        path, record, None, figure.Choices(extras.cladogram, extras.time_axis)
+    )
 
 
 def _report(record: Record, _: str, extras: Extras) -> str:

@@ -31,6 +31,7 @@ from .._assess.rows import (
 from .._assess.synteny import Ohnologs
 from .._errors import InputError, counted
 from .._lazy import lazy
+from .._options import Samples
 from .._read.sources.files import display_name, read_text
 from .._trees.flat import FlatTree
 from .._trees.kinds import HasTree
@@ -406,22 +407,51 @@ class Result(HasTree):
         *,
         cladogram: bool = False,
         time_axis: bool = True,
+        layout: Literal["rectangular", "circular"] = "rectangular",
+        size: str | tuple[float, float] | None = None,
+        samples: Samples = None,
+        group_by: str | None = None,
+        clade: str | Iterable[str] | None = None,
+        hide_outgroup: bool = False,
+        collapse: str | Iterable[str | Iterable[str]] | None = None,
+        max_age: float | None = None,
+        marks: str | Iterable[str] | None = None,
+        itol: Path | None = None,
+        ax: Any = None,
     ) -> Figure:
         """Draw the tree with matplotlib, and save it as PNG, SVG or PDF if given a path.
 
-        A `cladogram` ignores the branch lengths, and lines the species up. A dated tree is otherwise drawn
-        against a `time_axis`, with its intervals and calibrations.
+        Args:
+            path: The file to write.
+            cladogram: Ignore the branch lengths, and line the species up.
+            time_axis: Draw a dated tree in time, and not by its branch lengths.
+            layout: "rectangular" or "circular".
+            size: The greatest width and height in mm, as a pair or like "180x240".
+            samples: A table with display names, groups and colours, in place of the run's.
+            group_by: Its column with the groups. "genus" needs no table.
+            clade: Draw only this one: a group, a node's name, or species that span it.
+            hide_outgroup: Draw only the ingroup.
+            collapse: Clades to draw as triangles; "groups" stands for each group.
+            max_age: The start of the time axis. What is older is squeezed before it.
+            marks: Any of "pies", "support", "weak", "intervals", "calibrations", "periods", "events",
+                "history" and "duplications". With "+" or "-" they change the usual ones, among which
+                are "names" and "groups".
+            itol: A folder for the tree and its data sets, for iTOL.
+            ax: Matplotlib's Axes to draw in, at the size that they have now.
         """
         from . import figure
+        from .restyle import with_samples, write_itol
 
-        truth_value("cladogram", cladogram)
-        record = figure.as_drawn(
-            self._record, truth_value("time_axis", time_axis) and not cladogram
+        choices = figure.Choices(
+            cladogram, time_axis, layout, size, clade, hide_outgroup, collapse, max_age, marks
         )
-        drawn = figure.draw(record, cladogram=cladogram)
+        record = with_samples(self._record, samples, group_by)
+        drawn = figure.draw(record, choices, ax)
         if path is not None:
             path = os.fsdecode(path)
-            self._write(path, figure.file_content(path, record, drawn, cladogram=cladogram))
+            self._write(path, figure.file_content(path, record, drawn, choices))
+        if itol is not None:
+            write_itol(figure.as_drawn(record, choices), os.fsdecode(itol), self._inputs)
         return drawn
 
     def _write_output(self, flag: str, path: Path) -> None:

@@ -12,10 +12,13 @@ from typing import TYPE_CHECKING, Any
 from ..._assess.assessment import Record
 from ..._errors import InputError, quoted, warn
 from .. import dated_trees
+from .choices import Choices
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+
+__all__ = ["Choices"]
 
 _FORMATS = ("png", "svg", "pdf")
 # Names stay text in SVG and PDF, and are never read as TeX.
@@ -25,6 +28,7 @@ _STYLE: Any = {
     "pdf.fonttype": 42,
     "text.usetex": False,
     "text.parse_math": False,
+    "text.hinting": "none",
 }
 _FONT_SETTINGS: Any = ("font.family", "font.sans-serif", "font.serif", "font.monospace")
 _MOST_PIXELS_ACROSS, _MOST_PIXELS = 30_000, 80e6
@@ -77,41 +81,56 @@ def _own_style() -> Iterator[None]:
         yield
 
 
-def as_drawn(record: Record, in_time: bool) -> Record:
+def as_drawn(record: Record, choices: Choices) -> Record:
     """It has ages only if they are to be drawn."""
-    if in_time and record.ages:
+    choices.check()
+    if record.ages and choices.time_axis and not choices.cladogram:
         return record._replace(tree=dated_trees.in_time(record.tree, record.ages))
     return record._replace(ages=None)
 
 
-def _drawings(record: Record, *, cladogram: bool, tallest_page: float | None) -> list[Figure]:
+@contextmanager
+def _drawing() -> Iterator[None]:
     require_matplotlib()
-    from .drawing import draw_pages
-
     with _own_style(), warnings.catch_warnings():
         # Missing letters are told when the figure is saved.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        return list(draw_pages(record, cladogram=cladogram, tallest_page=tallest_page))
+        yield
 
 
-def draw(record: Record, *, cladogram: bool) -> Figure:
-    return _drawings(record, cladogram=cladogram, tallest_page=None)[0]
+def _drawings(record: Record, choices: Choices, tallest_page: float | None) -> list[Figure]:
+    with _drawing():
+        from .drawing import draw_pages
+
+        return list(draw_pages(as_drawn(record, choices), choices, tallest_page))
 
 
-def file_content(
-    path: str,
-    record: Record,
-    drawn: Figure | None,
-    *,
-    cladogram: bool,
-) -> bytes:
+def draw(record: Record, choices: Choices, axes: Any = None) -> Figure:
+    if axes is None:
+        return _drawings(record, choices, None)[0]
+    with _drawing():
+        from matplotlib.axes import Axes
+
+        from .drawing import draw_into
+
+        if not isinstance(axes, Axes) or choices.size is not None:
+            raise InputError(
+                "ax must be Matplotlib's Axes, whose own size counts; give no size with it"
+            )
+        draw_into(axes, as_drawn(record, choices), choices)
+    whole: Any = axes.figure.figure
+    return whole  # type: ignore[no-any-return]
+
+
+def file_content(path: str, record: Record, drawn: Figure | None, choices: Choices) -> bytes:
     """`drawn` is the whole figure, if there is one already."""
-    check_size(path, len(record.tree.species))
+    if choices.size is choices.clade is choices.collapse is None:
+        check_size(path, len(record.tree.species))
     if (extension := format_of(path)) != "pdf":
-        return render(drawn or draw(record, cladogram=cladogram), extension)
+        return render(drawn or draw(record, choices), extension)
     if drawn and 72 * drawn.get_figheight() <= _TALLEST_PDF_PAGE:
         return render(drawn, extension)
-    pages = _drawings(record, cladogram=cladogram, tallest_page=_TALLEST_PDF_PAGE)
+    pages = _drawings(record, choices, _TALLEST_PDF_PAGE)
     from matplotlib.backends.backend_pdf import PdfPages
 
     with _saving(extension) as buffer, PdfPages(buffer, metadata=_UNDATED["pdf"]) as document:

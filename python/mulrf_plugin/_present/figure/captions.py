@@ -1,86 +1,46 @@
-"""What is written after each node: a species' name or a support, and then the branch's shares."""
+"""The numbers that belong to each branch."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
-
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
-
 from ..._assess.assessment import Record
 from .. import branches
-from ..species_names import typeset
 from . import looks
+from .words import Caption, Typesetter, symbol
 
 LEAST_DUPLICATION_SHARE = 0.05
-# Renderers differ a little in how wide they set a text.
-_SLACK = 1.03
 
 
-class Words(NamedTuple):
-    text: str
-    style: dict[str, Any]
-    width: float
-    """In points, with the space that follows."""
+class Captions:
+    def __init__(self, record: Record, marks: set[str], setter: Typesetter) -> None:
+        self._record, self._marks, self._setter = record, marks, setter
+        self.supports = branches.supports(record) if marks & {"support", "weak"} else []
 
+    def support(self, node: int, size: float) -> Caption:
+        tree = self._record.tree
+        if "support" not in self._marks:
+            return []
+        text = branches.printed_support(self.supports[node], tree.labelled_with)
+        text = tree.node_names[node] if tree.labelled_with == "node" else text
+        return [self._setter.words(text, size)] if text else []
 
-class Symbol(NamedTuple):
-    style: dict[str, Any]
-    width: float
+    def is_weak(self, node: int) -> bool:
+        value = self.supports[node] if "weak" in self._marks else None
+        return value is not None and value < branches.sure_support(self._record.tree.labelled_with)
 
-
-Caption = list[Words | Symbol]
-
-
-def width_of(caption: Caption) -> float:
-    return sum(part.width for part in caption)
-
-
-def words(text: str, size: float, colour: str = looks.INK, *, italic: bool = False) -> Words:
-    font = FontProperties(size=size, style="italic" if italic else "normal")
-    width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
-    return Words(text, {"fontproperties": font, "color": colour}, _SLACK * width + 0.3 * size)
-
-
-def star(node: int) -> Symbol:
-    return Symbol(looks.STAR | {"gid": f"doubling-{node}"}, looks.STAR["markersize"] + 1)
-
-
-def _duplications(share: float, size: float) -> Caption:
-    """The diamond's area is in proportion to the share."""
-    if share < LEAST_DUPLICATION_SHARE:
-        return []
-    side = looks.DIAMOND["markersize"] * share**0.5
-    diamond = Symbol(looks.DIAMOND | {"markersize": side}, 1.42 * side + 2)
-    return [diamond, words(f"{share:.0%}", size, looks.DUPLICATED_INK)]
-
-
-def duplication_shares(record: Record) -> list[float]:
-    """For each node; empty unless the user asked for them."""
-    counts = record.duplications
-    return [edge.share or 0 for edge in counts.by_node] if counts and counts.are_shown else []
-
-
-def write_captions(
-    record: Record,
-    hybrids: Iterable[tuple[int, float]],
-    sizes: looks.Sizes,
-) -> list[Caption]:
-    """`hybrids` has each one's node, and the share of its second parent."""
-    digits = 2 if record.tree.labelled_with == "posterior" else 0
-    labels = branches.supports(record)
-    captions: list[Caption] = [[] for _ in labels]
-    for node, (caption, label) in enumerate(zip(captions, labels, strict=True)):
-        if record.tree.labels[node] >= 0:
-            runs = typeset(record.tree.species[record.tree.labels[node]])
-            caption += [words(run.text, sizes.name, "black", italic=run.is_italic) for run in runs]
-        elif record.tree.labelled_with == "node":
-            caption.append(words(record.tree.node_names[node], sizes.number))
-        elif label is not None:
-            caption.append(words(f"{label:.{digits}f}", sizes.number))
-    for node, share in enumerate(duplication_shares(record)):
-        captions[node] += _duplications(share, sizes.number)
-    for node, share in hybrids:
-        captions[node].append(words(f"{share:.0%}", sizes.number, looks.SECOND_PARENT))
-    return captions
+    def changes(self, node: int, size: float) -> Caption:
+        """The branch's genes gained and lost, or its share of duplications as a diamond of that area."""
+        record, caption, words = self._record, Caption(), self._setter.words
+        if record.history and "history" in self._marks:
+            gains, doubled, received, losses, _, genes = record.history.by_node[node]
+            if not node:
+                return [words(f"{genes:,}", size)]
+            caption += [words(f"+{gains + doubled + received:,}", size, looks.GAINED)]
+            caption += [words(f"\u2212{losses:,}", size, looks.LOST)]
+        if record.duplications and "duplications" in self._marks:
+            share = record.duplications.by_node[node].share or 0
+            if share >= LEAST_DUPLICATION_SHARE:
+                caption += [
+                    symbol(looks.DIAMOND, markersize=looks.DIAMOND["markersize"] * share**0.5)
+                ]
+                caption += [words(f"{share:.0%}", size, looks.GAINED)]
+        return caption

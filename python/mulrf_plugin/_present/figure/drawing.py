@@ -1,192 +1,228 @@
-"""The species tree in matplotlib, with a chart at each branch of how the gene trees divide."""
+"""The figure's steps in order: the scene, the key, the fit, each kind of mark, and the pages."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Iterator
+from functools import partial
+from math import ceil
 from typing import Any
 
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.axes import Axes
+from matplotlib.colors import is_color_like
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.patches import Rectangle
 
 from ..._assess.assessment import Record
-from ..._assess.places import Places, Reticulation
-from ..layout import lay_out
-from . import looks
-from .captions import Words, write_captions
+from ..._errors import InputError, counted, some_of, warn
+from ..._spelling import option
+from . import fit, looks
+from .captions import Captions
+from .choices import Choices
 from .event_marks import draw_events
-from .key import add_key, charts_show_votes
-from .placement import Placement, Point, place
-from .time_axis import TimeAxis
+from .key import add_key
+from .name_marks import draw_groups, room_for_groups, write_names
+from .scene import Scene, set_scene
+from .stage import Stage
+from .time_axis import ROOM_FOR_AXIS, ROOM_FOR_PERIODS, TimeAxis
+from .tree_marks import ROOM_FOR_SCALE_BAR, draw_branches, draw_charts, draw_scale_bar
+from .words import Caption, Typesetter, width_of
 
-_BAR_LENGTH, _BAR_HEIGHT = 0.76, 0.4  # of a step, and of a row
-_MARGIN, _LEFT_MARGIN, _ROOT_STUB, _ROOM_FOR_SCALE_BAR = 8, 18, 10, 26
-_ROOM_FOR_AXIS_NAME = 90
+_USUAL_KEY_WIDTH = 340
+_KEY_TYPE, _KEY_TYPE_ON_A_PAGE = 8, 6.5
 
 
-def draw_pages(record: Record, *, cladogram: bool, tallest_page: float | None) -> Iterator[Figure]:
-    layout, sizes = lay_out(record.tree), looks.Sizes.for_species(len(record.tree.species))
-    if cladogram:
-        layout = layout._replace(depths=layout.steps, to_scale=False)
-    places = Places(record.tree.shape, record.tree.species)
-    hybrids = record.hybrids.rows if record.hybrids else []
-    doublings = record.doublings.rows if record.doublings else []
-    arrows = list(map(places.reticulation, hybrids))
-    flows = list(map(places.exchange, record.hybrids.gene_flow or ())) if record.hybrids else []
-    shares = (
-        (arrow.recipient, hybrid.share) for arrow, hybrid in zip(arrows, hybrids, strict=True)
-    )
-    doubled = [places.branch(doubling.species) for doubling in doublings]
-    captions = write_captions(record, shares, sizes)
-    placed = place(layout, record.tree.parents, captions, doubled, sizes)
-    top, height = -sizes.row / 2, max(placed.y) + sizes.row
-    n_pages = math.ceil(height / tallest_page) if tallest_page else 1
-    for page in range(n_pages):
-        note = f"Page {page + 1} of {n_pages}." if n_pages > 1 else ""
-        span = (top + height * page / n_pages, top + height * (page + 1) / n_pages)
-        yield _Drawing(record, placed, arrows, flows, span, note).figure
+def _with_known_colours(scene: Scene) -> Scene:
+    if odd := {colour for colour in set(scene.colours) if colour and not is_color_like(colour)}:
+        warn(
+            f"{some_of(sorted(odd))} in the table of samples is no colour; write it like #0072B2 or teal"
+        )
+    return scene._replace(colours=[None if colour in odd else colour for colour in scene.colours])
 
 
 class _Drawing:
-    """The axes count points, across from the root and down from the first species."""
+    def __init__(self, record: Record, choices: Choices, page: tuple[float, float] | None) -> None:
+        self._record, self._page, self._is_circular = record, page, choices.layout == "circular"
+        scene = _with_known_colours(set_scene(record, choices))
+        ages = record.ages if scene.to_scale else None
+        self._marks = marks = choices.chosen_marks(record, len(scene.tips), ages is not None)
+        if choices.max_age is not None and not ages:
+            raise InputError(f"{option('max_age')} needs a dated tree, drawn in time; leave it out")
+        tips = [tip if "groups" in marks else tip._replace(group=None) for tip in scene.tips]
+        self._scene, self._setter = scene._replace(tips=tips), Typesetter()
+        self._time = TimeAxis(ages, scene, marks, choices.max_age) if ages else None
+        self._captions = Captions(record, marks, self._setter)
+        self._has_bars = "pies" in marks and not (scene.to_scale or self._is_circular)
 
-    def __init__(
-        self,
-        record: Record,
-        placed: Placement,
-        arrows: list[Reticulation],
-        flows: list[tuple[int, int]],
-        span: tuple[float, float],
-        note: str,
-    ) -> None:
-        self._record, self._placed, (self._top, self._bottom) = record, placed, span
-        self._shown = [node for node, y in enumerate(placed.y) if self._top <= y < self._bottom]
-        self.figure = Figure(facecolor="white")
-        # A dark style can replace the figure's own colour when the user saves it.
-        self.figure.add_artist(Rectangle((0, 0), 1, 1, color="white", linewidth=0, zorder=-1))
-        self._axes = self.figure.add_axes((0, 0, 1, 1))
-        self._axes.set_axis_off()
-        self._time = TimeAxis(record.ages, placed) if record.ages else None
-        self._fit_page(note)
-        self._draw_branches()
-        charts = self._draw_charts()
-        self._write_captions()
-        draw_events(self._axes, record, placed, arrows, flows, set(self._shown), charts)
-        if self._time:
-            self._time.draw(self._axes, set(self._shown), self._bottom + _MARGIN)
-        elif placed.to_scale:
-            self._draw_scale_bar()
+    def add_key(self, legend: Any, note: str) -> list[tuple[Legend, float]]:
+        """Each part with its height."""
+        parts = add_key(
+            legend,
+            self._record,
+            self._scene,
+            self._marks,
+            has_bars=self._has_bars,
+            is_cut_off=bool(self._time and self._time.cut_off),
+            note=note,
+            width=self._page[0] - 2 * looks.MARGIN if self._page else _USUAL_KEY_WIDTH,
+            size=_KEY_TYPE_ON_A_PAGE if self._page else _KEY_TYPE,
+        )
+        return [(part, part.get_window_extent().height * 72 / part.figure.dpi) for part in parts]
 
-    def _fit_page(self, note: str) -> None:
-        placed, to_points = self._placed, 72 / self.figure.dpi
-        key = add_key(self.figure, self._record, placed.to_scale, note)
-        boxes = [part.get_window_extent() for part in key]
-        left = min(-_LEFT_MARGIN, self._time.left_edge - _LEFT_MARGIN if self._time else 0)
-        named_axis = max(placed.x) + _ROOM_FOR_AXIS_NAME if self._time else 0
-        right = max(placed.width, named_axis, *(box.width * to_points for box in boxes))
-        top = self._top - 2 * _MARGIN - sum(box.height * to_points for box in boxes)
-        bottom = self._bottom + _MARGIN + (_ROOM_FOR_SCALE_BAR if placed.to_scale else 0)
-        self.figure.set_size_inches((right + _MARGIN - left) / 72, (bottom - top) / 72)
-        self._axes.set_xlim(left, right + _MARGIN)
-        self._axes.set_ylim(bottom, top)
-        y = top + _MARGIN
-        for part, box in zip(key, boxes, strict=True):
-            part.set_bbox_to_anchor((-_ROOT_STUB, y), self._axes.transData)
-            y += box.height * to_points
+    def _tip_captions(self, font: float, small_font: float) -> list[Caption]:
+        """A species' numbers follow its name, where they can be no other branch's."""
+        tree = self._record.tree
+        return [
+            self._setter.name(tip.name, font)
+            + (self._captions.changes(tip.node, small_font) if tree.labels[tip.node] >= 0 else [])
+            if "names" in self._marks
+            else []
+            for tip in self._scene.tips
+        ]
 
-    def _draw_branches(self) -> None:
-        x, y, record = self._placed.x, self._placed.y, self._record
-        solid: list[list[Point]] = []
-        dotted: list[list[Point]] = []
-        on_page = [min(max(down, self._top), self._bottom) for down in y]
-        for node, parent in enumerate(record.tree.parents[1:], 1):
-            line = [(x[parent], on_page[parent]), (x[parent], on_page[node])]
-            if not self._top <= y[node] < self._bottom:
-                solid += [line] if line[0] != line[1] else []
-            elif self._placed.to_scale and record.tree.length(node) is None:
-                solid.append(line)
-                dotted.append([line[1], (x[node], y[node])])
-            else:
-                solid.append([*line, (x[node], y[node])])
-        if record.tree.rooted and 0 in self._shown:
-            solid.append([(-_ROOT_STUB, y[0]), (0, y[0])])
-        self._axes.add_collection(
-            LineCollection(
-                solid,
-                colors=looks.INK,
-                linewidths=looks.LINE_WIDTH,
-                capstyle="projecting",
-                joinstyle="miter",
+    def _fitted(self, key_height: float) -> Stage:
+        scene, time = self._scene, self._time
+        depth = time.depth if time else float
+        below = ROOM_FOR_SCALE_BAR * (scene.to_scale and not time)
+        if time and not self._is_circular:
+            below = ROOM_FOR_AXIS + ROOM_FOR_PERIODS * ("periods" in self._marks)
+        room = fit.Room(
+            # Symbols keep their size, so the widths are measured at the smallest type.
+            names=[
+                width_of(c) / looks.SMALLEST_TYPE
+                for c in self._tip_captions(looks.SMALLEST_TYPE, looks.SMALLEST_TYPE)
+            ],
+            groups=room_for_groups(scene, self._setter, self._is_circular),
+            left=time.before_root if time else 0,
+            root_words=0.7 * width_of(self._captions.changes(scene.nodes[0], 5)) / 5,
+        )
+        given = (
+            scene,
+            [depth(tip.reach) for tip in scene.tips],
+            room,
+            self._page,
+            key_height + below + 3 * looks.MARGIN,
+        )
+        fitted = (
+            fit.circular(*given) if self._is_circular else fit.rectangular(*given, self._has_bars)
+        )
+        left, top, right, bottom = fitted.page
+        return Stage(
+            self._record,
+            scene,
+            fitted._replace(page=(left, top, right, bottom + below)),
+            depth,
+            self._setter,
+        )
+
+    def stage(self, key_height: float) -> Stage:
+        """What has a fixed place comes first, and then the rest by its importance."""
+        stage, time, marks, captions = (
+            self._fitted(key_height),
+            self._time,
+            self._marks,
+            self._captions,
+        )
+        scene, fitted = stage.scene, stage.fit
+        draw_branches(stage, time.cut_off if time else 0)
+        names = (
+            self._tip_captions(fitted.font, fitted.small_font)
+            if fitted.n_rings
+            else [[] for _ in scene.tips]
+        )
+        draw_groups(stage, write_names(stage, names))
+        if "pies" in marks:
+            draw_charts(stage, self._has_bars)
+        if weak := [stage.point(node) for node in scene.nodes if captions.is_weak(node)]:
+            stage.sheet.symbols.append(
+                (
+                    weak,
+                    looks.WEAK
+                    | {"gid": "weak", "markersize": min(max(fitted.frame.row / 2, 2), 3.5)},
+                )
             )
-        )
-        if dotted:
-            self._axes.add_collection(
-                LineCollection(dotted, colors=looks.INK, lw=looks.LINE_WIDTH, linestyles=":")
+        if time:
+            time.draw_axis(stage)
+            time.draw_intervals(stage)
+            time.draw_calibrations(stage)
+        elif scene.to_scale:
+            draw_scale_bar(stage)
+        if "events" in marks and (n_hidden := draw_events(stage)):
+            warn(
+                f"{counted(n_hidden, 'event lies', 'events lie')} outside the branches that the figure shows"
             )
+        inner = [node for node in scene.nodes if self._record.tree.labels[node] < 0]
+        for node in inner:
+            stage.label(node, captions.support(node, fitted.small_font), may_follow=True)
+        for node in inner:
+            stage.label(node, captions.changes(node, fitted.small_font))
+        if stage.n_left_out:
+            warn(
+                f"the figure has no room for {counted(stage.n_left_out, 'label')}; give it a larger "
+                f"{option('size')}, fewer {option('marks')}, or {option('cladogram', True)}"
+            )
+        return stage
 
-    def _shares(self, node: int) -> Sequence[float]:
-        if charts_show_votes(self._record):
-            quartets = self._record.votes.by_node[node] if self._record.votes else None
-            return quartets.shares if quartets else ()
-        support = self._record.supports.by_node[node]
-        if not (support and support.decisive):
-            return ()
-        counts = (support.concordant, support.conflicting, support.unresolved)
-        return [count / support.decisive for count in counts]
 
-    def _segment(self, node: int, start: float, end: float) -> list[Point]:
-        """A part of a bar along the branch, or, as a branch to scale may be too short, of a pie."""
-        placed = self._placed
-        x, y, radius = placed.x[node], placed.y[node], placed.sizes.pie_radius
-        if not placed.to_scale:
-            a, b = (x + placed.unit * (_BAR_LENGTH * (share - 0.5) - 0.5) for share in (start, end))
-            half = _BAR_HEIGHT * placed.sizes.row / 2
-            return [(a, y - half), (b, y - half), (b, y + half), (a, y + half)]
-        steps = 1 + int(32 * (end - start))
-        angles = (math.tau * (start + (end - start) * step / steps) for step in range(steps + 1))
-        return [(x, y), *((x + radius * math.sin(a), y - radius * math.cos(a)) for a in angles)]
+def _paint(
+    axes: Axes,
+    stage: Stage,
+    key: list[tuple[Legend, float]],
+    span: tuple[float, float],
+    page: tuple[float, float] | None,
+) -> tuple[float, float]:
+    """The axes count points. Returns their width and height, which are the `page` if one is given."""
+    left, _, right, _ = stage.fit.page
+    top = span[0] - looks.MARGIN - sum(height for _, height in key)
+    width, height = page or (right - left, span[1] - top)
+    left -= (width - (right - left)) / 2
+    axes.set_axis_off()
+    stage.sheet.paint(axes, *span)
+    axes.set(xlim=(left, left + width), ylim=(top + height, top))
+    y = top + looks.MARGIN
+    for part, part_height in key:
+        part.set_bbox_to_anchor((left + looks.MARGIN, y), axes.transData)
+        y += part_height
+    return width, height
 
-    def _draw_charts(self) -> list[list[Point]]:
-        """Returns the outlines of their parts."""
-        shapes, colours = [], []
-        for node in self._shown:
-            bounds = pairwise(accumulate(self._shares(node), initial=0.0))
-            for (start, end), colour in zip(bounds, looks.CHART_COLOURS, strict=False):
-                shapes.append(self._segment(node, start, end))
-                colours.append(colour)
-        self._axes.add_collection(
-            PolyCollection(shapes, facecolors=colours, linewidths=0, zorder=3)
-        )
-        return shapes
 
-    def _write_captions(self) -> None:
-        placed, hybrids = self._placed, self._record.hybrids
-        style: dict[str, Any] = {"va": "center_baseline", "zorder": 6}
-        if hybrids and (hybrids.rows or hybrids.gene_flow):
-            # Arrows pass behind the words.
-            style["bbox"] = {"facecolor": "white", "linewidth": 0, "pad": 0}
-        for node in self._shown:
-            x, y = placed.x[node] + placed.caption_offset, placed.y[node]
-            for part in placed.captions[node]:
-                if isinstance(part, Words):
-                    self._axes.text(x, y, part.text, **style, **part.style)
-                else:
-                    self._axes.plot(x + part.width / 2 - 0.5, y, zorder=5, **part.style)
-                x += part.width
+def _blank_page() -> tuple[Figure, Axes]:
+    figure = Figure(facecolor="white")
+    # A dark style can replace the figure's own colour when the user saves it.
+    figure.add_artist(Rectangle((0, 0), 1, 1, color="white", linewidth=0, zorder=-1))
+    return figure, figure.add_axes((0, 0, 1, 1))
 
-    def _draw_scale_bar(self) -> None:
-        unit, y = self._placed.unit, self._bottom + _ROOM_FOR_SCALE_BAR - 4
-        longest = max(self._placed.x) / unit / 4
-        power = 10.0 ** math.floor(math.log10(longest))
-        length = max(power * n for n in (1, 2, 5) if n == 1 or power * n <= longest)
-        self._axes.plot(
-            [0, length * unit],
-            [y, y],
-            color=looks.INK,
-            lw=looks.LINE_WIDTH,
-            marker="|",
-            gid="scale",
-        )
-        self._axes.text(length * unit / 2, y - 4, f"{length:g}", ha="center", va="bottom", size=8)
+
+def draw_pages(record: Record, choices: Choices, tallest_page: float | None) -> Iterator[Figure]:
+    drawing, (figure, axes) = _Drawing(record, choices, choices.page), _blank_page()
+    key = drawing.add_key(figure.legend, "")
+    stage = drawing.stage(sum(height for _, height in key))
+    left, top, right, bottom = stage.fit.page
+    is_cut = tallest_page and choices.layout != "circular" and choices.page is None
+    n_pages = ceil((bottom - top) / tallest_page) if tallest_page and is_cut else 1
+    for page in range(n_pages):
+        if n_pages > 1:
+            figure, axes = _blank_page()
+            key = drawing.add_key(figure.legend, f"Page {page + 1} of {n_pages}.")
+        start, end = (top + (bottom - top) * part / n_pages for part in (page, page + 1))
+        size = None
+        if choices.page and right - left < choices.page[0]:
+            size = choices.page[0], end - start + looks.MARGIN + sum(height for _, height in key)
+        width, height = _paint(axes, stage, key, (start, end), size)
+        figure.set_size_inches(width / 72, height / 72)
+        yield figure
+
+
+def _legend_of(axes: Axes, **style: Any) -> Legend:
+    axes.add_artist(legend := Legend(axes, **style))
+    return legend
+
+
+def draw_into(axes: Axes, record: Record, choices: Choices) -> None:
+    """At the size that the axes have now."""
+    box, to_points = axes.get_window_extent(), 72 / axes.figure.dpi
+    page = box.width * to_points, box.height * to_points
+    drawing = _Drawing(record, choices, page)
+    key = drawing.add_key(partial(_legend_of, axes), "")
+    stage = drawing.stage(sum(height for _, height in key))
+    _paint(axes, stage, key, stage.fit.page[1::2], page)

@@ -1,15 +1,21 @@
 """The figure's colours, symbols and sizes. Sizes are in points."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 # Blue, vermilion and green are from Okabe and Ito's colour-blind-safe palette.
 CHART_COLOURS = ("#0072B2", "#D55E00", "#C8C8C8")
-INK, DUPLICATED_INK, SECOND_PARENT = "#333333", "#00664A", "#AA3377"
-LINE_WIDTH = 0.8
+INK, FAINT, SECOND_PARENT = "#333333", "#999999", "#AA3377"
+GAINED, LOST = "#00664A", "#B04A00"
+LINE_WIDTH, LEADER_WIDTH = 0.8, 0.3
 
-INTERVAL: dict[str, Any] = {"color": "#56B4E9", "alpha": 0.45, "linewidth": 4}
-CALIBRATION: dict[str, Any] = {"marker": "v", "markersize": 4, "color": "black", "mew": 0}
+SMALLEST_TYPE, LARGEST_TYPE = 5.0, 9.0
+LINE_HEIGHT = 1.2
+MARGIN = 6.0
+
+INTERVAL: dict[str, Any] = {"color": "#56B4E9", "alpha": 0.45}
+CALIBRATION: dict[str, Any] = {"marker": "v", "markersize": 4.0, "color": "black", "mew": 0}
 DIAMOND: dict[str, Any] = {"marker": "D", "markersize": 5.5, "color": "#009E73", "mew": 0}
+WEAK: dict[str, Any] = {"marker": "o", "markersize": 2.6, "mfc": "white", "mec": INK, "mew": 0.5}
 STAR: dict[str, Any] = {
     "marker": "*",
     "markersize": 10.0,
@@ -17,15 +23,3 @@ STAR: dict[str, Any] = {
     "mec": "black",
     "mew": 0.5,
 }
-
-
-class Sizes(NamedTuple):
-    name: float
-    number: float
-    row: float
-    pie_radius: float
-
-    @classmethod
-    def for_species(cls, n_species: int) -> "Sizes":
-        """Both fit a journal's page: the first with 40 species, and the second with about 55."""
-        return cls(9, 7, 15, 4.6) if n_species <= 40 else cls(8, 6, 11, 3.7)

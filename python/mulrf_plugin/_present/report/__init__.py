@@ -22,6 +22,7 @@ _SCRIPTS = (
     "panel.js",
     "dot_plot.js",
     "events.js",
+    "history.js",
     "hypotheses.js",
     "tables.js",
     "main.js",

@@ -12,9 +12,11 @@ from ..._assess.gene_table import GeneRow
 from ..._assess.quartets import Quartets
 from ..._assess.rows import INDIVIDUAL_COLUMNS
 from .. import branches
+from ..appearance import appearance, shared_values
 from ..layout import lay_out
 from ..species_names import typeset
 from .event_data import branch_notes, event_data, hypothesis_data
+from .history_data import history_data
 
 _STRONGEST = 5
 _LONGEST_NAME = 60
@@ -104,6 +106,7 @@ def page_data(record: Record) -> dict[str, Any]:
     cited |= {family - 1 for event in events for family in event["families"]}
     hypotheses = hypothesis_data(record)
     cited |= {family - 1 for test in hypotheses for family in test["for"] + test["against"]}
+    looks, is_tip = appearance(record), [label >= 0 for label in tree.labels]
     later = (*INDIVIDUAL_COLUMNS, "outliers")
     return {
         "parents": tree.parents,
@@ -121,8 +124,18 @@ def page_data(record: Record) -> dict[str, Any]:
         "strongest": strongest,
         "names": tree.species,
         "typesetNames": [
-            runs if runs[0].is_italic else None for runs in map(typeset, tree.species)
+            runs if runs[0].is_italic or shown != name else None
+            for name, shown, runs in zip(
+                tree.species, looks.names, map(typeset, looks.names), strict=True
+            )
         ],
+        "speciesGroups": looks.groups if any(looks.groups) else None,
+        "colours": shared_values(
+            tree.parents, [looks.colours[label] for label in tree.labels], is_tip
+        )
+        if any(looks.colours)
+        else None,
+        "history": history_data(record),
         "groups": list(tree.groups or ()),
         "events": events,
         "hypotheses": hypotheses,

@@ -50,7 +50,7 @@ function zoomTo(row) {
 
 function search() {
   const wanted = searchable(byId("search").value.trim());
-  view.found = wanted ? nodeOf.filter((_, species) => searchable(names[species]).includes(wanted)) : [];
+  view.found = wanted ? nodeOf.filter((_, species) => [names[species], shownNames[species], data.speciesGroups?.[species] ?? ""].some((name) => searchable(name).includes(wanted))) : [];
   view.found.sort((a, b) => data.rows[a] - data.rows[b]);
   redraw();
   byId("found").textContent = wanted && "No match";
@@ -154,8 +154,9 @@ byId("scale-switch").hidden = !data.toScale;
 byId("to-scale").checked = data.toScale;
 byId("time-switch").hidden = !data.dates;
 byId("in-time").checked = Boolean(data.dates);
-byId("duplications-switch").hidden = !data.duplications;
-byId("show-duplications").checked = Boolean(data.duplications);
+byId("duplications-switch").hidden = !data.duplications && !data.history;
+if (data.history) byId("duplications-switch").lastChild.textContent = " Gains and losses";
+byId("show-duplications").checked = Boolean(data.duplications || data.history);
 view.row = Math.max(fittingRow(), LEAST_ROW_WITH_LABELS + 3);
 redraw();
 

@@ -17,7 +17,8 @@ const doubled = new Set(data.events.filter((event) => !event.donors).map((event)
 /** Full support goes unwritten, so that the rest can be read. */
 function labelOf(node) {
   if (data.label === "node") return data.nodeNames[node] ?? "";
-  const label = data.labels[node]?.toFixed(DIGITS) ?? FULL_SUPPORT;
+  // Rounded down, so that no branch looks surer than it is.
+  const label = data.labels[node] == null ? FULL_SUPPORT : (Math.floor(data.labels[node] * 10 ** DIGITS + 1e-6) / 10 ** DIGITS).toFixed(DIGITS);
   return label === FULL_SUPPORT ? "" : label;
 }
 
@@ -26,7 +27,7 @@ const diamondRadius = (node, row) => Math.max(8, Math.min(12, row / 2)) * Math.s
 
 /** Gives each node's row, each mark's x by its node, and each name's x by its row. */
 function placeMarks(row, x, withDuplications) {
-  const [labels, diamonds, stars] = [new Map(), new Map(), new Map()];
+  const [labels, diamonds, stars, changes] = [new Map(), new Map(), new Map(), new Map()];
   const leastShare = row >= LEAST_ROW_WITH_NAMES ? 0.02 : 0.1;
   const clearance = pieRadius(row) + PADDING;
   // By row: how far to the right the gaps beside it are taken. By node: where its own ink starts and ends.
@@ -51,7 +52,12 @@ function placeMarks(row, x, withDuplications) {
       }
     };
     if (doubled.has(node)) put(stars, STAR_RADIUS);
-    if (withDuplications && duplicationShare(node) >= leastShare) put(diamonds, diamondRadius(node, row));
+    if (withDuplications && data.history && node && row >= LEAST_ROW_WITH_LABELS) {
+      const half = (DIGIT_WIDTH * changesOf(node).join(" ").length) / 2;
+      put(changes, half);
+      changes.set(node, changes.get(node) - half);
+    }
+    if (withDuplications && !data.history && duplicationShare(node) >= leastShare) put(diamonds, diamondRadius(node, row));
     for (const beside of isTip ? [data.rows[node]] : [data.gaps[node], data.gaps[node] + 1]) {
       nameStarts[beside] = Math.max(nameStarts[beside], finishes[node]);
     }
@@ -63,5 +69,5 @@ function placeMarks(row, x, withDuplications) {
     const hasRoom = third === undefined && finishes[node] <= starts[middle < gap ? first : second];
     rows[node] = hasRoom || row < LEAST_ROW_WITH_NAMES ? middle : gap;
   }
-  return { rows, labels, diamonds, stars, nameStarts };
+  return { rows, labels, diamonds, stars, changes, nameStarts };
 }

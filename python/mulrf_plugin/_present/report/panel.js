@@ -23,7 +23,7 @@ function facts(pairs) {
 }
 
 function duplicationFacts(node) {
-  if (!data.duplications) return [];
+  if (!data.duplications || data.history) return [];
   const [count, families, informative] = data.duplications[node];
   const share = `${number(families)} of ${number(informative)} families (${percent(duplicationShare(node))})`;
   return [["Duplications", count ? `${number(count)}, in ${share}` : "0"]];
@@ -94,7 +94,7 @@ function describeSpecies(node) {
   const [families, leaves, copies, stability, , , , individuals, monophyly, outliers] = data.species[data.leaves[node]] ?? [];
   const counts = [["Families", families], ["Leaves", leaves], ["Copies a family", copies], ["Stability", stability]];
   counts.push(["Individuals", individuals], ["They form a clade", monophyly == null ? null : `in ${Math.round(100 * monophyly)}% of the families`]);
-  return [html("h3", {}, names[data.leaves[node]]), facts([...counts, ["Faulty genes", outliers], ["Length", data.lengths[node]], ...duplicationFacts(node)])];
+  return [html("h3", {}, names[data.leaves[node]]), facts([["Group", data.speciesGroups?.[data.leaves[node]]], ...counts, ["Faulty genes", outliers], ["Length", data.lengths[node]], ...duplicationFacts(node)])];
 }
 
-const describe = (node) => [...(data.leaves[node] >= 0 ? describeSpecies(node) : describeBranch(node)), ...branchNotes(node)];
+const describe = (node) => [...(data.leaves[node] >= 0 ? describeSpecies(node) : describeBranch(node)), ...describeHistory(node), ...branchNotes(node)];

@@ -3,14 +3,17 @@
 const ROW = 24;
 const MARGIN = { left: 48, top: 22, bottom: 50 };
 const INK = "#333333";
-const longestName = names.reduce((most, name) => Math.max(most, name.length), 0);
+const shownNames = names.map((name, species) => data.typesetNames[species]?.map(([text]) => text).join(" ") ?? name);
+const longestOf = (texts) => texts.reduce((most, text) => Math.max(most, text?.length ?? 0), 0);
+const longestName = longestOf(shownNames);
+const roomForGroups = data.speciesGroups ? 30 + 7.5 * Math.min(longestOf(data.speciesGroups), 40) : 0;
 
 /** Where things go, for rows of this height and a drawing of this width. */
 function scaleFor(row, width, { toScale, inTime, withDuplications }) {
   const depths = inTime ? data.dates.map(([age]) => oldestShown - age) : toScale ? data.depths : data.steps;
   const deepest = depths.reduce((a, b) => Math.max(a, b), 0) || 1;
   const font = Math.min(14, row * 0.8);
-  const room = Math.min(longestName, 80) * Math.max(font, 12) * 0.62 + 70;
+  const room = Math.min(longestName, 80) * Math.max(font, 12) * 0.62 + 70 + roomForGroups + (withDuplications && data.history ? 110 : 0);
   const span = Math.max(width - MARGIN.left - room, 200);
   const x = (node) => MARGIN.left + (depths[node] / deepest) * span;
   const { rows, ...places } = placeMarks(row, x, withDuplications);
@@ -32,15 +35,35 @@ function scaleFor(row, width, { toScale, inTime, withDuplications }) {
 const startOf = (node, scale) => (node ? scale.x(data.parents[node]) : scale.x(0) - 30);
 
 function drawLines(scale) {
-  const paths = { solid: "", dotted: "" };
+  const byColour = new Map([[INK, { solid: "", dotted: "" }]]);
   for (const node of nodes.slice(1)) {
-    const [x, y] = [startOf(node, scale), scale.y(node)];
+    const [x, y, colour] = [startOf(node, scale), scale.y(node), data.colours?.[node] ?? INK];
+    const paths = byColour.get(colour) ?? byColour.set(colour, { solid: "", dotted: "" }).get(colour);
     paths.solid += `M${x},${scale.y(data.parents[node])}V${y}`;
     paths[scale.toScale && data.lengths[node] == null ? "dotted" : "solid"] += `M${x},${y}H${scale.x(node)}`;
   }
-  if (data.rooted) paths.solid += `M${startOf(0, scale)},${scale.y(0)}H${scale.x(0)}`;
-  const pen = { fill: "none", stroke: INK, "stroke-width": Math.min(1.3, 0.4 + scale.row / 8) };
-  return [svg("path", { ...pen, d: paths.solid }), svg("path", { ...pen, d: paths.dotted, "stroke-dasharray": "2 3" })];
+  if (data.rooted) byColour.get(INK).solid += `M${startOf(0, scale)},${scale.y(0)}H${scale.x(0)}`;
+  return [...byColour].flatMap(([stroke, { solid, dotted }]) => {
+    const pen = { fill: "none", stroke, "stroke-width": Math.min(1.3, 0.4 + scale.row / 8) };
+    return [svg("path", { ...pen, d: solid }), svg("path", { ...pen, d: dotted, "stroke-dasharray": "2 3" })];
+  });
+}
+
+/** A bar for each run of species of one group, with its name where that has room. */
+function drawGroups(scale) {
+  const runs = [];
+  for (const tip of [...nodeOf].sort((a, b) => data.rows[a] - data.rows[b])) {
+    const group = data.speciesGroups[data.leaves[tip]];
+    if (runs.at(-1)?.group === group) runs.at(-1).last = tip;
+    else runs.push({ group, first: tip, last: tip });
+  }
+  const x = scale.width - roomForGroups + 6;
+  const bar = ({ group, first, last }) => {
+    const [top, height] = [scale.y(first) - 0.4 * scale.row, scale.y(last) - scale.y(first) + 0.8 * scale.row];
+    const name = height >= 11 && svg("text", { x: x + 10, y: top + height / 2, dy: "0.35em", "font-size": 12 }, group.replace(/\p{Cc}/gu, " "));
+    return svg("g", { class: "group-bar" }, svg("rect", { x, y: top, width: 5, height, fill: data.colours[first] ?? INK }), name);
+  };
+  return runs.filter((run) => run.group).map(bar);
 }
 
 function drawPie(node, scale) {
@@ -115,7 +138,8 @@ function drawTree(scale, { found, interactive }) {
   each((node) => scale.labels.has(node), drawLabel);
   each((node) => scale.diamonds.has(node), drawDiamond);
   each((node) => data.leaves[node] >= 0 && (row >= LEAST_ROW_WITH_NAMES || found.has(node)), drawName);
-  drawing.append(...drawEvents(scale));
+  each((node) => scale.changes.has(node), drawChanges);
+  drawing.append(...(data.speciesGroups ? drawGroups(scale) : []), ...drawEvents(scale));
   if (scale.toScale) drawing.append(...drawScaleBar(scale));
   return drawing;
 }
@@ -133,7 +157,7 @@ function legend() {
     "Pies, clockwise from the top: weighted votes for q1, the tree's own pairing (dark), q2 and q3 (light).",
     labels[data.label] && `Numbers: ${labels[data.label]} under ${FULL_SUPPORT}.`,
     data.dates && "On the time axis, blue bars are 95% intervals of the ages, and triangles the bounds of calibrations.",
-    data.duplications && "Diamonds: the share of families with a duplication.",
+    data.history ? "+ and \u2212: genes gained and lost on the branch." : data.duplications && "Diamonds: the share of families with a duplication.",
     data.events.some((event) => event.forks) && "Curved arrows: from a second parent to a hybrid.",
     data.events.some((event) => event.isUndirected) && "Dashed curves: gene flow, in an unknown direction.",
     data.events.some((event) => !event.donors) && "Stars: genome duplications.",
