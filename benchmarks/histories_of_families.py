@@ -142,7 +142,7 @@ def _by_cafe(program: str, dated: str, genes: list[str]) -> Totals:
 def _simulated(
     options: argparse.Namespace, population: int, seed: int
 ) -> tuple[str, list[str], list[str]]:
-    """The species, locus and gene trees. The species tree is 100 high, since CAFE fails on a far higher one."""
+    """The species, locus and gene trees. The first is 100 high, since CAFE fails on a far higher one."""
     flags = (
         f"-rs 1 -rl f:{options.families} -rg 1 -sl f:20 -sb f:3e-9 -st f:1000000000 -sp "
         f"f:{population} -su f:3e-10 "

@@ -87,7 +87,7 @@ def legible_texts(figure, page):
 @pytest.mark.parametrize(
     ("n_species", "size", "more"),
     [
-        (8, (85, 90), {}),
+        (8, (100, 110), {"marks": "pies"}),
         (8, (180, 240), {"cladogram": True}),
         (30, (180, 240), {"marks": "+periods"}),
         (30, (120, 130), {"time_axis": False, "marks": "pies,support"}),
@@ -111,7 +111,7 @@ def test_no_text_overlaps_leaves_the_page_or_is_too_small(n_species, size, more,
 def test_a_page_that_is_too_small_is_told_what_would_do():
     with pytest.raises(InputError, match="200 names do not fit") as refusal:
         study(200).plot(size="180x240")
-    figure = study(200).plot(size=re.search(r"\d+x\d+", str(refusal.value))[0])
+    figure = study(200).plot(size=re.findall(r"\d+x\d+", str(refusal.value))[-1])
     assert len(legible_texts(figure, figure.bbox)) > 200
     with pytest.warns(UserWarning, match="left out; they would fit") as caught:
         study(200).plot(size="90x120", layout="circular")
@@ -142,7 +142,7 @@ def test_a_clade_the_ingroup_and_triangles():
     assert sorted(names_in(result.plot(clade="Aa_bb,Aa dd"))) == ["Aa bb", "Aa cc", "Aa dd"]
     collapsed = names_in(result.plot(group_by="genus", collapse="groups"))
     assert sorted(collapsed) == ["(2)", "(3)", "Aa", "Ee", "Oo oo"]
-    with pytest.raises(InputError, match="'Aa_bx' is no species.*close to"):
+    with pytest.raises(InputError, match=r"'Aa_bx' is no species.*close to"):
         result.plot(clade="Aa_bx")
 
 
@@ -208,7 +208,7 @@ def test_the_command_draws_a_stored_result_with_a_new_table(mulrf, write, tmp_pa
             "--layout",
             layout,
             "--size",
-            "120x120",
+            "160x160",
         )
         assert mulrf("draw", tmp_path, *flags)[0] == 0
         texts = {text.text for text in ElementTree.parse(tmp_path / "t.svg").findall(".//{*}text")}
@@ -252,8 +252,8 @@ def test_itols_data_sets_name_the_trees_nodes(tmp_path):
         ) == head.startswith("DATASET")
         assert rows and all(len(row) == width and row[0] in nodes for row in rows)
         assert "<" not in data and "teal" not in data
-    result.write(tmp_path / "tree.nex")
-    text = (tmp_path / "tree.nex").read_text()
+
+    text = result.nexus()
     assert all(
         f"{key}=" in text for key in ("gains", "losses", "genes", "doublings", "second_parent")
     )

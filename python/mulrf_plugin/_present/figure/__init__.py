@@ -28,7 +28,6 @@ _STYLE: Any = {
     "pdf.fonttype": 42,
     "text.usetex": False,
     "text.parse_math": False,
-    "text.hinting": "none",
 }
 _FONT_SETTINGS: Any = ("font.family", "font.sans-serif", "font.serif", "font.monospace")
 _MOST_PIXELS_ACROSS, _MOST_PIXELS = 30_000, 80e6

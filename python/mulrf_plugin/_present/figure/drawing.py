@@ -52,6 +52,7 @@ class _Drawing:
         self._scene, self._setter = scene._replace(tips=tips), Typesetter()
         self._time = TimeAxis(ages, scene, marks, choices.max_age) if ages else None
         self._captions = Captions(record, marks, self._setter)
+        self._name_gap = fit.GAP_FOR_PIES if "pies" in marks and scene.to_scale else fit.NAME_GAP
         self._has_bars = "pies" in marks and not (scene.to_scale or self._is_circular)
 
     def add_key(self, legend: Any, note: str) -> list[tuple[Legend, float]]:
@@ -93,6 +94,7 @@ class _Drawing:
                 for c in self._tip_captions(looks.SMALLEST_TYPE, looks.SMALLEST_TYPE)
             ],
             groups=room_for_groups(scene, self._setter, self._is_circular),
+            gap=self._name_gap,
             left=time.before_root if time else 0,
             root_words=0.7 * width_of(self._captions.changes(scene.nodes[0], 5)) / 5,
         )
@@ -130,7 +132,7 @@ class _Drawing:
             if fitted.n_rings
             else [[] for _ in scene.tips]
         )
-        draw_groups(stage, write_names(stage, names))
+        draw_groups(stage, write_names(stage, names, self._name_gap))
         if "pies" in marks:
             draw_charts(stage, self._has_bars)
         if weak := [stage.point(node) for node in scene.nodes if captions.is_weak(node)]:
@@ -152,10 +154,13 @@ class _Drawing:
                 f"{counted(n_hidden, 'event lies', 'events lie')} outside the branches that the figure shows"
             )
         inner = [node for node in scene.nodes if self._record.tree.labels[node] < 0]
+        size = max(fitted.small_font - 1, looks.SMALLEST_TYPE) if "history" in marks else fitted.small_font
+        changes = {node: captions.changes(node, size) for node in inner}
+        loose = [node for node in inner if not ("history" in marks and stage.straddle(node, changes[node]))]
         for node in inner:
             stage.label(node, captions.support(node, fitted.small_font), may_follow=True)
-        for node in inner:
-            stage.label(node, captions.changes(node, fitted.small_font))
+        for node in loose:
+            stage.label(node, changes[node])
         if stage.n_left_out:
             warn(
                 f"the figure has no room for {counted(stage.n_left_out, 'label')}; give it a larger "

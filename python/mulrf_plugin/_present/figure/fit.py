@@ -17,12 +17,12 @@ from .scene import Scene
 # With no stated size: two columns of a journal, and its page's height where the type allows.
 _USUAL_WIDTH, _USUAL_HEIGHT = 180 * POINTS_A_MM, 200 * POINTS_A_MM
 _USUAL_ROWS, _WIDEST_ROW = (7.2, 15.0), 22.0
-_LEAST_TREE_WIDTH, _LEAST_TREE_SHARE = 250, 0.25
+_LEAST_TREE_WIDTH, _LEAST_TREE_SHARE, _FAIR_TREE_SHARE = 250, 0.25, 0.6
 _NARROWEST_STEP, _WIDEST_STEP = 24, 48
 # With long names, still within the 200 inches that PDF viewers allow.
 _MOST_POINTS_DEEP = 185 * 72
 ROOT_STUB = 10.0
-NAME_GAP = 3.0
+NAME_GAP, GAP_FOR_PIES = 3.0, 6.2
 # A circle is left open by this angle, for the time axis.
 _OPENING = 0.3
 
@@ -35,6 +35,8 @@ class Room(NamedTuple):
     left: float
     """Before the root, as a share of the tree's depth."""
     root_words: float
+    gap: float
+    """Before a name, in points."""
 
 
 class Fit(NamedTuple):
@@ -81,7 +83,7 @@ def rectangular(
     deepest, has_names = max(reaches) or 1, any(room.names)
 
     def beside(font: float) -> float:
-        return 2 * looks.MARGIN + ROOT_STUB + NAME_GAP + font * (room.groups + room.root_words)
+        return 2 * looks.MARGIN + ROOT_STUB + room.gap + font * (room.groups + room.root_words)
 
     def unit_for(font: float, width: float) -> float:
         ends = zip(room.names, reaches, strict=True)
@@ -96,7 +98,7 @@ def rectangular(
         font = _largest_type(
             lambda font: (
                 (row >= looks.LINE_HEIGHT * font if has_names else row > 0 and font <= 7)
-                and unit_for(font, width) * deepest >= _LEAST_TREE_SHARE * width
+                and unit_for(font, width) * deepest >= width * (_LEAST_TREE_SHARE if font <= 6 else _FAIR_TREE_SHARE)
             )
         )
         if font is None:
@@ -146,7 +148,7 @@ def circular(
     turn, longest = (tau - _OPENING) / scene.n_rows, max(room.names)
 
     def around(font: float, n_rings: int) -> float:
-        return NAME_GAP + font * (n_rings * longest + room.groups) + looks.MARGIN
+        return room.gap + font * (n_rings * longest + room.groups) + looks.MARGIN
 
     def needed(font: float, n_rings: int) -> float:
         """The radius of the page."""

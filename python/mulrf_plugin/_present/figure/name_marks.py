@@ -6,7 +6,6 @@ from itertools import cycle, groupby
 from math import degrees, sin
 
 from . import looks
-from .fit import NAME_GAP
 from .frame import Frame
 from .scene import Scene, Tip
 from .stage import Stage
@@ -28,7 +27,7 @@ def room_for_groups(scene: Scene, setter: Typesetter, is_circular: bool) -> floa
     )
 
 
-def write_names(stage: Stage, captions: list[Caption]) -> float:
+def write_names(stage: Stage, captions: list[Caption], gap: float) -> float:
     """Returns the depth at which they have all ended."""
     scene, frame = stage.scene, stage.frame
     reaches = [stage.at_depth(tip.reach) for tip in scene.tips]
@@ -36,12 +35,12 @@ def write_names(stage: Stage, captions: list[Caption]) -> float:
     rings = cycle((ring, ring + max(map(width_of, captions)))[: stage.fit.n_rings or 1])
     for tip, reach, caption, ring in zip(scene.tips, reaches, captions, rings, strict=False):
         row, start = scene.rows[tip.node], ring if frame.turn else reach
-        if start - reach > NAME_GAP and (caption or tip.group):
+        if start - reach > gap and (caption or tip.group):
             leader = [frame.point(reach + 1, row), frame.point(start, row)]
             stage.sheet.line("leaders", leader, "#D8D8D8", looks.LEADER_WIDTH)
         if caption:
-            stage.sheet.write(caption, start + NAME_GAP, row)
-            furthest = max(furthest, start + NAME_GAP + width_of(caption))
+            stage.sheet.write(caption, start + gap, row)
+            furthest = max(furthest, start + gap + width_of(caption))
     return furthest
 
 

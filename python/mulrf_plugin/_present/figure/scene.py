@@ -1,6 +1,6 @@
 """The part of the tree that is shown: one clade or all, with some clades as triangles."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import accumulate
 from math import log2
@@ -156,10 +156,15 @@ def set_scene(record: Record, choices: Choices) -> Scene:
             )
         depths = {node: float(steps[top] - steps[node]) for node in stand_ins}
 
+    n_members = Counter(looks.groups)
+
     def tip(node: int) -> Tip:
         reach = max(depths[lower] for lower in range(node, clades.ends[node]))
         if is_tip[node]:
-            return Tip(node, typeset(looks.names[tree.labels[node]]), groups[node], 1, reach)
+            shown, group = looks.names[tree.labels[node]], groups[node]
+            # A genus of one species is named already.
+            is_told = group and shown.startswith(group) and n_members[group] == 1
+            return Tip(node, typeset(shown), None if is_told else group, 1, reach)
         group = groups[node]
         name = looks.group_runs(group) if group else typeset(tree.node_names[node])
         size = Run(f"({sizes[node]:,})", is_italic=False)
@@ -171,7 +176,7 @@ def set_scene(record: Record, choices: Choices) -> Scene:
         # A lone species among the triangles has its group in its colour, and needs no bar.
         named = {groups[node] for node in triangles}
         are_all = all(
-            tip.group in named or not tip.group or groups.count(tip.group) == 1 for tip in tips
+            tip.group in named or not tip.group or n_members[tip.group] == 1 for tip in tips
         )
         tips = [tip._replace(group=None) for tip in tips] if are_all else tips
     n_rows = sum(tip.rows for tip in tips)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from math import hypot
 
 from ..._assess.assessment import Record
@@ -60,6 +61,17 @@ class Stage:
                     for gap in (1, 2.6, 4)
                     for side in (-1, 1)
                 )
+
+    def straddle(self, node: int, caption: Caption) -> bool:
+        """Writes its two parts above and below the branch, if there is room."""
+        row, sheet = self.scene.rows[node], self.sheet
+        for back, gap in product((1, self.fit.pie_radius + 0.5), (1, 2.6, 5.5)) if len(caption) == 2 else ():
+            parts = [([part], self.x[node] - back - part.width, row, side * (height_of([part]) / 2 + gap)) for part, side in zip(caption, (-1, 1), strict=True)]
+            if all(sheet.space.is_free(sheet.outline(*part)) for part in parts):
+                for part in parts:
+                    sheet.write(*part)
+                return True
+        return False
 
     def label(self, node: int, caption: Caption, may_follow: bool = False) -> None:
         """Beside the node's branch, or else nearby with a leader. Only a support `may_follow` its node."""
