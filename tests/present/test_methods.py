@@ -7,6 +7,8 @@ from random import Random
 import pytest
 
 from cases import ROOT
+from genomes import DOUBLING
+from genomes import simulate as simulate_genomes
 from histories import YOUNG_GROUP, sampled_gene
 from mulrf_plugin import mulrf_assess, mulrf_supertree, simulate
 
@@ -24,6 +26,11 @@ MISLABELLED = [
 PRESET = {"preset": "accurate"}
 RUNS = {
     "default": (FAMILIES, {}),
+    "history": (FAMILIES, {"history": True, "outgroup": "olive,teal"}),
+    "synteny": (
+        simulate_genomes(0, {"a": [(0.5, DOUBLING)]})[0],
+        {"species_field": 1, "doublings": True, "outgroup": "out"},
+    ),
     "questions": (FAMILIES, {"hypotheses": "amber, teal;", "outliers": True}),
     "given": (TIED, {"species_tree": "((a,b),(c,d));", "exclude": "e"}),
     "exact": (FAMILIES, {"effort": "exact", "refine": True}),
@@ -69,21 +76,26 @@ SENTENCES = {
     "without those weights": {"preset", "single", "mislabelled"},
     "posterior below 0.99": {"samples"},
     "Branch lengths were estimated": {"preset", "single", "mislabelled"},
-    "The tree is unrooted": RUNS.keys() - PRESETS - {"given", "supports"},
+    "The tree is unrooted": RUNS.keys() - PRESETS - {"given", "supports", "history", "synteny"},
     "keeps the root": {"given"},
     "rooted on yew": {"mislabelled"},
     "needs fewest duplications": {"supports"},
     "molecular clock": {"preset", "single"},
     "clades that duplications show": {"preset", "bare"},
     "root is arbitrary": {"single bare"},
-    "were mapped to the least clade": {"preset", "bare"},
+    "were mapped to the least clade": {"preset", "bare", "synteny"},
     "with 1 calibration as hard bounds": {"preset"},
     "with no calibration": {"single"},
     "left out of the tests below: ash_3": {"mislabelled"},
     "Proposed clades and trees were tested": {"questions"},
     "Genes were listed as faulty": {"questions"},
     "tested for a second parent": PRESETS,
-    "tested for a genome duplication": {"preset", "bare"},
+    "tested for a genome duplication": {"preset", "bare", "synteny"},
+    "Gene order was taken": {"synteny"},
+    "chained into collinear blocks": {"synteny"},
+    "losses were placed by parsimony": {"history"},
+    "completeness was estimated": {"history"},
+    "rooted on o": {"history", "synteny"},
 }
 
 

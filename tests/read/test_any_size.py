@@ -13,9 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mulrf_plugin import InputError, mulrf_score, mulrf_supertree, simulate
-from mulrf_plugin._read import dataset
+from mulrf_plugin._read import assignment, dataset
 from mulrf_plugin._read.sources import compression, streams, walk
-from mulrf_plugin._read.species_labels import assignment
 
 SPECIES = [f"taxon{letter}" for letter in "ABCDEFGHIJKLMNO"]
 NEVER = 10**9

@@ -12,8 +12,8 @@ from histories import species_tree
 from mulrf_plugin import InputError, mulrf_supertree
 from mulrf_plugin._options import Options
 from mulrf_plugin._plan import plan_run
-from mulrf_plugin._read import dataset
-from mulrf_plugin._read.species_labels import assignment, maps
+from mulrf_plugin._read import assignment, dataset
+from mulrf_plugin._read.species_labels import maps
 from mulrf_plugin._read.species_labels.core_rules import MANY_LABELS, core_rule
 
 SPECIES = ["Zea", "Oryza", "Musa", "Vitis", "Malus", "Beta", "Picea", "Pinus", "Ginkgo", "Taxus"]

@@ -186,3 +186,11 @@ def test_a_result_stored_in_format_4_opens():
     assert result.individuals and result.to_dict()["individuals"] is True
     assert (result.species_table[0].individuals, result.species_table[0].monophyly) == (2, 0.75)
     assert 0 < result.to_dict()["branches"][0]["p_polytomy"] < 1
+
+
+def test_a_result_stored_in_format_5_opens():
+    result = pickle.loads((ROOT / "tests/stored/result-format-5.pickle").read_bytes())
+    assert result.history[0].genes == 72 and len(result.table("orthogroups")) > 100
+    assert {row.name for row in result.hypotheses} >= {"Tincta", "Viridia"}
+    assert result.outliers is not None and result.ages[0].node == "N0"
+    assert "Gains, duplications" in result.methods()

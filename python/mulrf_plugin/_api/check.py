@@ -12,9 +12,9 @@ from .._assess.rows import tidy
 from .._errors import InputError, counted, some_of
 from .._options import Options
 from .._plan import plan_run
+from .._read.assignment import Assignment
 from .._read.dataset import Dataset, family_ends, read_gene_trees, start_workers
 from .._read.other_inputs.weights import weights_of_trees
-from .._read.species_labels.assignment import Assignment
 from .._reduce.criterion import choose_criterion, warn_if_undecidable
 
 _SPARSEST = 5

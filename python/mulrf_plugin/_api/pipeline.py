@@ -118,11 +118,11 @@ def _prepare(
     if plan.hypotheses is not None or dataset.samples:
         run = _with_proposals(run, plan.hypotheses)
     if plan.gene_order is not None:
-        from .._read.other_inputs.gene_order import read_gene_order
+        from .._read.gene_order import read_gene_order
 
         run = run._replace(gene_order=read_gene_order(plan.gene_order, dataset))
     if dataset.map_paths and (plan.traces_families or plan.counts_genes):
-        from .._read.other_inputs.treeless_families import treeless_families
+        from .._read.treeless_families import treeless_families
 
         run = run._replace(treeless=treeless_families(dataset))
     if plan.lists_orthogroups and (dataset.individuals or not dataset.genes):

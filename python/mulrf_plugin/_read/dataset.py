@@ -16,6 +16,7 @@ from .._spelling import option
 from .._trees.flat import Keep
 from .._trees.libraries import Target
 from .._trees.names import name_key, near_matches, warn_if_misread_elsewhere
+from .assignment import Assignment, refuse_too_many_species
 from .individuals import sampling, start_roster, take_leaf_names
 from .other_inputs.single_trees import SingleTree
 from .other_inputs.weights import weights_of_trees
@@ -25,7 +26,6 @@ from .sources.rearranged import warn_of_rearranged_trees
 from .sources.repeated_genes import warn_of_repeated_families, warn_of_repeats
 from .sources.support_labels import chosen_part, settle_supports
 from .sources.walk import read_source
-from .species_labels.assignment import Assignment, refuse_too_many_species
 from .species_labels.core_rules import core_rule
 from .species_labels.species_set import SpeciesSet
 

@@ -154,9 +154,17 @@ class _Drawing:
                 f"{counted(n_hidden, 'event lies', 'events lie')} outside the branches that the figure shows"
             )
         inner = [node for node in scene.nodes if self._record.tree.labels[node] < 0]
-        size = max(fitted.small_font - 1, looks.SMALLEST_TYPE) if "history" in marks else fitted.small_font
+        size = (
+            max(fitted.small_font - 1, looks.SMALLEST_TYPE)
+            if "history" in marks
+            else fitted.small_font
+        )
         changes = {node: captions.changes(node, size) for node in inner}
-        loose = [node for node in inner if not ("history" in marks and stage.straddle(node, changes[node]))]
+        loose = [
+            node
+            for node in inner
+            if not ("history" in marks and stage.straddle(node, changes[node]))
+        ]
         for node in inner:
             stage.label(node, captions.support(node, fitted.small_font), may_follow=True)
         for node in loose:

@@ -98,7 +98,8 @@ def rectangular(
         font = _largest_type(
             lambda font: (
                 (row >= looks.LINE_HEIGHT * font if has_names else row > 0 and font <= 7)
-                and unit_for(font, width) * deepest >= width * (_LEAST_TREE_SHARE if font <= 6 else _FAIR_TREE_SHARE)
+                and unit_for(font, width) * deepest
+                >= width * (_LEAST_TREE_SHARE if font <= 6 else _FAIR_TREE_SHARE)
             )
         )
         if font is None:

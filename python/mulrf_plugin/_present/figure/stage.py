@@ -65,8 +65,18 @@ class Stage:
     def straddle(self, node: int, caption: Caption) -> bool:
         """Writes its two parts above and below the branch, if there is room."""
         row, sheet = self.scene.rows[node], self.sheet
-        for back, gap in product((1, self.fit.pie_radius + 0.5), (1, 2.6, 5.5)) if len(caption) == 2 else ():
-            parts = [([part], self.x[node] - back - part.width, row, side * (height_of([part]) / 2 + gap)) for part, side in zip(caption, (-1, 1), strict=True)]
+        for back, gap in (
+            product((1, self.fit.pie_radius + 0.5), (1, 2.6, 5.5)) if len(caption) == 2 else ()
+        ):
+            parts = [
+                (
+                    [part],
+                    self.x[node] - back - part.width,
+                    row,
+                    side * (height_of([part]) / 2 + gap),
+                )
+                for part, side in zip(caption, (-1, 1), strict=True)
+            ]
             if all(sheet.space.is_free(sheet.outline(*part)) for part in parts):
                 for part in parts:
                     sheet.write(*part)

@@ -65,7 +65,7 @@ pub fn distant_pairs(genes: &[Gene], order: &Order) -> (Vec<Pair>, usize) {
 /// For each pair, the score of the best chain that ends at it, and that chain's pair before it.
 ///
 /// A step scores the log of how much likelier it is within a block than among scattered pairs.
-fn best_chains(pairs: &[Pair], order: &Order, is_inverted: bool) -> Vec<(f32, u32)> {
+pub fn best_chains(pairs: &[Pair], order: &Order, is_inverted: bool) -> Vec<(f32, u32)> {
     let (n_loci, molecules) = (order.n_loci() as f64, order.molecules());
     let density = pairs.len() as f64 / (n_loci * n_loci / 2.0);
     let reward = (-2.0 * MEAN_STEP.ln() - density.ln()) as f32;

@@ -9,24 +9,24 @@ from functools import partial
 from itertools import compress, zip_longest
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ... import _core
-from ..._errors import InputError, counted, some_of, warn
-from ..._plan import Labels
-from ..._spelling import option
-from ..._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
-from ..._trees.phyloxml import with_one_field
-from ..samples.sheet import SampleSheet, sample_sheet
-from ..sources.collection import TreeCollection
-from . import label_to_species
-from .branch_marks import unmarked, without_branch_marks
-from .core_rules import MANY_LABELS, core_rule
-from .diagnosis import Diagnosis, hardly_recur
-from .exclusion import excluded_names, exclusion
-from .mappings import is_mapping
+from .. import _core
+from .._errors import InputError, counted, some_of, warn
+from .._plan import Labels
+from .._spelling import option
+from .._trees.names import COGENT3_COPY, cogent3_copies, name_key, near_matches
+from .._trees.phyloxml import with_one_field
+from .samples.sheet import SampleSheet, sample_sheet
+from .sources.collection import TreeCollection
+from .species_labels import label_to_species
+from .species_labels.branch_marks import unmarked, without_branch_marks
+from .species_labels.core_rules import MANY_LABELS, core_rule
+from .species_labels.diagnosis import Diagnosis, hardly_recur
+from .species_labels.exclusion import excluded_names, exclusion
+from .species_labels.mappings import is_mapping
 
 if TYPE_CHECKING:
-    from ..samples.leaves import SampledLeaves
-    from .maps import SpeciesMap
+    from .samples.leaves import SampledLeaves
+    from .species_labels.maps import SpeciesMap
 
 Name = TypeVar("Name", bound=str | None)
 
@@ -58,7 +58,7 @@ def _no_species(n_leaves: int, method: str, names: str, first: object, remedy: s
 def _sampled_leaves(given: Labels) -> SampledLeaves | None:
     if given.samples is None:
         return None
-    from ..samples.leaves import SampledLeaves
+    from .samples.leaves import SampledLeaves
 
     return SampledLeaves(given)
 
@@ -340,8 +340,8 @@ class Assignment:
         return entry
 
     def _from_maps(self, sources: list[Any], is_partial: bool) -> tuple[list[str], str]:
-        from .large_maps import apply_large_map
-        from .maps import Maps
+        from .species_labels.large_maps import apply_large_map
+        from .species_labels.maps import Maps
 
         read_large = partial(apply_large_map, self._collection) if self._has_many_labels() else None
         maps = Maps(sources, lambda: set(map(name_key, self.labels)), read_large)

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from ... import _core
-from ..._errors import InputError, counted, some_of, warn
-from ..._spelling import option
-from ..dataset import Dataset
-from ..sources.files import display_name, expanded, files_in, read_text, unpacked_name
+from .. import _core
+from .._errors import InputError, counted, some_of, warn
+from .._spelling import option
+from .dataset import Dataset
+from .sources.files import display_name, expanded, files_in, read_text, unpacked_name
 
 _ENDINGS = (".gff3", ".gff", ".bed", ".gtf")
 # A file is a species' own if it has this share of its genes. Gene symbols alone match fewer.

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..._errors import counted, warn
-from ..._trees.names import name_key
-from ..dataset import Dataset
-from ..sources.files import display_name, numbered_lines, read_text
-from ..species_labels.map_forms import as_in_orthofinder, orthogroup_rows, tidied
+from .._errors import counted, warn
+from .._trees.names import name_key
+from .dataset import Dataset
+from .sources.files import display_name, numbered_lines, read_text
+from .species_labels.map_forms import as_in_orthofinder, orthogroup_rows, tidied
 
 
 class TreelessFamily(NamedTuple):
