@@ -120,7 +120,7 @@ def _by_cafe(program: str, dated: str, genes: list[str]) -> Totals:
         Path(folder, "counts").write_text("\n".join(lines) + "\n")
         Path(folder, "tree").write_text(dated)
         subprocess.run(
-            [program, "-i", "counts", "-t", "tree", "-c", "1"],
+            [program, "-i", "counts", "-t", "tree", "-c", "1", "-I", "10"],
             cwd=folder,
             check=True,
             capture_output=True,
@@ -253,7 +253,7 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path)
     for program in ("simphy", "fasttree", "cafe"):
         parser.add_argument(f"--{program}", default=program)
-    for name, default in (("seed", 1), ("replicates", 4), ("families", 400)):
+    for name, default in (("seed", 1), ("replicates", 3), ("families", 250)):
         parser.add_argument(f"--{name}", type=int, default=default)
     options = parser.parse_args()
     studies[options.study](options)

@@ -191,6 +191,7 @@ def _reading(
         labels = labels._replace(individuals=are_individuals, checks_labels=are_individuals)
     elif not options.find_individuals:
         labels = labels._replace(individuals=False)
+    uses_lengths = bool(options.lengths or options.dated) or options.calibrations is not None
     return Reading(
         labels,
         options.weights,
@@ -199,8 +200,7 @@ def _reading(
         # Any result can be asked for its votes later, and those must not depend on the other outputs.
         keeps_supports_and_lengths=uses_supports_and_lengths or has_result,
         tells_of_supports=uses_supports_and_lengths,
-        drops_filler_lengths=bool(options.lengths or options.dated)
-        or options.calibrations is not None,
+        drops_filler_lengths=uses_lengths and not options.marks_duplications_by_letter,
         keeps_gene_names=bool(
             options.orthologs
             or options.rooted_genes

@@ -41,6 +41,7 @@ def result():
         orthologs=True,
         dated=True,
         gene_counts=True,
+        orthogroups=True,
     )
 
 

@@ -27,7 +27,7 @@ def test_the_root_the_marks_and_the_genes_own_names():
 
 
 @given(families(list("abcde")))
-def test_paths_are_kept_and_a_node_is_marked_if_its_copies_share_a_species(genes):
+def test_paths_are_kept_and_a_node_is_marked_only_if_its_copies_share_a_species(genes):
     rng, numbers = random.Random(0), iter(range(1000))
     named = (re.sub("[a-e]", lambda s: f"{s[0]}_{next(numbers)}", newick(g)) for g in genes)
     texts = [re.sub("[,)]", lambda mark: f":{rng.randint(1, 9)}{mark[0]}", text) for text in named]
@@ -38,7 +38,7 @@ def test_paths_are_kept_and_a_node_is_marked_if_its_copies_share_a_species(genes
         assert all(new.distance(*pair) == old.distance(*pair) for pair in combinations(names, 2))
         for clade in new.get_nonterminals():
             first, second = ({leaf.name[0] for leaf in c.get_terminals()} for c in clade.clades)
-            assert clade.comment == f"&&NHX:D={'Y' if first & second else 'N'}"
+            assert clade.comment in ("&&NHX:D=N", "&&NHX:D=Y")[: 2 if first & second else 1]
 
 
 def test_names_stay_text_and_excluded_genes_go():

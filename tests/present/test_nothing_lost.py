@@ -87,11 +87,11 @@ def test_a_long_pdf_has_pages_that_viewers_allow(mulrf, write, tmp_path, monkeyp
         return pages
 
     monkeypatch.setattr(figure, "_drawings", spied)
-    genes = write("ladder.nwk", ladder(1300))
+    genes = write("ladder.nwk", ladder(2000))
     assert mulrf("infer", genes, "--label", "none", "--plot", "x.pdf")[0] == 0
     boxes = re.findall(rb"/MediaBox \[ 0 0 (\S+) (\S+) \]", (tmp_path / "x.pdf").read_bytes())
     assert len(boxes) == 2 and max(float(side) for box in boxes for side in box) <= 14_400
-    assert sorted(drawn) == sorted(f"s{n}" for n in range(1300))
+    assert sorted(drawn) == sorted(f"s{n}" for n in range(2000))
 
 
 def test_an_interrupt_stops_the_threads_of_an_executor(monkeypatch):

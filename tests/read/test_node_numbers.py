@@ -56,7 +56,7 @@ def test_each_file_is_judged_by_itself(cause, write):
 def test_thousands_of_small_files_of_true_supports_raise_no_alarm():
     rng = Random(1)
     values = [0, 0, 1, *range(90, 101), *range(101)]
-    tree = "((((a:1,b:1){}:1,c:1){}:1,d:1){}:1,(e:1,f:1){}:1,g:1);"
+    tree = "((((a:2,b:2){}:2,c:2){}:2,d:2){}:2,(e:2,f:2){}:2,g:2);"
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         found([tree.format(*rng.choices(values, k=4)) for _ in range(3000)])

@@ -44,11 +44,19 @@ class BranchHistory(NamedTuple):
 
 
 class FamilyHistory(NamedTuple):
-    """What happened to one family on one branch. Its other fields are those of `BranchHistory`.
+    """What happened to one family on one branch.
 
     Attributes:
         family: The name of its tree, its file or its orthogroup.
         tree: The number of its tree among all those read, from 1; None if it has none.
+        species: Those of the branch's clade.
+        node: The name of its node.
+        gains: 1 if the family first appears here.
+        duplications: Its new copies on the branch.
+        losses: Its genes that were lost there.
+        transfers: Those that arrived from another lineage.
+        genes: Its copies at the branch's end, with the `missed`.
+        missed: Those that the species may have, though its data lack them.
         donors: The nodes whose branches gave its transfers, where the gene tree shows them.
     """
 

@@ -40,7 +40,13 @@ def in_time(tree: SpeciesTree, ages: Ages) -> SpeciesTree:
 def _names(tree: SpeciesTree, of_nodes: bool) -> list[str]:
     shown = [node for node, label in enumerate(tree.labels) if label >= 0 or of_nodes]
     shown.sort(key=lambda node: (tree.labels[node] < 0, tree.labels[node]))
-    plain = dict(zip(shown, plain_names([tree.node_names[node] for node in shown]), strict=True))
+    plain = dict(
+        zip(
+            shown,
+            plain_names([tree.node_names[node] for node in shown], beside_a_table=True),
+            strict=True,
+        )
+    )
     return [plain.get(node, "") for node in range(len(tree.labels))]
 
 

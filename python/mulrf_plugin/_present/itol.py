@@ -102,7 +102,10 @@ def _of_events(record: Record, ids: list[str]) -> Iterator[tuple[str, str]]:
 def files(record: Record) -> dict[str, str]:
     """By their names. The data sets find the nodes by name, where a bar would mean a common ancestor."""
     tree = record.tree
-    ids = plain_names([name.translate(str.maketrans("|<>", ":::")) for name in tree.node_names])
+    ids = plain_names(
+        [name.translate(str.maketrans("|<>", ":::")) for name in tree.node_names],
+        beside_a_table=True,
+    )
     lengths = tree.lengths or [None] * len(ids)
     texts = [
         name + ("" if length is None else f":{length:.7g}")

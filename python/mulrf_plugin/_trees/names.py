@@ -89,12 +89,17 @@ def near_matches(names: Iterable[str], known: Iterable[str]) -> str:
     return f" ({'; '.join(pairs)})" if pairs else ""
 
 
-def plain_names(names: Sequence[str]) -> list[str]:
+_MARKS = r"[()\[\]:;,#'\x00-\x1f]"
+# A table would put quotes round these, or an apostrophe before, and so name other species than its tree.
+_MARKS_BESIDE_A_TABLE = _MARKS + r'|"|^[-+=@]'
+
+
+def plain_names(names: Sequence[str], beside_a_table: bool = False) -> list[str]:
     """For PhyloNetworks, CAFE and MCMCTree, which have no quoting: each mark is an underscore."""
     keys = list(map(name_key, names))
     taken, plain, changed = set(keys), [], []
     for name, key in zip(names, keys, strict=True):
-        spelled = re.sub(r"""[()\[\]:;,#'"\x00-\x1f]""", "_", key)
+        spelled = re.sub(_MARKS_BESIDE_A_TABLE if beside_a_table else _MARKS, "_", key)
         if spelled != key:
             while spelled in taken:
                 spelled += "_"

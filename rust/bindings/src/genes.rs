@@ -105,14 +105,11 @@ impl Genes {
                 individuals.as_ref().map(|sampled| only(&chosen, &sampled.families.trees));
             let roots: Vec<_> = chosen.iter().map(|&tree| named.root_splits[tree]).collect();
             let mut found = Vec::new();
-            let by_family = match history {
-                Some(history) => (trees.par_iter().enumerate())
-                    .map(|(n, tree)| {
-                        orthologs::as_trees(tree, history.descent(n).ortholog_groups())
-                    })
-                    .collect(),
-                None => orthologs::groups(&trees, by_individual.as_deref(), &roots, &species_tree),
-            };
+            let descents =
+                history.iter().flat_map(|found| (0..chosen.len()).map(|n| found.descent(n)));
+            let (by_individual, descents) = (by_individual.as_deref(), Vec::from_iter(descents));
+            let by_family =
+                orthologs::groups(&trees, by_individual, &roots, &species_tree, &descents);
             for (&tree, groups) in chosen.iter().zip(by_family) {
                 let names = &named.names[tree];
                 let species: Vec<u32> = given.families.trees[tree].leaf_labels().collect();

@@ -19,7 +19,7 @@ class GeneCountsPart(Part[dict[str, list[int]]]):
         return f"this run has no gene_counts; run it with {option('gene_counts', True)}"
 
     def table(self) -> Table:
-        columns = ("Desc", "Family ID", *plain_names(self.tree.species))
+        columns = ("Desc", "Family ID", *plain_names(self.tree.species, beside_a_table=True))
         return Table(columns, (("(null)", name, *copies) for name, copies in self.found.items()))
 
     tables: ClassVar = {"gene_counts": table}

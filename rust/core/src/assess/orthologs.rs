@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::duplications::overlaps;
+use super::history::descent::Descent;
 use super::reconcile::with_rooted_families;
 use crate::reduce::gene_root::midpoint;
 use crate::trees::range_min::Ancestors;
@@ -15,26 +16,29 @@ const FEWEST_GENES: usize = 4;
 
 /// For each of the `trees`, its groups as unrooted trees with its supports and lengths, largest first.
 /// Their labels are the ranks of its leaves. `root_splits` are the [`Tree::root_split`]s as written.
-/// `by_individual` are the same trees with individuals for labels, if there are any.
+/// `by_individual` are the same trees with individuals for labels, if there are any. No group spans a
+/// duplication or a transfer of the trees' `descents` either, if those are given.
 pub fn groups(
     trees: &[Tree],
     by_individual: Option<&[Tree]>,
     root_splits: &[Option<u32>],
     species_tree: &Tree,
+    descents: &[&Descent],
 ) -> Vec<Vec<Tree>> {
     let suggested = |number: usize| suggested_root(&trees[number], root_splits[number]);
     with_rooted_families(trees, species_tree, suggested, |number, rooted| {
         let owners: Vec<u32> = by_individual.unwrap_or(trees)[number].leaf_labels().collect();
-        as_trees(&trees[number], cut(rooted, &overlaps(rooted, |rank| owners[rank as usize])))
+        let mut groups = cut(rooted, &overlaps(rooted, |rank| owners[rank as usize]));
+        groups.retain(|group| group.len() >= FEWEST_GENES);
+        groups.iter_mut().for_each(|group| group.sort_unstable());
+        if let Some(descent) = descents.get(number) {
+            groups = groups.iter().flat_map(|group| descent.ortholog_groups(group)).collect();
+            groups.retain(|group| group.len() >= FEWEST_GENES);
+            groups.iter_mut().for_each(|group| group.sort_unstable());
+        }
+        groups.sort_by_key(|group| (std::cmp::Reverse(group.len()), group[0]));
+        subtrees(&trees[number], &groups)
     })
-}
-
-/// Those of the groups of ranks that are large enough, as [`groups`] gives them.
-pub fn as_trees(tree: &Tree, mut groups: Vec<Vec<u32>>) -> Vec<Tree> {
-    groups.retain(|group| group.len() >= FEWEST_GENES);
-    groups.iter_mut().for_each(|group| group.sort_unstable());
-    groups.sort_by_key(|group| (std::cmp::Reverse(group.len()), group[0]));
-    if groups.is_empty() { Vec::new() } else { subtrees(tree, &groups) }
 }
 
 /// The leaves on the far side of the root that the tree was written with, or else of its midpoint.

@@ -75,7 +75,7 @@ fn groups_are_restrictions_whose_genes_never_meet_at_an_overlap() {
         let (ranks, species) =
             (oracle::clusters(gene, |_, r| 1 << r), species_below(gene, &trees[0]));
         let mut seen = 0;
-        for group in &orthologs::groups(&trees, None, &[None], &species_tree)[0] {
+        for group in &orthologs::groups(&trees, None, &[None], &species_tree, &[])[0] {
             let members = oracle::clusters(group, |_, rank| 1 << rank)[0];
             assert_eq!(seen & members, 0);
             seen |= members;

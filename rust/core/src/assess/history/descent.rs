@@ -66,12 +66,15 @@ impl Descent {
         groups
     }
 
-    /// By their leaves. At each duplication, the copy with fewer genes left is cut off as a group of its own.
-    pub fn ortholog_groups(&self) -> Vec<Vec<u32>> {
+    /// Parts the genes at some `leaves`, which are in order. At each duplication, the copy with fewer of them
+    /// left is cut off as a group of its own.
+    pub fn ortholog_groups(&self, leaves: &[u32]) -> Vec<Vec<u32>> {
+        let counts =
+            |lineage: &Lineage| lineage.n_genes == 1 && leaves.binary_search(&lineage.leaf).is_ok();
         let n_lineages = self.lineages.len();
         let (mut sizes, mut kept) = (vec![0; n_lineages], vec![0; n_lineages]);
         for (at, lineage) in self.lineages.iter().enumerate() {
-            sizes[at] = sizes[at].max(1);
+            sizes[at] += u32::from(counts(lineage));
             let parent = lineage.parent as usize;
             match self.lineages.get(parent).map(|above| above.is_duplication) {
                 Some(false) => sizes[parent] += sizes[at],
@@ -91,7 +94,7 @@ impl Descent {
                     groups.len() - 1
                 }
             };
-            groups[group_of[at]].extend((lineage.n_genes == 1).then_some(lineage.leaf));
+            groups[group_of[at]].extend(counts(lineage).then_some(lineage.leaf));
         }
         groups
     }
