@@ -209,3 +209,15 @@ def test_donors_lie_outside_the_recipient_and_were_alive_in_time(accuracy_sets):
         assert not clades[node] & clades[donor]
         parent = min((n for n in clades if clades[n] > clades[donor]), key=lambda n: len(clades[n]))
         assert node not in ages or ages[parent].high > ages[node].low
+
+
+def test_a_tree_of_no_weight_changes_no_count():
+    trees = [WHOLE + ";", "((a,a),(b,c));"]
+    more = run(
+        [*trees, "(((a,b),(c,d)),((a,b),(c,d)));"],
+        weights=[1, 1, 0],
+        rooted_genes=True,
+        orthologs=True,
+    )
+    assert more.history == run(trees).history
+    assert "D=Y" in more.rooted_genes[2] and sum(group.tree == 3 for group in more.orthologs) == 2

@@ -253,3 +253,15 @@ def test_twelve_real_plants_have_their_known_doublings_until_their_names_are_shu
     assert not by_synteny(
         mulrf.mulrf_supertree(renamed(trees, shuffled_names(trees, 2)), **options)
     )
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_sixteen_real_fungi_have_the_yeasts_doubling_and_no_other(data):
+    genes, species = (
+        data / f"formats/fungi16.{end}" for end in ("genenames.nwk.gz", "prefix-map.txt")
+    )
+    result = mulrf.mulrf_supertree(genes, species=species, preset="accurate", root="auto")
+    yeasts = ("cgla", "sbay", "scas", "scer", "smik", "spar")
+    assert [(row.species, row.evidence) for row in result.genome_duplications] == [
+        (yeasts, "synteny")
+    ]

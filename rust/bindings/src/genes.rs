@@ -176,10 +176,13 @@ impl Genes {
                 let species: Vec<u32> = given.families.trees[tree].leaf_labels().collect();
                 let species_of =
                     |rank: u32| species_names[species[rank as usize] as usize].as_str();
+                let descent = history.as_ref().map(|history| history.descent(tree));
                 let marked =
-                    history.as_ref().filter(|_| !species.is_empty()).map(|history| RootedGenes {
-                        is_duplication: history.descent(tree).marks(&rooted.tree),
-                        tree: rooted.tree.clone(),
+                    descent.filter(|descent| !descent.lineages.is_empty()).map(|descent| {
+                        RootedGenes {
+                            is_duplication: descent.marks(&rooted.tree),
+                            tree: rooted.tree.clone(),
+                        }
                     });
                 let leaf = |rank: u32| (names.get(rank as usize), species_of(rank));
                 marked.as_ref().unwrap_or(rooted).newick(marks, leaf)

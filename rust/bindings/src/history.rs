@@ -115,13 +115,8 @@ impl History {
                 .any(|length| length.0 > 0.0)
                 .then(|| Expectation::new(&numbering.canonical_tree(&measured), &lengths))
                 .flatten();
-            let mut genes = Genes::new(
-                (&numbered.families.trees, cuts),
-                &trees,
-                &stars,
-                trust,
-                expectation.as_ref(),
-            );
+            let mut genes =
+                Genes::new((&numbered.families, cuts), &trees, &stars, trust, expectation.as_ref());
             let as_given = numbering.canonical_tree(&given_tree);
             let species = Species::new(as_given.sorted());
             let mut places = vec![0; order.len()];

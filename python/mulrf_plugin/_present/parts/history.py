@@ -27,7 +27,7 @@ class HistoryPart(Part[History]):
 
     @staticmethod
     def how_to_ask() -> str:
-        return f"this run has no history; run it with {option('history', True)}"
+        return f"this run has no history; run it with {option('history', True)}, on three species or more"
 
     def _clades(self) -> list[Clade]:
         ends = subtree_ends(self.tree.parents)

@@ -31,7 +31,7 @@ pub fn groups(
         let mut groups = cut(rooted, &overlaps(rooted, |rank| owners[rank as usize]));
         groups.retain(|group| group.len() >= FEWEST_GENES);
         groups.iter_mut().for_each(|group| group.sort_unstable());
-        if let Some(descent) = descents.get(number) {
+        if let Some(descent) = descents.get(number).filter(|descent| !descent.lineages.is_empty()) {
             groups = groups.iter().flat_map(|group| descent.ortholog_groups(group)).collect();
             groups.retain(|group| group.len() >= FEWEST_GENES);
             groups.iter_mut().for_each(|group| group.sort_unstable());

@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use super::outliers::expectation::Expectation;
 use crate::reduce::cut::Cuts;
 use crate::reduce::evidence::{Lengths, Trust};
+use crate::reduce::families::Families;
 use crate::trees::tree::Tree;
 use descent::Descent;
 use lineages::{Event, History};
@@ -39,21 +40,26 @@ pub struct Genes<'a> {
 }
 
 impl<'a> Genes<'a> {
-    /// The `chosen` of the `trees`, and then families that have no tree, as stars.
+    /// The `chosen` trees, and then families that have no tree, as stars. A tree of no weight has no history.
     pub fn new(
-        (trees, cuts): (&'a [Tree], &Cuts),
+        (families, cuts): (&'a Families, &Cuts),
         chosen: &[usize],
         stars: &'a [Tree],
         trust: Trust,
         expectation: Option<&Expectation>,
     ) -> Self {
+        static NO_TREE: Tree =
+            Tree { parent: Vec::new(), label: Vec::new(), support: Vec::new(), length: Vec::new() };
+        let tree_of = |number: usize| {
+            if families.weights[number] > 0.0 { &families.trees[number] } else { &NO_TREE }
+        };
         let with_tree = chosen.iter().map(|&number| {
             let cut = &cuts.families[number];
-            (Lengths { tree: &trees[number], mean: cut.mean_length }, cut.root)
+            (Lengths { tree: tree_of(number), mean: cut.mean_length }, cut.root)
         });
         let without = stars.iter().map(|tree| (Lengths { tree, mean: None }, None));
         let has_transfers =
-            transfers::are_common(chosen.iter().map(|&tree| &trees[tree]), cuts, expectation);
+            transfers::are_common(chosen.iter().map(|&tree| tree_of(tree)), cuts, expectation);
         Self { families: with_tree.chain(without).collect(), trust, has_transfers }
     }
 
