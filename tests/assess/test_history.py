@@ -220,4 +220,4 @@ def test_a_tree_of_no_weight_changes_no_count():
         orthologs=True,
     )
     assert more.history == run(trees).history
-    assert "D=Y" in more.rooted_genes[2] and sum(group.tree == 3 for group in more.orthologs) == 2
+    assert "D=Y" in more.rooted_genes[2] and len(more.orthologs) == 3
