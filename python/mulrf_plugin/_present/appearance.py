@@ -4,6 +4,7 @@ from itertools import cycle
 from typing import NamedTuple
 
 from .._assess.assessment import Record
+from .._assess.species_tree import SpeciesTree
 from .._trees.names import name_key
 from .layout import lay_out
 from .species_names import Run, typeset
@@ -53,16 +54,14 @@ def appearance(record: Record) -> Appearance:
     )
 
 
-def shared_values(
-    parents: list[int], values: list[str | None], is_tip: list[bool]
-) -> list[str | None]:
-    """For each node, the value that all its tips have, if they agree."""
-    values, is_set = list(values), list(is_tip)
-    for node in range(len(parents) - 1, 0, -1):
-        parent = parents[node]
-        if not is_tip[parent]:
-            agrees = not is_set[parent] or values[parent] == values[node]
-            values[parent], is_set[parent] = values[node] if agrees else None, True
+def shared_values(tree: SpeciesTree, by_species: list[str | None]) -> list[str | None]:
+    """For each node, the value that all its species have, if they agree."""
+    values = [by_species[label] if label >= 0 else None for label in tree.labels]
+    is_set = [label >= 0 for label in tree.labels]
+    for node in range(len(values) - 1, 0, -1):
+        parent = tree.parents[node]
+        agrees = not is_set[parent] or values[parent] == values[node]
+        values[parent], is_set[parent] = values[node] if agrees else None, True
     return values
 
 

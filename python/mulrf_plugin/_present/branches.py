@@ -5,7 +5,7 @@ from math import floor
 
 from .._assess.assessment import Record
 from .._assess.branch import Branch
-from .._assess.quartets import Quartets
+from .._assess.quartets import SURE_POSTERIOR, Quartets
 from .._assess.rows import tidy
 from .._trees.flat import FlatTree
 from .._trees.names import quoted
@@ -89,7 +89,7 @@ def supports(record: Record) -> list[float | None]:
 
 
 def sure_support(label: str) -> float:
-    return 0.95 if label == "posterior" else 95 if label == "bootstrap" else 50
+    return SURE_POSTERIOR if label == "posterior" else 95 if label == "bootstrap" else 50
 
 
 def printed_support(value: float | None, label: str) -> str:

@@ -45,8 +45,7 @@ def _of_samples(record: Record, ids: list[str]) -> Iterator[tuple[str, str]]:
     tips = [(ids[node], label) for node, label in enumerate(tree.labels) if label >= 0]
     own_colours = list(map(_hex, looks.colours))
     yield "names.txt", _file("LABELS", (), ((tip, looks.names[label]) for tip, label in tips))
-    is_tip = [label >= 0 for label in tree.labels]
-    colours = shared_values(tree.parents, [own_colours[label] for label in tree.labels], is_tip)
+    colours = shared_values(tree, own_colours)
     coloured = (
         (ids[node], "branch", colour, "normal", 1) for node, colour in enumerate(colours) if colour
     )

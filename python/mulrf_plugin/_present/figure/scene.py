@@ -35,7 +35,6 @@ class Scene(NamedTuple):
 
     nodes: list[int]
     """In preorder."""
-    children: dict[int, list[int]]
     tips: list[Tip]
     """From the top."""
     rows: dict[int, float]
@@ -132,10 +131,7 @@ def set_scene(record: Record, choices: Choices) -> Scene:
     tree, looks, layout = record.tree, appearance(record), lay_out(record.tree)
     sizes, clades = count_below(tree.shape), _Clades(record, looks)
     is_tip = [label >= 0 for label in tree.labels]
-    groups, colours = (
-        shared_values(tree.parents, [values[label] for label in tree.labels], is_tip)
-        for values in (looks.groups, looks.colours)
-    )
+    groups, colours = shared_values(tree, looks.groups), shared_values(tree, looks.colours)
     top = _ingroup(record, sizes) if choices.hide_outgroup else 0
     top = top if choices.clade is None else clades.named(choices.clade, "clade")
     triangles, stand_ins = _triangles(choices.collapse, clades, groups) - {top}, {top: top}
@@ -180,4 +176,4 @@ def set_scene(record: Record, choices: Choices) -> Scene:
         )
         tips = [tip._replace(group=None) for tip in tips] if are_all else tips
     n_rows = sum(tip.rows for tip in tips)
-    return Scene(nodes, children, tips, rows, depths, colours, n_rows, to_scale, looks, stand_ins)
+    return Scene(nodes, tips, rows, depths, colours, n_rows, to_scale, looks, stand_ins)

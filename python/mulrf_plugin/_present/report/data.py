@@ -106,7 +106,7 @@ def page_data(record: Record) -> dict[str, Any]:
     cited |= {family - 1 for event in events for family in event["families"]}
     hypotheses = hypothesis_data(record)
     cited |= {family - 1 for test in hypotheses for family in test["for"] + test["against"]}
-    looks, is_tip = appearance(record), [label >= 0 for label in tree.labels]
+    looks = appearance(record)
     later = (*INDIVIDUAL_COLUMNS, "outliers")
     return {
         "parents": tree.parents,
@@ -130,11 +130,7 @@ def page_data(record: Record) -> dict[str, Any]:
             )
         ],
         "speciesGroups": looks.groups if any(looks.groups) else None,
-        "colours": shared_values(
-            tree.parents, [looks.colours[label] for label in tree.labels], is_tip
-        )
-        if any(looks.colours)
-        else None,
+        "colours": shared_values(tree, looks.colours) if any(looks.colours) else None,
         "history": history_data(record),
         "groups": list(tree.groups or ()),
         "events": events,
