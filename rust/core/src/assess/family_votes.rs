@@ -2,7 +2,7 @@
 
 use super::measure::BinarySpeciesTree;
 use crate::search::quartets::tally::FamilySums;
-use crate::search::quartets::votes::{Count, Voters};
+use crate::search::quartets::votes::{Ballot, Count, Voters};
 use crate::search::quartets::weigh::Pairings;
 use crate::trees::tree::Tree;
 
@@ -31,12 +31,14 @@ fn gather<T: Send>(
 ) -> Vec<T> {
     let (tree, names) = (&guide.tree, guide.names(given));
     let counts = voters.counts(tree, &voters.tallies(tree, Count::Narrow, |_| true));
+    let ballots = [Count::Narrow, Count::Wide]
+        .map(|count| Ballot::new(tree, count, |branch| wanted(branch) && counts[branch] == count));
     let start = || (start(), FamilySums::new(tree.n_nodes()));
     let runs = voters.in_runs(tree.n_nodes(), start, |(state, sums), indexed, family| {
-        for count in [Count::Narrow, Count::Wide] {
-            let is_asked = |branch| wanted(branch) && counts[branch] == count;
-            voters.cast(tree, indexed, (family, count), is_asked, sums);
-        }
+        ballots
+            .iter()
+            .flatten()
+            .for_each(|ballot| voters.cast(tree, indexed, family, ballot, sums));
         for (branch, [first, second, third]) in sums.take() {
             let votes =
                 if names(branch).1 { [first, third, second] } else { [first, second, third] };

@@ -51,8 +51,13 @@ impl RootedTree {
         first + second - node
     }
 
+    /// The node and all those below it.
+    pub fn clade(&self, node: usize) -> std::ops::Range<usize> {
+        node..self.end[node] as usize
+    }
+
     pub fn contains(&self, ancestor: usize, node: usize) -> bool {
-        (ancestor..self.end[ancestor] as usize).contains(&node)
+        self.clade(ancestor).contains(&node)
     }
 
     /// The node that stands for the branch on which the edge above `node` lies.

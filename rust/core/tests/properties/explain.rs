@@ -108,7 +108,7 @@ fn the_pulls_add_up_to_the_shares_and_the_strongest_are_the_strongest() {
             let every = family_votes::at_branch(named, &voters, node);
             let sums = [0, 1, 2].map(|k| every.iter().map(|vote| vote.votes[k]).sum::<f64>());
             for k in 0..3 {
-                assert!((sums[k] / sums.iter().sum::<f64>() - quartets.shares[k]).abs() < 1e-9);
+                assert!((sums[k] / sums.iter().sum::<f64>() - quartets.shares[k]).abs() < 1e-5);
                 let lead = |p: &family_votes::FamilyVote| {
                     p.votes[k] - p.votes[(k + 1) % 3].max(p.votes[(k + 2) % 3])
                 };

@@ -18,7 +18,7 @@ use crate::random::{self, for_seeds};
 pub struct Slow {
     pub tree: Tree,
     /// The chance that the edge is not real; `None` if it is collapsed.
-    doubt: Vec<Option<f64>>,
+    pub doubt: Vec<Option<f64>>,
     pub length: Vec<f64>,
     pub mean_length: Option<f64>,
     pub subtrees: Vec<SlowSubtree>,

@@ -1,77 +1,111 @@
 //! The wide count and the tree of paths, against listing every quartet and every pair.
 
+use std::collections::BTreeSet;
+
 use mulrf_core::reduce::evidence::SupportScale;
 use mulrf_core::reduce::samples::Samples;
 use mulrf_core::reduce::subtrees::CutFamilies;
 use mulrf_core::search::quartets::votes::{Count, Voters};
 use mulrf_core::search::start::paths::path_tree;
 use mulrf_core::trees::rooted::RootedTree;
-use mulrf_core::{Control, Families, Tree};
+use mulrf_core::{Control, Families};
 
 use crate::oracle;
 use crate::quartets::{PERCENT, Slow, SlowSubtree, varied_families};
 use crate::random::{self, for_seeds};
 
-/// The `present` species that lie beyond `node` as seen from `from`, with the forks passed.
-fn beyond(tree: &Tree, present: u64, from: usize, node: usize) -> Vec<(i32, u32)> {
-    if tree.is_leaf(node) {
-        return Vec::from_iter(
-            (present >> tree.label[node] & 1 == 1).then_some((0, tree.label[node])),
-        );
-    }
-    let touches = |&v: &usize| tree.parent[v] as usize == node || tree.parent[node] as usize == v;
-    let onward = (0..tree.n_nodes()).filter(touches).filter(|&next| next != from);
-    let sides: Vec<_> = onward.map(|next| beyond(tree, present, node, next)).collect();
-    let is_fork = sides.iter().filter(|side| !side.is_empty()).count() > 1;
-    sides
-        .concat()
-        .into_iter()
-        .map(|(forks, species)| (forks + i32::from(is_fork), species))
-        .collect()
+/// An edge of a subtree, with the nodes at its ends. Those that edges without evidence join are one.
+struct Edge {
+    ends: [usize; 2],
+    length: f64,
+    doubt: f64,
+    /// The tips below it.
+    tips: BTreeSet<usize>,
 }
 
-fn part(
-    slow: &Slow,
-    subtree: &SlowSubtree,
-    tree: &Tree,
-    [from, node]: [usize; 2],
-) -> Vec<(usize, f64)> {
-    let present = subtree.leaves.iter().fold(0, |all, &leaf| all | 1 << slow.tree.label[leaf]);
-    let mut species = beyond(tree, present, from, node);
-    species.sort_unstable();
-    let farthest = species.get(15).map_or(i32::MAX, |entry| entry.0);
-    let tips = |&(forks, label): &(i32, u32)| {
-        let leaves = subtree.leaves.iter().filter(move |&&leaf| slow.tree.label[leaf] == label);
-        let weight = 0.7f64.powi(forks) / leaves.clone().count() as f64;
-        leaves.map(move |&leaf| (leaf, weight))
+/// Stands for a subtree's root among the tips.
+const ROOT: usize = usize::MAX;
+
+fn edges_of(slow: &Slow, subtree: &SlowSubtree) -> Vec<Edge> {
+    let (root, parent) = (subtree.root, |node: usize| slow.tree.parent[node] as usize);
+    let tips_below = |node: usize| -> BTreeSet<usize> {
+        let is_below = |&leaf: &usize| slow.path(leaf, root).contains(&node) || node == root;
+        subtree.leaves.iter().copied().filter(is_below).collect()
     };
-    species.iter().filter(|entry| entry.0 <= farthest).flat_map(tips).collect()
+    // The path up to where further tips join, if any do.
+    let rise = |node: usize| {
+        let mut path = vec![node];
+        while let above = parent(path[path.len() - 1])
+            && above != root
+            && tips_below(above) == tips_below(node)
+        {
+            path.push(above);
+        }
+        path
+    };
+    let has_edge = |&node: &usize| {
+        let (tips, mut children) = (tips_below(node), node + 1..slow.tree.n_nodes());
+        node != root
+            && !tips.is_empty()
+            && (tips.len() < subtree.leaves.len() || subtree.rooted_at_duplication)
+            && !children.any(|child| parent(child) == node && tips_below(child) == tips)
+    };
+    let mut one_with = Vec::from_iter(0..slow.tree.n_nodes());
+    let mut edges = Vec::new();
+    for node in (0..slow.tree.n_nodes()).filter(has_edge) {
+        let path = rise(node);
+        let above = one_with[parent(path[path.len() - 1])];
+        let doubts = || path.iter().filter_map(|&edge| slow.doubt[edge]);
+        // Each edge's evidence is rounded to a step of about 0.002.
+        if !slow.tree.is_leaf(node) && doubts().all(|doubt| -doubt.ln() < 1.0 / 1024.0) {
+            one_with[node] = above;
+        } else {
+            let length = path.iter().map(|&edge| slow.length[edge]).sum();
+            let (doubt, tips) = (doubts().product(), tips_below(node));
+            edges.push(Edge { ends: [node, above], length, doubt, tips });
+        }
+    }
+    let to_root = Edge { ends: [ROOT, root], length: 0.0, doubt: 1.0, tips: [ROOT].into() };
+    edges.extend(subtree.rooted_at_duplication.then_some(to_root));
+    edges
+}
+
+/// What ab|cd counts.
+fn worth(edges: &[Edge], ways: &[[f64; 2]], quartet: [usize; 4]) -> f64 {
+    let (mut weight, mut doubt) = (if quartet.contains(&ROOT) { 0.5 } else { 1.0 }, 1.0);
+    for (edge, ways) in edges.iter().zip(ways) {
+        let forks = ways.iter().filter(|&&ways| ways > 1.0);
+        let [a, b, c, d] = quartet.map(|tip| edge.tips.contains(&tip));
+        if a != b || c != d {
+            weight *= (-edge.length / 32.0).exp();
+            weight *= forks.map(|ways| 1.2 / ways).product::<f64>().sqrt();
+        } else if a != c {
+            weight *= 0.8f64.powi(forks.count() as i32).sqrt();
+            doubt *= edge.doubt;
+        }
+    }
+    weight * (1.0 - doubt)
 }
 
 fn slow_votes(slow: &Slow, subtree: &SlowSubtree, species: &RootedTree, branch: usize) -> [f64; 3] {
-    let (([a, b, c], d), upper) = (species.around(branch), species.parent(branch));
-    let down = |node: usize| [species.parent(node), node];
-    let ways = [down(a), down(b), down(c), d.map_or_else(|| [upper, species.parent(upper)], down)];
-    let mut parts = ways.map(|way| part(slow, subtree, &species.tree, way));
-    let total = |part: &Vec<(usize, f64)>| part.iter().map(|tip| tip.1).sum::<f64>();
-    if subtree.rooted_at_duplication && d.is_none() {
-        let others = if parts[3].is_empty() { 1.0 } else { total(&parts[3]) };
-        parts[3].push((subtree.root, others / 4.0));
+    let edges = edges_of(slow, subtree);
+    let onward = |end| edges.iter().filter(|edge| edge.ends.contains(&end)).count() as f64 - 1.0;
+    let ways = Vec::from_iter(edges.iter().map(|edge| edge.ends.map(onward)));
+    let (three, fourth) = species.around(branch);
+    let mut parts = [const { Vec::new() }; 4];
+    for &leaf in &subtree.leaves {
+        let node = species.node_of(slow.tree.label[leaf]) as usize;
+        parts[three.iter().position(|&top| species.contains(top, node)).unwrap_or(3)].push(leaf);
     }
-    let (mut votes, say) = ([0.0; 3], parts.iter().map(total).product::<f64>().powf(-0.75));
+    parts[3].extend((subtree.rooted_at_duplication && fourth.is_none()).then_some(ROOT));
     let pairs = |first: usize| {
-        parts[first]
-            .iter()
-            .flat_map(|x| parts[first + 1].iter().map(move |y| (x.0, y.0, x.1 * y.1)))
-            .collect::<Vec<_>>()
+        let second = &parts[first + 1];
+        parts[first].iter().flat_map(move |&x| second.iter().map(move |&y| (x, y)))
     };
-    for (a, b, near) in pairs(0) {
-        for (c, d, far) in pairs(2) {
-            for (vote, quartet) in votes.iter_mut().zip([[a, b, c, d], [a, c, b, d], [a, d, b, c]])
-            {
-                let (doubt, outer) = slow.doubt_and_outer(quartet).unwrap_or((1.0, 0.0));
-                *vote += say * near * far * (1.0 - doubt) * (-outer / 16.0).exp();
-            }
+    let mut votes = [0.0; 3];
+    for ((a, b), (c, d)) in pairs(0).flat_map(|near| pairs(2).map(move |far| (near, far))) {
+        for (vote, quartet) in votes.iter_mut().zip([[a, b, c, d], [a, c, b, d], [a, d, b, c]]) {
+            *vote += worth(&edges, &ways, quartet);
         }
     }
     votes
@@ -98,9 +132,8 @@ fn wide_votes_match_listing_every_quartet() {
                 }
             }
             voted.set(voted.get() + usize::from(expected != [0.0; 3]));
-            // Each edge's evidence is rounded to a step of about 0.002.
             let (found, close) =
-                (found[branch].votes, |a: f64, b: f64| (a - b).abs() < 0.01 * (1.0 + b));
+                (found[branch].votes, |a: f64, b: f64| (a - b).abs() < 0.01 * (0.1 + b));
             assert!((0..3).all(|k| close(found[k], expected[k])), "{found:?} is not {expected:?}");
         }
     });

@@ -8,29 +8,21 @@ use crate::trees::tree::NONE;
 
 /// One of the three directions from a fork. Each goes by a vertex of the induced tree.
 #[derive(Clone, Copy, Debug)]
-pub enum Way {
+enum Way {
     /// Down into the vertex.
     Below(u32),
     /// Up out of it.
     Above(u32),
 }
 
-/// Where a [`Way`] leads.
-pub enum Ahead<'a> {
-    Nothing,
-    /// Its tips, in their turns.
-    Species(&'a [u16]),
-    Fork([Way; 2]),
-}
-
 /// The four parts around an internal branch.
 #[derive(Clone, Copy)]
-pub struct Quadripartition {
-    pub branch: usize,
+struct Quadripartition {
+    branch: usize,
     /// In the order of [`RootedTree::around`].
-    pub ways: [Way; 4],
+    ways: [Way; 4],
     /// Whether the subtree's root is in the last. It is if a duplication is there, and that part lies above.
-    pub has_root: bool,
+    has_root: bool,
 }
 
 /// A species of the subtree, or a *fork*: a node with such species below both of its children.
@@ -159,23 +151,6 @@ impl InducedTree {
         above != NONE && tree.tree.parent[node as usize] == self.vertex(above).node
     }
 
-    /// The top fork is none in the unrooted tree, so a way leads through it.
-    #[inline(always)]
-    pub fn ahead(&self, way: Way) -> Ahead<'_> {
-        let vertex = match way {
-            Way::Below(vertex) => vertex,
-            Way::Above(vertex) => match self.vertex(vertex).above {
-                NONE => return Ahead::Nothing,
-                fork if self.vertex(fork).above == NONE => self.sibling(vertex),
-                fork => return Ahead::Fork([Way::Below(self.sibling(vertex)), Way::Above(fork)]),
-            },
-        };
-        match self.starts.get(vertex as usize..) {
-            Some(&[start, end, ..]) => Ahead::Species(&self.tips[start as usize..end as usize]),
-            _ => Ahead::Fork(self.ways_below(vertex)),
-        }
-    }
-
     #[inline(always)]
     fn nearest(&self, way: Way) -> &Nearest {
         match way {
@@ -262,23 +237,7 @@ impl InducedTree {
             .any(|fork| self.quadripartition(tree, rooted_at_duplication, &wanted, fork).is_some())
     }
 
-    /// Each `wanted` branch that it has a vote on.
-    #[inline(always)]
-    pub fn for_each_quadripartition(
-        &self,
-        tree: &RootedTree,
-        rooted_at_duplication: bool,
-        wanted: impl Fn(usize) -> bool,
-        mut visit: impl FnMut(Quadripartition),
-    ) {
-        for fork in self.forks() {
-            if let Some(found) = self.quadripartition(tree, rooted_at_duplication, &wanted, fork) {
-                visit(found);
-            }
-        }
-    }
-
-    /// The same branches, with the groups of their parts.
+    /// Each `wanted` branch that it has a vote on, with the groups of its parts.
     #[inline(always)]
     pub fn for_each_branch(
         &self,
@@ -287,19 +246,13 @@ impl InducedTree {
         wanted: impl Fn(usize) -> bool,
         mut visit: impl FnMut(usize, &[Group; 4]),
     ) {
-        self.for_each_quadripartition(
-            tree,
-            rooted_at_duplication,
-            wanted,
-            #[inline(always)]
-            |Quadripartition { branch, ways: [a, b, c, d], has_root }| {
-                let last = self.nearest(d);
+        for fork in self.forks() {
+            let found = self.quadripartition(tree, rooted_at_duplication, &wanted, fork);
+            if let Some(Quadripartition { branch, ways: [a, b, c, d], has_root }) = found {
+                let ([a, b, c], last) = (self.groups([a, b, c]), self.nearest(d));
                 let d = if has_root { last.group_with_root() } else { last.group() };
-                visit(
-                    branch,
-                    &[self.nearest(a).group(), self.nearest(b).group(), self.nearest(c).group(), d],
-                );
-            },
-        );
+                visit(branch, &[a, b, c, d]);
+            }
+        }
     }
 }

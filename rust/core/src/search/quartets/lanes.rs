@@ -9,6 +9,20 @@ pub const LANES: usize = 8;
 #[repr(align(32))]
 pub struct Lanes(pub [f32; LANES]);
 
+impl Lanes {
+    pub const ONE: Self = Self([1.0; LANES]);
+
+    /// `value` in each lane whose bit is set, and 0 in the others.
+    #[inline(always)]
+    pub fn of(bits: u8, value: f32) -> Self {
+        let mut lanes = Self::default();
+        for lane in 0..LANES {
+            lanes.0[lane] = if u32::from(bits) & (1 << lane) != 0 { value } else { 0.0 };
+        }
+        lanes
+    }
+}
+
 macro_rules! lane_by_lane {
     ($name:ident, $method:ident, $sign:tt) => {
         impl $name for Lanes {

@@ -6,9 +6,11 @@
 //!
 //! The manual: `docs/method.md#3-let-quartets-vote`.
 
+pub mod faded;
 pub mod induced;
 pub mod lanes;
 pub mod nearest;
+pub mod panels;
 pub mod refine;
 pub mod rooting;
 pub mod tally;

@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 
 use super::induced::InducedTree;
+use super::panels::{Panels, n_seated};
 use super::tally::{FamilySums, Tally, merged};
 use super::weigh::{self, MrcaDepths};
-use super::wide::Panel;
+use super::wide::WideCount;
 use crate::control::Control;
 use crate::cpu::tuned;
 use crate::reduce::drawn::{FAMILIES_A_SPECIES, draw};
@@ -20,12 +21,35 @@ const TIPS_A_NODE: usize = 2;
 
 /// The first count of a branch stands if its leader is ahead by this many standard errors.
 pub const CLEAR_LEAD: f64 = 2.0;
+/// The wide count's time grows with the species outside a branch's largest part. Past this many, the
+/// first count stands.
+const MOST_SEATED: usize = 1000;
 
 /// How many species stand for each part of a quadripartition.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Count {
     Narrow,
     Wide,
+}
+
+/// The branches of a species tree that a count is asked about.
+pub enum Ballot {
+    /// For each node, whether its branch is one of them.
+    Narrow(Vec<bool>),
+    Wide(Panels),
+}
+
+impl Ballot {
+    /// `None` if no internal branch is `wanted`.
+    pub fn new(tree: &RootedTree, count: Count, wanted: impl Fn(usize) -> bool) -> Option<Self> {
+        let nodes = 0..tree.n_nodes();
+        let is_asked = |node: usize| tree.is_internal_branch(node) && wanted(node);
+        let branches: Vec<usize> = nodes.clone().filter(|&node| is_asked(node)).collect();
+        (!branches.is_empty()).then(|| match count {
+            Count::Narrow => Self::Narrow(nodes.map(is_asked).collect()),
+            Count::Wide => Self::Wide(Panels::new(tree, &branches)),
+        })
+    }
 }
 
 /// Gene trees, how much each counts, and which of them are one family.
@@ -47,7 +71,7 @@ pub struct Voters<'a> {
 pub struct SubtreeIndex {
     pub induced: InducedTree,
     pub mrca_depths: MrcaDepths,
-    panel: Panel,
+    wide: WideCount,
 }
 
 impl SubtreeIndex {
@@ -167,46 +191,47 @@ impl<'a> Voters<'a> {
             .collect()
     }
 
-    /// Adds the votes of one family on each `wanted` branch to its `sums`.
+    /// Adds the votes of one family on each branch of the `ballot` to its `sums`.
     #[inline(always)]
     pub fn cast(
         &self,
         tree: &RootedTree,
         indexed: &mut SubtreeIndex,
-        (number, count): (usize, Count),
-        wanted: impl Fn(usize) -> bool,
+        number: usize,
+        ballot: &Ballot,
         sums: &mut FamilySums<3>,
     ) {
+        let SubtreeIndex { induced, mrca_depths, wide } = indexed;
         for (_, family, weight) in self.trees_of(number) {
             for subtree in &family.subtrees {
-                let SubtreeIndex { induced, mrca_depths, panel } = indexed;
+                let is_asked = match ballot {
+                    Ballot::Narrow(is_asked) => |branch: usize| is_asked[branch],
+                    Ballot::Wide(panels) => {
+                        wide.cast(panels, family, subtree, |branch, votes| {
+                            sums.add(branch, votes, weight)
+                        });
+                        continue;
+                    }
+                };
                 induced.load(tree, subtree);
-                if !induced.reaches(tree, subtree.rooted_at_duplication, &wanted) {
+                if !induced.reaches(tree, subtree.rooted_at_duplication, is_asked) {
                     continue;
                 }
                 mrca_depths.load(subtree);
-                if count == Count::Narrow {
-                    induced.find_nearest(subtree);
-                }
-                match count {
-                    Count::Narrow => induced.for_each_branch(
-                        tree,
-                        subtree.rooted_at_duplication,
-                        &wanted,
-                        #[inline(always)]
-                        |branch, groups| {
-                            sums.add(
-                                branch,
-                                weigh::votes(family, subtree, mrca_depths, groups),
-                                weight,
-                            );
-                        },
-                    ),
-                    Count::Wide => {
-                        let add = |branch, votes| sums.add(branch, votes, weight);
-                        panel.cast(tree, (family, subtree), (induced, mrca_depths), &wanted, add);
-                    }
-                }
+                induced.find_nearest(subtree);
+                induced.for_each_branch(
+                    tree,
+                    subtree.rooted_at_duplication,
+                    is_asked,
+                    #[inline(always)]
+                    |branch, groups| {
+                        sums.add(
+                            branch,
+                            weigh::votes(family, subtree, mrca_depths, groups),
+                            weight,
+                        );
+                    },
+                );
             }
         }
     }
@@ -219,17 +244,15 @@ impl<'a> Voters<'a> {
         wanted: impl Fn(usize) -> bool + Sync,
     ) -> Vec<Tally> {
         let nodes = tree.n_nodes();
-        let is_wanted: Vec<bool> =
-            (0..nodes).map(|node| tree.is_internal_branch(node) && wanted(node)).collect();
-        if !is_wanted.contains(&true) {
+        let Some(ballot) = Ballot::new(tree, count, wanted) else {
             return vec![Tally::default(); nodes];
-        }
+        };
         let runs = self.in_runs(
             nodes,
             || (vec![Tally::default(); nodes], FamilySums::new(nodes)),
             #[inline(always)]
             |(tallies, sums), indexed, number| {
-                self.cast(tree, indexed, (number, count), |branch| is_wanted[branch], sums);
+                self.cast(tree, indexed, number, &ballot, sums);
                 sums.take().for_each(|(branch, votes)| tallies[branch].add_family(votes));
             },
         );
@@ -249,7 +272,9 @@ impl<'a> Voters<'a> {
         let has_close_neighbor =
             |branch| tree.ends_of(branch).iter().any(|&node| close_at[node] > 1);
         let needs_more = |branch: usize| {
-            is_close(&narrow[branch]) && (self.has_individuals || has_close_neighbor(branch))
+            is_close(&narrow[branch])
+                && (self.has_individuals || has_close_neighbor(branch))
+                && n_seated(tree, branch) <= MOST_SEATED
         };
         (0..narrow.len())
             .map(|branch| if needs_more(branch) { Count::Wide } else { Count::Narrow })

@@ -1,34 +1,23 @@
-//! The second count, for a branch that the first leaves in doubt: many species stand for each part.
+//! The second count, for a branch that the first leaves in doubt: every tip stands for its part.
 //!
-//! Their quartets are too many to list. But a quartet's weight is a product over its tips and edges,
-//! so one walk up the subtree adds them all, as in weighted ASTRAL (Zhang and Mirarab 2022). Each walk
-//! serves several branches, one in each lane.
+//! Their quartets are too many to list. But a quartet's weight is a product over its edges, so one walk
+//! up the subtree adds them all, as in weighted ASTRAL (Zhang and Mirarab 2022). Each walk serves a panel
+//! of branches, one in each lane.
 //!
 //! The manual: `docs/method.md#3-let-quartets-vote`.
 
-use super::induced::{Ahead, InducedTree, Quadripartition, Way};
-use super::lanes::{LANES, Lanes};
-use super::nearest::{DECAY, DUPLICATION_ROOT};
-use super::weigh::{MrcaDepths, Pairings, TYPICAL_OUTER_LENGTH};
-use crate::reduce::subtrees::{Depth, EVIDENCE_STEPS, Family, Move, Subtree};
-use crate::trees::rooted::RootedTree;
+use super::faded::{FadedNode, FadedTree};
+use super::lanes::Lanes;
+use super::panels::{Panel, Panels, Seat};
+use super::weigh::Pairings;
+use crate::reduce::subtrees::{Family, Subtree};
+use crate::trees::tree::NONE;
 
-/// Species join a part, fork by fork, until it has this many. More gain nothing.
-const SPECIES_A_PART: usize = 16;
-/// A quartet's weight falls by a factor of e over this much outer path, in mean edge lengths.
-const OUTER_SCALE: f32 = 16.0;
+/// The weight of a duplication root beside a tip's 1: the family may be rooted wrongly.
+const DUPLICATION_ROOT: f32 = 0.5;
 
 /// The two parts of each pair. Pairs k and k + 3 make up pairing k.
 const PAIRS: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [2, 3], [1, 3], [1, 2]];
-
-/// e^−x for x of at least 0, to within 1e-4, in steps that give the same bits on every machine.
-#[inline(always)]
-pub fn fading(x: f32) -> f32 {
-    let y = x.min(16.0) * (1.0 / 16.0);
-    let series = 1.0 + y * (1.0 + y * (0.5 + y * (1.0 / 6.0 + y * (1.0 / 24.0))));
-    let fourth = (series * series) * (series * series);
-    1.0 / ((fourth * fourth) * (fourth * fourth))
-}
 
 /// Sums over the unfinished quartets within a clade, weighted as far as their paths go there.
 #[derive(Clone, Copy, Default)]
@@ -45,14 +34,28 @@ struct Clade {
 
 impl Clade {
     #[inline(always)]
-    fn rise(&mut self, belief: f32, fading: f32) {
+    fn rise(&mut self, edge: &FadedNode) {
         for part in 0..4 {
-            self.tips[part] *= fading;
-            (0..3).for_each(|k| self.triples[k][part] *= fading);
+            self.tips[part] *= edge.outer;
+            (0..3).for_each(|k| self.triples[k][part] *= edge.outer);
         }
         for pair in 0..6 {
-            self.believed[pair] += (self.pairs[pair] - self.believed[pair]) * belief;
+            self.pairs[pair] *= edge.middle;
+            self.believed[pair] = self.believed[pair] * (edge.middle * (1.0 - edge.belief))
+                + self.pairs[pair] * edge.belief;
         }
+    }
+
+    /// As [`Self::join_tips`], for tips of the last part alone.
+    #[inline(always)]
+    fn join_unseated(&mut self, weight: f32, quartets: &mut Pairings<Lanes>) {
+        for (k, pair) in [3, 4, 2].into_iter().enumerate() {
+            let other = PAIRS[pair][0];
+            quartets[k] += self.triples[k][3] * weight;
+            self.triples[k][other] += self.believed[(pair + 3) % 6] * weight;
+            self.pairs[pair] += self.tips[other] * weight;
+        }
+        self.tips[3] += Lanes::ONE * weight;
     }
 
     /// Takes in single tips, which finish quartets with its triples.
@@ -91,156 +94,142 @@ impl Clade {
     }
 }
 
-/// The branches of one walk, and the tips that vote on them. Its buffers serve one subtree after another.
-#[derive(Default)]
-pub struct Panel {
-    /// Each with the factor on its votes.
-    branches: Vec<(usize, f32)>,
-    /// For each tip, its weight in each part.
-    weights: Vec<[Lanes; 4]>,
-    /// One bit for each tip that has any.
-    is_seated: Vec<u64>,
-    seated: Vec<u16>,
-    ways: Vec<Way>,
-    open: Vec<Depth>,
-    clades: Vec<Clade>,
+/// A node that the walk has reached from some of its children.
+struct Reached {
+    node: u32,
+    clade: Clade,
+    /// How many its other children are, and the weight of their tips.
+    n_others: u32,
+    others: f64,
 }
 
-impl Panel {
-    #[inline(always)]
-    fn seat(&mut self, tip: u16, part: usize, weight: f32) {
-        let (tip, lane) = (usize::from(tip), self.branches.len() % LANES);
-        self.is_seated[tip / 64] |= 1 << (tip % 64);
-        self.weights[tip][part].0[lane] = weight;
-    }
+/// Counts the votes of one subtree after another, in the same buffers.
+#[derive(Default)]
+pub struct WideCount {
+    faded: FadedTree,
+    /// For each panel, the subtree's tips that have a seat there, in order.
+    seated: Vec<Vec<(u16, Seat)>>,
+    /// The panels that have any.
+    called: Vec<u32>,
+    reached: Vec<Reached>,
+}
 
-    /// Seats the nearest species that lie that way, and returns their total weight.
-    #[inline(always)]
-    fn seat_part(&mut self, induced: &InducedTree, way: Way, part: usize) -> f32 {
-        let (mut n_species, mut weight, mut total, mut done) = (0, 1.0, 0.0, 0);
-        self.ways.clear();
-        self.ways.push(way);
-        while done < self.ways.len() && n_species < SPECIES_A_PART {
-            for at in std::mem::replace(&mut done, self.ways.len())..done {
-                match induced.ahead(self.ways[at]) {
-                    Ahead::Nothing => {}
-                    Ahead::Fork(onward) => self.ways.extend(onward),
-                    Ahead::Species(tips) => {
-                        let share = weight / tips.len() as f32;
-                        tips.iter().for_each(|&tip| self.seat(tip, part, share));
-                        (n_species, total) = (n_species + 1, total + weight);
-                    }
-                }
-            }
-            weight *= DECAY;
-        }
-        total
-    }
-
-    #[inline(always)]
-    fn add_branch(&mut self, induced: &InducedTree, around: Quadripartition) {
-        let Quadripartition { branch, ways, has_root } = around;
-        let mut product = 1f32;
-        for (part, way) in ways.into_iter().enumerate() {
-            let mut total = self.seat_part(induced, way, part);
-            if has_root && part == 3 {
-                let root = DUPLICATION_ROOT / (1.0 - DUPLICATION_ROOT)
-                    * if total > 0.0 { total } else { 1.0 };
-                self.seat(0, part, root);
-                total += root;
-            }
-            product *= total;
-        }
-        // A subtree with more species around the branch has a little more say.
-        self.branches.push((branch, product.sqrt().sqrt() / product));
-    }
-
-    #[inline(always)]
-    fn walk(&mut self, family: &Family, subtree: &Subtree, depths: &MrcaDepths) -> Pairings<Lanes> {
-        let Self { weights, is_seated, seated, open, clades, .. } = self;
-        seated.clear();
-        for (word, bits) in is_seated.iter_mut().enumerate() {
-            while *bits != 0 {
-                seated.push((64 * word) as u16 + bits.trailing_zeros() as u16);
-                *bits &= *bits - 1;
-            }
-        }
-        let parting = |at: usize| seated.get(at + 1).map(|&next| depths.of(seated[at], next));
-        let (scale, mut quartets) =
-            (family.step as f32 / OUTER_SCALE, Pairings::<Lanes>::default());
-        clades.clear();
-        subtree.walk(
-            seated.iter().enumerate().map(|(at, &tip)| (tip, parting(at))),
-            open,
-            #[inline(always)]
-            |step| match (step, &mut clades[..]) {
-                (Move::Tip { tip, length, joins }, below) => {
-                    let [a, b, c, d] = std::mem::take(&mut weights[usize::from(tip)]);
-                    let fading = fading(length as f32 * scale);
-                    let tips = [a * fading, b * fading, c * fading, d * fading];
-                    match below.last_mut().filter(|_| joins) {
-                        Some(top) => top.join_tips(&tips, &mut quartets),
-                        None => clades.push(Clade { tips, ..Clade::default() }),
-                    }
-                }
-                (Move::Rise { evidence, length, joins }, [below @ .., top]) => {
-                    let belief = 1.0 - fading(evidence as f32 / EVIDENCE_STEPS);
-                    top.rise(belief, fading(length as f32 * scale));
-                    if let Some(next) = below.last_mut().filter(|_| joins) {
-                        next.join(top, &mut quartets);
-                        clades.truncate(clades.len() - 1);
-                    }
-                }
-                (Move::Rise { .. }, []) => {}
-            },
-        );
-        quartets
-    }
-
-    #[inline(always)]
-    fn vote(
-        &mut self,
-        (family, subtree): (&Family, &Subtree),
-        depths: &MrcaDepths,
-        count: &mut impl FnMut(usize, Pairings<f64>),
-    ) {
-        let quartets = self.walk(family, subtree, depths);
-        let without_lengths = fading(TYPICAL_OUTER_LENGTH / OUTER_SCALE);
-        let factor = if family.mean_length.is_some() { 1.0 } else { without_lengths };
-        for (lane, (branch, say)) in self.branches.drain(..).enumerate() {
-            count(
-                branch,
-                quartets.map(|sums| subtree.say * f64::from(sums.0[lane] * say * factor)),
-            );
-        }
-    }
-
-    /// Gives `count` the votes of one subtree on each `wanted` branch that it reaches.
+impl WideCount {
+    /// Gives `count` the votes of the subtree on each branch that has a tip of it in every part.
     #[inline(always)]
     pub fn cast(
         &mut self,
-        tree: &RootedTree,
-        voter @ (_, subtree): (&Family, &Subtree),
-        (induced, depths): (&InducedTree, &MrcaDepths),
-        wanted: impl Fn(usize) -> bool,
+        Panels { panels, seats }: &Panels,
+        family: &Family,
+        subtree: &Subtree,
         mut count: impl FnMut(usize, Pairings<f64>),
     ) {
-        self.weights.resize(subtree.tips.len().max(self.weights.len()), Default::default());
-        self.is_seated.resize(subtree.tips.len().div_ceil(64), 0);
-        induced.for_each_quadripartition(
-            tree,
-            subtree.rooted_at_duplication,
-            wanted,
-            #[inline(always)]
-            |around| {
-                self.add_branch(induced, around);
-                if self.branches.len() == LANES {
-                    self.vote(voter, depths, &mut count);
+        let Self { faded, seated, called, reached } = self;
+        seated.resize_with(panels.len(), Vec::new);
+        for (tip, at) in subtree.tips[1..].iter().zip(1..) {
+            for &(panel, seat) in &seats[usize::from(tip.species)] {
+                let seated = &mut seated[panel as usize];
+                if seated.is_empty() {
+                    called.push(panel);
+                    let root = panels[panel as usize].root;
+                    seated.extend(subtree.rooted_at_duplication.then_some((0, root)));
                 }
-            },
-        );
-        if !self.branches.is_empty() {
-            self.vote(voter, depths, &mut count);
+                seated.push((at, seat));
+            }
         }
+        let mut is_loaded = false;
+        for panel in called.drain(..) {
+            let (Panel { branches, .. }, seated) =
+                (&panels[panel as usize], &mut seated[panel as usize]);
+            let voting = lanes_with_every_part(subtree, seated);
+            if voting != 0 {
+                if !std::mem::replace(&mut is_loaded, true) {
+                    faded.load(family, subtree);
+                }
+                let quartets = walk(faded, seated, reached);
+                for (lane, &branch) in branches.iter().enumerate() {
+                    if voting >> lane & 1 == 1 {
+                        count(branch, quartets.map(|sums| subtree.say * f64::from(sums.0[lane])));
+                    }
+                }
+            }
+            seated.clear();
+        }
+    }
+}
+
+#[inline(always)]
+fn lanes_with_every_part(subtree: &Subtree, seated: &[(u16, Seat)]) -> u8 {
+    let n_tips = subtree.tips.len() - usize::from(!subtree.rooted_at_duplication);
+    let unseated = if seated.len() < n_tips { Seat::IN_THE_LARGEST } else { Seat::default() };
+    let either = |found: u32, &(_, seat): &(u16, Seat)| found | u32::from_le_bytes(seat.0);
+    let [a, b, c, d] = seated.iter().fold(u32::from_le_bytes(unseated.0), either).to_le_bytes();
+    a & b & c & d
+}
+
+/// Goes up from each seated tip, as far as the node that it shares with the next.
+#[inline(always)]
+fn walk(faded: &FadedTree, seated: &[(u16, Seat)], reached: &mut Vec<Reached>) -> Pairings<Lanes> {
+    let mut quartets = Pairings::<Lanes>::default();
+    let node_at =
+        |at: usize| seated.get(at).map_or(NONE, |&(tip, _)| faded.node_of[usize::from(tip)]);
+    reached.clear();
+    for (at, &(tip, Seat([a, b, c, d]))) in seated.iter().enumerate() {
+        let (leaf, next) = (&faded.nodes[node_at(at) as usize], node_at(at + 1));
+        let weight = if tip == 0 { DUPLICATION_ROOT * leaf.outer } else { leaf.outer };
+        let tips = [
+            Lanes::of(a, weight),
+            Lanes::of(b, weight),
+            Lanes::of(c, weight),
+            Lanes::of(d, weight),
+        ];
+        match reached.last_mut().filter(|top| top.node == leaf.parent) {
+            Some(top) => {
+                top.clade.join_tips(&tips, &mut quartets);
+                top.note(leaf);
+            }
+            None => {
+                let (n_others, others) = Reached::others(faded, leaf);
+                let clade = Clade { tips, ..Clade::default() };
+                reached.push(Reached { node: leaf.parent, clade, n_others, others });
+            }
+        }
+        while let [below @ .., top] = &mut reached[..]
+            && top.node < next
+        {
+            let node = &faded.nodes[top.node as usize];
+            if top.n_others > 0 {
+                top.clade.join_unseated(top.others.max(0.0) as f32, &mut quartets);
+            }
+            top.clade.rise(node);
+            match below.last_mut().filter(|waiting| waiting.node == node.parent) {
+                Some(waiting) => {
+                    waiting.clade.join(&top.clade, &mut quartets);
+                    waiting.note(node);
+                    reached.truncate(reached.len() - 1);
+                }
+                None if node.parent == NONE => break,
+                None => {
+                    (top.node, (top.n_others, top.others)) =
+                        (node.parent, Reached::others(faded, node))
+                }
+            }
+        }
+    }
+    quartets
+}
+
+impl Reached {
+    /// How many siblings a node has, and the weight of their tips.
+    #[inline(always)]
+    fn others(faded: &FadedTree, node: &FadedNode) -> (u32, f64) {
+        let parent = &faded.nodes[node.parent as usize];
+        (parent.n_children - 1, parent.weight - node.weight_above())
+    }
+
+    #[inline(always)]
+    fn note(&mut self, child: &FadedNode) {
+        self.n_others -= 1;
+        self.others -= child.weight_above();
     }
 }

@@ -10,9 +10,9 @@ use fastrand::Rng;
 use super::JOIN_AT_MOST;
 use super::joining::join_by;
 use crate::reduce::subtrees::{Depth, EVIDENCE_STEPS, Family, Move, Subtree};
+use crate::search::quartets::faded::fading;
 use crate::search::quartets::tally::summed;
 use crate::search::quartets::votes::Voters;
-use crate::search::quartets::wide::fading;
 use crate::trees::binary::BinaryTree;
 use crate::trees::resolve::Builder;
 
