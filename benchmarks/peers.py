@@ -81,13 +81,33 @@ def astral_pro(program: Path, genes: str, threads: int, cap: float) -> tuple[Run
     return _run(program, ["-t", threads], by_species(genes), cap, annotated=True)
 
 
-def astral(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
-    """ASTRAL-IV or weighted ASTRAL, told the species of each individual."""
+def _with_mapping(
+    program: Path, arguments: list[object], genes: str, cap: float
+) -> tuple[Run, str | None]:
+    """Runs a program that `-a` tells the species of each individual."""
     labels = sorted(set(re.findall(r"[(,]([^(),:;]+)", genes)))
     with tempfile.TemporaryDirectory() as scratch:
         mapping = Path(scratch, "map.txt")
         mapping.write_text("".join(f"{label} {by_species(label)}\n" for label in labels))
-        return _run(program, ["-t", threads, "-a", mapping], genes, cap, annotated=True)
+        return _run(program, [*arguments, "-a", mapping], genes, cap, annotated=True)
+
+
+def astral(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
+    """ASTRAL-IV or weighted ASTRAL."""
+    return _with_mapping(program, ["-t", threads], genes, cap)
+
+
+def tree_qmc(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:
+    return _with_mapping(program, ["--fast"], genes, cap)
+
+
+def weighted_tree_qmc(
+    program: Path, genes: str, threads: int, cap: float
+) -> tuple[Run, str | None]:
+    """Weighted by lengths, and by supports from 0 to 1 if there are any."""
+    if has_supports(genes):
+        return _with_mapping(program, ["--hybrid", "--lrt"], genes, cap)
+    return _with_mapping(program, ["--weight", "l"], genes, cap)
 
 
 def astrid(program: Path, genes: str, threads: int, cap: float) -> tuple[Run, str | None]:

@@ -30,6 +30,7 @@ from study_report import (
     DEFAULT,
     Results,
     Trial,
+    best_rival_table,
     error_table,
     paired_table,
     plot,
@@ -41,12 +42,15 @@ PEERS = {
     "astral-pro": ("ASTRAL-Pro3", peers.astral_pro),
     "astral": ("ASTRAL-IV", peers.astral),
     "wastral": ("Weighted ASTRAL", peers.astral),
+    "tree-qmc": ("TREE-QMC", peers.tree_qmc),
+    "wtree-qmc": ("Weighted TREE-QMC", peers.weighted_tree_qmc),
     "astrid": ("ASTRID-DISCO", peers.astrid_disco),
     "wqfm-gdl": ("wQFM-GDL", peers.wqfm_gdl),
     "duptree": ("Only-dup", peers.only_dup),
     "duploss": ("DupLoss-2", peers.duploss),
     "spr": ("SPR supertree", peers.spr_supertree),
 }
+SINGLE_COPY_PEERS = ("astral", "wastral", "tree-qmc", "wtree-qmc")
 
 
 def _trial(done: Run, tree: str | None) -> Trial:
@@ -77,7 +81,7 @@ def applies(peer: str, condition: str, genes: str) -> bool:
         return condition in PAPER and PAPER[condition].single_copy
     if peer == "wastral" and not peers.has_supports(genes):
         return False
-    return peer not in ("astral", "wastral") or peers.is_single_copy(genes)
+    return peer not in SINGLE_COPY_PEERS or peers.is_single_copy(genes)
 
 
 def run_replicate(options: argparse.Namespace, job: tuple[str, int]) -> dict[str, Trial]:
@@ -149,6 +153,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     print(f"\nTrue branches missed (%) ± standard error\n\n{error_table(results)}")
     for method in OURS:
         print(f"{method} less each other method\n\n{paired_table(results, method)}")
+    print(f"{ACCURATE} beside its best rival\n\n{best_rival_table(results)}")
     print(f"CPU seconds a replicate\n\n{time_table(results)}")
     if options.plot:
         plot(results, options.plot)

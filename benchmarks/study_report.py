@@ -69,14 +69,16 @@ def time_table(results: Results) -> str:
     return _table(results, time_cell)
 
 
+def _pairs(found: dict[str, list[Trial]], ours: str, other: str) -> list[tuple[float, float]]:
+    pairs = zip(found[ours], found[other], strict=True)
+    return [(a["error"], b["error"]) for a, b in pairs if "error" in a and "error" in b]
+
+
 def _differences(results: Results, ours: str, other: str) -> list[list[float]]:
     """On the same replicates, which makes them far less noisy than the errors themselves."""
-
-    def paired(found: dict[str, list[Trial]]) -> list[float]:
-        pairs = zip(found[ours], found[other], strict=True)
-        return [a["error"] - b["error"] for a, b in pairs if "error" in a and "error" in b]
-
-    return _by_condition(results, other, paired)
+    return _by_condition(
+        results, other, lambda found: [a - b for a, b in _pairs(found, ours, other)]
+    )
 
 
 def paired_table(results: Results, ours: str) -> str:
@@ -86,6 +88,24 @@ def paired_table(results: Results, ours: str) -> str:
     others = [method for method in methods_of(results) if method != ours]
     rows = [(other, *map(cell, _differences(results, ours, other))) for other in others]
     return markdown_table(("", *results, "all"), rows)
+
+
+def best_rival_table(results: Results) -> str:
+    """Each rival is judged on the replicates that it finished, and so is the preset beside it."""
+    rows = []
+    for condition, found in results.items():
+        rivals = {
+            rival: pairs
+            for rival in found
+            if rival not in (ACCURATE, DEFAULT) and (pairs := _pairs(found, ACCURATE, rival))
+        }
+        if rivals:
+            best = max(rivals, key=lambda rival: mean(a - b for a, b in rivals[rival]))
+            ours, theirs = map(mean, zip(*rivals[best], strict=True))
+            lead = "{:+.1f} ± {:.1f}".format(*mean_and_error([a - b for a, b in rivals[best]]))
+            ratio = f"{ours / theirs:.2f}" if theirs else ""
+            rows.append((condition, best, f"{ours:.1f}", f"{theirs:.1f}", lead, ratio))
+    return markdown_table(("", "Rival", "Our error", "Its error", "Difference", "Ratio"), rows)
 
 
 def plot(results: Results, path: Path) -> None:

@@ -13,7 +13,7 @@ from scoring import missed_branches
 from sequences import alignment
 from study import scored
 from study_data import remembered
-from study_report import error_cell, paired_table
+from study_report import ACCURATE, best_rival_table, error_cell, paired_table
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the benchmarks need POSIX")
 
@@ -52,6 +52,16 @@ def test_differences_are_paired_by_replicate():
 
     results = {"x": {"ours": trials(10, 30, 0), "peer": trials(12, 32, None)}}
     assert paired_table(results, "ours").endswith("| peer | -2.0 ± 0.0 | -2.0 ± 0.0 |\n")
+
+
+def test_the_best_rival_is_the_one_that_does_best_beside_us():
+    errors = {ACCURATE: (10, 30, 20), "weak": (20, 40, 30), "strong": (12, 34, None)}
+    trials = {
+        method: [{"status": "failed"} if error is None else {"error": error} for error in found]
+        for method, found in errors.items()
+    }
+    table = best_rival_table({"x": trials})
+    assert table.endswith("| x | strong | 20.0 | 23.0 | -3.0 ± 1.0 | 0.87 |\n")
 
 
 def test_finished_work_is_kept_and_interrupted_work_is_not(tmp_path):
