@@ -3,14 +3,15 @@
 use super::even_sample::EvenSample;
 use super::posterior::Votes;
 use crate::reduce::subtrees::{Family, Subtree};
+use crate::search::quartets::lanes::Lanes;
 use crate::search::quartets::nearest::Group;
 use crate::search::quartets::tally::{FamilySums, Tally, add, merged};
 use crate::search::quartets::votes::{SubtreeIndex, Voters};
-use crate::search::quartets::weigh::{MrcaDepths, Pairings, Sums, cast, for_each_quartet, leads};
+use crate::search::quartets::weigh::{MrcaDepths, Pairings, cast, sum_over_quartets};
 use crate::trees::rooted::RootedTree;
 
 /// More triplets of one branch than this sharpen no quantile.
-const MOST_TRIPLETS: usize = 2000;
+const MOST_TRIPLETS: usize = 1000;
 
 /// What one family measures of one branch: sums over its subtrees, in its own mean edge lengths.
 #[derive(Clone, Copy, Debug)]
@@ -85,8 +86,7 @@ impl Run {
             |_| true,
             #[inline(always)]
             |branch, groups| {
-                let [mut weighted, mut short, mut plain, mut middles] = [Sums::default(); 4];
-                for_each_quartet(
+                let [weighted, short, [x, y, z], middles] = sum_over_quartets(
                     subtree,
                     &indexed.mrca_depths,
                     groups,
@@ -94,18 +94,17 @@ impl Run {
                     |quartets| {
                         let outer_length = quartets.outer_length(family);
                         let vote = quartets.weighted(outer_length);
-                        weighted.add(quartets.spread(vote));
-                        short.add(quartets.spread(vote / (1.0 + outer_length)));
-                        plain.add(quartets.spread(quartets.weight));
-                        let [first, second, third] = leads(quartets.mrca_depths);
-                        let weight = quartets.weight;
-                        middles.add([first * weight, second * weight, third * weight]);
+                        [
+                            quartets.spread(vote),
+                            quartets.spread(vote * (Lanes::all(1.0) / (outer_length + 1.0))),
+                            quartets.spread(quartets.weight),
+                            quartets.middle_lengths(),
+                        ]
                     },
                 );
                 let ([a, b, c], [d, e, f]) = (cast(subtree, weighted), cast(subtree, short));
                 self.votes.add(branch, [a, b, c, d, e, f, 0.0, 0.0, 0.0], weight);
-                let [first, second, third] = middles.totals().map(|steps| steps * family.step);
-                let [x, y, z] = plain.totals();
+                let [first, second, third] = middles.map(|steps| steps * family.step);
                 self.measures.add(branch, [first, second, third, x, y, z, 1.0], subtree.say);
             },
         );

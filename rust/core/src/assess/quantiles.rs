@@ -10,7 +10,11 @@ impl Quantiles {
     /// From values and their weights, which are positive. There must be at least one.
     pub fn new(weighted: impl Iterator<Item = (f64, f64)>) -> Self {
         let (mut values, mut total): (Vec<_>, _) = (weighted.collect(), 0.0);
-        values.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then_with(|| a.1.total_cmp(&b.1)));
+        values.sort_unstable_by_key(|&(value, weight): &(f64, f64)| {
+            // In the order of `total_cmp`, but with no branch to mispredict.
+            let bits = value.to_bits() as i64;
+            i128::from(bits ^ (bits >> 63 & i64::MAX)) << 64 | i128::from(weight.to_bits())
+        });
         for (_, weight) in &mut values {
             (*weight, total) = (total + *weight / 2.0, total + *weight);
         }

@@ -55,12 +55,8 @@ pub struct Tip {
 
 type OfArms<'a> = &'a dyn Fn(&[f64; 3]) -> f64;
 
-/// The share of the weight on the same side of both medians, less the share on different sides.
-fn quadrant_correlation(samples: &[Sample], values: [OfArms; 2]) -> f64 {
-    let median = |value: OfArms| {
-        Quantiles::new(samples.iter().map(|sample| (value(&sample.arms), sample.weight))).at(0.5)
-    };
-    let medians = values.map(median);
+/// The share of the weight on the same side of both values' medians, less the share on different sides.
+fn quadrant_correlation(samples: &[Sample], values: [OfArms; 2], medians: [f64; 2]) -> f64 {
     let agreement = |sample: &Sample| {
         let product =
             (values[0](&sample.arms) - medians[0]) * (values[1](&sample.arms) - medians[1]);
@@ -116,7 +112,8 @@ impl Tip {
             time_suggested: trust.clamp(0.0, 1.0) * bound,
             correlation: quadrant_correlation(
                 samples,
-                [&|arms| arms[0] + arms[1 + sister], &|arms| arms[2 - sister]],
+                [&|arms| (arms[0] + arms[1 + sister]) / 2.0, &|arms| arms[2 - sister]],
+                [age.at(0.5), quantiles(&|arms| arms[2 - sister]).at(0.5)],
             ),
             n_samples: samples.len(),
         }

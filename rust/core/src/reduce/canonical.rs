@@ -265,11 +265,14 @@ impl Canonical {
         let (given_trees, ends) = family_order(&arranged, weights, &is_telling, samples);
         let origins = |&tree: &u32| std::mem::take(&mut arranged[tree as usize].origins);
         let given_nodes = given_trees.iter().map(origins).collect();
-        let take = |&tree: &u32| std::mem::take(&mut arranged[tree as usize].tree);
+        // Copies lie in memory in the new order, which speeds up every later pass.
+        let trees =
+            given_trees.par_iter().map(|&tree| arranged[tree as usize].tree.clone()).collect();
+        arranged.into_par_iter().for_each(drop);
         Self {
             families: Families {
                 n_species: families.n_species,
-                trees: given_trees.iter().map(take).collect(),
+                trees,
                 weights: given_trees.iter().map(|&tree| weights[tree as usize]).collect(),
             },
             samples: Samples(samples.0.as_ref().map(|_| ends)),

@@ -25,6 +25,8 @@ const LEAST_SHARE: f64 = 0.05;
 const STANDARD_ERRORS: f64 = 3.0;
 /// Enough to tell the paths of two distant samples apart.
 const TREES_FOR_PATHS: usize = 100;
+/// So many pairs are examined in one tree after another, so that it is fetched once.
+const PAIRS_TOGETHER: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Contamination {
@@ -79,7 +81,7 @@ impl<'a> Measured<'a> {
     fn list_leaves(&mut self) {
         self.leaves =
             self.tree.label.iter().copied().zip(0..).filter(|leaf| leaf.0 != NONE).collect();
-        self.leaves.sort_unstable();
+        self.leaves.sort_unstable_by_key(|&(label, leaf)| u64::from(label) << 32 | u64::from(leaf));
     }
 
     fn genes_of(&self, label: u32) -> &[(u32, u32)] {
@@ -93,6 +95,25 @@ impl<'a> Measured<'a> {
             ancestor = self.tree.parent[ancestor as usize];
         }
         self.depths[a as usize] + self.depths[b as usize] - 2.0 * self.depths[ancestor as usize]
+    }
+
+    /// For each node, the path to it from `leaf`.
+    fn paths_from(&self, leaf: u32) -> Vec<f64> {
+        let mut meeting = vec![NONE; self.depths.len()];
+        let above =
+            |&node: &u32| Some(self.tree.parent[node as usize]).filter(|&parent| parent != NONE);
+        std::iter::successors(Some(leaf), above).for_each(|node| meeting[node as usize] = node);
+        for node in 1..meeting.len() {
+            meeting[node] = if meeting[node] == NONE {
+                meeting[self.tree.parent[node] as usize]
+            } else {
+                meeting[node]
+            };
+        }
+        let path = |(depth, at): (&f64, u32)| {
+            self.depths[leaf as usize] + depth - 2.0 * self.depths[at as usize]
+        };
+        self.depths.iter().zip(meeting).map(path).collect()
     }
 
     /// The shortest path between genes of the two labels that are next to each other in the tree's
@@ -117,26 +138,39 @@ fn exceeds(count: f64, times: f64, other: f64) -> bool {
     count - times * other >= STANDARD_ERRORS * (count + times * times * other).max(1.0).sqrt()
 }
 
-/// Of the trees that have both labels, the share with identical genes, if those that are only near are far
-/// fewer than the identical ones and than the far ones.
-fn surprising_share(trees: &[Measured], pair: [u32; 2], n_identical: f64) -> Option<f64> {
-    let (mut paths, mut n_surely_near) = (Vec::new(), 0.0);
-    for tree in trees.iter().filter(|tree| !tree.has_identical(pair)) {
-        let Some((path, _)) = tree.nearest(pair) else { continue };
-        paths.push((path, tree.one_change));
-        n_surely_near += f64::from(u8::from(path <= NEAR_CHANGES * tree.one_change));
-        // Most pairs are near relatives, and show it long before the last tree.
-        if !exceeds(n_identical, 1.0, n_surely_near) {
-            return None;
+/// Two labels that often have identical genes, and their paths in the other trees that have both.
+struct Suspicion {
+    pair: [u32; 2],
+    n_identical: f64,
+    /// Each with its tree's [`Measured::one_change`].
+    paths: Vec<(f64, f64)>,
+    n_surely_near: f64,
+}
+
+impl Suspicion {
+    /// Returns whether it still stands. Most pairs are near relatives, and show it long before the last tree.
+    fn examine(&mut self, tree: &Measured) -> bool {
+        if let Some((path, _)) = tree.nearest(self.pair).filter(|_| !tree.has_identical(self.pair))
+        {
+            self.paths.push((path, tree.one_change));
+            self.n_surely_near += f64::from(u8::from(path <= NEAR_CHANGES * tree.one_change));
         }
+        exceeds(self.n_identical, 1.0, self.n_surely_near)
     }
-    let middle = paths.len().checked_sub(1)? / 2;
-    let median = paths.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0)).1.0;
-    let is_near = |path: &&(f64, f64)| path.0 <= (NEAR_SHARE * median).max(NEAR_CHANGES * path.1);
-    let n_near = paths.iter().filter(is_near).count() as f64;
-    let n_far = paths.len() as f64 - n_near;
-    let has_gap = exceeds(n_identical, 1.0, n_near) && exceeds(n_far, FAR_OVER_NEAR, n_near);
-    has_gap.then(|| n_identical / (n_identical + paths.len() as f64))
+
+    /// Of the trees that have both labels, the share with identical genes, if those that are only near are far
+    /// fewer than the identical ones and than the far ones.
+    fn surprising_share(self) -> Option<(f64, [u32; 2])> {
+        let Self { pair, n_identical, mut paths, .. } = self;
+        let middle = paths.len().checked_sub(1)? / 2;
+        let median = paths.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0)).1.0;
+        let is_near =
+            |path: &&(f64, f64)| path.0 <= (NEAR_SHARE * median).max(NEAR_CHANGES * path.1);
+        let n_near = paths.iter().filter(is_near).count() as f64;
+        let n_far = paths.len() as f64 - n_near;
+        let has_gap = exceeds(n_identical, 1.0, n_near) && exceeds(n_far, FAR_OVER_NEAR, n_near);
+        has_gap.then(|| (n_identical / (n_identical + paths.len() as f64), pair))
+    }
 }
 
 /// For each label, the median of its shortest path from the given leaves; NaN if it is never with them.
@@ -146,14 +180,15 @@ fn usual_paths<'a>(
 ) -> Vec<f64> {
     let mut paths = vec![Vec::new(); n_labels];
     for (tree, leaf) in from.take(TREES_FOR_PATHS) {
+        let to = tree.paths_from(leaf);
         for genes in tree.leaves.chunk_by(|a, b| a.0 == b.0) {
-            let path = genes.iter().map(|gene| tree.path(leaf, gene.1)).fold(f64::MAX, f64::min);
+            let path = genes.iter().map(|gene| to[gene.1 as usize]).fold(f64::MAX, f64::min);
             paths[genes[0].0 as usize].push(path);
         }
     }
-    let median = |mut paths: Vec<f64>| {
-        paths.sort_unstable_by(f64::total_cmp);
-        paths.get(paths.len() / 2).copied().unwrap_or(f64::NAN)
+    let median = |mut paths: Vec<f64>| match paths.len() {
+        0 => f64::NAN,
+        count => *paths.select_nth_unstable_by(count / 2, f64::total_cmp).1,
     };
     paths.into_iter().map(median).collect()
 }
@@ -204,8 +239,19 @@ pub fn contaminations(trees: &[&Tree], species_of: &[u32]) -> Vec<Contamination>
     if !times.is_empty() {
         trees.par_iter_mut().for_each(Measured::list_leaves);
     }
-    let examined = |(pair, n_identical)| Some((surprising_share(&trees, pair, n_identical)?, pair));
-    let mut pairs: Vec<_> = Vec::from_iter(times).into_par_iter().filter_map(examined).collect();
+    let examined = |pairs: &[([u32; 2], f64)]| {
+        let new = |&(pair, n_identical)| Suspicion {
+            pair,
+            n_identical,
+            paths: Vec::new(),
+            n_surely_near: 0.0,
+        };
+        let mut standing: Vec<Suspicion> = pairs.iter().map(new).collect();
+        trees.iter().for_each(|tree| standing.retain_mut(|suspicion| suspicion.examine(tree)));
+        standing.into_iter().filter_map(Suspicion::surprising_share)
+    };
+    let mut pairs: Vec<_> =
+        Vec::from_iter(times).par_chunks(PAIRS_TOGETHER).flat_map_iter(examined).collect();
     pairs.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
     let mut found = Vec::<Contamination>::new();
     for (share, pair) in pairs {

@@ -9,6 +9,8 @@ use crate::trees::tree::scrambled;
 /// Families are drawn until each species is in this many. With more, a share's sampling error would
 /// be far below the error that gene trees share.
 pub const FAMILIES_A_SPECIES: usize = 1000;
+/// A first draw of this many is enough for a start tree, and settles most branches.
+pub const FIRST_QUOTA: usize = FAMILIES_A_SPECIES / 4;
 
 /// The families' numbers, as drawn for a `quota` a species. A greater quota has them all too.
 ///

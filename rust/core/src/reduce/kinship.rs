@@ -63,13 +63,30 @@ struct Gene {
     leaf: u32,
 }
 
+/// One species' genes in one family.
+struct OfSpecies<'a> {
+    /// In the order of their leaves.
+    genes: &'a [Gene],
+    /// The copies of each label, in the order of the labels.
+    labels: &'a [&'a [Gene]],
+}
+
+impl OfSpecies<'_> {
+    /// The genes of other labels that come just before and after this one. One of them is the nearest.
+    fn beside(&self, gene: Gene) -> impl Iterator<Item = Gene> {
+        let (before, after) =
+            self.genes.split_at(self.genes.partition_point(|other| other.leaf < gene.leaf));
+        let is_other = |other: &&Gene| other.label != gene.label;
+        before.iter().rfind(is_other).into_iter().chain(after.iter().find(is_other)).copied()
+    }
+}
+
 struct RootedFamily {
     number: usize,
     ancestors: Ancestors,
     depths: Vec<f32>,
-    /// In the order of their leaves, and sorted.
+    /// In the order of their leaves.
     genes: Vec<Gene>,
-    sorted: Vec<Gene>,
 }
 
 impl RootedFamily {
@@ -84,9 +101,7 @@ impl RootedFamily {
         let genes: Vec<Gene> = leaves
             .map(|(leaf, &label)| Gene { species: species_of[label as usize], label, leaf })
             .collect();
-        let mut sorted = genes.clone();
-        sorted.sort_unstable();
-        Some(Self { number, ancestors: Ancestors::new(&rooted.parent), depths, genes, sorted })
+        Some(Self { number, ancestors: Ancestors::new(&rooted.parent), depths, genes })
     }
 
     /// Each gene's label, with the nearer of the other species before and after it.
@@ -105,26 +120,45 @@ impl RootedFamily {
         (0..runs.len()).flat_map(of_run).collect()
     }
 
-    fn genes_of(&self, species: u32) -> &[Gene] {
-        let later = &self.sorted[self.sorted.partition_point(|gene| gene.species < species)..];
-        &later[..later.partition_point(|gene| gene.species == species)]
+    /// The nearest to `from` among the copies of one of the species' other labels, which is drawn by lot.
+    fn draw(&self, from: Gene, species: &OfSpecies) -> Option<Gene> {
+        let own = species.labels.binary_search_by_key(&from.label, |copies| copies[0].label).ok();
+        let ticket = lot(self.number, species.genes[0].species ^ lot(self.number, from.label));
+        let at = (ticket as usize).checked_rem(species.labels.len() - own.iter().count())?;
+        let copies = species.labels[at + usize::from(own.is_some_and(|own| at >= own))];
+        copies.iter().max_by_key(|gene| self.ancestors.lca(from.leaf, gene.leaf)).copied()
     }
 
-    /// The nearest to `from` among the copies of one label that is drawn by lot from the `genes`.
-    fn draw(&self, from: Gene, genes: &[Gene]) -> Option<Gene> {
-        let others = genes.iter().filter(|gene| gene.label != from.label);
-        let ticket = |gene: &&Gene| lot(self.number, gene.label ^ lot(self.number, from.label));
-        others.max_by_key(|gene| (ticket(gene), self.ancestors.lca(from.leaf, gene.leaf))).copied()
+    /// Adds its comparisons to the kinship of each of its labels.
+    fn compare_all(&self, kinships: &mut [Kinship]) {
+        let (mut by_leaf, mut by_label) = (self.genes.clone(), self.genes.clone());
+        by_leaf.sort_unstable_by_key(|gene| u64::from(gene.species) << 32 | u64::from(gene.leaf));
+        by_label.sort_unstable();
+        let labels = Vec::from_iter(by_label.chunk_by(|a, b| a.label == b.label));
+        let runs = by_leaf.chunk_by(|a, b| a.species == b.species);
+        let species: HashMap<u32, OfSpecies> = (runs
+            .zip(labels.chunk_by(|a, b| a[0].species == b[0].species)))
+        .map(|(genes, labels)| (genes[0].species, OfSpecies { genes, labels }))
+        .collect();
+        for gene in labels.iter().map(|copies| copies[0]) {
+            let kinship = &mut kinships[gene.label as usize];
+            if let Some(neighbors) = kinship.neighbor.and_then(|neighbor| species.get(&neighbor)) {
+                self.compare(gene, [&species[&gene.species], neighbors], kinship);
+            }
+        }
     }
 
-    fn compare(&self, gene: Gene, kinship: &mut Kinship) -> Option<()> {
-        let (own_species, neighbors) =
-            (self.genes_of(gene.species), self.genes_of(kinship.neighbor?));
+    fn compare(
+        &self,
+        gene: Gene,
+        [own_species, neighbors]: [&OfSpecies; 2],
+        kinship: &mut Kinship,
+    ) -> Option<()> {
         let (kin, foreign) = (self.draw(gene, own_species)?, self.draw(gene, neighbors)?);
         let mrca = |a: Gene, b: Gene| self.ancestors.lca(a.leaf, b.leaf);
-        let others = own_species.iter().filter(|other| other.label != gene.label);
         kinship.against_one.add(mrca(gene, foreign), mrca(gene, kin));
-        kinship.against_all.add(mrca(gene, foreign), others.map(|&other| mrca(gene, other)).max()?);
+        let nearest_own = own_species.beside(gene).map(|other| mrca(gene, other)).max()?;
+        kinship.against_all.add(mrca(gene, foreign), nearest_own);
         kinship.than_its_own.add(mrca(foreign, gene), mrca(foreign, kin));
         let depth = |node: u32| f64::from(self.depths[node as usize]);
         for (sum, other) in kinship.paths.iter_mut().zip([kin, foreign]) {
@@ -156,10 +190,6 @@ pub fn kinships(individuals: &Individuals, trees: &[usize]) -> Vec<Kinship> {
         ..Kinship::default()
     };
     let mut found: Vec<Kinship> = commonest.into_iter().map(begun).collect();
-    for family in &families {
-        for copies in family.sorted.chunk_by(|a, b| a.label == b.label) {
-            family.compare(copies[0], &mut found[copies[0].label as usize]);
-        }
-    }
+    families.iter().for_each(|family| family.compare_all(&mut found));
     found
 }

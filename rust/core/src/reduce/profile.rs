@@ -1,6 +1,10 @@
 //! Reduced genes with integer weights: all that a search sees.
 
+use crate::reduce::drawn::{FIRST_QUOTA, draw};
 use crate::reduce::gene::Gene;
+
+/// Below this many gene leaves a whole search takes a moment, so nothing is saved by a draw.
+const MANY_LEAVES: usize = 200_000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Weighted<'a> {
@@ -51,6 +55,21 @@ impl<'a> Profile<'a> {
     pub fn reweighted(&self, mut factor: impl FnMut() -> i64) -> Self {
         let genes = self.data().iter().map(|&g| Weighted { weight: g.weight * factor(), ..g });
         Self::new(self.n_species, genes, self.constraint())
+    }
+
+    /// Whether the genes are so many that a draw of them leads close to the best tree, and that to leave a
+    /// local optimum costs much and gains next to nothing.
+    pub fn is_plentiful(&self) -> bool {
+        self.n_leaves() >= MANY_LEAVES.max(2 * FIRST_QUOTA * self.n_species)
+    }
+
+    /// A first [`draw`] of the genes alone, if they are plentiful.
+    pub fn drawn(&self) -> Option<Self> {
+        let genes = self.is_plentiful().then(|| self.data())?;
+        let species_of = |gene: usize| genes[gene].gene.leaves.iter().map(|leaf| leaf.species);
+        let drawn =
+            draw(genes.iter().map(|_| 1.0), (self.n_species, FIRST_QUOTA), species_of, |_, _| {});
+        Some(Self::new(self.n_species, drawn.into_iter().map(|gene| genes[gene]), None))
     }
 
     pub fn constraint(&self) -> Option<&'a Gene> {

@@ -40,6 +40,7 @@ fn patience(effort: Effort, profile: &Profile, tree: &BinaryTree, around: &Neigh
     let rounds = 2 + (for_ruggedness + nearly_free) as u32;
     match effort {
         Effort::Quick => rounds / 10,
+        Effort::Default if profile.is_plentiful() => 0,
         Effort::Default | Effort::Exact => rounds,
         Effort::Thorough => 10 * rounds + 20,
     }

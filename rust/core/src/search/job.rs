@@ -75,6 +75,12 @@ fn tied_branches(tree: &BinaryTree, profile: &Profile, favoured: &[bool]) -> Vec
     tree.lower_nodes().filter(|&node| is_tied(node as usize)).collect()
 }
 
+/// With plentiful genes, a draw of them makes most of the climb.
+fn start_from_splits(profile: &Profile, rng: &mut Rng, control: &Control) -> BinaryTree {
+    let Some(drawn) = profile.drawn() else { return start_tree(profile, rng) };
+    escape::optimize(start_tree(&drawn, rng), &drawn, Effort::Quick, rng, control).tree
+}
+
 /// The tree of least distance that a search from `start` finds, and whether it is proven to be that.
 fn least_distance(
     start: BinaryTree,
@@ -148,7 +154,8 @@ pub fn run(problem: &Problem, plan: &Plan, job: Job, control: &Control) -> Outco
         && matches!(plan.effort, Effort::Quick | Effort::Default)
         && given.or(constraint).is_none();
     let guide = by_paths.map(|found| found.tree).unwrap_or_else(|| {
-        start_tree(start_times.map(|t| profile_of(Some(t))).as_ref().unwrap_or(&profile), &mut rng)
+        let resampled = start_times.map(|times| profile_of(Some(times)));
+        start_from_splits(resampled.as_ref().unwrap_or(&profile), &mut rng, control)
     });
     let start =
         given.into_iter().chain(constraint).fold(guide, |guide, tree| complete(tree, &guide));

@@ -84,12 +84,15 @@ impl Tree {
 
     /// How many of the labels differ.
     pub fn n_distinct_labels(&self) -> usize {
-        // Internal nodes all come to bit 0, which spares a branch that cannot be predicted.
-        let bits = || self.label.iter().map(|label| label.wrapping_add(1) as usize);
-        let mut seen = vec![0u64; bits().max().unwrap_or(0) / 64 + 1];
-        bits().for_each(|bit| seen[bit / 64] |= 1 << (bit % 64));
-        seen[0] &= !1;
-        seen.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum()
+        // Internal nodes all come to place 0, which spares a branch that cannot be predicted.
+        let places = || self.label.iter().map(|label| label.wrapping_add(1));
+        let last = places().max().unwrap_or(0) as usize;
+        if last > 64 * self.n_nodes() {
+            return self.distinct_labels().len();
+        }
+        let mut seen = vec![0u8; last + 1];
+        places().for_each(|place| seen[place as usize] = 1);
+        seen[1..].iter().map(|&seen| u32::from(seen)).sum::<u32>() as usize
     }
 
     pub fn is_single_copy(&self) -> bool {
@@ -284,7 +287,10 @@ impl Tree {
 
     /// [`Self::traced_rerooted`] without the supports and lengths.
     pub fn traced_rerooted_topology(&self, node: usize) -> (Self, Vec<OldEdge>) {
-        let end = self.ends();
+        // One past the subtree of `top`, which goes on at least until `from`.
+        let end_of = |top: usize, from: usize| {
+            from + self.parent[from..].iter().take_while(|&&parent| parent as usize >= top).count()
+        };
         let mut result = Self::with_capacity(self.n_nodes() + 1);
         let mut edges = Vec::with_capacity(self.n_nodes() + 1);
         let mut under = result.push(NONE, NONE);
@@ -299,15 +305,16 @@ impl Tree {
             result.label.extend_from_slice(&self.label[nodes.clone()]);
             edges.extend(nodes.map(|old| OldEdge { node: old as u32, turned: false }));
         };
-        copy(&mut result, &mut edges, node..end[node] as usize, under);
-        let mut below = node;
+        let (mut below, mut end) = (node, end_of(node, node + 1));
+        copy(&mut result, &mut edges, node..end, under);
         while below > 0 {
             let above = self.parent[below] as usize;
             under = result.push(under, NONE);
             edges.push(OldEdge { node: below as u32, turned: true });
             copy(&mut result, &mut edges, above + 1..below, under);
-            copy(&mut result, &mut edges, end[below] as usize..end[above] as usize, under);
-            below = above;
+            let later = end..end_of(above, end);
+            (below, end) = (above, later.end);
+            copy(&mut result, &mut edges, later, under);
         }
         (result, edges)
     }

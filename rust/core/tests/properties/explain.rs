@@ -114,7 +114,12 @@ fn the_pulls_add_up_to_the_shares_and_the_strongest_are_the_strongest() {
                 };
                 let mut leading: Vec<_> = every.iter().copied().filter(|p| lead(p) > 0.0).collect();
                 leading.sort_by(|a, b| lead(b).total_cmp(&lead(a)));
-                assert_eq!(strongest[node][k], leading[..leading.len().min(2)]);
+                // A branch's wide votes are rounded otherwise when it is asked about alone.
+                assert_eq!(strongest[node][k].len(), leading.len().min(2));
+                for (found, expected) in strongest[node][k].iter().zip(&leading) {
+                    assert_eq!(found.family, expected.family);
+                    assert!((lead(found) - lead(expected)).abs() < 1e-5);
+                }
             }
         }
     });

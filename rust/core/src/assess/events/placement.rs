@@ -9,7 +9,6 @@ use fastrand::Rng;
 use super::pruned::{DRAWS, Fork, Pruned, Step};
 use super::recipient::{PAIRS, Paths};
 use super::whole_families::{Duplication, GeneCopy, WholeFamily, WholeTree};
-use crate::trees::tree::NONE;
 
 /// A quartet with less evidence than this on its middle path is unresolved.
 const LEAST_EVIDENCE: f32 = 0.1;
@@ -64,6 +63,25 @@ fn turn_of(family: &WholeFamily, turn: usize) -> usize {
         + turn % DRAWS * 0x0101_0101
 }
 
+/// The three nodes at which four leaves meet. And for each of the last three leaves: where it meets the
+/// first, and where the two others meet.
+#[inline(always)]
+fn mrcas(tree: &WholeTree, leaves: [u32; 4]) -> ([u32; 3], [[u32; 3]; 2]) {
+    let rank = |leaf: u32| leaves.iter().filter(|&&other| other < leaf).count() % 4;
+    let [gene, a, b, c] = [rank(leaves[0]), rank(leaves[1]), rank(leaves[2]), rank(leaves[3])];
+    let mut sorted = [0; 4];
+    [sorted[gene], sorted[a], sorted[b], sorted[c]] = leaves;
+    let ancestors = &tree.ancestors;
+    let (x, y, z) = (
+        ancestors.lca(sorted[0], sorted[1]),
+        ancestors.lca(sorted[1], sorted[2]),
+        ancestors.lca(sorted[2], sorted[3]),
+    );
+    let (xy, yz, xyz) = (x.min(y), y.min(z), x.min(y).min(z));
+    let of = [[0, x, xy, xyz], [x, 0, y, yz], [xy, y, 0, z], [xyz, yz, z, 0]];
+    ([x, y, z], [[of[gene][a], of[gene][b], of[gene][c]], [of[b][c], of[a][c], of[a][b]]])
+}
+
 /// All that a question's answer depends on.
 pub type QuestionKey = ([[u32; DRAWS]; 4], Vec<usize>);
 
@@ -113,32 +131,26 @@ impl<'a> Question<'a> {
     #[inline(always)]
     fn place(&self, tree: &WholeTree, gene: u32, copies: &[&[GeneCopy]; 4]) -> Option<PlacedCopy> {
         let node = |node: u32| &tree.nodes[node as usize];
-        let mrca = |x, y| tree.ancestors.lca(x, y);
         // Spelled out, since arrays made by `map` go through memory, which is slow here.
         let nearest = |part: usize| tree.nearest(copies[part], gene);
         let (a, b, c) = (nearest(1), nearest(2), nearest(3));
-        let others = [mrca(b, c), mrca(a, c), mrca(a, b)];
-        let with = [mrca(gene, a), mrca(gene, b), mrca(gene, c)];
-        if !tree.duplications.is_empty() {
-            // The six are only three nodes, so a duplication tends to come again at once.
-            let mut last = NONE;
-            for ancestor in [with[0], with[1], with[2], others[0], others[1], others[2]] {
-                let number = node(ancestor).duplication;
-                if number != NONE
-                    && std::mem::replace(&mut last, number) != number
-                    && self.makes_paralogs(&tree.duplications[number as usize])
-                {
-                    return None;
-                }
-            }
+        let (gaps, [with, others]) = mrcas(tree, [gene, a, b, c]);
+        let parts_paralogs = |&ancestor: &u32| {
+            let duplication = tree.duplications.get(node(ancestor).duplication as usize);
+            duplication.is_some_and(|duplication| self.makes_paralogs(duplication))
+        };
+        if !tree.duplications.is_empty()
+            && (parts_paralogs(&gaps[0]) || parts_paralogs(&gaps[1]) || parts_paralogs(&gaps[2]))
+        {
+            return None;
         }
         // The pairing that a tree has is the one whose two ancestors lie deepest.
         let evidence = |k: usize| node(with[k]).evidence + node(others[k]).evidence;
         let (x, y, z) = (evidence(0), evidence(1), evidence(2));
-        let leads = [x - y.max(z), y - z.max(x), z - x.max(y)];
-        let direction = leads.iter().position(|&lead| lead > LEAST_EVIDENCE);
+        let leads = |lead: f32| usize::from(lead > LEAST_EVIDENCE);
+        let k = leads(y - z.max(x)) + 2 * leads(z - x.max(y));
+        let direction = (leads(x - y.max(z)) + k > 0).then_some(k);
         let depth = |k: usize| node(with[k]).depth + node(others[k]).depth;
-        let k = direction.unwrap_or(0);
         let tips = node(gene).depth + node(a).depth + node(b).depth + node(c).depth;
         let (middle, outer) = (depth(k) - depth((k + 1) % 3), tips - 2.0 * depth(k));
         Some(PlacedCopy {
@@ -223,19 +235,20 @@ impl Vote {
     fn add_locus(&mut self, copies: &[PlacedCopy], share: f64) {
         let (mut counts, mut clear) = ([0u32; 3], [false; 3]);
         for copy in copies {
-            let Some(k) = copy.direction else { continue };
-            counts[k] += 1;
-            clear[k] |= copy.is_clear;
+            for k in 0..3 {
+                counts[k] += u32::from(copy.direction == Some(k));
+                clear[k] |= (copy.direction == Some(k)) & copy.is_clear;
+            }
         }
-        let if_so = |holds: bool| if holds { share } else { 0.0 };
+        let if_so = |holds: bool| share * f64::from(u8::from(holds));
         self.weight += share;
         (0..3).for_each(|k| self.toward[k] += if_so(counts[k] > 0));
         for k in 0..2 {
             self.clear[k] += if_so(clear[k + 1]);
-            self.paired[k] += if_so(counts[0] > 0 && counts[k + 1] > 0);
+            self.paired[k] += if_so(counts[0].min(counts[k + 1]) > 0);
         }
         let [a, b, c] = counts.map(f64::from);
-        if a + b + c > 1.0 {
+        if copies.len() > 1 && a + b + c > 1.0 {
             self.multi_copy += share;
             self.parted +=
                 share * (a * b + a * c + b * c) / ((a + b + c) * (a + b + c - 1.0) / 2.0);

@@ -131,13 +131,23 @@ pub struct Answer {
     /// and among the clear ones.
     pub excesses: Vec<(usize, [f64; 2])>,
     paths: OnceLock<PathsByDirection>,
+    /// Those that have been worked out, each with its way and its resample.
+    passages: Mutex<Vec<(usize, Resample, Passage)>>,
+}
+
+type Kept = Arc<OnceLock<Arc<Answer>>>;
+
+/// Questions that one thread asks of one family after another.
+fn in_parts<T: Sync>(questions: &[T]) -> impl ParallelIterator<Item = &[T]> {
+    let a_part = questions.len().div_ceil(2 * rayon::current_num_threads());
+    questions.par_chunks(a_part.clamp(1, BATCH * BATCHES_TOGETHER)).with_max_len(1)
 }
 
 pub struct Poll<'a> {
     pub whole: &'a WholeFamilies,
     pub control: &'a Control,
     has_duplications: bool,
-    kept: Mutex<HashMap<QuestionKey, Arc<OnceLock<Arc<Answer>>>>>,
+    kept: Mutex<HashMap<QuestionKey, Kept>>,
 }
 
 impl<'a> Poll<'a> {
@@ -148,16 +158,19 @@ impl<'a> Poll<'a> {
     }
 
     /// Gives `note` each question's sums, with the place and the vote of each family drawn for its clade.
+    /// `turns` tells how often a family votes, from how many there are.
     fn ask_together<T: Default>(
         &self,
-        (questions, turns): (&[Question], usize),
+        (questions, turns): (&[&Question], impl Fn(usize) -> usize),
         note: impl Fn(&mut T, usize, &Vote),
     ) -> Vec<T> {
-        let sums =
-            |question: &Question| (self.whole.n_drawn_for(question.clade_species()), T::default());
+        let sums = |question: &&Question| {
+            let n_drawn = self.whole.n_drawn_for(question.clade_species());
+            (n_drawn, turns(n_drawn), T::default())
+        };
         let (mut sums, mut buffer) = (Vec::from_iter(questions.iter().map(sums)), Vec::new());
-        let drawn = |batch: &[Question]| {
-            self.whole.are_drawn_for(batch.iter().flat_map(Question::clade_species))
+        let drawn = |batch: &[&Question]| {
+            self.whole.are_drawn_for(batch.iter().flat_map(|question| question.clade_species()))
         };
         let drawn: Vec<_> = questions.chunks(BATCH).map(drawn).collect();
         for (place, family) in self.whole.families.iter().enumerate() {
@@ -169,55 +182,64 @@ impl<'a> Poll<'a> {
                 tuned(
                     #[inline(always)]
                     || {
-                        for (question, (n_drawn, sums)) in questions.iter().zip(sums) {
+                        for (question, (n_drawn, turns, sums)) in questions.iter().zip(sums) {
                             if place < *n_drawn {
-                                note(sums, place, &question.vote(family, turns, &mut buffer));
+                                note(sums, place, &question.vote(family, *turns, &mut buffer));
                             }
                         }
                     },
                 );
             }
         }
-        sums.into_iter().map(|(_, sums)| sums).collect()
+        sums.into_iter().map(|(.., sums)| sums).collect()
     }
 
     /// For very many questions, of which nothing is kept.
     pub fn survey(&self, questions: &[Question]) -> Vec<Votes> {
         self.control.start_pass(questions.len());
-        let a_part = questions.len().div_ceil(2 * rayon::current_num_threads());
-        let parts = questions.par_chunks(a_part.clamp(1, BATCH * BATCHES_TOGETHER)).with_max_len(1);
         let ask = |part: &[Question]| {
             let votes = self.ask_together(
-                (part, 1),
+                (&Vec::from_iter(part), |_| 1),
                 #[inline(always)]
                 |votes: &mut Votes, _, vote| votes.add(vote),
             );
             self.control.advance(part.len());
             votes
         };
-        parts.flat_map_iter(ask).collect()
+        in_parts(questions).flat_map_iter(ask).collect()
+    }
+
+    fn kept(&self, question: &Question) -> Kept {
+        let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
+        kept.entry(question.key(self.has_duplications)).or_default().clone()
     }
 
     pub fn answer(&self, question: &Question) -> Arc<Answer> {
-        let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
-        let answer = kept.entry(question.key(self.has_duplications)).or_default().clone();
-        drop(kept);
-        answer.get_or_init(|| Arc::new(self.ask(question))).clone()
+        self.kept(question).get_or_init(|| self.ask(&[question]).swap_remove(0).into()).clone()
     }
 
-    fn ask(&self, question: &Question) -> Answer {
-        let n_families = self.whole.n_drawn_for(question.clade_species());
-        let turns = (ENOUGH_VOTES / n_families.max(1)).clamp(1, MOST_TURNS);
-        let mut answers = self.ask_together(
-            (std::slice::from_ref(question), turns),
+    /// The same for several questions, of which the new ones are asked together.
+    pub fn answers(&self, questions: &[Question]) -> Vec<Arc<Answer>> {
+        let is_new = |question: &&Question| self.kept(question).get().is_none();
+        in_parts(&Vec::from_iter(questions.iter().filter(is_new))).for_each(|part| {
+            for (question, answer) in part.iter().zip(self.ask(part)) {
+                self.kept(question).get_or_init(|| answer.into());
+            }
+        });
+        questions.iter().map(|question| self.answer(question)).collect()
+    }
+
+    fn ask(&self, questions: &[&Question]) -> Vec<Answer> {
+        let turns = |n_families: usize| (ENOUGH_VOTES / n_families.max(1)).clamp(1, MOST_TURNS);
+        self.ask_together(
+            (questions, turns),
             #[inline(always)]
             |answer: &mut Answer, place, vote| {
                 answer.votes.of(place).add(vote);
                 let excess = [vote.toward[1] - vote.toward[2], vote.clear[0] - vote.clear[1]];
                 answer.excesses.extend((excess != [0.0; 2]).then_some((place, excess)));
             },
-        );
-        answers.swap_remove(0)
+        )
     }
 
     /// What the lengths say of the genes that take the onward direction `way`.
@@ -229,6 +251,13 @@ impl<'a> Poll<'a> {
                 numbered.flat_map(|(place, answer)| question.paths(answer, place)),
             )
         };
-        self.answer(question).paths.get_or_init(measure).passage(way, resample)
+        let answer = self.answer(question);
+        let known = || answer.passages.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(found) = known().iter().find(|found| found.0 == way && found.1 == *resample) {
+            return found.2;
+        }
+        let passage = answer.paths.get_or_init(measure).passage(way, resample);
+        known().push((way, *resample, passage));
+        passage
     }
 }

@@ -72,9 +72,12 @@ impl PathsByDirection {
     pub fn new(quartets: impl Iterator<Item = Paths>) -> Self {
         let quartets: Vec<Paths> = quartets.collect();
         let ranked = std::array::from_fn(|pair| {
-            let paths = quartets.iter().map(|quartet| quartet.lengths[pair] / quartet.rate);
+            let paths = quartets
+                .iter()
+                .map(|quartet| (quartet.lengths[pair] / quartet.rate).max(0.0).abs());
             let mut ranked: Vec<(f32, usize)> = paths.zip(0..).collect();
-            ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+            // No path is negative, so their bits are in the same order as they are.
+            ranked.sort_unstable_by_key(|entry| entry.0.to_bits());
             ranked
         });
         let at_home = || quartets.iter().filter(|quartet| quartet.direction == 0);

@@ -31,7 +31,7 @@ where
 }
 
 /// How often each group of families is drawn.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Resample([f64; GROUPS]);
 
 impl Resample {
@@ -53,7 +53,9 @@ impl Resample {
 /// must in a consensus. The resamples are always the same.
 pub fn hold_mostly(test: impl Fn(&Resample) -> Vec<bool> + Sync) -> Vec<bool> {
     let outcome = |seed| test(&Resample::drawn(seed));
-    let mut outcomes: Vec<Vec<bool>> = (0..FIRST_RESAMPLES).into_par_iter().map(outcome).collect();
+    // The first goes alone, since the others need most of the answers that it asks for.
+    let mut outcomes = vec![outcome(0)];
+    outcomes.par_extend((1..FIRST_RESAMPLES).into_par_iter().map(outcome));
     if outcomes.iter().any(|outcome| *outcome != outcomes[0]) {
         outcomes.par_extend((FIRST_RESAMPLES..RESAMPLES).into_par_iter().map(outcome));
     }

@@ -97,13 +97,18 @@ pub struct Walker<'a> {
 impl Walker<'_> {
     /// Takes the `way` of each node if it is given, and else the one with more votes.
     pub fn visit(&self, asked: &[(&Subject, Fork, Option<usize>)]) -> Vec<Visit> {
-        let questions: Vec<_> =
-            asked.iter().map(|(subject, fork, _)| subject.question(*fork)).collect();
+        let questions: Vec<_> = asked
+            .par_iter()
+            .with_min_len(16)
+            .map(|(subject, fork, _)| subject.question(*fork))
+            .collect();
         let votes = match self.resample {
             None => self.poll.survey(&questions),
-            Some(drawn) => questions
-                .par_iter()
-                .map(|question| self.poll.answer(question).votes.total(drawn))
+            Some(drawn) => self
+                .poll
+                .answers(&questions)
+                .iter()
+                .map(|answer| answer.votes.total(drawn))
                 .collect(),
         };
         let visit = |(&(_, fork, way), votes): (&(_, Fork, Option<usize>), Votes)| {

@@ -41,7 +41,9 @@ impl Expectation {
         self.ancestors.lca(a, b)
     }
 
-    pub fn path(&self, a: u32, b: u32) -> f64 {
+    /// The path between two species.
+    pub fn between(&self, a: u32, b: u32) -> f64 {
+        let (a, b) = (self.leaf_of(a), self.leaf_of(b));
         let depth = |node: u32| self.depths[node as usize].0;
         depth(a) + depth(b) - 2.0 * depth(self.ancestor(a, b))
     }

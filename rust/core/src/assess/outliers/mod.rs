@@ -68,10 +68,11 @@ struct Signs {
     controls: Vec<f32>,
 }
 
-fn is_copy(place: &Place, one_change: f64) -> bool {
+fn is_copy(species: u32, place: &Place, expectation: &Expectation, one_change: f64) -> bool {
+    let from_next = |species: u32| expectation.between(species, place.next);
     place.path < COPY_SHARE * place.expected
         && place.expected > (DISTANT_SHARE * place.mean_path).max(DISTANT_CHANGES * one_change)
-        && place.from_next[0] >= CLEARED * place.from_next[1]
+        && from_next(species) >= CLEARED * from_next(place.near)
 }
 
 fn signs(
@@ -107,7 +108,7 @@ fn signs(
         if relative > LONG_PATHS && length > LONG_CHANGES * paths.one_change {
             note(Fault::Long, relative);
         }
-        if is_copy(&place, paths.one_change) {
+        if is_copy(species, &place, expectation, paths.one_change) {
             note(Fault::Identical, 0.0);
         } else if place.displacement > LEAST_DISPLACEMENT {
             note(Fault::Misplaced, place.displacement);

@@ -2,8 +2,7 @@
 //!
 //! The manual: `docs/method.md#3-let-quartets-vote`.
 
-/// How many tips stand for one part of a quadripartition in the first count. Four fill a vector
-/// register.
+/// How many tips stand for one part of a quadripartition in the first count.
 pub const WIDTH: usize = 4;
 /// A species counts this much less for each fork between it and the branch.
 pub const DECAY: f32 = 0.7;
@@ -53,10 +52,7 @@ impl Nearest {
 
     #[inline(always)]
     pub fn group(&self) -> Group {
-        let mut group = self.weighed(WIDTH);
-        let total: f32 = group.weights.iter().sum();
-        group.weights = group.weights.map(|weight| weight / total);
-        group
+        Group::of_keys(self.0, 1.0)
     }
 
     /// The group with the subtree's root in place of its fourth tip.
@@ -65,34 +61,11 @@ impl Nearest {
         if self.is_empty() {
             return Group::ROOT;
         }
-        let mut group = self.weighed(WIDTH - 1);
-        let total: f32 = group.weights.iter().sum();
-        group.weights = group.weights.map(|weight| weight * (1.0 - DUPLICATION_ROOT) / total);
+        let [a, b, c, _] = self.0;
+        let mut group = Group::of_keys([a, b, c, VACANT], 1.0 - DUPLICATION_ROOT);
         (group.tips[group.len], group.weights[group.len]) = (0, DUPLICATION_ROOT);
         group.len += 1;
         group
-    }
-
-    #[inline(always)]
-    fn weighed(&self, most: usize) -> Group {
-        const POWERS: [f32; 64] = {
-            let (mut powers, mut forks) = ([1.0; 64], 1);
-            while forks < powers.len() {
-                (powers[forks], forks) = (powers[forks - 1] * DECAY, forks + 1);
-            }
-            powers
-        };
-        let len = self.0[..most].iter().filter(|&&key| key < VACANT).count();
-        let weight = |i: usize| POWERS[(self.0[i] / FORK - self.0[0] / FORK).min(63) as usize];
-        let mut weights = std::array::from_fn(|i| if i < len { weight(i) } else { 0.0 });
-        if (self.0[0] | self.0[1] | self.0[2] | self.0[3]) & ONE_OF_SEVERAL != 0 {
-            let (keys, species) = (&self.0[..len], |key: &u64| (key >> 16) as u16);
-            for (weight, this_key) in weights.iter_mut().zip(keys) {
-                *weight /=
-                    keys.iter().filter(|key| species(key) == species(this_key)).count() as f32;
-            }
-        }
-        Group { tips: self.0.map(|key| key as u16), weights, len }
     }
 }
 
@@ -110,6 +83,34 @@ impl Group {
 
     pub const fn of_tip(tip: u16) -> Self {
         Self { tips: [tip; WIDTH], weights: [1.0, 0.0, 0.0, 0.0], len: 1 }
+    }
+
+    /// From the keys of a [`Nearest`], with weights that add up to `total`.
+    #[inline(always)]
+    fn of_keys(keys @ [a, b, c, d]: [u64; WIDTH], total: f32) -> Self {
+        // The last, 0, is for the vacant places.
+        const POWERS: [f32; 64] = {
+            let (mut powers, mut forks) = ([0.0; 64], 0);
+            while forks < 63 {
+                powers[forks] = if forks == 0 { 1.0 } else { powers[forks - 1] * DECAY };
+                forks += 1;
+            }
+            powers
+        };
+        let weight = |key: u64| POWERS[(key / FORK - a / FORK).min(63) as usize];
+        let mut weights = [1.0, weight(b), weight(c), weight(d)];
+        let len = 1 + usize::from(b < VACANT) + usize::from(c < VACANT) + usize::from(d < VACANT);
+        if (a | b | c | d) & ONE_OF_SEVERAL != 0 {
+            let (keys, species) = (&keys[..len], |key: &u64| (key >> 16) as u16);
+            for (weight, this_key) in weights.iter_mut().zip(keys) {
+                *weight /=
+                    keys.iter().filter(|key| species(key) == species(this_key)).count() as f32;
+            }
+        }
+        let [w, x, y, z] = weights;
+        let scale = total / ((w + x) + (y + z));
+        let tips = [a as u16, b as u16, c as u16, d as u16];
+        Self { tips, weights: [w * scale, x * scale, y * scale, z * scale], len }
     }
 
     /// `None` if no tip is left.

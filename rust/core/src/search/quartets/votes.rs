@@ -20,7 +20,7 @@ const RUNS: usize = 32;
 const TIPS_A_NODE: usize = 2;
 
 /// The first count of a branch stands if its leader is ahead by this many standard errors.
-pub const CLEAR_LEAD: f64 = 2.0;
+const CLEAR_LEAD: f64 = 2.0;
 /// The wide count's time grows with the species outside a branch's largest part. Past this many, the
 /// first count stands.
 const MOST_SEATED: usize = 1000;
@@ -157,38 +157,37 @@ impl<'a> Voters<'a> {
 
     /// Each run has tables over all the nodes, which must not outweigh the data.
     pub fn n_runs(&self, n_nodes: usize) -> usize {
-        let subtrees = self.families.iter().flat_map(|family| &family.subtrees);
+        let voting = self.families.iter().zip(self.weights).filter(|tree| *tree.1 > 0.0);
+        let subtrees = voting.flat_map(|tree| &tree.0.subtrees);
         let tips: usize = subtrees.take(RUNS * n_nodes).map(|subtree| subtree.tips.len()).sum();
         (tips / (TIPS_A_NODE * n_nodes)).clamp(2, RUNS)
     }
 
-    /// Gives `visit` the number of each family, and returns each run's state in order.
+    /// Gives `visit` the number of each family that has weight, and returns each run's state in order.
     pub fn in_runs<T: Send>(
         &self,
         n_nodes: usize,
         start: impl Fn() -> T + Sync,
         visit: impl Fn(&mut T, &mut SubtreeIndex, usize) + Sync,
     ) -> Vec<T> {
-        let runs = self.n_runs(n_nodes);
-        let (count, size) = (self.n_families(), self.n_families().div_ceil(runs).max(1));
-        self.control.start_pass(count);
-        let run = |indexed: &mut SubtreeIndex, first: usize| {
+        // A draw is mostly the first families, so the runs are made of those that vote.
+        let has_weight =
+            |&family: &usize| self.samples.trees_of(family).any(|tree| self.weights[tree] > 0.0);
+        let voting = Vec::from_iter((0..self.n_families()).filter(has_weight));
+        self.control.start_pass(voting.len());
+        let run = |indexed: &mut SubtreeIndex, families: &[usize]| {
             let mut state = start();
-            for family in first..count.min(first + size) {
+            for &family in families {
                 tuned(
                     #[inline(always)]
                     || visit(&mut state, indexed, family),
                 );
             }
-            self.control.advance(size.min(count - first));
+            self.control.advance(families.len());
             state
         };
-        (0..count)
-            .into_par_iter()
-            .step_by(size)
-            .with_max_len(1)
-            .map_init(SubtreeIndex::default, run)
-            .collect()
+        let runs = voting.par_chunks(voting.len().div_ceil(self.n_runs(n_nodes)).max(1));
+        runs.with_max_len(1).map_init(SubtreeIndex::default, run).collect()
     }
 
     /// Adds the votes of one family on each branch of the `ballot` to its `sums`.

@@ -1,9 +1,8 @@
-//! The quartets of one subtree that take a tip from each of four groups, four at a time.
+//! The quartets of one subtree that take a tip from each of four groups, eight at a time.
 //!
 //! The manual: `docs/method.md#3-let-quartets-vote`.
 
-use ::wide::{CmpGt, f32x4, i32x4};
-
+use super::lanes::Lanes;
 use super::nearest::{Group, WIDTH};
 use crate::reduce::subtrees::{Depth, EVIDENCE_STEPS, Family, Subtree};
 use crate::trees::range_min::RangeMin;
@@ -54,131 +53,166 @@ impl MrcaDepths {
         sum
     }
 
-    /// Where `tip` parts from each of four others.
+    /// Where `tip` parts from each of a group's tips.
     #[inline(always)]
-    fn of_four(&self, tip: u16, [a, b, c, d]: [u16; WIDTH]) -> Depths {
-        let [a, b, c, d] = [self.of(tip, a), self.of(tip, b), self.of(tip, c), self.of(tip, d)];
-        let lanes =
-            |a: u32, b: u32, c: u32, d: u32| i32x4::new([a as i32, b as i32, c as i32, d as i32]);
-        Depths {
-            evidence: lanes(a.evidence(), b.evidence(), c.evidence(), d.evidence()),
-            length: lanes(a.length(), b.length(), c.length(), d.length()),
-        }
+    fn of_group(&self, tip: u16, [a, b, c, d]: [u16; WIDTH]) -> [Depth; WIDTH] {
+        [self.of(tip, a), self.of(tip, b), self.of(tip, c), self.of(tip, d)]
     }
 }
 
 /// A [`Depth`] in each lane.
-///
-/// Vectors are never made by `map` here. That goes through memory, and more than doubles the time.
 #[derive(Clone, Copy, Default)]
 struct Depths {
-    evidence: i32x4,
-    length: i32x4,
+    evidence: Lanes<i32>,
+    length: Lanes<i32>,
 }
 
 impl Depths {
-    /// Each lane, plus `other`.
     #[inline(always)]
-    fn plus(self, other: Depth) -> Self {
+    fn each(depth: impl Fn(usize) -> Depth) -> Self {
         Self {
-            evidence: self.evidence + i32x4::splat(other.evidence() as i32),
-            length: self.length + i32x4::splat(other.length() as i32),
+            evidence: Lanes::each(|lane| depth(lane).evidence() as i32),
+            length: Lanes::each(|lane| depth(lane).length() as i32),
         }
+    }
+
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        Self { evidence: self.evidence + other.evidence, length: self.length + other.length }
     }
 }
 
-/// Quartets that differ only in their tip of the fourth group, one in each lane.
+/// Eight quartets, one in each lane.
+///
+/// Of the three sums of the depths at which a pairing's two pairs part, two are equal. The greatest shows
+/// the quartet's pairing, and exceeds the others by its middle path.
 pub struct Quartets {
     /// The product of the four tips' weights.
-    pub weight: f32x4,
-    /// The evidence on the middle path of the pairing that a quartet has; 0 for the others.
-    pub evidence: Pairings<f32x4>,
-    /// For each pairing, the summed depths in length at which its two pairs part. The greatest
-    /// exceeds the two others by the length of the middle path.
-    pub mrca_depths: Pairings<i32x4>,
-    /// Half the summed depths in length of the four tips.
-    half_tips: i32x4,
+    pub weight: Lanes,
+    sums: Pairings<Depths>,
+    /// The summed depths in length of the four tips.
+    tips: Lanes<i32>,
 }
 
+/// A tip of the first or second group, and where it parts from each tip of the third and of the fourth.
+#[derive(Clone, Copy, Default)]
+struct Partings {
+    third: [Depth; WIDTH],
+    fourth: [Depth; WIDTH],
+}
+
+/// Adds up `N` values of the quartets, each for the three pairings.
+///
+/// The lanes have two tips of the third group, each with the four of the last. So the largest of the first
+/// three groups changes places with the third.
 #[inline(always)]
-pub fn for_each_quartet(
+pub fn sum_over_quartets<const N: usize>(
     subtree: &Subtree,
     mrca_depths: &MrcaDepths,
     groups: &[Group; 4],
-    mut visit: impl FnMut(&Quartets),
-) {
-    let [a, b, c, d] = groups;
+    values: impl Fn(&Quartets) -> [Pairings<Lanes>; N],
+) -> [Pairings<f64>; N] {
+    let larger = usize::from(groups[1].len > groups[0].len);
+    let largest = if groups[larger].len > groups[2].len { larger } else { 2 };
+    let seated = |place: usize| &groups[if place == largest { 2 } else { place }];
+    let (a, b, c, d) = (seated(0), seated(1), &groups[largest], &groups[3]);
+    let (n_a, n_b, c_tips, d_tips) = (a.len.min(WIDTH), b.len.min(WIDTH), c.padded(), d.padded());
     let depth = |tip: u16| subtree.tips[usize::from(tip)].length as i32;
-    let d_tips = d.padded();
-    let d_depths =
-        i32x4::new([depth(d.tips[0]), depth(d.tips[1]), depth(d.tips[2]), depth(d.tips[3])]);
-    let d_weights = f32x4::from(d.weights);
-    let [mut bd, mut cd] = [[Depths::default(); WIDTH]; 2];
-    let (mut bc, mut c_depths) = ([[Depth::default(); WIDTH]; WIDTH], [0; WIDTH]);
-    let [n_a, n_b, n_c] = [a.len.min(WIDTH), b.len.min(WIDTH), c.len.min(WIDTH)];
-    for k in 0..n_c {
-        (cd[k], c_depths[k]) = (mrca_depths.of_four(c.tips[k], d_tips), depth(c.tips[k]));
+    let [mut of_a, mut of_b] = [[Partings::default(); WIDTH]; 2];
+    for (found, tips) in [(&mut of_a, &a.tips[..n_a]), (&mut of_b, &b.tips[..n_b])] {
+        for (found, &tip) in found.iter_mut().zip(tips) {
+            found.third = mrca_depths.of_group(tip, c_tips);
+            found.fourth = mrca_depths.of_group(tip, d_tips);
+        }
     }
-    for j in 0..n_b {
-        bd[j] = mrca_depths.of_four(b.tips[j], d_tips);
-        (0..n_c).for_each(|k| bc[j][k] = mrca_depths.of(b.tips[j], c.tips[k]));
+    let mut ab = [[Depth::default(); WIDTH]; WIDTH];
+    for (row, &first) in ab.iter_mut().zip(&a.tips[..n_a]) {
+        for (found, &second) in row.iter_mut().zip(&b.tips[..n_b]) {
+            *found = mrca_depths.of(first, second);
+        }
     }
-    for i in 0..n_a {
-        let (ad, mut ac) = (mrca_depths.of_four(a.tips[i], d_tips), [Depth::default(); WIDTH]);
-        (0..n_c).for_each(|k| ac[k] = mrca_depths.of(a.tips[i], c.tips[k]));
-        for j in 0..n_b {
-            let ab = mrca_depths.of(a.tips[i], b.tips[j]);
-            let ab_depths = d_depths + i32x4::splat(depth(a.tips[i]) + depth(b.tips[j]));
-            let ab_weights = d_weights * (a.weights[i] * b.weights[j]);
-            for k in 0..n_c {
-                let (first, second, third) = (cd[k].plus(ab), bd[j].plus(ac[k]), ad.plus(bc[j][k]));
-                visit(&Quartets {
-                    weight: ab_weights * c.weights[k],
-                    evidence: leads([first.evidence, second.evidence, third.evidence]),
-                    mrca_depths: [first.length, second.length, third.length],
-                    half_tips: (ab_depths + i32x4::splat(c_depths[k])) >> 1,
+    let mut sums = [Pairings::<Lanes>::default(); N];
+    for half in 0..c.len.min(WIDTH).div_ceil(2) {
+        let (k, l) = (|lane: usize| 2 * half + lane / WIDTH, |lane: usize| lane % WIDTH);
+        let cd = [
+            mrca_depths.of_group(c_tips[2 * half], d_tips),
+            mrca_depths.of_group(c_tips[2 * half + 1], d_tips),
+        ];
+        let cd = Depths::each(|lane| cd[lane / WIDTH][l(lane)]);
+        let weights =
+            Lanes::each(|lane| c.weights[k(lane)]) * Lanes::each(|lane| d.weights[l(lane)]);
+        let depths =
+            Lanes::each(|lane| depth(c_tips[k(lane)])) + Lanes::each(|lane| depth(d_tips[l(lane)]));
+        for i in 0..n_a {
+            let ac = Depths::each(|lane| of_a[i].third[k(lane)]);
+            let ad = Depths::each(|lane| of_a[i].fourth[l(lane)]);
+            for j in 0..n_b {
+                let bc = Depths::each(|lane| of_b[j].third[k(lane)]);
+                let bd = Depths::each(|lane| of_b[j].fourth[l(lane)]);
+                let found = values(&Quartets {
+                    weight: weights * (a.weights[i] * b.weights[j]),
+                    sums: [cd.plus(Depths::each(|_| ab[i][j])), ac.plus(bd), ad.plus(bc)],
+                    tips: depths + (depth(a.tips[i]) + depth(b.tips[j])),
                 });
+                for (sums, found) in sums.iter_mut().zip(found) {
+                    *sums = [sums[0] + found[0], sums[1] + found[1], sums[2] + found[2]];
+                }
             }
         }
     }
+    let mut totals = [[0.0; 3]; N];
+    // Without this barrier, the compiler splits the lanes above to suit these last additions.
+    for (totals, [first, second, third]) in totals.iter_mut().zip(std::hint::black_box(&sums)) {
+        let [first, second, third] = [first.sum().into(), second.sum().into(), third.sum().into()];
+        *totals = match largest {
+            0 => [third, second, first],
+            1 => [second, first, third],
+            _ => [first, second, third],
+        };
+    }
+    totals
 }
 
-/// Two of a quartet's three sums of depths are equal, and the greatest shows the pairing. This gives
-/// that one its lead, and the others 0.
+/// e^−evidence, to within 1e-4, in steps that give the same bits on every machine.
 #[inline(always)]
-pub fn leads([first, second, third]: Pairings<i32x4>) -> Pairings<f32x4> {
-    let lead = |difference: i32x4| difference.round_float().fast_max(f32x4::ZERO);
-    [lead(first - second), lead(second - third), lead(third - first)]
-}
-
-/// e^x for x of at least 0, its inverse to within 3e-5, in steps that give the same bits on every
-/// machine.
-#[inline(always)]
-fn growth(x: f32x4) -> f32x4 {
-    let y = x.fast_min(f32x4::splat(32.0)) * 0.125;
-    let series = 1.0 + y * (1.0 + y * (0.5 + y * (1.0 / 6.0 + y * (1.0 / 24.0))));
-    let squared = series * series;
-    let fourth = squared * squared;
+fn doubt(evidence: Lanes<i32>) -> Lanes {
+    let y = evidence.min(Lanes::all(12 * EVIDENCE_STEPS as i32)).as_floats()
+        * (-0.125 / EVIDENCE_STEPS);
+    let squared = y * y;
+    let series = (y + 1.0) + squared * ((y * (1.0 / 6.0) + 0.5) + squared * (1.0 / 24.0));
+    let fourth = (series * series) * (series * series);
     fourth * fourth
 }
 
 impl Quartets {
     /// The quartets' weights, each under the pairing that it has. An unresolved one has none.
     #[inline(always)]
-    pub fn spread(&self, weight: f32x4) -> Pairings<f32x4> {
-        let of = |k: usize| self.evidence[k].cmp_gt(f32x4::ZERO) & weight;
-        [of(0), of(1), of(2)]
+    pub fn spread(&self, weight: Lanes) -> Pairings<Lanes> {
+        let [a, b, c] = &self.sums;
+        let ahead =
+            |first: &Depths, second: &Depths| weight.where_greater(first.evidence, second.evidence);
+        [ahead(a, b), ahead(b, c), ahead(c, a)]
+    }
+
+    /// The lengths of the middle paths, in steps and weighted, each under the pairing that it has.
+    #[inline(always)]
+    pub fn middle_lengths(&self) -> Pairings<Lanes> {
+        let [a, b, c] = &self.sums;
+        let lead = |first: &Depths, second: &Depths| {
+            (first.length - second.length).max(Lanes::all(0)).as_floats() * self.weight
+        };
+        [lead(a, b), lead(b, c), lead(c, a)]
     }
 
     /// The length of the four outer paths, along which misleading changes gather.
     #[inline(always)]
-    pub fn outer_length(&self, family: &Family) -> f32x4 {
+    pub fn outer_length(&self, family: &Family) -> Lanes {
         if family.mean_length.is_none() {
-            return f32x4::splat(TYPICAL_OUTER_LENGTH);
+            return Lanes::all(TYPICAL_OUTER_LENGTH);
         }
-        let outer = |k: usize| (self.half_tips - self.mrca_depths[k]).round_float();
-        outer(0).fast_min(outer(1)).fast_min(outer(2)).fast_max(f32x4::ZERO)
-            * (2.0 * family.step as f32)
+        let [a, b, c] = &self.sums;
+        let inner = a.length.max(b.length).max(c.length);
+        (self.tips - inner - inner).max(Lanes::all(0)).as_floats() * family.step as f32
     }
 
     /// The species' weights, times the belief that the middle path is real, over the outer length.
@@ -186,41 +220,19 @@ impl Quartets {
     /// Nothing here depends on which pairing a quartet has. So the two pairings that the species
     /// tree lacks get equal votes under the coalescent, and its own gets more.
     #[inline(always)]
-    pub fn weighted(&self, outer_length: f32x4) -> f32x4 {
-        let [a, b, c] = self.evidence;
-        // The doubt is 1 ÷ `odds`; both divisions are made as one.
-        let odds = growth((a + b + c) * (1.0 / EVIDENCE_STEPS));
-        let belief = ((1.0 - NEGLIGIBLE_BELIEF) * odds - 1.0).fast_max(f32x4::ZERO);
-        self.weight * belief / (odds * (OUTER_OFFSET + outer_length))
-    }
-}
-
-/// Sums of vectors, one for each pairing.
-#[derive(Clone, Copy, Default)]
-pub struct Sums(Pairings<f32x4>);
-
-impl Sums {
-    #[inline(always)]
-    pub fn add(&mut self, values: Pairings<f32x4>) {
-        self.0 = [self.0[0] + values[0], self.0[1] + values[1], self.0[2] + values[2]];
-    }
-
-    #[inline(always)]
-    pub fn totals(self) -> Pairings<f64> {
-        let total = |k: usize| {
-            let [a, b, c, d] = self.0[k].to_array();
-            f64::from(a) + f64::from(b) + f64::from(c) + f64::from(d)
-        };
-        [total(0), total(1), total(2)]
+    pub fn weighted(&self, outer_length: Lanes) -> Lanes {
+        let (a, b, c) = (self.sums[0].evidence, self.sums[1].evidence, self.sums[2].evidence);
+        let belief = Lanes::all(1.0 - NEGLIGIBLE_BELIEF) - doubt(a.max(b).max(c) - a.min(b));
+        belief.max(Lanes::all(0.0)) * (self.weight / (outer_length + OUTER_OFFSET))
     }
 }
 
 /// A subtree's votes, from the sums over its quartets. A small subtree has less say, since it is more
 /// often a stray copy. The sums must stay linear: their squares can favour a wrong pairing for ever.
 #[inline(always)]
-pub fn cast(subtree: &Subtree, sums: Sums) -> Pairings<f64> {
+pub fn cast(subtree: &Subtree, [a, b, c]: Pairings<f64>) -> Pairings<f64> {
     let say = subtree.say * (subtree.n_species as f64).sqrt().sqrt();
-    sums.totals().map(|sum| sum * say)
+    [a * say, b * say, c * say]
 }
 
 /// One subtree's votes for the three pairings of four groups.
@@ -231,13 +243,12 @@ pub fn votes(
     mrca_depths: &MrcaDepths,
     groups: &[Group; 4],
 ) -> Pairings<f64> {
-    let mut sums = Sums::default();
-    for_each_quartet(
+    let [sums] = sum_over_quartets(
         subtree,
         mrca_depths,
         groups,
         #[inline(always)]
-        |quartets| sums.add(quartets.spread(quartets.weighted(quartets.outer_length(family)))),
+        |quartets| [quartets.spread(quartets.weighted(quartets.outer_length(family)))],
     );
     cast(subtree, sums)
 }

@@ -55,7 +55,7 @@ impl Clade {
             self.triples[k][other] += self.believed[(pair + 3) % 6] * weight;
             self.pairs[pair] += self.tips[other] * weight;
         }
-        self.tips[3] += Lanes::ONE * weight;
+        self.tips[3] += Lanes::all(weight);
     }
 
     /// Takes in single tips, which finish quartets with its triples.

@@ -9,6 +9,7 @@ use fastrand::Rng;
 
 use super::JOIN_AT_MOST;
 use super::joining::join_by;
+use crate::reduce::drawn::FIRST_QUOTA;
 use crate::reduce::subtrees::{Depth, EVIDENCE_STEPS, Family, Move, Subtree};
 use crate::search::quartets::faded::fading;
 use crate::search::quartets::tally::summed;
@@ -102,6 +103,16 @@ pub fn path_tree(n_species: usize, voters: &Voters, rng: &mut Rng) -> Option<Pat
     if !(4..=JOIN_AT_MOST).contains(&n_species) {
         return None;
     }
+    let drawn = voters.drawn_for(FIRST_QUOTA, n_species, |_| true);
+    let found = join_by_paths(n_species, &voters.among(&drawn), rng);
+    Some(if found.is_rough && drawn.is_some() {
+        join_by_paths(n_species, voters, rng)
+    } else {
+        found
+    })
+}
+
+fn join_by_paths(n_species: usize, voters: &Voters, rng: &mut Rng) -> PathTree {
     let n_pairs = n_species * n_species;
     let start = || PathSums {
         n_species,
@@ -133,5 +144,5 @@ pub fn path_tree(n_species: usize, voters: &Voters, rng: &mut Rng) -> Option<Pat
     let pairs = (0..n_species as u32).flat_map(|a| (0..a).map(move |b| (a, b)));
     let n_rough = pairs.clone().filter(|&(a, b)| both(a, b, 2) < ENOUGH_PATHS).count();
     let is_rough = 10 * n_rough >= pairs.count();
-    Some(PathTree { tree: join_by(matrix, Builder::new(n_species), order), is_rough })
+    PathTree { tree: join_by(matrix, Builder::new(n_species), order), is_rough }
 }
