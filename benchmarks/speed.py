@@ -35,7 +35,7 @@ OUR_RUNS = {
     "no hybrids": (*ACCURATE, "--no-hybrids"),
 }
 VARIANTS = {"uneven": ("--threads", 1), "paper100": ("--bootstrap", 100)}
-REAL, REAL_MB = ("aeonium", "plants24", "cynipoids", "onekp"), 30
+REAL, REAL_MB = ("aeonium", "plants24", "cynipoids", "onekp", "paullinieae", "frogs"), 30
 SPECIES_SERIES = [(n, 200) for n in (100, 300, 1000, 3000, 10_000)]
 TREE_SERIES = [(100, k) for k in (200, 1000, 3000, 10_000)]
 DOWNLOADS = {
@@ -183,6 +183,7 @@ class Benchmark:
             commands = {
                 "preset": self.infer(path, *ACCURATE),
                 "rooted": self.infer(path, *ROOTED),
+                "default": self.infer(path),
                 "parse": parsing(path),
                 "one thread": self.infer(path, *ROOTED, "--threads", 1),
                 "a tenth": self.infer(self.repeated(name, REAL_MB // 10), *ROOTED),
@@ -195,14 +196,19 @@ class Benchmark:
         for name, runs in self.on_repeated_sets.items():
             ours, tenth = runs["rooted"], runs["a tenth"]
             ratios = (
-                f"{ours.seconds / runs['parse'].seconds:.2f}",
+                *(
+                    f"{runs[of].seconds / runs['parse'].seconds:.2f}"
+                    for of in ("rooted", "default")
+                ),
                 f"{runs['one thread'].seconds / ours.seconds:.1f}",
                 f"{ours.seconds / tenth.seconds:.1f}, {ours.peak_mib / tenth.peak_mib:.1f}",
             )
             n_trees = self.repeated(name, REAL_MB).read_text().count(";")
             rows.append((name, f"{n_trees:,}", cost(ours), *ratios))
-        header = ("Set", "Trees", "Rooted preset", "÷ Biopython's parse", "Gain of a second thread")
-        return markdown_table((*header, "Time and memory ÷ a tenth's"), rows)
+        header = ("Set", "Trees", "Rooted preset", "÷ Biopython's parse", "The default ÷ that")
+        return markdown_table(
+            (*header, "Gain of a second thread", "Time and memory ÷ a tenth's"), rows
+        )
 
     def processes(self) -> str:
         rows = []

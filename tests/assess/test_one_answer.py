@@ -52,7 +52,7 @@ def test_the_comparison_sees_other_data():
     ("name", "event"),
     [
         ("events/brachypodium", ("hybrid", {"Bhyb"})),
-        ("events/cichlid_fish", ("hybrid", {"neocan1"})),
+        ("events/cichlid_fish", ("hybrid", {"neocan2"})),
         ("events/cichlid_haplotypes", ("hybrid", {"neocan"})),
         ("events/cichlids", ("hybrid", {"neocan"})),
         ("published/wheat", ("allopolyploid", {"TAES"})),

@@ -94,13 +94,13 @@ def test_branches_of_lower_posterior_are_collapsed(mulrf, write):
 
 def test_either_the_own_pairing_leads_or_the_run_says_that_the_votes_go_in_a_circle():
     n_circles = 0
-    for seed in range(300):
+    for seed in range(200):
         rng = Random(seed)
-        genes = [newick(species_tree(12, rng)) for _ in range(6)]
+        genes = [newick(species_tree(30, rng)) for _ in range(20)]
         result, messages = told(genes, preset="accurate", hybrids=False)
         assert bool(trailing(result)) == ("go in a circle" in messages)
         n_circles += bool(trailing(result))
-    assert 0 < n_circles < 60
+    assert 0 < n_circles < 40
 
 
 def test_a_branch_that_a_constraint_or_the_user_holds_is_no_circle():

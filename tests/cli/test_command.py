@@ -3,6 +3,7 @@ import errno
 import inspect
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -147,6 +148,15 @@ def test_outputs_are_checked_before_the_input_is_read(mulrf):
 
 def test_a_file_in_an_input_folder_is_an_input(mulrf):
     assert "is an input" in mulrf("infer", ".", "-o", "genes.nwk")[2]
+
+
+def test_the_help_leads_with_the_ten_options_of_most_runs(capsys):
+    with pytest.raises(SystemExit):
+        arguments.parse_arguments(["infer", "--help"])
+    first_screen = capsys.readouterr().out.partition("\nleaf to species")[0]
+    usual = re.findall(r"^  (?:-o.*, )?(--[a-z-]+)", first_screen.partition("most runs")[2], re.M)
+    assert len(usual) == 10 and usual[0] == "--preset" and {"--out-dir", "--root"} < set(usual)
+    assert len(first_screen.splitlines()) <= 36
 
 
 def test_a_run_from_files_imports_no_heavy_library():

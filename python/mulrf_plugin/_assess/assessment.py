@@ -51,6 +51,11 @@ class Run(NamedTuple):
     """These two are for a stored result, which is shown as it was: `lacks` has the JSON keys, and the
     columns as `table.column`, that came after it."""
 
+    @property
+    def is_of_an_earlier_release(self) -> bool:
+        """Its summary then keeps the words that it had."""
+        return bool(self.lacks)
+
 
 class Record(NamedTuple):
     """The tree, and one part for each analysis. A part is None if its step did not run."""

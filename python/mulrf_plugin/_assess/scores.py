@@ -41,7 +41,7 @@ def describe_search(
         score=score,
         gene_scores=gene_scores,
         objective=objective,
-        objective_differs=bool(criterion.notes or tree.n_collapsed),
+        objective_differs=bool(criterion.notes or plan.counting.decompose or tree.n_collapsed),
         proven=found.proven,
         timed_out=found.timed_out,
         route=found.route,

@@ -64,7 +64,7 @@ class SpeciesTree(NamedTuple):
     def clade(self, node: int, ends: Sequence[int] | None = None) -> tuple[str, ...]:
         """The species below a node, in order."""
         below = self.labels[node : (ends or subtree_ends(self.parents))[node]]
-        return tuple(self.species[species] for species in sorted(leaves_of(below)))
+        return tuple(map(self.species.__getitem__, sorted(leaves_of(below))))
 
     def leads_to(self, node: int) -> tuple[str, ...]:
         """The species that name the branch above a node: its clade, or without a root its smaller side."""

@@ -49,14 +49,31 @@ def _keywords(function: Callable[..., object]) -> list[str]:
     return list(function.__kwdefaults__ or ())
 
 
-def _run_options(parser: argparse.ArgumentParser, names: Collection[str]) -> None:
-    parser.add_argument("genes", metavar="GENES", nargs="+", help=_GENES)
-    sections: dict[str, Any] = {}
+# `--help` leads with these.
+_USUAL = (
+    *("preset", "out_dir", "output", "species", "species_field", "samples", "exclude"),
+    *("outgroup", "root", "calibrations"),
+)
+
+
+class _Sections:
+    """Adds each option to its section of the help."""
+
+    def __init__(self, parser: argparse.ArgumentParser, leads_with_usual: bool) -> None:
+        self._parser, self._groups = parser, dict[str, Any]()
+        self._usual = parser.add_argument_group("what most runs need") if leads_with_usual else None
+
+    def add(self, section: str, name: str, *flags: str, **settings: Any) -> None:
+        group = self._usual if name in _USUAL else None
+        if not group and section not in self._groups:
+            self._groups[section] = self._parser.add_argument_group(section)
+        (group or self._groups[section]).add_argument(*flags, dest=name, **settings)
+
+
+def _run_options(sections: _Sections, names: Collection[str]) -> None:
     for name, flag in FLAGS.items():
         if name not in names:
             continue
-        if flag.section not in sections:
-            sections[flag.section] = parser.add_argument_group(flag.section)
         # What a preset turns on needs a way to be turned off.
         negatable = flag.negatable or name in PRESETS["accurate"]
         takes: dict[str, Any] = {"action": _Switch if negatable else "store_true"}
@@ -64,39 +81,51 @@ def _run_options(parser: argparse.ArgumentParser, names: Collection[str]) -> Non
             kind = int if flag.whole else float if flag.real else str
             takes = {"type": kind, "metavar": flag.value, "choices": flag.choices}
             takes["action"] = _AddUp if flag.adds_up else _Once
-        sections[flag.section].add_argument(flag_of(name), dest=name, help=flag.help, **takes)
+        sections.add(flag.section, name, flag_of(name), help=flag.help, **takes)
 
 
-def _outputs(parser: argparse.ArgumentParser, flags: Collection[str] = BY_FLAG) -> None:
-    add = parser.add_argument_group("output (- is standard output)").add_argument
+def _outputs(sections: _Sections, flags: Collection[str] = BY_FLAG) -> None:
+    def add(name: str, *short: str, **settings: Any) -> None:
+        sections.add("output (- is standard output)", name, *short, flag_of(name), **settings)
+
     if "output" in flags:
         add(
-            "--out-dir",
+            "out_dir",
             metavar="FOLDER",
             help="all that the run has: trees, tables, figure and report",
         )
     for flag, output in BY_FLAG.items():
-        names = ("-o", "--output") if flag == "output" else (flag_of(flag),)
+        short = ("-o",) if flag == "output" else ()
         if (output.turns_on or flag == "quartet_table") and flag in flags:
             # Beside --out-dir, the flag alone asks for the analysis.
-            add(*names, metavar="FILE", nargs="?", const=IN_FOLDER, help=output.purpose)
+            add(flag, metavar="FILE", nargs="?", const=IN_FOLDER, help=output.purpose)
         elif flag in flags:
-            add(*names, metavar="FILE", help=output.purpose)
+            add(flag, *short, metavar="FILE", help=output.purpose)
     if "plot" in flags:
-        add("--cladogram", action="store_true", help="draw the figure without branch lengths")
-        add("--no-time-axis", action="store_true", help="draw a dated tree by its branch lengths")
+        add("cladogram", action="store_true", help="draw the figure without branch lengths")
+        add("no_time_axis", action="store_true", help="draw a dated tree by its branch lengths")
+
+
+def _run(
+    parser: argparse.ArgumentParser, names: Collection[str], outputs: Collection[str] = BY_FLAG
+) -> None:
+    parser.add_argument("genes", metavar="GENES", nargs="+", help=_GENES)
+    # With all its options, the usage would fill the screen.
+    parser.usage = "%(prog)s GENES [GENES ...] [options]"
     parser.add_argument("-q", "--quiet", action="store_true", help="no summary or progress")
+    sections = _Sections(parser, leads_with_usual="output" in outputs)
+    _run_options(sections, names)
+    _outputs(sections, outputs)
 
 
 def _infer(parser: argparse.ArgumentParser) -> None:
-    _run_options(parser, _keywords(mulrf_supertree))
-    _outputs(parser)
+    _run(parser, _keywords(mulrf_supertree))
 
 
 def _score(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("species_tree", metavar="SPECIES", help="a file with one species tree")
-    _run_options(parser, _keywords(mulrf_assess))
-    _outputs(parser)
+    _run(parser, _keywords(mulrf_assess))
+    parser.usage = "%(prog)s SPECIES GENES [GENES ...] [options]"
     parser.add_argument(
         "--per-tree", action="store_true", help="print a table instead of the total"
     )
@@ -104,8 +133,7 @@ def _score(parser: argparse.ArgumentParser) -> None:
 
 def _check(parser: argparse.ArgumentParser) -> None:
     counting = ("decompose", "min_support", "support_weighting", "supports")
-    _run_options(parser, [*_keywords(mulrf_score), *counting, "individuals", "individual_field"])
-    _outputs(parser, ["json"])
+    _run(parser, [*_keywords(mulrf_score), *counting, "individuals", "individual_field"], ["json"])
 
 
 def _compare(parser: argparse.ArgumentParser) -> None:
@@ -196,7 +224,7 @@ _COMMANDS: dict[str, tuple[Callable[[argparse.ArgumentParser], None], str, str]]
     "infer": (
         _infer,
         "find the species tree",
-        "OrthoFinder/Gene_Trees --species-field 1-2 -o tree.nwk",
+        "Gene_Trees --species-field 1-2 --preset accurate --root auto --out-dir results",
     ),
     "score": (
         _score,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from .._assess.assessment import Record
@@ -17,7 +17,11 @@ _FIRST = (
     *("quartet_score", "terminal_lengths", "duplications", "ages", "suspect_samples", "hybrids"),
     *("detectable_share", "gene_flow", "genome_duplications"),
 )
-_ATOMS = (str, int, float, bool, type(None))
+_ATOMS = frozenset((str, int, float, bool, type(None)))
+
+
+def _are_atoms(values: Iterable[object]) -> bool:
+    return _ATOMS.issuperset(map(type, values))
 
 
 def copied(value: Any) -> Any:
@@ -29,7 +33,7 @@ def copied(value: Any) -> Any:
     if isinstance(value, dict):
         return {name: copied(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
-        return [item if type(item) in _ATOMS else copied(item) for item in value]
+        return list(value if _are_atoms(value) else map(copied, value))
     return value
 
 
@@ -50,20 +54,30 @@ def pieces(data: Mapping[str, object], dense: Mapping[str, object] | None = None
     values come last, each on one line."""
     import json
 
-    def text(value: object, depth: int) -> str:
-        indented = json.dumps(copied(value), indent=2, ensure_ascii=False)
-        return indented.replace("\n", "\n" + "  " * depth)
+    def text(value: Any, depth: int) -> str:
+        """As `indent=2` gives it, which is ten times as slow on a long list of species."""
+        if not (value and isinstance(value, dict | list)):
+            return json.dumps(value, ensure_ascii=False)
+        outer, inner = "\n" + "  " * depth, "\n" + "  " * (depth + 1)
+        if isinstance(value, dict):
+            items = (f"{text(str(key), 0)}: {text(item, depth + 1)}" for key, item in value.items())
+            return "{" + inner + f",{inner}".join(items) + outer + "}"
+        if _are_atoms(value):
+            body = json.dumps(value, ensure_ascii=False, separators=(f",{inner}", ": "))[1:-1]
+        else:
+            body = f",{inner}".join(text(item, depth + 1) for item in value)
+        return f"[{inner}{body}{outer}]"
 
     for number, (key, value) in enumerate(data.items()):
         yield f'{"," if number else "{"}\n  "{key}": '
         if isinstance(value, Table):
             before = "["
             for row in _objects(value):
-                yield f"{before}\n    {text(row, 2)}"
+                yield f"{before}\n    {text(copied(row), 2)}"
                 before = ","
             yield "[]" if before == "[" else "\n  ]"
         else:
-            yield text(value, 1)
+            yield text(copied(value), 1)
     for key, value in (dense or {}).items():
         yield f',\n  "{key}": {json.dumps(value, ensure_ascii=False, separators=(",", ":"))}'
     yield "\n}\n"

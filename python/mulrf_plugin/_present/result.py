@@ -192,7 +192,7 @@ class Result(HasTree):
     @lazy
     def duplications(self) -> list[CladeDuplications] | None:
         """The duplications on the branch to each clade; None unless they were counted."""
-        return part.rows() if (part := DuplicationsPart.if_in(self._record)) else None
+        return list(part.rows()) if (part := DuplicationsPart.if_in(self._record)) else None
 
     @property
     def hybrids(self) -> list[Hybrid] | None:
@@ -258,7 +258,7 @@ class Result(HasTree):
     @lazy
     def ages(self) -> list[Age] | None:
         """The age of every inner node, the root first; None unless the tree was dated."""
-        return part.rows() if (part := AgesPart.if_in(self._record)) else None
+        return list(part.rows()) if (part := AgesPart.if_in(self._record)) else None
 
     @property
     def calibrations(self) -> list[CalibrationRow] | None:

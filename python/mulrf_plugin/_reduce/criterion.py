@@ -90,10 +90,6 @@ def _reduce(dataset: Dataset, counting: Counting) -> Criterion:
         )
     if dataset.individuals:
         notes.append("concordance counts one individual of each species, drawn for each family")
-    if decompose:
-        notes.append(
-            f"the families were cut into {counted(problem.n_members, 'single-copy subtree')}"
-        )
     return Criterion(problem, scale, tuple(notes), least if scale else None, cuts)
 
 

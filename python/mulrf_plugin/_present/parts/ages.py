@@ -43,13 +43,13 @@ class AgesPart(Part[Ages]):
             f"or {either('--dated', 'dated=True')}"
         )
 
-    def rows(self) -> list[Age]:
+    def rows(self) -> Iterator[Age]:
         tree, ends = self.tree, subtree_ends(self.tree.parents)
-        return [
+        return (
             Age(tree.clade(node, ends), *ages)._replace(node=tree.node_names[node])
             for node, ages in enumerate(self.found.by_node)
             if tree.labels[node] < 0
-        ]
+        )
 
     def table(self) -> Table:
         return self.table_of("ages", (*Age._fields, "node"), self.rows())

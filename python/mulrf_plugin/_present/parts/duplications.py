@@ -21,14 +21,14 @@ class DuplicationsPart(Part[Duplications]):
     def how_to_ask() -> str:
         return f"this run has no duplications; run it with {option('duplications', True)}"
 
-    def rows(self) -> list[CladeDuplications]:
+    def rows(self) -> Iterator[CladeDuplications]:
         tree, ends = self.tree, subtree_ends(self.tree.parents)
-        return [
+        return (
             CladeDuplications(tree.clade(node, ends), *edge, edge.share)._replace(
                 node=tree.node_names[node]
             )
             for node, edge in enumerate(self.found.by_node)
-        ]
+        )
 
     def table(self) -> Table:
         return self.table_of("duplications", (*CladeDuplications._fields, "node"), self.rows())

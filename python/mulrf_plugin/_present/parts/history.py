@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from statistics import median
 from typing import Any, ClassVar
 
 from ..._assess.assessment import Record
@@ -109,6 +108,8 @@ class HistoryPart(Part[History]):
             yield f"the history also counts {counted(n_treeless, 'family', 'families')} without a tree"
 
     def _standing_out(self, rows: list[BranchHistory], kind: str) -> Iterator[str]:
+        from statistics import median
+
         parents = self.tree.parents
         counts = [getattr(row, kind) for row in rows]
         shares = {n: counts[n] / max(rows[parents[n]].genes, 1) for n in range(1, len(rows))}

@@ -13,6 +13,9 @@ from ..result_tables import Table
 from .part import File, Part
 from .phrases import RESAMPLED, p_is, when
 
+# A test that would miss a second parent with this share of the genes is weak.
+_SHARE_OF_A_BACKCROSS = 0.25
+
 
 def _hybrid_sentence(tree: SpeciesTree, hybrid: Hybrid) -> str:
     kind = "a hybrid" if hybrid.kind == "hybrid" else "an allopolyploid"
@@ -82,12 +85,17 @@ class HybridsPart(Part[Hybrids]):
         yield from (_gene_flow_sentence(self.tree, flow) for flow in gene_flow or ())
         if rows or gene_flow:
             return
-        yield (
-            f"no hybrid was found; a second parent with under {least_share:.0%} of the genes, "
-            "or a near relative of the first, could be missed"
-            if least_share
-            else "with so few families or species the test for hybrids has no power"
-        )
+        if not least_share:
+            yield "with so few families or species the test for hybrids has no power"
+        elif self.record.run.is_of_an_earlier_release:
+            yield (
+                f"no hybrid was found; a second parent with under {least_share:.0%} of the genes, "
+                "or a near relative of the first, could be missed"
+            )
+        elif least_share > _SHARE_OF_A_BACKCROSS:
+            yield "no hybrid was found, but these gene trees make the test weak"
+        else:
+            yield "no hybrid was found"
 
     def check_lines(self) -> Iterator[str]:
         if self.found.rows:

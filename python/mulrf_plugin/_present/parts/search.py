@@ -33,13 +33,18 @@ class SearchPart(Part[Search]):
         return "" if self.found.route == "given" else " (best found; not proven optimal)"
 
     def found_lines(self) -> Iterator[str]:
-        search = self.found
+        """The score of a tree that the votes chose tells nothing, and is left to the JSON."""
+        search, has_branches = self.found, len(self.tree.species) >= 4
         line = f"MulRF score {format_number(search.score)}"
-        if search.objective_differs:
+        is_told_in_full = self.record.run.is_of_an_earlier_release
+        if search.objective_differs and is_told_in_full:
             line += (
                 f"; objective {format_number(search.objective)}, the score as the search counted it"
             )
-        yield line + (self.proof() if len(self.tree.species) >= 4 else "")
+        elif search.objective_differs and search.proven and has_branches:
+            line += "; with the options given, no tree is better"
+        if search.proven or not search.is_refined or is_told_in_full:
+            yield line + (self.proof() if has_branches else "")
 
     def check_lines(self) -> list[str]:
         return self.found.advice

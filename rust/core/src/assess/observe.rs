@@ -11,7 +11,7 @@ use crate::search::quartets::weigh::{MrcaDepths, Pairings, cast, sum_over_quarte
 use crate::trees::rooted::RootedTree;
 
 /// More triplets of one branch than this sharpen no quantile.
-const MOST_TRIPLETS: usize = 1000;
+const MOST_TRIPLETS: usize = 2000;
 
 /// What one family measures of one branch: sums over its subtrees, in its own mean edge lengths.
 #[derive(Clone, Copy, Debug)]

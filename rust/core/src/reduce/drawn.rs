@@ -11,6 +11,13 @@ use crate::trees::tree::scrambled;
 pub const FAMILIES_A_SPECIES: usize = 1000;
 /// A first draw of this many is enough for a start tree, and settles most branches.
 pub const FIRST_QUOTA: usize = FAMILIES_A_SPECIES / 4;
+/// With fewer gene leaves than this, a whole search takes a moment.
+const MANY_LEAVES: usize = 200_000;
+
+/// Whether the genes are so many that a search had better begin on a first draw of them.
+pub fn are_plentiful(n_leaves: usize, n_species: usize) -> bool {
+    n_leaves >= MANY_LEAVES.max(2 * FIRST_QUOTA * n_species)
+}
 
 /// The families' numbers, as drawn for a `quota` a species. A greater quota has them all too.
 ///

@@ -1,10 +1,7 @@
 //! Reduced genes with integer weights: all that a search sees.
 
-use crate::reduce::drawn::{FIRST_QUOTA, draw};
+use crate::reduce::drawn::{FIRST_QUOTA, are_plentiful, draw};
 use crate::reduce::gene::Gene;
-
-/// Below this many gene leaves a whole search takes a moment, so nothing is saved by a draw.
-const MANY_LEAVES: usize = 200_000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Weighted<'a> {
@@ -57,10 +54,9 @@ impl<'a> Profile<'a> {
         Self::new(self.n_species, genes, self.constraint())
     }
 
-    /// Whether the genes are so many that a draw of them leads close to the best tree, and that to leave a
-    /// local optimum costs much and gains next to nothing.
+    /// If so, leaving a local optimum costs much and gains next to nothing.
     pub fn is_plentiful(&self) -> bool {
-        self.n_leaves() >= MANY_LEAVES.max(2 * FIRST_QUOTA * self.n_species)
+        are_plentiful(self.n_leaves(), self.n_species)
     }
 
     /// A first [`draw`] of the genes alone, if they are plentiful.

@@ -6,7 +6,7 @@ use mulrf_core::reduce::samples::Samples;
 use mulrf_core::reduce::subtrees::CutFamilies;
 use mulrf_core::search::quartets::refine::refine;
 use mulrf_core::search::quartets::rooting::rooted_by_duplications;
-use mulrf_core::search::quartets::votes::Voters;
+use mulrf_core::search::quartets::votes::{Count, Voters};
 use mulrf_core::search::{self, Effort, Job, Plan};
 use mulrf_core::trees::resolve::Resolved;
 use mulrf_core::{Control, Criterion, Families, NONE, Problem, Tree};
@@ -107,5 +107,39 @@ fn threads_and_packing_change_no_refined_tree() {
         let (sent_problem, sent_plan, _) =
             search::unpack(&search::pack(&problem, &plan, &Default::default())).unwrap();
         assert_eq!(on(1, &problem, &plan), on(3, &sent_problem, &sent_plan));
+    });
+}
+
+/// So many noisy copies of one tree that a search begins on a draw of them.
+pub fn plentiful_families(rng: &mut fastrand::Rng) -> Families {
+    let (n_species, n_trees) = (40, 6000);
+    let truth = random::species_tree(n_species, false, rng);
+    let mut gene = || {
+        let mut labels = Vec::from_iter(0..n_species as u32);
+        let order = Vec::from_iter(truth.leaf_labels());
+        for at in (0..12).map(|_| rng.usize(..n_species / 2)) {
+            labels.swap(order[at] as usize, order[at + 1] as usize);
+        }
+        let kept = Vec::from_iter((0..truth.n_nodes()).map(|_| rng.u8(..10) > 0));
+        let mut tree = truth.restricted(|leaf| kept[leaf]);
+        tree.relabel(&labels);
+        tree
+    };
+    let trees = (0..n_trees).map(|_| gene()).collect();
+    Families { n_species, trees, weights: vec![1.0; n_trees] }
+}
+
+#[test]
+fn what_a_draw_began_is_settled_by_all_the_families() {
+    for_seeds(3, |rng| {
+        let families = plentiful_families(rng);
+        let start =
+            Resolved::arbitrarily(&random::species_tree(families.n_species, false, rng)).tree;
+        with_voters(&families, |voters| {
+            assert!(voters.are_plentiful(families.n_species));
+            let tree = rooted_by_duplications(&refine(start, voters, None).tree, voters);
+            let votes = voters.deciding(&tree, &voters.tallies(&tree, Count::Narrow, |_| true));
+            assert!(votes.iter().all(|tally| tally.ranked()[0] == 0));
+        });
     });
 }

@@ -144,3 +144,14 @@ fn a_tree_is_pieced_together_from_small_overlapping_genes() {
         displayed(&found.tree, &problem) as f64 >= 0.999 * problem.plain_profile().ceiling() as f64
     );
 }
+
+#[test]
+fn a_search_that_begins_on_a_draw_ends_where_no_move_gains_on_all_the_genes() {
+    for_seeds(3, |rng| {
+        let problem = Problem::new(&crate::refine::plentiful_families(rng), Criterion::default());
+        let profile = problem.plain_profile();
+        assert!(profile.drawn().is_some_and(|drawn| 10 * drawn.n_leaves() < profile.n_leaves()));
+        let found = Resolved::arbitrarily(&infer(&problem, &plan(Effort::Default, None)).tree).tree;
+        assert!(Neighborhood::of(&found, &profile).best_moves(&found, 0).is_empty());
+    });
+}

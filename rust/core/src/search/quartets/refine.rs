@@ -344,7 +344,7 @@ pub fn refine(start: BinaryTree, voters: &Voters, constraint: Option<&Tree>) -> 
         has_changed: false,
     };
     // The first draw makes most of the interchanges, at a small part of the cost.
-    if turns.len() > 2 {
+    if turns.len() > 1 && voters.are_plentiful(start.n_leaves()) {
         settling.settle(true);
         settling.forget_votes();
         settling.given_up = GivenUp::default();

@@ -9,7 +9,7 @@ use super::weigh::{self, MrcaDepths};
 use super::wide::WideCount;
 use crate::control::Control;
 use crate::cpu::tuned;
-use crate::reduce::drawn::{FAMILIES_A_SPECIES, draw};
+use crate::reduce::drawn::{FAMILIES_A_SPECIES, are_plentiful, draw};
 use crate::reduce::samples::Samples;
 use crate::reduce::subtrees::{CutFamilies, Family, Subtree};
 use crate::trees::rooted::RootedTree;
@@ -155,11 +155,19 @@ impl<'a> Voters<'a> {
         Self { weights: drawn.as_deref().unwrap_or(self.weights), ..*self }
     }
 
+    /// The tips of each subtree that has weight.
+    fn subtree_sizes(&self) -> impl Iterator<Item = usize> {
+        let voting = self.families.iter().zip(self.weights).filter(|tree| *tree.1 > 0.0);
+        voting.flat_map(|tree| &tree.0.subtrees).map(|subtree| subtree.tips.len())
+    }
+
+    pub fn are_plentiful(&self, n_species: usize) -> bool {
+        are_plentiful(self.subtree_sizes().sum(), n_species)
+    }
+
     /// Each run has tables over all the nodes, which must not outweigh the data.
     pub fn n_runs(&self, n_nodes: usize) -> usize {
-        let voting = self.families.iter().zip(self.weights).filter(|tree| *tree.1 > 0.0);
-        let subtrees = voting.flat_map(|tree| &tree.0.subtrees);
-        let tips: usize = subtrees.take(RUNS * n_nodes).map(|subtree| subtree.tips.len()).sum();
+        let tips: usize = self.subtree_sizes().take(RUNS * n_nodes).sum();
         (tips / (TIPS_A_NODE * n_nodes)).clamp(2, RUNS)
     }
 

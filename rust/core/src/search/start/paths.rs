@@ -103,7 +103,8 @@ pub fn path_tree(n_species: usize, voters: &Voters, rng: &mut Rng) -> Option<Pat
     if !(4..=JOIN_AT_MOST).contains(&n_species) {
         return None;
     }
-    let drawn = voters.drawn_for(FIRST_QUOTA, n_species, |_| true);
+    let draw = || voters.drawn_for(FIRST_QUOTA, n_species, |_| true);
+    let drawn = voters.are_plentiful(n_species).then(draw).flatten();
     let found = join_by_paths(n_species, &voters.among(&drawn), rng);
     Some(if found.is_rough && drawn.is_some() {
         join_by_paths(n_species, voters, rng)
