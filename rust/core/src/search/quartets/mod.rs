@@ -13,6 +13,7 @@ pub mod nearest;
 pub mod panels;
 pub mod refine;
 pub mod rooting;
+mod standings;
 pub mod tally;
 pub mod votes;
 pub mod weigh;

@@ -3,12 +3,11 @@
 //! The manual: `docs/method.md#3-let-quartets-vote`.
 
 use foldhash::HashMap;
-use rayon::prelude::*;
 
 use super::rooting::rooted_by_duplications;
+use super::standings::{Standings, in_turns};
 use super::tally::Tally;
 use super::votes::{Count, Voters};
-use crate::reduce::drawn::FIRST_QUOTA;
 use crate::reduce::samples::Samples;
 use crate::reduce::subtrees::Family;
 use crate::trees::binary::BinaryTree;
@@ -17,13 +16,6 @@ use crate::trees::tree::{NONE, Tree};
 
 /// Only a start tree that is wrong nearly everywhere needs as many.
 const MOST_PASSES: usize = 100;
-/// After an interchange, branches within this many nodes of it are voted on again.
-const REACH: usize = 2;
-/// If any draw of the families gives a lead of this many standard errors, that of all of them is clear but
-/// for one time in a thousand: it is √(2² + 3²).
-const SETTLED_LEAD: f64 = 3.6;
-/// The families are asked in draws that double, this many at most, and then the rest.
-const DRAWS: usize = 4;
 /// A lead of less than this share of the votes is rounding, and so a tie.
 const ROUNDING: f64 = 1e-5;
 
@@ -68,118 +60,20 @@ impl GivenUp {
     }
 }
 
-/// What is known of the votes on a branch.
-#[derive(Clone, Copy)]
-struct Standing {
-    narrow: Tally,
-    /// The narrow votes of the first turn alone. While they stay as they are, no change has reached the branch.
-    first_turn: Tally,
-    /// If they decide the branch. Only a change at one of its ends alters them.
-    wide: Option<Tally>,
-    recall: Recall,
-}
-
-/// Whether a branch's narrow votes must be cast again, for the changes since.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Recall {
-    Never,
-    /// Once no branch loses, if they leave doubt: the changes were far.
-    IfInDoubt,
-    /// Once no branch loses.
-    Later,
-    Now,
-}
-
-/// The weights of a small draw of the families, of those that each larger one adds, and of the rest.
-fn in_turns(voters: &Voters, n_species: usize) -> Vec<Vec<f64>> {
-    let draw = |number: usize| voters.drawn_for(FIRST_QUOTA << number, n_species, |_| true);
-    let mut turns: Vec<_> = (0..DRAWS).into_par_iter().filter_map(draw).collect();
-    turns.push(voters.weights.to_vec());
-    for later in (1..turns.len()).rev() {
-        let added = turns[later].iter().zip(&turns[later - 1]).map(|(all, earlier)| all - earlier);
-        turns[later] = added.collect();
-    }
-    turns
-}
-
-/// What tells an internal branch from all others: the `keys` of its four parts, or 0 for the one above it.
-fn parts(tree: &RootedTree, keys: &[u64], branch: usize) -> [u64; 4] {
-    let ([a, b, c], d) = tree.around(branch);
-    [keys[a], keys[b], keys[c], d.map_or(0, |d| keys[d])]
-}
-
 struct Settling<'a> {
     voters: &'a Voters<'a>,
-    /// See [`in_turns`].
-    turns: &'a [Vec<f64>],
     /// The constraint, as the only voter.
     guard: Option<Voters<'a>>,
     tree: RootedTree,
-    /// For each node; `None` where its branch is new.
-    standings: Vec<Option<Standing>>,
-    /// Those of earlier branches, by their [`parts`], for when interchanges bring one back.
-    earlier: HashMap<[u64; 4], Standing>,
+    standings: Standings<'a>,
     given_up: GivenUp,
     /// Since the root was placed.
     has_changed: bool,
 }
 
 impl Settling<'_> {
-    /// Adds each turn's votes on the `wanted` branches, for as long as those before leave doubt.
-    fn add_turns(
-        &self,
-        mut votes: Vec<Tally>,
-        turns: &[Vec<f64>],
-        count: Count,
-        wanted: impl Fn(usize) -> bool + Sync,
-    ) -> Vec<Tally> {
-        for weights in turns {
-            let is_open = |branch: usize| wanted(branch) && votes[branch].margin() < SETTLED_LEAD;
-            let more = Voters { weights, ..*self.voters }.tallies(&self.tree, count, is_open);
-            votes.iter_mut().zip(&more).for_each(|(votes, more)| votes.merge(more));
-        }
-        votes
-    }
-
-    fn vote(&mut self) {
-        let none = || vec![Tally::default(); self.tree.n_nodes()];
-        let is_due =
-            |branch: usize| self.standings[branch].is_none_or(|known| known.recall == Recall::Now);
-        let first_turn = self.add_turns(none(), &self.turns[..1], Count::Narrow, is_due);
-        let is_altered = |branch: usize| {
-            let is_as_before = |known: Standing| {
-                known.first_turn.total() > 0.0 && known.first_turn.votes == first_turn[branch].votes
-            };
-            is_due(branch) && !self.standings[branch].is_some_and(is_as_before)
-        };
-        let mut narrow =
-            self.add_turns(first_turn.clone(), &self.turns[1..], Count::Narrow, is_altered);
-        let standing = |branch: usize| match self.standings[branch] {
-            Some(known) if !is_due(branch) => known,
-            Some(known) if !is_altered(branch) => Standing { recall: Recall::Never, ..known },
-            known => Standing {
-                narrow: narrow[branch],
-                first_turn: first_turn[branch],
-                wide: known.and_then(|known| known.wide),
-                recall: Recall::Never,
-            },
-        };
-        let mut standings = Vec::from_iter((0..narrow.len()).map(standing));
-        narrow = standings.iter().map(|standing| standing.narrow).collect();
-        let counts = self.voters.counts(&self.tree, &narrow);
-        let is_due =
-            |branch: usize| counts[branch] == Count::Wide && standings[branch].wide.is_none();
-        let wide = self.add_turns(none(), self.turns, Count::Wide, is_due);
-        for ((standing, count), wide) in standings.iter_mut().zip(counts).zip(wide) {
-            standing.wide = (count == Count::Wide).then(|| standing.wide.unwrap_or(wide));
-        }
-        self.standings = standings.into_iter().map(Some).collect();
-    }
-
     fn challenge(&self, branch: usize) -> Option<Challenge> {
-        self.standings[branch]
-            .as_ref()
-            .map(|standing| Challenge::of(standing.wide.as_ref().unwrap_or(&standing.narrow)))
+        self.standings.deciding(branch).as_ref().map(Challenge::of)
     }
 
     /// The branches that lose and may go, the clearest first.
@@ -229,62 +123,18 @@ impl Settling<'_> {
         has_changed
     }
 
-    /// Takes each node's new children. Votes are due on the branches that have a changed end.
+    /// Takes each node's new children.
     fn rebuild(&mut self, below: &[Option<[usize; 2]>], changed: &[bool]) {
-        let mut is_near = changed.to_vec();
-        for _ in 0..REACH {
-            let before = is_near.clone();
-            for (node, pair) in below.iter().enumerate() {
-                for &child in pair.iter().flatten() {
-                    (is_near[node], is_near[child]) =
-                        (is_near[node] | before[child], is_near[child] | before[node]);
-                }
-            }
-        }
-        let (mut tree, mut standings) = (Tree::with_capacity(below.len()), Vec::new());
+        let (mut tree, mut origins) = (Tree::with_capacity(below.len()), Vec::new());
         let mut pending = vec![(0, NONE)];
         while let Some((node, parent)) = pending.pop() {
             let image = tree.push(parent, self.tree.tree.label[node]);
-            let ends = if node == 0 { [0; 2] } else { self.tree.ends_of(node) };
-            let recall = if is_near[node] { Recall::Later } else { Recall::IfInDoubt };
-            let is_new = ends.iter().any(|&end| changed[end]);
-            let kept = self.standings[node].filter(|_| !is_new);
-            standings.push(
-                kept.map(|standing| Standing { recall: recall.max(standing.recall), ..standing }),
-            );
+            origins.push(node);
             pending.extend(below[node].iter().flatten().rev().map(|&child| (child, image)));
         }
-        let (old, new) = (&self.tree, RootedTree::new(tree));
-        let (old_keys, new_keys) = (old.tree.clade_keys(), new.tree.clade_keys());
-        for branch in (0..below.len()).filter(|&node| old.is_internal_branch(node) && is_near[node])
-        {
-            self.earlier
-                .extend(self.standings[branch].map(|known| (parts(old, &old_keys, branch), known)));
-        }
-        for branch in (0..below.len()).filter(|&node| new.is_internal_branch(node)) {
-            let earlier = || self.earlier.get(&parts(&new, &new_keys, branch));
-            standings[branch] =
-                standings[branch].or_else(|| Some(Standing { recall: Recall::Now, ..*earlier()? }));
-        }
-        (self.tree, self.standings) = (new, standings);
-    }
-
-    /// Makes a vote due on each branch that a change elsewhere may have tipped. Returns whether
-    /// there is any.
-    fn recall_doubts(&mut self) -> bool {
-        let is_in_doubt = |standing: &&mut Standing| match standing.recall {
-            Recall::IfInDoubt => {
-                standing.narrow.total() > 0.0 && standing.narrow.margin() < SETTLED_LEAD
-            }
-            other => other == Recall::Later,
-        };
-        let doubts = self.standings.iter_mut().flatten().filter(is_in_doubt);
-        doubts.map(|standing| standing.recall = Recall::Now).count() > 0
-    }
-
-    fn forget_votes(&mut self) {
-        self.standings.fill(None);
-        self.earlier.clear();
+        let old = std::mem::replace(&mut self.tree, RootedTree::new(tree));
+        let changed = Vec::from_iter(origins.iter().map(|&node| changed[node]));
+        self.standings.follow([&old, &self.tree], &origins, &changed);
     }
 
     /// Moves the root to where the measures will have it, since the duplications vote from there.
@@ -298,7 +148,7 @@ impl Settling<'_> {
         let has_moved = ![new[1], new[1] ^ new[0]].contains(&old[1]);
         if has_moved {
             self.tree = rooted;
-            self.forget_votes();
+            self.standings.forget();
         }
         has_moved
     }
@@ -307,11 +157,13 @@ impl Settling<'_> {
     /// then looked at again.
     fn settle(&mut self, is_rough: bool) {
         for _ in 0..MOST_PASSES {
-            self.vote();
+            self.standings.vote(&self.tree);
             if self.voters.control.should_stop() {
                 break;
             }
-            if !self.interchange() && (is_rough || !(self.recall_doubts() || self.follow_root())) {
+            if !self.interchange()
+                && (is_rough || !(self.standings.recall_doubts() || self.follow_root()))
+            {
                 break;
             }
         }
@@ -332,24 +184,15 @@ pub fn refine(start: BinaryTree, voters: &Voters, constraint: Option<&Tree>) -> 
     });
     let turns = in_turns(voters, start.n_leaves());
     let tree = rooted_by_duplications(&start, voters);
-    let (standings, given_up) = (vec![None; tree.n_nodes()], GivenUp::default());
-    let mut settling = Settling {
-        voters,
-        turns: &turns[..1],
-        guard,
-        tree,
-        standings,
-        given_up,
-        earlier: HashMap::default(),
-        has_changed: false,
-    };
+    let (n_nodes, given_up) = (tree.n_nodes(), GivenUp::default());
+    let standings = Standings::new(voters, &turns[..1], n_nodes);
+    let mut settling = Settling { voters, guard, tree, standings, given_up, has_changed: false };
     // The first draw makes most of the interchanges, at a small part of the cost.
     if turns.len() > 1 && voters.are_plentiful(start.n_leaves()) {
         settling.settle(true);
-        settling.forget_votes();
-        settling.given_up = GivenUp::default();
     }
-    settling.turns = &turns;
+    (settling.standings, settling.given_up) =
+        (Standings::new(voters, &turns, n_nodes), GivenUp::default());
     settling.settle(false);
     let (tree, branches) = settling.tree.unrooted();
     let is_favoured = |&branch: &usize| {
