@@ -6,7 +6,6 @@
 //!
 //! The manual: `docs/why.md#duplications`.
 
-use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 
 use super::reconcile::with_rooted_families;
@@ -30,9 +29,11 @@ pub struct Duplications {
 /// For each node of a rooted gene tree, whether two of its children share a species.
 pub fn overlaps(gene: &Tree, species_of: impl Fn(u32) -> u32) -> Vec<bool> {
     let (ancestors, mut found) = (Ancestors::new(&gene.parent), vec![false; gene.n_nodes()]);
-    let mut last_copy = HashMap::with_capacity(gene.n_nodes() / 2);
+    let bound = gene.leaf_labels().map(&species_of).max().map_or(0, |last| last as usize + 1);
+    let mut last_copy = vec![NONE; bound];
     for (leaf, &label) in (0..).zip(&gene.label).filter(|&(_, &label)| label != NONE) {
-        if let Some(earlier) = last_copy.insert(species_of(label), leaf) {
+        let earlier = std::mem::replace(&mut last_copy[species_of(label) as usize], leaf);
+        if earlier != NONE {
             found[ancestors.lca(earlier, leaf) as usize] = true;
         }
     }

@@ -93,20 +93,17 @@ impl Forest {
     }
 
     pub fn census(&self) -> Census {
-        // Internal nodes are counted in a spare place, which is quicker than passing over them.
-        let spare = self.labels.count();
-        let mut columns = [0, 0, NONE, 0].map(|x| vec![x; spare + 1]);
-        let [leaves, trees, first, last] = &mut columns;
-        for (index, tree) in self.trees.iter().enumerate().rev() {
-            for label in tree.label.iter().map(|&label| spare.min(label as usize)) {
+        let [mut leaves, mut trees, mut first_tree, mut last_tree] =
+            [0, 0, NONE, 0].map(|x| vec![x; self.labels.count()]);
+        let mut labels = Vec::new();
+        for (index, tree) in (0..).zip(&self.trees) {
+            tree.put_leaf_labels(&mut labels);
+            for label in labels.iter().map(|&label| label as usize) {
+                trees[label] += u32::from(leaves[label] == 0 || last_tree[label] != index);
                 leaves[label] += 1;
-                trees[label] += u32::from(first[label] != index as u32);
-                first[label] = index as u32;
-                last[label] = last[label].max(index as u32);
+                (first_tree[label], last_tree[label]) = (first_tree[label].min(index), index);
             }
         }
-        columns.iter_mut().for_each(|column| column.truncate(spare));
-        let [leaves, trees, first_tree, last_tree] = columns;
         Census { leaves, trees, first_tree, last_tree }
     }
 

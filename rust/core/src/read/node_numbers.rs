@@ -126,6 +126,9 @@ pub fn judge(signs: &[Signs], files: &[Range<usize>]) -> Vec<Option<NoSupports>>
 /// halves one edge, and unrooting joins the two of its root.
 pub fn has_filler_lengths(tree: &Tree, was_rooted: bool) -> bool {
     let lengths = tree.length.get(1..).unwrap_or_default();
+    if lengths.iter().any(|length| ![0.5, 1.0, 2.0].contains(length)) {
+        return false;
+    }
     let mut others =
         Vec::from_iter(lengths.iter().copied().filter(|&length| length != 1.0).take(4));
     others.sort_by(f32::total_cmp);

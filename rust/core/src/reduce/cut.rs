@@ -6,7 +6,6 @@
 //!
 //! The manual: `docs/method.md#1-cut-the-families`.
 
-use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 
 use super::evidence::Lengths;
@@ -201,10 +200,11 @@ fn overlaps(tree: &Tree, n_species: &[u32]) -> Vec<Overlap> {
 
 /// Numbers the species that occur more than once: each node's number or `NONE`, and their count.
 fn bits_of_repeated_species(tree: &Tree) -> (Vec<u32>, usize) {
-    let mut first_leaf: HashMap<u32, u32> = HashMap::with_capacity(tree.n_nodes() / 2);
+    let mut first_leaf = vec![NONE; tree.label_bound()];
     let (mut bits, mut count) = (vec![NONE; tree.n_nodes()], 0);
     for (leaf, &species) in (0..).zip(&tree.label).filter(|&(_, &label)| label != NONE) {
-        let first = *first_leaf.entry(species).or_insert(leaf) as usize;
+        first_leaf[species as usize] = first_leaf[species as usize].min(leaf);
+        let first = first_leaf[species as usize] as usize;
         if first != leaf as usize && bits[first] == NONE {
             (bits[first], count) = (count, count + 1);
         }

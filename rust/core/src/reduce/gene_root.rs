@@ -3,8 +3,6 @@
 //!
 //! The manual: `docs/method.md#1-cut-the-families`.
 
-use foldhash::{HashMap, HashMapExt};
-
 use super::evidence::{Lengths, mean_length};
 use crate::trees::range_min::Ancestors;
 use crate::trees::tree::{NONE, Tree};
@@ -15,15 +13,23 @@ pub(super) fn species_counts(tree: &Tree, is_single_copy: bool) -> (Vec<i32>, Ve
     let mut only_below = below.clone();
     if !is_single_copy {
         let ancestors = Ancestors::new(&tree.parent);
-        let mut copies: HashMap<u32, (u32, u32)> = HashMap::with_capacity(tree.n_nodes() / 2);
-        for (leaf, &species) in (0..).zip(&tree.label).filter(|&(_, &label)| label != NONE) {
-            let (_, previous) = copies.entry(species).or_insert((leaf, leaf));
-            if *previous != leaf {
-                below[ancestors.lca(std::mem::replace(previous, leaf), leaf) as usize] -= 1;
+        // Each species' first leaf, and its last so far.
+        let (mut copies, mut species) =
+            (vec![[NONE; 2]; tree.label_bound()], Vec::with_capacity(below.len()));
+        for (leaf, &label) in (0..).zip(&tree.label).filter(|&(_, &label)| label != NONE) {
+            let [first, last] = &mut copies[label as usize];
+            match std::mem::replace(last, leaf) {
+                NONE => {
+                    *first = leaf;
+                    species.push(label as usize);
+                }
+                previous => below[ancestors.lca(previous, leaf) as usize] -= 1,
             }
         }
         only_below.fill(0);
-        copies.values().for_each(|&(a, b)| only_below[ancestors.lca(a, b) as usize] += 1);
+        for [first, last] in species.into_iter().map(|species| copies[species]) {
+            only_below[ancestors.lca(first, last) as usize] += 1;
+        }
     }
     for node in (1..tree.n_nodes()).rev() {
         below[tree.parent[node] as usize] += below[node];

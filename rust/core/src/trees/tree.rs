@@ -82,16 +82,20 @@ impl Tree {
         labels
     }
 
+    /// One more than the greatest label.
+    pub fn label_bound(&self) -> usize {
+        self.label.iter().map(|label| label.wrapping_add(1)).max().unwrap_or(0) as usize
+    }
+
     /// How many of the labels differ.
     pub fn n_distinct_labels(&self) -> usize {
-        // Internal nodes all come to place 0, which spares a branch that cannot be predicted.
-        let places = || self.label.iter().map(|label| label.wrapping_add(1));
-        let last = places().max().unwrap_or(0) as usize;
+        let last = self.label_bound();
         if last > 64 * self.n_nodes() {
             return self.distinct_labels().len();
         }
         let mut seen = vec![0u8; last + 1];
-        places().for_each(|place| seen[place as usize] = 1);
+        // Internal nodes all come to place 0, which spares a branch that cannot be predicted.
+        self.label.iter().for_each(|label| seen[label.wrapping_add(1) as usize] = 1);
         seen[1..].iter().map(|&seen| u32::from(seen)).sum::<u32>() as usize
     }
 
